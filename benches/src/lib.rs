@@ -1,0 +1,1 @@
+//! Benchmarks of tisp beside its peers.

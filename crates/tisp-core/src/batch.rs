@@ -1,0 +1,242 @@
+//! Requests in arrival order, stored as a struct of arrays.
+
+use xxhash_rust::xxh3::Xxh3Default;
+
+use crate::{Request, Segment, Tick};
+
+/// The largest demand or capacity: sums of a few fit in an `i64`, and each is exact as an `f64`.
+pub const MAX_DEMAND: u64 = 1 << 53;
+
+/// What a request has besides its segments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Attributes {
+    /// When it is made. Either every request of a batch has this, or none has.
+    pub arrival: Option<Tick>,
+    /// Its value.
+    pub weight: u64,
+    /// The capacity it takes, from 1 to [`MAX_DEMAND`].
+    pub demand: u64,
+    /// Its axis. Resources are numbered densely from 0.
+    pub resource: u32,
+}
+
+impl Default for Attributes {
+    #[inline]
+    fn default() -> Self {
+        Self { arrival: None, weight: 1, demand: 1, resource: 0 }
+    }
+}
+
+/// Requests in arrival order: a whole trace, or one piece of a stream.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Batch {
+    /// Request `i` owns `segments[offsets[i]..offsets[i + 1]]`.
+    offsets: Vec<u32>,
+    segments: Vec<Segment>,
+    // Each of these ends at the last request that differs from the default.
+    pub(crate) arrivals: Vec<Tick>,
+    pub(crate) weights: Vec<u64>,
+    pub(crate) demands: Vec<u64>,
+    pub(crate) resources: Vec<u32>,
+}
+
+impl Default for Batch {
+    fn default() -> Self {
+        Self::with_capacity(0, 0)
+    }
+}
+
+impl Batch {
+    /// The most segments that one batch holds. Readers and generators refuse input past it.
+    pub const MAX_SEGMENTS: usize = 500_000_000;
+
+    /// An empty batch with room for this much.
+    pub fn with_capacity(requests: usize, segments: usize) -> Self {
+        let mut offsets = Vec::with_capacity(requests + 1);
+        offsets.push(0);
+        Self {
+            offsets,
+            segments: Vec::with_capacity(segments),
+            arrivals: Vec::new(),
+            weights: Vec::new(),
+            demands: Vec::new(),
+            resources: Vec::new(),
+        }
+    }
+
+    /// A batch of plain requests, each given as `(start, end)` pairs.
+    ///
+    /// # Panics
+    /// As [`push`](Self::push) does, and on an empty segment.
+    pub fn from_bounds<R: AsRef<[(Tick, Tick)]>>(requests: impl IntoIterator<Item = R>) -> Self {
+        let mut batch = Self::default();
+        for bounds in requests {
+            let to_segment = |&(start, end)| Segment::new(start, end).expect("start < end");
+            let segments: Vec<_> = bounds.as_ref().iter().map(to_segment).collect();
+            batch.push(&segments, Attributes::default());
+        }
+        batch
+    }
+
+    /// Appends a request.
+    ///
+    /// # Panics
+    /// If `segments` is empty, out of order or overlapping (see
+    /// [`merge_overlapping`](crate::merge_overlapping)), or `attributes` breaks its rules.
+    #[inline]
+    pub fn push(&mut self, segments: &[Segment], attributes: Attributes) {
+        assert!(!segments.is_empty(), "a request has a segment");
+        assert!(segments.is_sorted_by(|a, b| a.end() <= b.start()), "segments are disjoint");
+        assert!((1..=MAX_DEMAND).contains(&attributes.demand), "demand is in range");
+        let index = self.len();
+        let arrivals_expected = if attributes.arrival.is_some() { index } else { 0 };
+        assert_eq!(self.arrivals.len(), arrivals_expected, "all requests have an arrival, or none");
+
+        match segments {
+            // A call to `memcpy` costs more than the rest of this function.
+            [only] => self.segments.push(*only),
+            _ => self.segments.extend_from_slice(segments),
+        }
+        self.offsets.push(u32::try_from(self.segments.len()).expect("at most MAX_SEGMENTS"));
+        self.arrivals.extend(attributes.arrival);
+        push_unless_default(&mut self.weights, index, attributes.weight, 1);
+        push_unless_default(&mut self.demands, index, attributes.demand, 1);
+        push_unless_default(&mut self.resources, index, attributes.resource, 0);
+    }
+
+    /// The number of requests.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    /// Whether there is no request.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The request at `index`.
+    #[inline]
+    pub fn request(&self, index: usize) -> Request<'_> {
+        let range = self.offsets[index] as usize..self.offsets[index + 1] as usize;
+        Request { segments: &self.segments[range], batch: self, index }
+    }
+
+    /// The requests in arrival order.
+    #[inline]
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Request<'_>> + DoubleEndedIterator + Clone {
+        (0..self.len()).map(|index| self.request(index))
+    }
+
+    /// The segments of all requests, one request after another.
+    #[inline]
+    pub fn segments(&self) -> &[Segment] {
+        &self.segments
+    }
+
+    /// Where each request begins in [`segments`](Self::segments), and where the last one ends.
+    #[inline]
+    pub fn offsets(&self) -> &[u32] {
+        &self.offsets
+    }
+
+    /// Whether the requests carry arrival times.
+    pub fn has_arrivals(&self) -> bool {
+        !self.arrivals.is_empty()
+    }
+
+    /// Whether any weight is not 1.
+    pub fn has_weights(&self) -> bool {
+        !self.weights.is_empty()
+    }
+
+    /// Whether any demand is not 1.
+    pub fn has_demands(&self) -> bool {
+        !self.demands.is_empty()
+    }
+
+    /// Whether any request is on a resource other than 0.
+    #[inline]
+    pub fn has_resources(&self) -> bool {
+        !self.resources.is_empty()
+    }
+
+    /// A batch of the requests at `indices`, in that order.
+    pub fn select(&self, indices: impl IntoIterator<Item = usize>) -> Self {
+        let mut selected = Self::default();
+        for request in indices.into_iter().map(|index| self.request(index)) {
+            selected.push(request.segments(), request.attributes());
+        }
+        selected
+    }
+
+    /// The indices of the requests on each resource, by resource number.
+    pub fn indices_by_resource(&self) -> Vec<Vec<usize>> {
+        let last_resource = self.resources.iter().copied().max().unwrap_or(0);
+        let mut indices = vec![Vec::new(); last_resource as usize + 1];
+        for (index, request) in self.iter().enumerate() {
+            indices[request.resource() as usize].push(index);
+        }
+        indices
+    }
+
+    /// Feeds the requests to `hasher`. The result does not depend on where batches are cut.
+    pub(crate) fn hash_into(&self, hasher: &mut Xxh3Default) {
+        const FLUSH_BYTES: usize = 8192;
+        let mut bytes = Vec::new();
+        for request in self.iter() {
+            let Attributes { arrival, weight, demand, resource } = request.attributes();
+            let head = (request.segments().len() as u64) << 32 | u64::from(resource);
+            for word in [head, arrival.unwrap_or(Tick::MIN).cast_unsigned(), weight, demand] {
+                bytes.extend_from_slice(&word.to_le_bytes());
+            }
+            for segment in request.segments() {
+                bytes.extend_from_slice(&segment.start().to_le_bytes());
+                bytes.extend_from_slice(&segment.end().to_le_bytes());
+            }
+            if bytes.len() >= FLUSH_BYTES {
+                hasher.update(&bytes);
+                bytes.clear();
+            }
+        }
+        hasher.update(&bytes);
+    }
+}
+
+#[inline]
+fn push_unless_default<T: Copy + PartialEq>(
+    column: &mut Vec<T>,
+    index: usize,
+    value: T,
+    default: T,
+) {
+    if value != default {
+        column.resize(index, default);
+        column.push(value);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn attributes_come_back_whichever_requests_have_them() {
+        let plain = Attributes::default();
+        let given = [plain, Attributes { weight: 0, demand: 3, resource: 2, ..plain }, plain];
+        let mut batch = Batch::default();
+        for attributes in given {
+            batch.push(&[Segment::new(0, 1).unwrap()], attributes);
+        }
+        assert_eq!(batch.iter().map(|request| request.attributes()).collect::<Vec<_>>(), given);
+        assert_eq!(batch.indices_by_resource(), [vec![0, 2], vec![], vec![1]]);
+        assert!(!batch.select([2, 0]).has_demands());
+    }
+
+    #[test]
+    fn a_request_does_not_show_its_neighbours() {
+        let batch = Batch::from_bounds([[(0, 1)], [(777, 778)]]);
+        assert!(!format!("{:?}", batch.request(0)).contains("777"));
+    }
+}

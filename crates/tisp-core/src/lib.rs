@@ -1,0 +1,25 @@
+//! The vocabulary of tisp: ticks, segments, requests and batches. No I/O.
+//!
+//! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
+
+mod batch;
+mod capacity;
+mod decimal;
+mod objective;
+mod request;
+mod segment;
+mod shape;
+mod spec;
+mod time_unit;
+mod trace;
+
+pub use batch::{Attributes, Batch, MAX_DEMAND};
+pub use capacity::Capacity;
+pub use decimal::{Decimal, DecimalError, format_fixed};
+pub use objective::Objective;
+pub use request::Request;
+pub use segment::{Segment, Tick, merge_overlapping};
+pub use shape::{Shape, Totals, peak_demand};
+pub use spec::{Parameter, Spec, SpecError};
+pub use time_unit::{TimeKind, TimeUnit};
+pub use trace::{Ids, Source, SourceError, Trace, Units};

@@ -1,0 +1,93 @@
+//! Requests together with the names and units that the user knows them by.
+
+use std::{borrow::Cow, sync::Arc};
+
+use crate::{Batch, Objective, TimeUnit};
+
+/// How the integers of a [`Batch`] map to the user's numbers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Units {
+    /// The meaning of a tick.
+    pub time: TimeUnit,
+    /// Weights count `10^-weight_places`.
+    pub weight_places: u32,
+    /// Demands and capacities count `10^-demand_places`.
+    pub demand_places: u32,
+}
+
+impl Units {
+    /// The decimal places of a value under `objective`.
+    pub fn value_places(self, objective: Objective) -> u32 {
+        match objective {
+            Objective::Count => 0,
+            Objective::Length => self.time.places,
+            Objective::Weight => self.weight_places,
+        }
+    }
+}
+
+/// The user's name for each request of a batch.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Ids {
+    /// Consecutive numbers, from this one.
+    CountingFrom(u64),
+    /// A number each.
+    Numbers(Vec<u64>),
+    /// Any text.
+    Text {
+        /// All ids, one after another.
+        joined: String,
+        /// The byte at which each ends.
+        ends: Vec<usize>,
+    },
+}
+
+impl Default for Ids {
+    fn default() -> Self {
+        Self::CountingFrom(0)
+    }
+}
+
+impl Ids {
+    /// The id of the request at `index`.
+    pub fn get(&self, index: usize) -> Cow<'_, str> {
+        match self {
+            Self::CountingFrom(first) => (first + index as u64).to_string().into(),
+            Self::Numbers(numbers) => numbers[index].to_string().into(),
+            Self::Text { joined, ends } => {
+                let start = index.checked_sub(1).map_or(0, |previous| ends[previous]);
+                joined[start..ends[index]].into()
+            }
+        }
+    }
+}
+
+/// A whole trace, or one piece of a stream.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Trace {
+    /// The requests, in arrival order.
+    pub requests: Batch,
+    /// Their names.
+    pub ids: Ids,
+    /// The name of each resource so far, by number. Empty without a resource column.
+    pub resource_names: Arc<Vec<String>>,
+    /// What the integers mean. All pieces of a stream agree on it.
+    pub units: Units,
+}
+
+impl From<Batch> for Trace {
+    fn from(requests: Batch) -> Self {
+        Self { requests, ..Self::default() }
+    }
+}
+
+/// Why a [`Source`] stopped early.
+pub type SourceError = Box<dyn std::error::Error + Send + Sync>;
+
+/// A trace that comes in pieces: from a file, a pipe or a generator.
+pub trait Source: Send {
+    /// The next piece, which is not empty, or `None` at the end.
+    ///
+    /// It waits for one request, but never for more: a slow pipe gives small pieces.
+    fn next_piece(&mut self) -> Result<Option<Trace>, SourceError>;
+}

@@ -1,0 +1,1 @@
+//! The queues, workers, trials and capacity search of tisp.

@@ -1,0 +1,1 @@
+//! Trace readers and writers for tisp.

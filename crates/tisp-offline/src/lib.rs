@@ -1,0 +1,1 @@
+//! The offline optimum of t-interval selection, with its certificate.

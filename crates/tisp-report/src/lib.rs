@@ -1,0 +1,1 @@
+//! Saved results of tisp, their comparison and their rendering.

@@ -1,0 +1,1 @@
+//! The selector interface of tisp, and the built-in selectors.

@@ -1,0 +1,1 @@
+//! Workload generators and adversaries for tisp.

@@ -1,0 +1,1 @@
+//! A high-throughput streaming benchmark engine for online t-interval selection.
