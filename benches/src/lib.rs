@@ -1,1 +1,13 @@
 //! Benchmarks of tisp beside its peers.
+//!
+//! Each is defined once, as a [`Contest`]. `cargo bench` hands them to criterion, and the `ratios`
+//! program interleaves their entrants to give the tables of `docs/performance.md`.
+
+mod contest;
+mod families;
+
+pub use contest::{Contest, Entrant};
+pub use families::contests;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

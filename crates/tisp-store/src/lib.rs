@@ -1,1 +1,7 @@
 //! Where tisp keeps segments: blocked sorted vectors, a load profile and an interval tree.
+//!
+//! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
+
+pub mod channels;
+pub mod interval_tree;
+pub mod load_profile;

@@ -1,0 +1,28 @@
+//! Every contest, under criterion.
+
+use std::time::Duration;
+
+use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
+
+fn main() {
+    // Runs are long and there are many, so criterion's defaults would take an hour.
+    let mut criterion = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_millis(200))
+        .measurement_time(Duration::from_secs(1))
+        .nresamples(10_000)
+        .configure_from_args();
+    for contest in tisp_benches::contests() {
+        let mut group = criterion.benchmark_group(contest.family);
+        group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(contest.items));
+        let mut entrants = None;
+        for (index, name) in contest.names.iter().enumerate() {
+            group.bench_function(BenchmarkId::new(&contest.case, name), |bencher| {
+                let entrant = &mut entrants.get_or_insert_with(|| contest.entrants())[index];
+                bencher.iter_custom(|runs| (0..runs).map(|_| entrant.time()).sum());
+            });
+        }
+        group.finish();
+    }
+    criterion.final_summary();
+}

@@ -1,0 +1,62 @@
+//! Several ways of doing one job, whose answers are checked.
+
+use std::time::{Duration, Instant};
+
+/// One job on one input.
+pub struct Contest {
+    /// The table it belongs to.
+    pub family: &'static str,
+    /// Its row in that table.
+    pub case: String,
+    /// How many requests, rows or queries one run handles.
+    pub items: u64,
+    /// The entrants' names. The others are compared with the first.
+    pub names: Vec<String>,
+    prepare: Box<dyn Fn() -> Vec<Entrant>>,
+}
+
+impl Contest {
+    /// `prepare` builds the input and an entrant for each name. It runs only if the contest does.
+    pub fn new(
+        family: &'static str,
+        case: impl Into<String>,
+        items: u64,
+        names: impl IntoIterator<Item = impl Into<String>>,
+        prepare: impl Fn() -> Vec<Entrant> + 'static,
+    ) -> Self {
+        let names = names.into_iter().map(Into::into).collect();
+        Self { family, case: case.into(), items, names, prepare: Box::new(prepare) }
+    }
+
+    /// Builds the entrants, in the order of their names.
+    pub fn entrants(&self) -> Vec<Entrant> {
+        let entrants = (self.prepare)();
+        assert_eq!(entrants.len(), self.names.len(), "an entrant for each name");
+        entrants
+    }
+}
+
+/// One way of doing the job.
+pub struct Entrant {
+    expected: u64,
+    run: Box<dyn FnMut() -> u64>,
+}
+
+impl Entrant {
+    /// `run` does the whole job once, and must answer `expected`: a count or a checksum.
+    pub fn new(expected: u64, run: impl FnMut() -> u64 + 'static) -> Self {
+        Self { expected, run: Box::new(run) }
+    }
+
+    /// Times one run.
+    ///
+    /// # Panics
+    /// If the answer is wrong.
+    pub fn time(&mut self) -> Duration {
+        let start = Instant::now();
+        let answer = (self.run)();
+        let elapsed = start.elapsed();
+        assert_eq!(answer, self.expected, "a timed run gave the wrong answer");
+        elapsed
+    }
+}

@@ -1,0 +1,7 @@
+//! The overlap contests.
+
+use crate::Contest;
+
+pub fn contests() -> Vec<Contest> {
+    Vec::new()
+}

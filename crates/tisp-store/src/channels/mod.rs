@@ -1,0 +1,1 @@
+//! Separate channels, each taken whole.

@@ -1,0 +1,1 @@
+//! A flattened augmented interval tree, for sets that overlap.

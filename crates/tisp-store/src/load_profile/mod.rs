@@ -1,0 +1,1 @@
+//! The load over time on a pooled resource.
