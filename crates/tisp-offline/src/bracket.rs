@@ -1,0 +1,65 @@
+//! What is known of one model's optimum.
+
+use crate::{headroom::Headroom, model::Model};
+
+/// A valid schedule, and a proven bound on all others.
+#[derive(Clone, Debug)]
+pub struct Bracket {
+    pub schedule: Vec<bool>,
+    /// The value of `schedule`.
+    pub lower: u128,
+    pub upper: u128,
+}
+
+impl Bracket {
+    /// Accept nothing; no schedule beats accepting everything.
+    pub fn trivial(model: &Model) -> Self {
+        Self { schedule: vec![false; model.request_count()], lower: 0, upper: model.total_value() }
+    }
+
+    /// `schedule` is known to be optimal.
+    pub fn exact(model: &Model, schedule: Vec<bool>) -> Self {
+        let value = value_of(model, &schedule);
+        Self { schedule, lower: value, upper: value }
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.lower == self.upper
+    }
+
+    /// Keeps a valid `schedule` if it is the best so far.
+    pub fn offer(&mut self, model: &Model, schedule: Vec<bool>) {
+        let value = value_of(model, &schedule);
+        if value > self.lower {
+            (self.schedule, self.lower) = (schedule, value);
+        }
+    }
+
+    /// Takes note that no schedule is better than both `bound` and the best so far.
+    pub fn limit(&mut self, bound: u128) {
+        self.upper = self.upper.min(bound.max(self.lower));
+    }
+}
+
+fn value_of(model: &Model, schedule: &[bool]) -> u128 {
+    accepted(schedule).map(|request| u128::from(model.values[request])).sum()
+}
+
+/// The requests that `schedule` accepts.
+pub fn accepted(schedule: &[bool]) -> impl Iterator<Item = usize> + Clone {
+    (0..schedule.len()).filter(|&request| schedule[request])
+}
+
+/// The capacity that a valid `schedule` leaves in each row.
+pub fn rooms(model: &Model, schedule: &[bool]) -> Vec<u64> {
+    let loads = model.loads(accepted(schedule));
+    model.capacities.iter().zip(loads).map(|(&capacity, load)| capacity - load as u64).collect()
+}
+
+/// Adds to a valid `schedule` each of `candidates` that still fits.
+pub fn fill(model: &Model, schedule: &mut [bool], candidates: impl IntoIterator<Item = usize>) {
+    let mut headroom = Headroom::new(model, &rooms(model, schedule));
+    for request in candidates {
+        schedule[request] = schedule[request] || headroom.admit(request);
+    }
+}
