@@ -2,6 +2,11 @@
 //!
 //! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
 
+mod backend;
 pub mod channels;
 pub mod interval_tree;
 pub mod load_profile;
+mod segment_set;
+
+pub use backend::Backend;
+pub use segment_set::SegmentSet;

@@ -1,0 +1,56 @@
+//! The memory that blocks live in.
+
+use std::ops::{Index, IndexMut};
+
+use super::block::Block;
+
+pub type BlockId = u32;
+
+/// Growing by chunks never copies more than one, and never leaves more than one unused.
+const CHUNK_BLOCKS: usize = 256;
+
+#[derive(Clone, Default)]
+pub struct Arena<const WORDS: usize> {
+    chunks: Vec<Vec<Block<WORDS>>>,
+    free: Vec<BlockId>,
+}
+
+impl<const WORDS: usize> Arena<WORDS> {
+    pub fn add(&mut self, block: Block<WORDS>) -> BlockId {
+        if let Some(id) = self.free.pop() {
+            self[id] = block;
+            return id;
+        }
+        if self.chunks.last().is_none_or(|chunk| chunk.len() == CHUNK_BLOCKS) {
+            // The first chunk grows as needed, since there may be thousands of small sets.
+            let room = if self.chunks.is_empty() { 1 } else { CHUNK_BLOCKS };
+            self.chunks.push(Vec::with_capacity(room));
+        }
+        let last = self.chunks.len() - 1;
+        let id = last * CHUNK_BLOCKS + self.chunks[last].len();
+        self.chunks[last].push(block);
+        BlockId::try_from(id).expect("a set is smaller than a terabyte")
+    }
+
+    /// Frees a block. Its range becomes empty, so a stale hint that leads here is seen to be wrong.
+    pub fn remove(&mut self, id: BlockId) {
+        self[id].high = self[id].low;
+        self.free.push(id);
+    }
+}
+
+impl<const WORDS: usize> Index<BlockId> for Arena<WORDS> {
+    type Output = Block<WORDS>;
+
+    #[inline(always)]
+    fn index(&self, id: BlockId) -> &Block<WORDS> {
+        &self.chunks[id as usize / CHUNK_BLOCKS][id as usize % CHUNK_BLOCKS]
+    }
+}
+
+impl<const WORDS: usize> IndexMut<BlockId> for Arena<WORDS> {
+    #[inline(always)]
+    fn index_mut(&mut self, id: BlockId) -> &mut Block<WORDS> {
+        &mut self.chunks[id as usize / CHUNK_BLOCKS][id as usize % CHUNK_BLOCKS]
+    }
+}

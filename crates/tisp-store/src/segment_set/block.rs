@@ -1,0 +1,135 @@
+//! A short sorted vector of the segments within one range of time.
+
+use tisp_core::Tick;
+
+use super::{
+    kernel::Kernel,
+    lane::{Lane, with_lane},
+};
+use crate::backend::prefetch;
+
+/// The segments within `[low, high)`, as sorted pairs of lanes: start, end, start, end …
+///
+/// The shorter the range, the narrower the lanes, and the more segments fit. `WORDS + 2` is a
+/// multiple of 8, so that a block fills whole cache lines.
+#[derive(Clone)]
+#[repr(C, align(64))]
+pub struct Block<const WORDS: usize> {
+    pub low: Tick,
+    pub high: Tick,
+    words: [i64; WORDS],
+}
+
+/// The block has no room for another segment, and is unchanged.
+pub struct Full;
+
+/// The most starts and ends in a block of any size in use.
+pub const MAX_BOUNDS: usize = 128;
+
+impl<const WORDS: usize> Block<WORDS> {
+    /// `bounds` are sorted starts and ends. The first and the last are cut to the range.
+    pub fn new(low: Tick, high: Tick, bounds: &[Tick]) -> Self {
+        const { assert!((WORDS + 2).is_multiple_of(8) && WORDS * 4 <= MAX_BOUNDS) };
+        let mut block = Self { low, high, words: [0; WORDS] };
+        with_lane!(block.span(), L => {
+            let lanes = block.lanes_mut::<L>();
+            lanes.fill(L::MAX);
+            for (lane, bound) in lanes[..bounds.len()].iter_mut().zip(bounds) {
+                *lane = L::from_offset(bound.wrapping_sub(low).cast_unsigned());
+            }
+            if let [first, .., last] = bounds {
+                lanes[0] = L::from_offset(low.max(*first).abs_diff(low));
+                lanes[bounds.len() - 1] = L::from_offset(high.min(*last).abs_diff(low));
+            }
+        });
+        block
+    }
+
+    /// The starts and ends as ticks.
+    pub fn bounds<'a>(&self, buffer: &'a mut [Tick; MAX_BOUNDS]) -> &'a [Tick] {
+        with_lane!(self.span(), L => {
+            let lanes = self.lanes::<L>();
+            for (bound, lane) in buffer.iter_mut().zip(lanes) {
+                *bound = self.low.wrapping_add_unsigned(lane.offset());
+            }
+            let (pairs, _) = lanes.as_chunks();
+            &buffer[..2 * pairs.partition_point(|&[start, _]| start != L::MAX)]
+        })
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, time: Tick) -> bool {
+        time.wrapping_sub(self.low).cast_unsigned() < self.span()
+    }
+
+    /// Whether a segment overlaps `[start, end)`, which lies within the range.
+    #[inline(always)]
+    pub fn meets(&self, kernel: impl Kernel, start: Tick, end: Tick) -> bool {
+        with_lane!(self.span(), L => kernel.meets::<L, WORDS>(self, self.lane(start), self.lane(end - 1)))
+    }
+
+    /// Adds `[start, end)`, which lies within the range and overlaps no segment.
+    #[inline(always)]
+    pub fn insert(&mut self, kernel: impl Kernel, start: Tick, end: Tick) -> Result<(), Full> {
+        with_lane!(self.span(), L => self.insert_lanes::<L>(kernel, self.lane(start), self.lane(end)))
+    }
+
+    /// Adds `[start, end)`, which lies within the range, and says if it joined other segments.
+    #[inline(always)]
+    pub fn cover(&mut self, kernel: impl Kernel, start: Tick, end: Tick) -> Result<bool, Full> {
+        with_lane!(self.span(), L => {
+            // The lanes of the segments that overlap are `from..to`.
+            let from = kernel.rank::<L, WORDS>(self, self.lane(start)) & !1;
+            let to = kernel.rank::<L, WORDS>(self, self.lane(end - 1)).next_multiple_of(2);
+            let (start, end): (L, L) = (self.lane(start), self.lane(end));
+            if from == to {
+                return self.insert_lanes(kernel, start, end).map(|()| false);
+            }
+            let lanes = self.lanes_mut::<L>();
+            lanes[from] = start.min(lanes[from]);
+            lanes[from + 1] = end.max(lanes[to - 1]);
+            if to > from + 2 {
+                lanes.copy_within(to.., from + 2);
+                let used = lanes.len() - (to - from - 2);
+                lanes[used..].fill(L::MAX);
+            }
+            Ok(true)
+        })
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        prefetch(&self.low);
+        self.words.iter().skip(6).step_by(8).for_each(prefetch);
+    }
+
+    #[inline(always)]
+    pub fn lanes<L: Lane>(&self) -> &[L] {
+        bytemuck::cast_slice(&self.words)
+    }
+
+    #[inline(always)]
+    pub fn lanes_mut<L: Lane>(&mut self) -> &mut [L] {
+        bytemuck::cast_slice_mut(&mut self.words)
+    }
+
+    #[inline(always)]
+    fn insert_lanes<L: Lane>(&mut self, kernel: impl Kernel, start: L, end: L) -> Result<(), Full> {
+        let lanes = self.lanes::<L>();
+        if lanes[lanes.len() - 2] != L::MAX {
+            return Err(Full);
+        }
+        kernel.insert(self, start, end);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn span(&self) -> u64 {
+        self.high.wrapping_sub(self.low).cast_unsigned()
+    }
+
+    #[inline(always)]
+    fn lane<L: Lane>(&self, time: Tick) -> L {
+        L::from_offset(time.wrapping_sub(self.low).cast_unsigned())
+    }
+}
