@@ -1,1 +1,11 @@
-//! Workload generators and adversaries for tisp.
+//! Synthetic traces: seeded workloads, and the adversaries of the paper's lower bounds.
+//!
+//! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
+
+mod dice;
+mod generators;
+mod settings;
+mod supply;
+
+pub use generators::{VOD_EVENING, WORKLOADS, Workload};
+pub use supply::{generate, stream};

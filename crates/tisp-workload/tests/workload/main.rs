@@ -1,0 +1,3 @@
+//! Workloads and adversaries, checked against naive models.
+
+mod generators;
