@@ -1,0 +1,70 @@
+//! What a selector may see and do while it decides.
+
+use tisp_core::{Request, Segment};
+use tisp_store::{Occupancy, SegmentSet};
+
+/// One request, and what can be asked about the resource as it stands.
+///
+/// Besides the schedule, the engine keeps a set of *marks* for the selector: times that it wants to
+/// remember, such as those of virtual requests. Marks occupy nothing, and may overlap.
+pub struct Offer<'a> {
+    request: Request<'a>,
+    occupancy: &'a mut Occupancy,
+    marks: &'a mut SegmentSet,
+    /// The answer to the last question put to `occupancy`, if that was a plain `fits`.
+    fits: Option<bool>,
+}
+
+impl<'a> Offer<'a> {
+    #[inline(always)]
+    pub(crate) fn new(request: Request<'a>, occupancy: &'a mut Occupancy, marks: &'a mut SegmentSet) -> Self {
+        Self { request, occupancy, marks, fits: None }
+    }
+
+    /// The request to decide on.
+    #[inline(always)]
+    pub fn request(&self) -> Request<'a> {
+        self.request
+    }
+
+    /// Whether the resource can take all of the request. Asking again is free.
+    #[inline(always)]
+    pub fn fits(&mut self) -> bool {
+        let fits = match self.fits {
+            Some(known) => known,
+            None => self.occupancy.fits(&self.request, 0),
+        };
+        self.fits = Some(fits);
+        fits
+    }
+
+    /// Whether it fits and leaves `spare` units of capacity free at all its times.
+    #[inline]
+    pub fn fits_leaving(&mut self, spare: u64) -> bool {
+        let fits = self.occupancy.fits(&self.request, spare);
+        self.fits = (spare == 0).then_some(fits);
+        fits
+    }
+
+    /// Marks the request's segments, and says whether any of their time was marked already.
+    #[inline]
+    pub fn mark(&mut self) -> bool {
+        self.marks.cover(self.request.segments())
+    }
+
+    /// Whether `segment`, which is one of the request's, meets a mark.
+    #[inline]
+    pub fn meets_mark(&mut self, segment: Segment) -> bool {
+        !self.marks.is_free(&[segment])
+    }
+
+    /// Schedules the request if it fits, and says whether it did.
+    #[inline(always)]
+    pub(crate) fn accept(mut self) -> bool {
+        let fits = self.fits();
+        if fits {
+            self.occupancy.add(&self.request);
+        }
+        fits
+    }
+}

@@ -1,0 +1,47 @@
+//! What a selector is.
+
+use tisp_core::{Shape, Tick};
+
+use crate::{Coins, Offer};
+
+/// A selector's answer to one request.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Decision {
+    /// Take the request, if it fits. One that does not is declined all the same.
+    Accept,
+    /// Turn the request away.
+    Decline,
+}
+
+impl Decision {
+    /// [`Accept`](Self::Accept) if `condition` holds, and [`Decline`](Self::Decline) otherwise.
+    #[inline]
+    pub fn accept_if(condition: bool) -> Self {
+        if condition { Self::Accept } else { Self::Decline }
+    }
+}
+
+/// An online rule that accepts or declines each request as it arrives.
+///
+/// The engine clones the value that was registered, once for each trial and resource. It keeps the
+/// schedule itself, so no selector can cause a conflict, and it shows one request at a time.
+pub trait Selector: Clone + Send + Sync + 'static {
+    /// Decides on the request in `offer`. All chance must come from `coins`, or results cannot be
+    /// reproduced.
+    fn decide(&mut self, offer: &mut Offer<'_>, coins: &mut Coins) -> Decision;
+
+    /// The competitive ratio proven for traces of this shape, at capacity 1 with the count objective.
+    ///
+    /// It is shown beside the measured ratio, and `tisp bounds` holds the selector to it.
+    fn proven_ratio(&self, shape: &Shape) -> Option<f64> {
+        let _ = shape;
+        None
+    }
+
+    /// Tells a selector on a stream that no later request starts before `time`, so that it can free
+    /// memory. Its decisions must not depend on whether or when this is called.
+    fn forget_before(&mut self, time: Tick) {
+        let _ = time;
+    }
+}

@@ -1,0 +1,111 @@
+//! What a selector is told before the first request.
+
+use tisp_core::{Batch, Capacity, Decimal, Objective, Spec, SpecError, Units};
+use tisp_store::Backend;
+
+/// The circumstances of a run.
+#[derive(Clone, Copy, Debug)]
+pub struct Conditions {
+    /// The capacity of each resource.
+    pub capacity: Capacity,
+    /// What the run is scored by.
+    pub objective: Objective,
+    /// The units in which the user writes lengths, weights and demands.
+    pub units: Units,
+    /// The shortest and the longest segment's length. Unknown on a stream.
+    pub length_range: Option<(u64, u64)>,
+    /// The instructions that the stores use.
+    pub backend: Backend,
+}
+
+impl Default for Conditions {
+    /// The paper's model, on a stream of plain numbers.
+    fn default() -> Self {
+        Self {
+            capacity: Capacity::ONE,
+            objective: Objective::Count,
+            units: Units::default(),
+            length_range: None,
+            backend: Backend::default(),
+        }
+    }
+}
+
+impl Conditions {
+    /// The paper's model, with the length range of `requests`.
+    pub fn of(requests: &Batch) -> Self {
+        let lengths = requests.segments().iter().map(|segment| segment.length());
+        let range = (lengths.clone().min().unwrap_or(1), lengths.max().unwrap_or(1));
+        Self { length_range: Some(range), ..Self::default() }
+    }
+}
+
+/// The parameters that the user gave a selector, and the circumstances of the run.
+///
+/// A getter takes the value to use if the user gave none; without either, its error asks for the key
+/// by name. Reports show every value that was got.
+pub struct Setup<'a> {
+    pub(crate) spec: &'a Spec,
+    pub(crate) conditions: &'a Conditions,
+    pub(crate) settings: Vec<(String, String)>,
+}
+
+impl Setup<'_> {
+    /// The capacity of each resource, in the units of a request's demand.
+    pub fn capacity(&self) -> u64 {
+        self.conditions.capacity.units()
+    }
+
+    /// What the run is scored by.
+    pub fn objective(&self) -> Objective {
+        self.conditions.objective
+    }
+
+    /// The lengths of the trace's shortest and longest segment. `None` on a stream.
+    pub fn length_range(&self) -> Option<(u64, u64)> {
+        self.conditions.length_range
+    }
+
+    /// A length in ticks. The user writes it in the trace's own units, such as `500` or `1h30m`.
+    pub fn length(&mut self, key: &str, default: Option<u64>) -> Result<u64, SpecError> {
+        let time = self.conditions.units.time;
+        let given = self.spec.get(key, |text| time.parse_length(text))?;
+        self.settle(key, given.or(default), |ticks| time.format_length(ticks.into()))
+    }
+
+    /// An amount of capacity, in the units of a request's demand.
+    pub fn demand(&mut self, key: &str, default: Option<u64>) -> Result<u64, SpecError> {
+        self.fixed_point(key, self.conditions.units.demand_places, default)
+    }
+
+    /// A finite number.
+    pub fn number(&mut self, key: &str, default: Option<f64>) -> Result<f64, SpecError> {
+        self.settle(key, self.spec.number(key)?.or(default), |number| number.to_string())
+    }
+
+    /// The error for a value of `key` that cannot be used. `why` should name the remedy.
+    pub fn invalid(&self, key: &str, why: &str) -> SpecError {
+        self.spec.invalid(key, why)
+    }
+
+    /// A whole number of `10^-places`.
+    pub(crate) fn fixed_point(&mut self, key: &str, places: u32, default: Option<u64>) -> Result<u64, SpecError> {
+        let given = self.spec.get(key, |text| {
+            let fixed = text.parse::<Decimal>().ok().and_then(|number| number.to_fixed(places));
+            fixed.and_then(|fixed| u64::try_from(fixed).ok()).ok_or_else(|| {
+                format!("expected 0 or a positive multiple of {}", tisp_core::format_fixed(1, places))
+            })
+        })?;
+        self.settle(key, given.or(default), |fixed| tisp_core::format_fixed(fixed.into(), places))
+    }
+
+    fn settle<T: Copy>(&mut self, key: &str, value: Option<T>, show: impl FnOnce(T) -> String) -> Result<T, SpecError> {
+        let why = match self.length_range() {
+            Some(_) => "it has no default",
+            None => "it has no default on a stream",
+        };
+        let value = value.ok_or_else(|| self.invalid(key, why))?;
+        self.settings.push((key.to_owned(), show(value)));
+        Ok(value)
+    }
+}
