@@ -25,12 +25,21 @@ pub struct Stores {
 impl Axis {
     pub(crate) fn new(driver: Box<dyn Driver>, conditions: &Conditions) -> Self {
         let occupancy = Occupancy::new(conditions.capacity, conditions.backend);
-        Self { driver, stores: Stores { occupancy, marks: SegmentSet::with_backend(conditions.backend) } }
+        Self {
+            driver,
+            stores: Stores { occupancy, marks: SegmentSet::with_backend(conditions.backend) },
+        }
     }
 
     /// Decides the requests of `batch` from `first` on, one for each place in `accepted`.
     #[inline]
-    pub fn decide(&mut self, batch: &Batch, first: usize, accepted: &mut [bool], coins: &mut Coins) {
+    pub fn decide(
+        &mut self,
+        batch: &Batch,
+        first: usize,
+        accepted: &mut [bool],
+        coins: &mut Coins,
+    ) {
         self.driver.drive(&mut self.stores, batch, first, accepted, coins);
     }
 
@@ -51,7 +60,14 @@ impl Clone for Axis {
 /// A [`Selector`] behind a pointer. The loop is on this side of it, so `decide` is inlined.
 pub trait Driver: Send + Sync {
     fn fork(&self) -> Box<dyn Driver>;
-    fn drive(&mut self, stores: &mut Stores, batch: &Batch, first: usize, accepted: &mut [bool], coins: &mut Coins);
+    fn drive(
+        &mut self,
+        stores: &mut Stores,
+        batch: &Batch,
+        first: usize,
+        accepted: &mut [bool],
+        coins: &mut Coins,
+    );
     fn proven_ratio(&self, shape: &Shape) -> Option<f64>;
     fn forget_before(&mut self, time: Tick);
 }
@@ -61,12 +77,20 @@ impl<S: Selector> Driver for S {
         Box::new(self.clone())
     }
 
-    fn drive(&mut self, stores: &mut Stores, batch: &Batch, first: usize, accepted: &mut [bool], coins: &mut Coins) {
+    fn drive(
+        &mut self,
+        stores: &mut Stores,
+        batch: &Batch,
+        first: usize,
+        accepted: &mut [bool],
+        coins: &mut Coins,
+    ) {
         let mut index = first;
         for group in accepted.chunks_mut(GROUP_REQUESTS) {
             stores.look_ahead(batch, index, index + group.len());
             for fate in group {
-                let mut offer = Offer::new(batch.request(index), &mut stores.occupancy, &mut stores.marks);
+                let mut offer =
+                    Offer::new(batch.request(index), &mut stores.occupancy, &mut stores.marks);
                 *fate = self.decide(&mut offer, coins) == Decision::Accept && offer.accept();
                 index += 1;
             }

@@ -129,7 +129,9 @@ impl Coins {
     /// The probability of the run's walked draws together.
     #[doc(hidden)]
     pub fn probability(&self) -> f64 {
-        self.fractions().map(|(numerator, denominator)| numerator as f64 / denominator as f64).product()
+        self.fractions()
+            .map(|(numerator, denominator)| numerator as f64 / denominator as f64)
+            .product()
     }
 
     /// Whether any draw so far was sampled, so that another stream might give another result.

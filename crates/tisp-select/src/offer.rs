@@ -17,7 +17,11 @@ pub struct Offer<'a> {
 
 impl<'a> Offer<'a> {
     #[inline(always)]
-    pub(crate) fn new(request: Request<'a>, occupancy: &'a mut Occupancy, marks: &'a mut SegmentSet) -> Self {
+    pub(crate) fn new(
+        request: Request<'a>,
+        occupancy: &'a mut Occupancy,
+        marks: &'a mut SegmentSet,
+    ) -> Self {
         Self { request, occupancy, marks, fits: None }
     }
 

@@ -48,7 +48,12 @@ impl Policy {
     ///
     /// `visit` gets the fate of each request and the coins, which know the outcome's probability.
     /// It returns whether to go on, and this returns whether every outcome was visited.
-    pub fn walk(&self, requests: &Batch, coins: &mut Coins, mut visit: impl FnMut(&[bool], &Coins) -> bool) -> bool {
+    pub fn walk(
+        &self,
+        requests: &Batch,
+        coins: &mut Coins,
+        mut visit: impl FnMut(&[bool], &Coins) -> bool,
+    ) -> bool {
         let mut accepted = vec![false; requests.len()];
         loop {
             self.start().decide(requests, 0, &mut accepted, coins);

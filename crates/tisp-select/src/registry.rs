@@ -92,7 +92,8 @@ impl Registry {
     /// The selector that `spec` names, once its keys are checked.
     pub fn find(&self, spec: &Spec) -> Result<&SelectorKind, SpecError> {
         let kind = self.kinds.iter().find(|kind| kind.name == spec.name());
-        let kind = kind.ok_or_else(|| spec.unknown("selector", self.kinds.iter().map(|kind| kind.name)))?;
+        let kind =
+            kind.ok_or_else(|| spec.unknown("selector", self.kinds.iter().map(|kind| kind.name)))?;
         spec.check_keys(&kind.parameters)?;
         Ok(kind)
     }
@@ -101,6 +102,11 @@ impl Registry {
     pub fn build(&self, spec: &Spec, conditions: &Conditions) -> Result<Policy, SpecError> {
         let mut setup = Setup { spec, conditions, settings: Vec::new() };
         let prototype = (self.find(spec)?.build)(&mut setup)?.into();
-        Ok(Policy { name: spec.to_string(), settings: setup.settings, conditions: *conditions, prototype })
+        Ok(Policy {
+            name: spec.to_string(),
+            settings: setup.settings,
+            conditions: *conditions,
+            prototype,
+        })
     }
 }

@@ -17,7 +17,12 @@ pub struct Session {
 impl Session {
     /// Trial number `trial` under `seed`.
     pub fn new(policy: &Policy, seed: u64, trial: u64) -> Self {
-        Self { policy: policy.clone(), draws: Draws::new(seed, trial), axes: Vec::new(), next_to_forget: 0 }
+        Self {
+            policy: policy.clone(),
+            draws: Draws::new(seed, trial),
+            axes: Vec::new(),
+            next_to_forget: 0,
+        }
     }
 
     /// Decides all of `batch`, and says for each request whether it was accepted.
@@ -61,7 +66,8 @@ impl Session {
         if self.axes.len() <= resource as usize {
             self.axes.resize_with(resource as usize + 1, || None);
         }
-        self.axes[resource as usize]
-            .get_or_insert_with(|| (self.policy.start(), Draws { resource, ..self.draws }.sampled()))
+        self.axes[resource as usize].get_or_insert_with(|| {
+            (self.policy.start(), Draws { resource, ..self.draws }.sampled())
+        })
     }
 }

@@ -89,17 +89,30 @@ impl Setup<'_> {
     }
 
     /// A whole number of `10^-places`.
-    pub(crate) fn fixed_point(&mut self, key: &str, places: u32, default: Option<u64>) -> Result<u64, SpecError> {
+    pub(crate) fn fixed_point(
+        &mut self,
+        key: &str,
+        places: u32,
+        default: Option<u64>,
+    ) -> Result<u64, SpecError> {
         let given = self.spec.get(key, |text| {
             let fixed = text.parse::<Decimal>().ok().and_then(|number| number.to_fixed(places));
             fixed.and_then(|fixed| u64::try_from(fixed).ok()).ok_or_else(|| {
-                format!("expected 0 or a positive multiple of {}", tisp_core::format_fixed(1, places))
+                format!(
+                    "expected 0 or a positive multiple of {}",
+                    tisp_core::format_fixed(1, places)
+                )
             })
         })?;
         self.settle(key, given.or(default), |fixed| tisp_core::format_fixed(fixed.into(), places))
     }
 
-    fn settle<T: Copy>(&mut self, key: &str, value: Option<T>, show: impl FnOnce(T) -> String) -> Result<T, SpecError> {
+    fn settle<T: Copy>(
+        &mut self,
+        key: &str,
+        value: Option<T>,
+        show: impl FnOnce(T) -> String,
+    ) -> Result<T, SpecError> {
         let why = match self.length_range() {
             Some(_) => "it has no default",
             None => "it has no default on a stream",
