@@ -2,23 +2,25 @@
 
 use tisp_core::{Segment, Tick};
 
-use crate::load_profile::{Measure, Tree};
+use crate::load_profile::{Load, Tree};
 
 const BANK_CHANNELS: u64 = u64::BITS as u64;
 
-/// A load is a set of busy channels, one to a bit.
-#[derive(Clone, Debug)]
-struct Busy;
+/// The busy channels of a bank, one to a bit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Busy(u64);
 
-impl Measure for Busy {
+impl Load for Busy {
+    const NONE: Self = Self(0);
+
     #[inline]
-    fn stack(a: i64, b: i64) -> i64 {
-        a | b
+    fn stack(self, other: Self) -> Self {
+        Self(self.0 | other.0)
     }
 
     #[inline]
-    fn join(a: i64, b: i64) -> i64 {
-        a | b
+    fn join(self, other: Self) -> Self {
+        self.stack(other)
     }
 }
 
@@ -60,8 +62,8 @@ impl Channels {
         let mut free_channels = 0;
         for (index, banks) in self.runs.iter().enumerate() {
             let busy = (segments.iter())
-                .fold(banks.missing.cast_signed(), |busy, &segment| banks.busy.peak(segment, busy));
-            let free = !busy.cast_unsigned();
+                .fold(Busy(banks.missing), |busy, &segment| banks.busy.peak(segment, busy));
+            let free = !busy.0;
             if free != 0 {
                 self.found.push((index, free));
                 free_channels += banks.count * u64::from(free.count_ones());
@@ -104,7 +106,7 @@ impl Channels {
             self.runs.insert(index + 1, rest);
         }
         let busy = &mut self.runs[index].busy;
-        segments.iter().for_each(|&segment| busy.add(segment, bits.cast_signed()));
+        segments.iter().for_each(|&segment| busy.add(segment, Busy(bits)));
     }
 
     /// Frees what lies before `tick`. No later segment may start before it.

@@ -1,33 +1,37 @@
 //! The load over time on a pooled resource.
 
+mod lanes;
 mod node;
 mod tree;
 
 use tisp_core::{Segment, Tick};
 
+pub use lanes::{LANES, LaneProfile, Lanes};
 pub(crate) use tree::Tree;
 
-/// What a load is. 0 is no load, and `stack` distributes over `join`.
-pub(crate) trait Measure {
+/// What a [`Tree`] holds at each tick. `stack` distributes over `join`.
+pub(crate) trait Load: Copy + PartialEq {
+    /// No load, which changes nothing under either operation.
+    const NONE: Self;
+
     /// Two loads at the same time.
-    fn stack(a: i64, b: i64) -> i64;
+    fn stack(self, other: Self) -> Self;
+
     /// The peak of two loads at different times.
-    fn join(a: i64, b: i64) -> i64;
+    fn join(self, other: Self) -> Self;
 }
 
-/// A load is a sum of demands.
-#[derive(Clone, Debug)]
-pub(crate) struct Sum;
+impl Load for i64 {
+    const NONE: Self = 0;
 
-impl Measure for Sum {
     #[inline]
-    fn stack(a: i64, b: i64) -> i64 {
-        a + b
+    fn stack(self, other: Self) -> Self {
+        self + other
     }
 
     #[inline]
-    fn join(a: i64, b: i64) -> i64 {
-        a.max(b)
+    fn join(self, other: Self) -> Self {
+        self.max(other)
     }
 }
 
@@ -36,7 +40,7 @@ impl Measure for Sum {
 /// Segments are given sorted and disjoint. Loads must stay below 2⁶³.
 #[derive(Clone, Debug, Default)]
 pub struct LoadProfile {
-    tree: Tree<Sum>,
+    tree: Tree<i64>,
 }
 
 impl LoadProfile {

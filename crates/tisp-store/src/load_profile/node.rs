@@ -4,23 +4,23 @@ use std::ops::Range;
 
 use tisp_core::Tick;
 
-use super::Measure;
+use super::Load;
 
 /// Consecutive stretches of time, each with its highest load. In a leaf, a stretch has one load.
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(64))]
-pub(super) struct Steps<const WIDTH: usize> {
+pub(super) struct Steps<L, const WIDTH: usize> {
     /// Where each stretch starts, padded with `Tick::MAX`, at which no segment starts.
     pub starts: [Tick; WIDTH],
     /// The highest load in each, less the lifts of the branches above.
-    pub peaks: [i64; WIDTH],
+    pub peaks: [L; WIDTH],
 }
 
-impl<const WIDTH: usize> Steps<WIDTH> {
-    pub const EMPTY: Self = Self { starts: [Tick::MAX; WIDTH], peaks: [0; WIDTH] };
+impl<L: Load, const WIDTH: usize> Steps<L, WIDTH> {
+    pub const EMPTY: Self = Self { starts: [Tick::MAX; WIDTH], peaks: [L::NONE; WIDTH] };
 
     /// One stretch over all time.
-    pub fn level(peak: i64) -> Self {
+    pub fn level(peak: L) -> Self {
         let mut steps = Self::EMPTY;
         (steps.starts[0], steps.peaks[0]) = (Tick::MIN, peak);
         steps
@@ -52,21 +52,21 @@ impl<const WIDTH: usize> Steps<WIDTH> {
     }
 
     #[inline]
-    pub fn peak_of<M: Measure>(&self, slots: Range<usize>) -> i64 {
-        self.peaks[slots].iter().copied().fold(0, M::join)
+    pub fn peak_of(&self, slots: Range<usize>) -> L {
+        self.peaks[slots].iter().copied().fold(L::NONE, L::join)
     }
 
     /// Adds `demand` to these stretches, and returns their new peak.
     #[inline]
-    pub fn raise<M: Measure>(&mut self, slots: Range<usize>, demand: i64) -> i64 {
-        self.peaks[slots].iter_mut().fold(0, |highest, peak| {
-            *peak = M::stack(*peak, demand);
-            M::join(highest, *peak)
+    pub fn raise(&mut self, slots: Range<usize>, demand: L) -> L {
+        self.peaks[slots].iter_mut().fold(L::NONE, |highest, peak| {
+            *peak = L::stack(*peak, demand);
+            L::join(highest, *peak)
         })
     }
 
     #[inline]
-    pub fn insert(&mut self, slot: usize, start: Tick, peak: i64) {
+    pub fn insert(&mut self, slot: usize, start: Tick, peak: L) {
         insert(&mut self.starts, slot, start);
         insert(&mut self.peaks, slot, peak);
     }
@@ -75,44 +75,38 @@ impl<const WIDTH: usize> Steps<WIDTH> {
     pub fn split_off(&mut self, slot: usize) -> Self {
         Self {
             starts: split_off(&mut self.starts, slot, Tick::MAX),
-            peaks: split_off(&mut self.peaks, slot, 0),
+            peaks: split_off(&mut self.peaks, slot, L::NONE),
         }
     }
 }
 
 /// Stretches that are each divided further by a child.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Branch<const WIDTH: usize> {
-    pub steps: Steps<WIDTH>,
+pub(super) struct Branch<L, const WIDTH: usize> {
+    pub steps: Steps<L, WIDTH>,
     /// Demand that covers the whole of a child, and is not written into it.
-    pub lifts: [i64; WIDTH],
+    pub lifts: [L; WIDTH],
     pub children: [u32; WIDTH],
 }
 
-impl<const WIDTH: usize> Branch<WIDTH> {
+impl<L: Load, const WIDTH: usize> Branch<L, WIDTH> {
     /// A branch whose only child covers all time.
-    pub fn above(child: u32, peak: i64) -> Self {
-        Self { steps: Steps::level(peak), lifts: [0; WIDTH], children: [child; WIDTH] }
+    pub fn above(child: u32, peak: L) -> Self {
+        Self { steps: Steps::level(peak), lifts: [L::NONE; WIDTH], children: [child; WIDTH] }
     }
 
     /// Adds `demand` to the whole of these children, and returns their new peak.
     #[inline]
-    pub fn raise<M: Measure>(&mut self, slots: Range<usize>, demand: i64) -> i64 {
-        self.lifts[slots.clone()].iter_mut().for_each(|lift| *lift = M::stack(*lift, demand));
-        self.steps.raise::<M>(slots, demand)
+    pub fn raise(&mut self, slots: Range<usize>, demand: L) -> L {
+        self.lifts[slots.clone()].iter_mut().for_each(|lift| *lift = L::stack(*lift, demand));
+        self.steps.raise(slots, demand)
     }
 
     /// Records that the child at `slot` gave its later half to `sibling`, whose start and peak are `moved`.
-    pub fn adopt<M: Measure>(
-        &mut self,
-        slot: usize,
-        kept_peak: i64,
-        moved: (Tick, i64),
-        sibling: u32,
-    ) {
+    pub fn adopt(&mut self, slot: usize, kept_peak: L, moved: (Tick, L), sibling: u32) {
         let lift = self.lifts[slot];
-        self.steps.peaks[slot] = M::stack(kept_peak, lift);
-        self.steps.insert(slot + 1, moved.0, M::stack(moved.1, lift));
+        self.steps.peaks[slot] = L::stack(kept_peak, lift);
+        self.steps.insert(slot + 1, moved.0, L::stack(moved.1, lift));
         insert(&mut self.lifts, slot + 1, lift);
         insert(&mut self.children, slot + 1, sibling);
     }
@@ -121,7 +115,7 @@ impl<const WIDTH: usize> Branch<WIDTH> {
     pub fn split_off(&mut self, slot: usize) -> Self {
         Self {
             steps: self.steps.split_off(slot),
-            lifts: split_off(&mut self.lifts, slot, 0),
+            lifts: split_off(&mut self.lifts, slot, L::NONE),
             children: split_off(&mut self.children, slot, 0),
         }
     }

@@ -1,11 +1,9 @@
 //! A B+-tree over the breakpoints of a step function, with range-add and range-max.
 
-use std::marker::PhantomData;
-
 use tisp_core::{Segment, Tick};
 
 use super::{
-    Measure, Sum,
+    Load,
     node::{Arena, Branch, Steps},
 };
 
@@ -21,67 +19,60 @@ struct Node {
 
 /// `WIDTH` is a power of two, at least 8. No node is crowded between two calls.
 #[derive(Clone, Debug)]
-pub(crate) struct Tree<M, const WIDTH: usize = BLOCK_WIDTH> {
-    leaves: Arena<Steps<WIDTH>>,
-    branches: Arena<Branch<WIDTH>>,
+pub(crate) struct Tree<L, const WIDTH: usize = BLOCK_WIDTH> {
+    leaves: Arena<Steps<L, WIDTH>>,
+    branches: Arena<Branch<L, WIDTH>>,
     root: Node,
-    /// No load exceeds this. It is 0 until the root exists.
-    highest: i64,
-    measure: PhantomData<M>,
+    /// No load exceeds this. It is `NONE` until the root exists.
+    highest: L,
 }
 
-impl<M, const WIDTH: usize> Default for Tree<M, WIDTH> {
+impl<L: Load, const WIDTH: usize> Default for Tree<L, WIDTH> {
     fn default() -> Self {
         let root = Node { id: 0, height: 0 };
-        Self {
-            leaves: Arena::new(),
-            branches: Arena::new(),
-            root,
-            highest: 0,
-            measure: PhantomData,
-        }
+        Self { leaves: Arena::new(), branches: Arena::new(), root, highest: L::NONE }
     }
 }
 
-impl<M: Measure, const WIDTH: usize> Tree<M, WIDTH> {
+impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
     /// The peak over `segment`, joined with `floor`.
     #[inline]
-    pub fn peak(&self, segment: Segment, floor: i64) -> i64 {
-        if M::join(floor, self.highest) == floor {
+    pub fn peak(&self, segment: Segment, floor: L) -> L {
+        if L::join(floor, self.highest) == floor {
             return floor;
         }
-        self.peak_in(self.root, 0, segment, floor)
+        self.peak_in(self.root, L::NONE, segment, floor)
     }
 
     /// `base` is the lifts above `node` together.
-    fn peak_in(&self, node: Node, base: i64, segment: Segment, floor: i64) -> i64 {
+    fn peak_in(&self, node: Node, base: L, segment: Segment, floor: L) -> L {
         let steps = self.steps(node);
         let (first, last) = (steps.slot_of(segment.start()), steps.slot_of(segment.end() - 1));
-        let joined = |floor, peak| M::join(floor, M::stack(base, peak));
+        let joined = |floor, peak| L::join(floor, L::stack(base, peak));
         if node.height == 0 {
-            return joined(floor, steps.peak_of::<M>(first..last + 1));
+            return joined(floor, steps.peak_of(first..last + 1));
         }
         let refine = |floor, slot: usize| {
             if joined(floor, steps.peaks[slot]) == floor {
                 return floor;
             }
             let (child, lift) = self.child(node, slot);
-            self.peak_in(child, M::stack(base, lift), segment, floor)
+            self.peak_in(child, L::stack(base, lift), segment, floor)
         };
         if first == last {
             return refine(floor, first);
         }
-        refine(refine(joined(floor, steps.peak_of::<M>(first + 1..last)), first), last)
+        refine(refine(joined(floor, steps.peak_of(first + 1..last)), first), last)
     }
 
     /// Raises the load over `segment` by `demand`.
     #[inline]
-    pub fn add(&mut self, segment: Segment, demand: i64) {
+    pub fn add(&mut self, segment: Segment, demand: L) {
         if self.leaves.nodes.is_empty() {
-            self.leaves.store(Steps::level(0));
+            self.leaves.store(Steps::level(L::NONE));
         }
         let peak = self.add_in(self.root, segment.start(), segment.end(), demand);
-        self.highest = M::join(self.highest, peak);
+        self.highest = L::join(self.highest, peak);
         if self.steps(self.root).is_crowded() {
             let id = self.branches.store(Branch::above(self.root.id, self.highest));
             self.root = Node { id, height: self.root.height + 1 };
@@ -90,7 +81,7 @@ impl<M: Measure, const WIDTH: usize> Tree<M, WIDTH> {
     }
 
     /// Returns the new peak over the part raised. An `end` of `Tick::MAX` is the node's own end.
-    fn add_in(&mut self, node: Node, start: Tick, end: Tick, demand: i64) -> i64 {
+    fn add_in(&mut self, node: Node, start: Tick, end: Tick, demand: L) -> L {
         let steps = self.steps(node);
         let (mut first, mut last) = (steps.slot_of(start), steps.slot_of(end - 1));
         if node.height == 0 {
@@ -102,32 +93,25 @@ impl<M: Measure, const WIDTH: usize> Tree<M, WIDTH> {
                 leaf.insert(first + 1, start, leaf.peaks[first]);
                 (first, last) = (first + 1, last + 1);
             }
-            return leaf.raise::<M>(first..last + 1, demand);
+            return leaf.raise(first..last + 1, demand);
         }
         let end = if end == steps.starts[last + 1] { Tick::MAX } else { end };
         if first == last {
             return self.add_in_child(node, first, start, end, demand);
         }
-        let inside = self.branches.nodes[node.id as usize].raise::<M>(first + 1..last, demand);
+        let inside = self.branches.nodes[node.id as usize].raise(first + 1..last, demand);
         // The later child goes first, because a split moves the slots after it.
         let right = self.add_in_child(node, last, start, end, demand);
         let left = self.add_in_child(node, first, start, Tick::MAX, demand);
-        M::join(inside, M::join(left, right))
+        L::join(inside, L::join(left, right))
     }
 
     #[inline(always)]
-    fn add_in_child(
-        &mut self,
-        node: Node,
-        slot: usize,
-        start: Tick,
-        end: Tick,
-        demand: i64,
-    ) -> i64 {
+    fn add_in_child(&mut self, node: Node, slot: usize, start: Tick, end: Tick, demand: L) -> L {
         let (child, lift) = self.child(node, slot);
-        let peak = M::stack(lift, self.add_in(child, start, end, demand));
+        let peak = L::stack(lift, self.add_in(child, start, end, demand));
         let known = &mut self.branches.nodes[node.id as usize].steps.peaks[slot];
-        *known = M::join(peak, *known);
+        *known = L::join(peak, *known);
         if self.steps(child).is_crowded() {
             self.split_child(node, slot);
         }
@@ -144,10 +128,15 @@ impl<M: Measure, const WIDTH: usize> Tree<M, WIDTH> {
             let moved = self.branches.nodes[child.id as usize].split_off(WIDTH / 2);
             self.branches.store(moved)
         };
-        let kept_peak = self.steps(child).peak_of::<M>(0..WIDTH);
+        let kept_peak = self.steps(child).peak_of(0..WIDTH);
         let moved = self.steps(Node { id, ..child });
-        let moved = (moved.starts[0], moved.peak_of::<M>(0..WIDTH));
-        self.branches.nodes[parent.id as usize].adopt::<M>(slot, kept_peak, moved, id);
+        let moved = (moved.starts[0], moved.peak_of(0..WIDTH));
+        self.branches.nodes[parent.id as usize].adopt(slot, kept_peak, moved, id);
+    }
+
+    /// The leaves that it has room for.
+    pub fn leaves(&self) -> usize {
+        self.leaves.nodes.len()
     }
 
     /// Releases the nodes that lie wholly before `tick`.
@@ -160,8 +149,8 @@ impl<M: Measure, const WIDTH: usize> Tree<M, WIDTH> {
             let (child, lift) = self.child(self.root, 0);
             let slots = 0..self.steps(child).len();
             match child.height {
-                0 => self.leaves.nodes[child.id as usize].raise::<M>(slots, lift),
-                _ => self.branches.nodes[child.id as usize].raise::<M>(slots, lift),
+                0 => self.leaves.nodes[child.id as usize].raise(slots, lift),
+                _ => self.branches.nodes[child.id as usize].raise(slots, lift),
             };
             self.branches.release(self.root.id);
             self.root = child;
@@ -169,7 +158,7 @@ impl<M: Measure, const WIDTH: usize> Tree<M, WIDTH> {
     }
 
     /// Returns the peak of what is left.
-    fn forget_in(&mut self, node: Node, tick: Tick) -> i64 {
+    fn forget_in(&mut self, node: Node, tick: Tick) -> L {
         let first_kept = self.steps(node).slot_of(tick);
         if node.height == 0 {
             let leaf = &mut self.leaves.nodes[node.id as usize];
@@ -177,12 +166,12 @@ impl<M: Measure, const WIDTH: usize> Tree<M, WIDTH> {
         } else {
             (0..first_kept).for_each(|slot| self.release(self.child(node, slot).0));
             let (child, lift) = self.child(node, first_kept);
-            let peak = M::stack(lift, self.forget_in(child, tick));
+            let peak = L::stack(lift, self.forget_in(child, tick));
             let branch = &mut self.branches.nodes[node.id as usize];
             *branch = branch.split_off(first_kept);
             branch.steps.peaks[0] = peak;
         }
-        self.steps(node).peak_of::<M>(0..WIDTH)
+        self.steps(node).peak_of(0..WIDTH)
     }
 
     fn release(&mut self, node: Node) {
@@ -194,7 +183,7 @@ impl<M: Measure, const WIDTH: usize> Tree<M, WIDTH> {
     }
 
     #[inline]
-    fn steps(&self, node: Node) -> &Steps<WIDTH> {
+    fn steps(&self, node: Node) -> &Steps<L, WIDTH> {
         match node.height {
             0 => &self.leaves.nodes[node.id as usize],
             _ => &self.branches.nodes[node.id as usize].steps,
@@ -203,13 +192,13 @@ impl<M: Measure, const WIDTH: usize> Tree<M, WIDTH> {
 
     /// The child at `slot`, and its lift.
     #[inline]
-    fn child(&self, node: Node, slot: usize) -> (Node, i64) {
+    fn child(&self, node: Node, slot: usize) -> (Node, L) {
         let branch = &self.branches.nodes[node.id as usize];
         (Node { id: branch.children[slot], height: node.height - 1 }, branch.lifts[slot])
     }
 }
 
-impl<const WIDTH: usize> Tree<Sum, WIDTH> {
+impl<const WIDTH: usize> Tree<i64, WIDTH> {
     /// The first tick of `segment` at which the load exceeds `limit`.
     #[inline]
     pub fn first_above(&self, segment: Segment, limit: i64) -> Option<Tick> {
@@ -242,7 +231,7 @@ mod tests {
     const TICKS: usize = 3000;
 
     /// Mirrors seeded operations on an array with a load for each tick from `origin`.
-    fn mirror(seed: u64, origin: Tick, max_demand: i64, forgets: bool) -> Tree<Sum, 8> {
+    fn mirror(seed: u64, origin: Tick, max_demand: i64, forgets: bool) -> Tree<i64, 8> {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let (mut tree, mut loads) = (Tree::default(), vec![0; TICKS]);
         for round in 0..TICKS - 1 {
@@ -286,13 +275,13 @@ mod tests {
     fn forgetting_keeps_the_answers_and_reuses_the_memory() {
         for seed in 0..10 {
             let tree = mirror(seed, Tick::MAX - TICKS as Tick, 5, true);
-            assert!(tree.leaves.nodes.len() < 80, "{} leaves", tree.leaves.nodes.len());
+            assert!(tree.leaves() < 80, "{} leaves", tree.leaves());
         }
     }
 
     #[test]
     fn a_load_outlasts_the_branches_that_held_it() {
-        let mut tree = Tree::<Sum, 8>::default();
+        let mut tree = Tree::<i64, 8>::default();
         (0..500).for_each(|start| tree.add(Segment::new(2 * start, 2 * start + 1).unwrap(), 1));
         tree.add(Segment::new(Tick::MIN, Tick::MAX).unwrap(), 7);
         tree.forget_before(998);
