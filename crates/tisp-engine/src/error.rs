@@ -1,0 +1,57 @@
+//! Why a run ends early.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use tisp_core::SourceError;
+use tisp_select::Policy;
+
+/// Why a run ended early.
+#[derive(Debug, thiserror::Error)]
+pub enum RunError {
+    /// A selector's code panicked.
+    #[error("selector {selector} panicked: {message}")]
+    Panicked {
+        /// Its name.
+        selector: String,
+        /// What the panic said.
+        message: String,
+    },
+    /// A selector's decisions or latencies could not be passed on.
+    #[error("cannot record the results of selector {selector}")]
+    Observer {
+        /// Its name.
+        selector: String,
+        /// The cause.
+        source: std::io::Error,
+    },
+    /// A stream went back to a time that had been forgotten.
+    #[error(
+        "request {id:?} starts at {start}, but the stream's arrival times have reached {arrival}. \
+         A stream forgets the past, so nothing may start there: correct the request, or run \
+         without --stream"
+    )]
+    StartsInThePast {
+        /// The request's id.
+        id: String,
+        /// Its start, in the user's units.
+        start: String,
+        /// The latest arrival time so far.
+        arrival: String,
+    },
+    /// The input could not be read.
+    #[error(transparent)]
+    Source(SourceError),
+    /// The system would not give a thread.
+    #[error("cannot start a thread; try a smaller --threads")]
+    Thread(#[source] std::io::Error),
+}
+
+/// Runs `work`, which uses `policy`, and turns a panic into an error that names the selector.
+pub fn guarded<T>(policy: &Policy, work: impl FnOnce() -> T) -> Result<T, RunError> {
+    // Whatever `work` was changing is dropped with the error, and never looked at.
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let message = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        RunError::Panicked { selector: policy.name().to_owned(), message: message.to_owned() }
+    })
+}

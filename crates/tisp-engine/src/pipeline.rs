@@ -1,0 +1,232 @@
+//! Workers that decide the pieces of a trace as they come through bounded queues.
+
+use std::{io, ops::Range, sync::Arc, thread::JoinHandle};
+
+use crossbeam_channel::{Receiver, Sender};
+use tisp_core::{Batch, Objective, Tick, Trace};
+use tisp_select::{Policy, Session};
+
+use crate::{Latencies, RunError, Timing, clock::SystemClock, guarded, meter::Meter};
+
+/// How far the input may run ahead of a worker before it has to wait.
+const QUEUE_PIECES: usize = 8;
+const INTERVAL_NS: u64 = 1_000_000_000;
+/// Forgetting on one resource costs as much as about ten decisions.
+const REQUESTS_PER_FORGETTING: usize = 256;
+
+/// Consecutive requests of a trace. Workers share the trace, and none copies it.
+#[derive(Clone)]
+pub struct Piece {
+    /// Where the requests are.
+    pub trace: Arc<Trace>,
+    /// Which of them.
+    pub range: Range<usize>,
+    /// If given, no request of a later piece starts before this.
+    pub past: Option<Tick>,
+}
+
+/// What was accepted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tally {
+    /// The number of requests.
+    pub accepted: u64,
+    /// Their value under the objective.
+    pub value: u128,
+}
+
+impl Tally {
+    /// The tally of the requests of `batch` from `first` on, with a place each in `accepted`.
+    pub fn of(batch: &Batch, first: usize, accepted: &[bool], objective: Objective) -> Self {
+        let count = accepted.iter().map(|&fate| u64::from(fate)).sum();
+        let value_at = |(index, _)| u128::from(objective.value(&batch.request(index)));
+        let value = match objective {
+            Objective::Count => u128::from(count),
+            _ => (first..).zip(accepted).filter(|(_, fate)| **fate).map(value_at).sum(),
+        };
+        Self { accepted: count, value }
+    }
+}
+
+/// Hears what a job does, on the job's thread and outside its timing.
+pub trait Observer: Send {
+    /// The fate of each request of `piece`.
+    fn decided(&mut self, piece: &Piece, accepted: &[bool]) -> io::Result<()> {
+        let _ = (piece, accepted);
+        Ok(())
+    }
+
+    /// The latencies of about the last second. `times_ns` counts from the first use of the clock.
+    fn interval(&mut self, times_ns: Range<u64>, latencies: &Latencies) -> io::Result<()> {
+        let _ = (times_ns, latencies);
+        Ok(())
+    }
+}
+
+/// The observer that ignores everything.
+pub struct Unobserved;
+
+impl Observer for Unobserved {}
+
+/// One timed trial of one selector.
+pub struct Job {
+    policy: Policy,
+    session: Session,
+    meter: Meter<SystemClock>,
+    observer: Box<dyn Observer>,
+    tally: Tally,
+    requests_since_forgetting: usize,
+}
+
+/// How a job went.
+pub struct Outcome {
+    /// What it accepted.
+    pub tally: Tally,
+    /// Whether it drew on chance.
+    pub sampled: bool,
+    /// What it took.
+    pub timing: Timing,
+}
+
+impl Job {
+    /// Reading the clock this rarely costs about a percent of the fastest selector's time.
+    const SAMPLE_GAP: u64 = 256;
+    /// Under a rate, up to this many requests a second are timed.
+    const SAMPLES_PER_SECOND: f64 = 500_000.0;
+
+    /// Trial `trial` of `policy` under `seed`, offered `per_second` requests if that is given.
+    ///
+    /// `requests` is their number if it is known, so that a short trace is sampled more densely.
+    pub fn new(
+        policy: &Policy,
+        (seed, trial): (u64, u64),
+        per_second: Option<f64>,
+        requests: Option<usize>,
+        observer: Box<dyn Observer>,
+    ) -> Self {
+        let for_rate = per_second.map_or(u64::MAX, |rate| (rate / Self::SAMPLES_PER_SECOND) as u64);
+        let for_length = requests.map_or(u64::MAX, |count| count as u64 / 16);
+        let sample_gap = for_rate.min(for_length).clamp(1, Self::SAMPLE_GAP);
+        Self {
+            policy: policy.clone(),
+            session: Session::new(policy, seed, trial),
+            meter: Meter::new(SystemClock::default(), per_second, sample_gap, trial),
+            observer,
+            tally: Tally::default(),
+            requests_since_forgetting: 0,
+        }
+    }
+
+    fn decide(&mut self, piece: &Piece, accepted: &mut Vec<bool>) -> Result<(), RunError> {
+        let (batch, first) = (&piece.trace.requests, piece.range.start);
+        accepted.resize(piece.range.len(), false);
+        guarded(&self.policy, || {
+            self.meter.run(accepted.len(), |part| {
+                self.session.decide(batch, first + part.start, &mut accepted[part])
+            });
+            self.requests_since_forgetting += accepted.len();
+            if let Some(past) = piece.past {
+                self.session
+                    .forget_before(past, self.requests_since_forgetting / REQUESTS_PER_FORGETTING);
+                self.requests_since_forgetting %= REQUESTS_PER_FORGETTING;
+            }
+        })?;
+        let tally = Tally::of(batch, first, accepted, self.policy.conditions().objective);
+        self.tally.accepted += tally.accepted;
+        self.tally.value += tally.value;
+        self.observe(|observer| observer.decided(piece, accepted))?;
+        self.end_interval(INTERVAL_NS)
+    }
+
+    fn end_interval(&mut self, min_ns: u64) -> Result<(), RunError> {
+        let Some((times_ns, latencies)) = self.meter.end_interval(min_ns) else { return Ok(()) };
+        self.observe(|observer| observer.interval(times_ns, &latencies))
+    }
+
+    fn observe(
+        &mut self,
+        tell: impl FnOnce(&mut dyn Observer) -> io::Result<()>,
+    ) -> Result<(), RunError> {
+        let told = guarded(&self.policy, || tell(self.observer.as_mut()))?;
+        told.map_err(|source| RunError::Observer {
+            selector: self.policy.name().to_owned(),
+            source,
+        })
+    }
+
+    fn finish(mut self) -> Result<Outcome, RunError> {
+        self.end_interval(0)?;
+        Ok(Outcome {
+            tally: self.tally,
+            sampled: self.session.has_sampled(),
+            timing: self.meter.finish(),
+        })
+    }
+}
+
+struct Worker {
+    queue: Sender<Piece>,
+    thread: JoinHandle<Result<Vec<Outcome>, RunError>>,
+}
+
+/// Jobs running on worker threads. Every job sees every piece, in order.
+pub struct Pipeline {
+    workers: Vec<Worker>,
+}
+
+impl Pipeline {
+    /// Shares `jobs` among at most `threads` workers.
+    pub fn start(mut jobs: Vec<Job>, threads: usize) -> Result<Self, RunError> {
+        let mut workers = Vec::new();
+        for workers_left in (1..=threads.min(jobs.len())).rev() {
+            let share: Vec<_> = jobs.drain(..jobs.len().div_ceil(workers_left)).collect();
+            let (queue, pieces) = crossbeam_channel::bounded(QUEUE_PIECES);
+            let thread = std::thread::Builder::new()
+                .name("selector".into())
+                .spawn(move || work(share, &pieces));
+            workers.push(Worker { queue, thread: thread.map_err(RunError::Thread)? });
+        }
+        Ok(Self { workers })
+    }
+
+    /// Hands `piece` to every worker, waiting while a queue is full.
+    ///
+    /// False once a worker has failed; [`finish`](Self::finish) then says why.
+    #[must_use]
+    pub fn submit(&self, piece: &Piece) -> bool {
+        self.workers.iter().all(|worker| worker.queue.send(piece.clone()).is_ok())
+    }
+
+    /// Whether a worker has failed.
+    pub fn has_failed(&self) -> bool {
+        self.workers.iter().any(|worker| worker.thread.is_finished())
+    }
+
+    /// Waits for what was submitted, and returns the outcomes in the order of the jobs.
+    pub fn finish(self) -> Result<Vec<Outcome>, RunError> {
+        // Dropping the queues is what ends the workers.
+        let threads: Vec<_> = self.workers.into_iter().map(|worker| worker.thread).collect();
+        let mut outcomes = Vec::new();
+        for thread in threads {
+            outcomes
+                .extend(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
+        }
+        Ok(outcomes)
+    }
+}
+
+fn work(mut jobs: Vec<Job>, pieces: &Receiver<Piece>) -> Result<Vec<Outcome>, RunError> {
+    let mut accepted = Vec::new();
+    for piece in pieces {
+        jobs.iter_mut().try_for_each(|job| job.decide(&piece, &mut accepted))?;
+    }
+    jobs.into_iter().map(Job::finish).collect()
+}
+
+/// Cuts the first `count` requests of `trace` into pieces of at most `most`.
+pub(crate) fn pieces(trace: &Arc<Trace>, count: usize, most: usize) -> impl Iterator<Item = Piece> {
+    (0..count).step_by(most).map(move |first| Piece {
+        trace: trace.clone(),
+        range: first..count.min(first.saturating_add(most)),
+        past: None,
+    })
+}

@@ -1,0 +1,1 @@
+//! The search for the least capacity that meets a target.

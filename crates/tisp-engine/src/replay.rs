@@ -1,0 +1,127 @@
+//! Timed passes over a trace that is in memory.
+
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use tisp_core::Trace;
+use tisp_select::Policy;
+
+use crate::{Job, Observer, Outcome, Pipeline, RunError, Timing, Unobserved, pipeline::pieces};
+
+/// Large enough that waking the feeding thread for each piece costs next to nothing.
+const PIECE_REQUESTS: usize = 1 << 16;
+/// A short trace is replayed for this long, or this often, to steady its throughput.
+const MIN_TIME: Duration = Duration::from_millis(150);
+const MAX_PASSES: u64 = 100;
+/// A probe of the rate search replays no more of the trace than arrives in this time.
+const MAX_PROBE_SECONDS: f64 = 1.0;
+const LOWEST_RATE: f64 = 1000.0;
+/// The search ends when a rate that holds is within this factor of one that does not.
+const RATE_PRECISION: f64 = 1.04;
+
+/// One selector, alone on a worker, over a trace in memory.
+#[derive(Clone, Copy)]
+pub struct Replay<'a> {
+    /// The selector.
+    pub policy: &'a Policy,
+    /// Its input.
+    pub trace: &'a Arc<Trace>,
+    /// The user's seed.
+    pub seed: u64,
+}
+
+impl Replay<'_> {
+    /// One pass from an empty store, at full speed or at `per_second`.
+    pub fn pass(
+        self,
+        trial: u64,
+        per_second: Option<f64>,
+        observer: Box<dyn Observer>,
+    ) -> Result<Outcome, RunError> {
+        self.pass_over(self.trace.requests.len(), trial, per_second, observer)
+    }
+
+    /// Passes at full speed, each a trial of its own, until the throughput is steady.
+    pub fn throughput(
+        self,
+        mut observer: impl FnMut() -> Box<dyn Observer>,
+    ) -> Result<Timing, RunError> {
+        let start = Instant::now();
+        let mut timing = Timing::default();
+        for trial in 0..MAX_PASSES {
+            timing.add(&self.pass(trial, None, observer())?.timing);
+            if start.elapsed() >= MIN_TIME {
+                break;
+            }
+        }
+        Ok(timing)
+    }
+
+    /// The highest rate, up to `ceiling_per_second`, that is held with a 99th-percentile response of at
+    /// most `p99_ns`. `None` if not even a thousand a second is.
+    pub fn highest_rate(
+        self,
+        p99_ns: u64,
+        ceiling_per_second: f64,
+    ) -> Result<Option<f64>, RunError> {
+        let probe = |per_second: f64| {
+            let count = self.trace.requests.len().min((per_second * MAX_PROBE_SECONDS) as usize);
+            let timing = self.pass_over(count, 0, Some(per_second), Box::new(Unobserved))?.timing;
+            Ok(timing.held(per_second)
+                && timing.latencies.response_ns.value_at_quantile(0.99) <= p99_ns)
+        };
+        // One interrupt can spoil a probe, so a rate fails only by failing twice.
+        search_rate(ceiling_per_second, |per_second| Ok(probe(per_second)? || probe(per_second)?))
+    }
+
+    fn pass_over(
+        self,
+        count: usize,
+        trial: u64,
+        per_second: Option<f64>,
+        observer: Box<dyn Observer>,
+    ) -> Result<Outcome, RunError> {
+        let job = Job::new(self.policy, (self.seed, trial), per_second, Some(count), observer);
+        let pipeline = Pipeline::start(vec![job], 1)?;
+        let most =
+            per_second.map_or(PIECE_REQUESTS, |rate| (rate as usize / 10).clamp(1, PIECE_REQUESTS));
+        // If the worker fails, `finish` says why.
+        let _ = pieces(self.trace, count, most).all(|piece| pipeline.submit(&piece));
+        Ok(pipeline.finish()?.remove(0))
+    }
+}
+
+fn search_rate(
+    ceiling: f64,
+    holds: impl Fn(f64) -> Result<bool, RunError>,
+) -> Result<Option<f64>, RunError> {
+    let (mut good, mut bad) = (ceiling, ceiling);
+    while good < LOWEST_RATE || !holds(good)? {
+        if good <= LOWEST_RATE {
+            return Ok(None);
+        }
+        (good, bad) = ((good / 4.0).max(LOWEST_RATE), good);
+    }
+    while bad > good * RATE_PRECISION {
+        let middle = (good * bad).sqrt();
+        *(if holds(middle)? { &mut good } else { &mut bad }) = middle;
+    }
+    Ok(Some(good))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_search_closes_in_on_the_limit_from_below() {
+        let search = |limit: f64| search_rate(3e7, |rate| Ok(rate <= limit)).unwrap();
+        for limit in [1000.0, 54_321.0, 2.9e7] {
+            assert!((limit / RATE_PRECISION..=limit).contains(&search(limit).unwrap()));
+        }
+        assert_eq!(search(1e9), Some(3e7));
+        assert_eq!(search(999.0), None);
+    }
+}

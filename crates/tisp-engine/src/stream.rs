@@ -1,0 +1,136 @@
+//! The ingest queue: any number of threads feed it, and one hands its pieces to the workers.
+
+use std::{sync::Arc, time::Duration};
+
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
+use tisp_core::{Source, SourceError, Tick, Totals, Trace};
+
+use crate::{Outcome, Piece, Pipeline, RunError, Watch, pipeline::pieces};
+
+/// How soon an idle stream notices a stop or a failed worker.
+const POLL: Duration = Duration::from_millis(50);
+
+type Message = Result<Trace, SourceError>;
+
+/// An ingest queue that holds `pieces` pieces, and at least one.
+pub fn feed(pieces: usize) -> (Feeder, Feed) {
+    let (sender, receiver) = crossbeam_channel::bounded(pieces.max(1));
+    (Feeder(sender), Feed { receiver, first: None })
+}
+
+/// The sending end. The stream ends when every clone is dropped.
+#[derive(Clone)]
+pub struct Feeder(Sender<Message>);
+
+impl Feeder {
+    /// Queues `piece`, waiting while the queue is full. False once the run has ended.
+    #[must_use]
+    pub fn send(&self, piece: Trace) -> bool {
+        self.0.send(Ok(piece)).is_ok()
+    }
+
+    /// Queues all of `source`, or up to its error.
+    pub fn drain(&self, source: &mut dyn Source) {
+        while let Some(message) = source.next_piece().transpose() {
+            let failed = message.is_err();
+            if self.0.send(message).is_err() || failed {
+                return;
+            }
+        }
+    }
+}
+
+/// The receiving end.
+pub struct Feed {
+    receiver: Receiver<Message>,
+    first: Option<Trace>,
+}
+
+/// How a stream went.
+pub struct Streamed {
+    /// The measures of the requests that every job decided.
+    pub totals: Totals,
+    /// The outcome of each job.
+    pub outcomes: Vec<Outcome>,
+    /// Whether it was stopped before its end.
+    pub partial: bool,
+}
+
+impl Feed {
+    /// Waits for the first piece, whose units the selectors need. `None` if there is none.
+    pub fn peek(&mut self, watch: &Watch) -> Result<Option<&Trace>, RunError> {
+        self.first = self.next(|| watch.is_stopped())?;
+        Ok(self.first.as_ref())
+    }
+
+    /// Hands everything to `pipeline`, until the feeders are gone or `watch` is stopped.
+    ///
+    /// Under a rate, `per_second` keeps the queued work short, so that a stop is not kept waiting.
+    pub fn run(
+        mut self,
+        pipeline: Pipeline,
+        per_second: Option<f64>,
+        watch: &Watch,
+    ) -> Result<Streamed, RunError> {
+        let most = per_second.map_or(usize::MAX, |rate| (rate as usize / 50).max(1));
+        let mut totals = Totals::default();
+        let mut latest_arrival = Tick::MIN;
+        let mut hand_over = || {
+            while let Some(trace) = self.next(|| watch.is_stopped() || pipeline.has_failed())? {
+                check_promise(&trace, &mut latest_arrival)?;
+                let trace = Arc::new(trace);
+                for piece in pieces(&trace, trace.requests.len(), most) {
+                    let past = trace.requests.request(piece.range.end - 1).arrival();
+                    let piece = Piece { past, ..piece };
+                    if watch.is_stopped() || !pipeline.submit(&piece) {
+                        totals.add(&trace.requests.select(0..piece.range.start));
+                        return Ok(());
+                    }
+                    watch.advance(piece.range.len());
+                }
+                totals.add(&trace.requests);
+            }
+            Ok(())
+        };
+        let handed_over: Result<(), RunError> = hand_over();
+        let partial = watch.is_stopped();
+        // Closing the queue frees the feeders that wait on it.
+        drop(self);
+        let outcomes = pipeline.finish()?;
+        // Ctrl-C also ends the program that writes the pipe, perhaps in the middle of a line.
+        if !partial {
+            handed_over?;
+        }
+        Ok(Streamed { totals, outcomes, partial })
+    }
+
+    fn next(&mut self, give_up: impl Fn() -> bool) -> Result<Option<Trace>, RunError> {
+        if let Some(first) = self.first.take() {
+            return Ok(Some(first));
+        }
+        while !give_up() {
+            match self.receiver.recv_timeout(POLL) {
+                Ok(message) => return message.map(Some).map_err(RunError::Source),
+                Err(RecvTimeoutError::Disconnected) => break,
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// Arrival times promise that nothing starts before the latest of them.
+fn check_promise(trace: &Trace, latest_arrival: &mut Tick) -> Result<(), RunError> {
+    for (index, request) in trace.requests.iter().enumerate() {
+        let Some(arrival) = request.arrival() else { break };
+        *latest_arrival = arrival.max(*latest_arrival);
+        if request.start() < *latest_arrival {
+            return Err(RunError::StartsInThePast {
+                id: trace.ids.get(index).into_owned(),
+                start: trace.units.time.format_time(request.start()),
+                arrival: trace.units.time.format_time(*latest_arrival),
+            });
+        }
+    }
+    Ok(())
+}
