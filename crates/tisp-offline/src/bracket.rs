@@ -17,12 +17,6 @@ impl Bracket {
         Self { schedule: vec![false; model.request_count()], lower: 0, upper: model.total_value() }
     }
 
-    /// `schedule` is known to be optimal.
-    pub fn exact(model: &Model, schedule: Vec<bool>) -> Self {
-        let value = value_of(model, &schedule);
-        Self { schedule, lower: value, upper: value }
-    }
-
     pub fn is_exact(&self) -> bool {
         self.lower == self.upper
     }
@@ -41,7 +35,7 @@ impl Bracket {
     }
 }
 
-fn value_of(model: &Model, schedule: &[bool]) -> u128 {
+pub fn value_of(model: &Model, schedule: &[bool]) -> u128 {
     accepted(schedule).map(|request| u128::from(model.values[request])).sum()
 }
 
@@ -50,15 +44,16 @@ pub fn accepted(schedule: &[bool]) -> impl Iterator<Item = usize> + Clone {
     (0..schedule.len()).filter(|&request| schedule[request])
 }
 
-/// The capacity that a valid `schedule` leaves in each row.
-pub fn rooms(model: &Model, schedule: &[bool]) -> Vec<u64> {
+/// The capacity that `schedule` leaves in each row, if it is valid.
+pub fn rooms(model: &Model, schedule: &[bool]) -> Option<Vec<u64>> {
     let loads = model.loads(accepted(schedule));
-    model.capacities.iter().zip(loads).map(|(&capacity, load)| capacity - load as u64).collect()
+    let room = |(&capacity, load)| u64::try_from(i128::from(capacity) - load).ok();
+    model.capacities.iter().zip(loads).map(room).collect()
 }
 
 /// Adds to a valid `schedule` each of `candidates` that still fits.
 pub fn fill(model: &Model, schedule: &mut [bool], candidates: impl IntoIterator<Item = usize>) {
-    let mut headroom = Headroom::new(model, &rooms(model, schedule));
+    let mut headroom = Headroom::new(model, &rooms(model, schedule).expect("it is valid"));
     for request in candidates {
         schedule[request] = schedule[request] || headroom.admit(request);
     }

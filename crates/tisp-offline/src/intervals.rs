@@ -4,20 +4,16 @@ use std::collections::BinaryHeap;
 
 use crate::model::{Model, Run};
 
-/// An optimal schedule in O(n log n), if the model is of a kind that allows it.
+/// An optimal schedule in O(n log n), if the model is of a kind that allows it. Every request
+/// has a run.
 pub fn solve(model: &Model) -> Option<Vec<bool>> {
-    if !is_flow(model) {
+    if model.runs().len() != model.request_count() || !model.has_unit_demands() {
         None
     } else if model.values.iter().all(|&value| value == model.values[0]) {
         Some(most_requests(model))
     } else {
         model.is_exclusive().then(|| most_value(model))
     }
-}
-
-/// Whether every request is one run of demand 1, which makes the model a network flow.
-pub fn is_flow(model: &Model) -> bool {
-    model.has_unit_demands() && model.requests().all(|request| model.runs_of(request).len() == 1)
 }
 
 /// The requests, each as `(row, request)`, in the order of one end of their runs.

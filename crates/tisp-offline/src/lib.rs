@@ -2,17 +2,32 @@
 //!
 //! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
 
+mod anneal;
 mod bracket;
+mod budget;
+mod certificate;
 mod check;
+mod cliques;
+mod conflicts;
 mod headroom;
 mod intervals;
+mod kernel;
 mod least_capacity;
+mod lp_file;
 mod model;
+mod pinned;
+mod pricing;
 mod problem;
+mod reduce;
+mod relaxation;
 mod rows;
+mod search;
+mod seating;
 mod solve;
+mod split;
 
 pub use check::{Violation, check};
 pub use least_capacity::least_capacity;
+pub use lp_file::write_lp;
 pub use problem::{Effort, Optimum, Problem, Seat};
 pub use solve::solve;

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use rayon::slice::ParallelSliceMut;
+use tisp_core::{Segment, Tick};
 
 use crate::Problem;
 
@@ -44,7 +45,7 @@ impl Model {
     /// load peaks only there. Resources lie one after another.
     pub fn of(problem: Problem<'_>) -> Self {
         let Problem { requests, capacity, objective } = problem;
-        let sorted = |tick_of: fn(tisp_core::Segment) -> tisp_core::Tick| {
+        let sorted = |tick_of: fn(Segment) -> Tick| {
             let mut ticks = Vec::with_capacity(requests.segments().len());
             for request in requests.iter() {
                 for &segment in request.segments() {
@@ -88,6 +89,26 @@ impl Model {
         self.offsets.push(self.runs.len() as u32);
     }
 
+    pub fn drop_requests_without_runs(&mut self) {
+        for column in [&mut self.values, &mut self.demands] {
+            let mut bounds = self.offsets.windows(2);
+            column.retain(|_| bounds.next().is_some_and(|bounds| bounds[0] < bounds[1]));
+        }
+        self.offsets.dedup();
+    }
+
+    /// Restates demands in their smallest terms. Each request must fit on its own.
+    pub fn simplify_demands(&mut self) {
+        let Some(&least) = self.demands.iter().min() else { return };
+        if self.capacities.iter().all(|&capacity| capacity < 2 * least) {
+            self.capacities.fill(1);
+            self.demands.fill(1);
+        } else if least > 1 {
+            let unit = self.demands.iter().copied().fold(0, greatest_common_divisor);
+            self.capacities.iter_mut().chain(&mut self.demands).for_each(|units| *units /= unit);
+        }
+    }
+
     #[inline]
     pub fn request_count(&self) -> usize {
         self.values.len()
@@ -106,6 +127,10 @@ impl Model {
     #[inline]
     pub fn runs_of(&self, request: usize) -> &[Run] {
         &self.runs[self.offsets[request] as usize..self.offsets[request + 1] as usize]
+    }
+
+    pub fn rows_covered(&self, request: usize) -> usize {
+        self.runs_of(request).iter().map(|run| run.rows().len()).sum()
     }
 
     /// The runs of all requests, one request after another.
@@ -146,4 +171,8 @@ impl Model {
         }
         loads
     }
+}
+
+fn greatest_common_divisor(a: u64, b: u64) -> u64 {
+    if a == 0 { b } else { greatest_common_divisor(b % a, a) }
 }

@@ -1,33 +1,68 @@
-//! The way in: from a problem to a checked bracket.
+//! The way in: from a problem to a bracket.
+
+use std::time::Instant;
 
 use crate::{
     Effort, Optimum, Problem,
-    bracket::{Bracket, fill},
-    intervals,
+    bracket::{Bracket, fill, rooms, value_of},
+    budget::Budget,
+    kernel::Kernel,
     model::Model,
-    rows::tighten,
+    pinned,
+    search::narrow_parts,
 };
 
-/// Brackets the optimum. `known` schedules, one flag for each request, raise the lower bound.
-pub fn solve(problem: Problem<'_>, _effort: Effort, known: &[&[bool]]) -> Optimum {
+/// The default effort is this much work, a fraction of a second...
+const BASE_WORK: u64 = 200_000_000;
+/// ...and this much more for each segment.
+const WORK_PER_SEGMENT: u64 = 400;
+/// Each round of a timed search starts afresh, with this many times the work of the one before.
+const ROUND_GROWTH: u64 = 3;
+
+/// Brackets the optimum of `problem`.
+///
+/// `known` schedules, with one flag for each request, raise the lower bound. Under pinned capacity
+/// they are placed first-fit in arrival order. They are verified, not trusted.
+pub fn solve(problem: Problem<'_>, effort: Effort, known: &[&[bool]]) -> Optimum {
+    let started = Instant::now();
     let model = Model::of(problem);
-    let all: Vec<_> = (0..model.request_count() as u32).collect();
-    let mut bracket = Bracket::trivial(&model);
-    if let Some(schedule) = intervals::solve(&model) {
-        bracket = Bracket::exact(&model, schedule);
+    let work = BASE_WORK + WORK_PER_SEGMENT * problem.requests.segments().len() as u64;
+    let is_pinned = problem.capacity.is_pinned();
+    let time = match effort {
+        Effort::Default => None,
+        Effort::Time(time) => Some(time),
+    };
+    // Seating needs time too. A time too long to represent is no limit at all.
+    let pooled_deadline = time.and_then(|time| started.checked_add(time / (1 + is_pinned as u32)));
+
+    let kernel = Kernel::of(&model);
+    let mut brackets = kernel.trivial_brackets();
+    let mut round_work = if time.is_some() { work / ROUND_GROWTH.pow(2) } else { work };
+    loop {
+        narrow_parts(&kernel, &mut brackets, round_work, pooled_deadline);
+        let has_time = time.is_some() && pooled_deadline.is_none_or(|end| Instant::now() < end);
+        if !has_time || brackets.iter().all(Bracket::is_exact) {
+            break;
+        }
+        round_work = round_work.saturating_mul(ROUND_GROWTH);
     }
-    if !bracket.is_exact() && (!problem.capacity.is_pinned() || model.is_exclusive()) {
-        let model = tighten(&model, &all, &model.capacities);
-        let mut order: Vec<_> = model.requests().collect();
-        let rows = |r| model.runs_of(r).iter().map(|run| run.rows().len()).sum::<usize>();
-        order.sort_by_cached_key(|&request| rows(request));
-        let mut schedule = vec![false; order.len()];
-        fill(&model, &mut schedule, order);
-        bracket.offer(&model, schedule);
-        bracket.limit(model.total_value());
+    let mut bracket = kernel.assemble(&model, &brackets);
+    drop(kernel);
+
+    let known = known.iter().copied().filter(|known| known.len() == model.request_count());
+    if is_pinned {
+        let mut budget = Budget::new(work / 2, time.and_then(|time| started.checked_add(time)));
+        return pinned::seat(&model, problem.capacity.units(), &bracket, known, &mut budget);
     }
     for schedule in known {
-        bracket.offer(&model, schedule.to_vec());
+        if value_of(&model, schedule) > bracket.lower && rooms(&model, schedule).is_some() {
+            bracket.offer(&model, schedule.to_vec());
+        }
+    }
+    if !bracket.is_exact() {
+        let mut schedule = bracket.schedule.clone();
+        fill(&model, &mut schedule, model.requests());
+        bracket.offer(&model, schedule);
     }
     let Bracket { schedule, lower, upper } = bracket;
     Optimum { lower, upper, schedule, seats: Vec::new() }

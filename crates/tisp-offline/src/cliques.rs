@@ -1,0 +1,150 @@
+//! Branch and bound for small exclusive models, on bit sets.
+//!
+//! The bound covers the requests with cliques, of which a schedule has one member each. Unlike the
+//! relaxation, it sees cliques whose members have no single point in common.
+
+use bumpalo::Bump;
+
+use crate::{bracket::Bracket, budget::Budget, conflicts::share_a_row, model::Model};
+
+const WORDS: usize = 4;
+pub const MAX_REQUESTS: usize = 64 * WORDS;
+
+#[derive(Clone, Copy, Default)]
+struct Set([u64; WORDS]);
+
+impl Set {
+    fn of(members: impl Iterator<Item = usize>) -> Self {
+        members.fold(Self::default(), Self::toggled)
+    }
+
+    fn toggled(mut self, member: usize) -> Self {
+        self.0[member / 64] ^= 1 << (member % 64);
+        self
+    }
+
+    fn contains(self, member: usize) -> bool {
+        self.0[member / 64] >> (member % 64) & 1 == 1
+    }
+
+    fn and(self, other: Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] & other.0[word]))
+    }
+
+    fn without(self, other: Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] & !other.0[word]))
+    }
+
+    fn first(self) -> Option<usize> {
+        let word = self.0.iter().position(|&bits| bits != 0)?;
+        Some(64 * word + self.0[word].trailing_zeros() as usize)
+    }
+}
+
+/// A request to branch on, with a bound on what it and those before it can add.
+type Branch = (usize, u128);
+
+struct Search<'a> {
+    values: &'a [u64],
+    rivals: &'a [Set],
+    /// The part of each value that no clique has covered yet.
+    uncovered: &'a mut [u64],
+    clique: &'a mut [usize],
+    best: Option<Set>,
+    best_value: u128,
+    budget: &'a mut Budget,
+}
+
+/// Looks for a schedule worth more than `floor`, and closes `bracket` if the budget suffices.
+pub fn search(model: &Model, bracket: &mut Bracket, floor: u128, budget: &mut Budget) {
+    let arena = Bump::new();
+    let count = model.request_count();
+    let rivals_among = |request, order: &[usize]| {
+        let is_rival = |other| other != request && share_a_row(model, request, other);
+        Set::of((0..count).filter(|&at| is_rival(order[at])))
+    };
+    let order = arena.alloc_slice_fill_iter(model.requests());
+    let rivals = arena.alloc_slice_fill_with(count, |request| rivals_among(request, order));
+    put_most_contested_last(order, rivals);
+    let mut search = Search {
+        values: arena.alloc_slice_fill_with(count, |at| model.values[order[at]]),
+        rivals: arena.alloc_slice_fill_with(count, |at| rivals_among(order[at], order)),
+        uncovered: arena.alloc_slice_fill_default(count),
+        clique: arena.alloc_slice_fill_default(count),
+        best: None,
+        best_value: floor.max(bracket.lower),
+        budget,
+    };
+    let scratch = arena.alloc_slice_fill_default(count * (count + 1) / 2);
+    let is_complete = search.expand(Set::default(), 0, Set::of(0..count), scratch);
+    if let Some(best) = search.best {
+        let mut schedule = vec![false; count];
+        (0..count).for_each(|at| schedule[order[at]] = best.contains(at));
+        bracket.offer(model, schedule);
+    }
+    if is_complete {
+        bracket.limit(search.best_value);
+    }
+}
+
+/// Branching starts from the back, and a request with many rivals leaves little to search.
+fn put_most_contested_last(order: &mut [usize], rivals: &[Set]) {
+    let mut left = Set::of(0..order.len());
+    for last in (0..order.len()).rev() {
+        let degree = |&at: &usize| rivals[order[at]].and(left).0.map(u64::count_ones).iter().sum();
+        order.swap((0..=last).max_by_key::<u32, _>(degree).unwrap_or(last), last);
+        left = left.toggled(order[last]);
+    }
+}
+
+impl Search<'_> {
+    /// Tries the ways to extend `chosen` from `open`. False if the budget ran out first.
+    fn expand(&mut self, chosen: Set, value: u128, mut open: Set, scratch: &mut [Branch]) -> bool {
+        if value > self.best_value {
+            (self.best, self.best_value) = (Some(chosen), value);
+        }
+        let count = self.cover(open, scratch);
+        let (branches, scratch) = scratch.split_at_mut(count);
+        for &(request, bound) in branches.iter().rev() {
+            if value + bound <= self.best_value {
+                break;
+            }
+            open = open.toggled(request);
+            let value = value + u128::from(self.values[request]);
+            let compatible = open.without(self.rivals[request]);
+            if self.budget.is_spent()
+                || !self.expand(chosen.toggled(request), value, compatible, scratch)
+            {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Lists `open` in `branches` in the order that cliques use up their values, and counts them.
+    fn cover(&mut self, mut open: Set, branches: &mut [Branch]) -> usize {
+        self.uncovered.copy_from_slice(self.values);
+        let (mut count, mut bound, mut work) = (0, 0, 8);
+        while open.first().is_some() {
+            let (mut joinable, mut size, mut least) = (open, 0, u64::MAX);
+            while let Some(request) = joinable.first() {
+                joinable = joinable.and(self.rivals[request]);
+                least = least.min(self.uncovered[request]);
+                self.clique[size] = request;
+                size += 1;
+            }
+            bound += u128::from(least);
+            work += 3 * size as u64;
+            for &request in &self.clique[..size] {
+                self.uncovered[request] -= least;
+                if self.uncovered[request] == 0 {
+                    open = open.toggled(request);
+                    branches[count] = (request, bound);
+                    count += 1;
+                }
+            }
+        }
+        self.budget.spend(work);
+        count
+    }
+}

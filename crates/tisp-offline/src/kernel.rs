@@ -1,0 +1,126 @@
+//! What is left of a model once everything easy is settled.
+
+use crate::{
+    bracket::{Bracket, accepted, fill, rooms, value_of},
+    headroom::Headroom,
+    intervals,
+    model::Model,
+    reduce::{Reduction, reduce},
+    rows::tighten,
+    split::{Part, split},
+};
+
+/// What has been decided about a request beforehand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Open,
+    Accept,
+    Decline,
+}
+
+/// The optimum, under the verdicts given, is `settled_value` plus the optimum of each part.
+pub struct Kernel {
+    /// Connected, and smallest first.
+    pub parts: Vec<Part>,
+    pub settled_value: u128,
+    settled: Vec<bool>,
+    /// To be accepted after all others, last first, wherever they still fit.
+    deferred: Vec<u32>,
+}
+
+impl Kernel {
+    /// The kernel with nothing decided beforehand.
+    pub fn of(model: &Model) -> Self {
+        Self::under(model, |_| Verdict::Open).expect("accepting nothing is valid")
+    }
+
+    /// `None` if the requests to accept do not fit together.
+    pub fn under(model: &Model, verdict: impl Fn(usize) -> Verdict) -> Option<Self> {
+        let settled: Vec<_> = model.requests().map(|at| verdict(at) == Verdict::Accept).collect();
+        let rooms = rooms(model, &settled)?;
+        let mut origins: Vec<_> = (0..model.request_count() as u32).collect();
+        origins
+            .retain(|&at| verdict(at as usize) == Verdict::Open && model.values[at as usize] > 0);
+        if rooms.iter().min() < model.demands.iter().max() {
+            let headroom = Headroom::new(model, &rooms);
+            origins.retain(|&request| headroom.fits(request as usize));
+        }
+        let settled_value = value_of(model, &settled);
+        let mut kernel = Self { parts: Vec::new(), settled_value, settled, deferred: Vec::new() };
+        let open = Part { model: tighten(model, &origins, &rooms), origins };
+        drop(rooms);
+        kernel.absorb(open);
+        kernel.parts.sort_by_key(|part| part.model.size());
+        Some(kernel)
+    }
+
+    fn absorb(&mut self, open: Part) {
+        let Some(mut open) = self.settle_easy(open) else { return };
+        // Each round lists the rivals of requests that had too many in the round before.
+        let mut is_shrinking = open.model.is_exclusive();
+        while is_shrinking {
+            let count_before = open.origins.len();
+            let reduced = self.reduce(open);
+            let Some(reduced) = self.settle_easy(reduced) else { return };
+            is_shrinking = reduced.origins.len() < count_before - count_before / 8;
+            open = reduced;
+        }
+        for part in split(open) {
+            let unsettled = self.settle_easy(part);
+            self.parts.extend(unsettled);
+        }
+    }
+
+    /// Accepts the requests that cover no row, and solves the rest if that can be done directly.
+    fn settle_easy(&mut self, mut part: Part) -> Option<Part> {
+        let mut position = 0;
+        let Part { model, origins } = &mut part;
+        origins.retain(|&origin| {
+            let is_free = model.runs_of(position).is_empty();
+            if is_free {
+                self.accept(origin, model.values[position]);
+            }
+            position += 1;
+            !is_free
+        });
+        model.drop_requests_without_runs();
+        model.simplify_demands();
+        let Some(schedule) = intervals::solve(model) else { return Some(part) };
+        accepted(&schedule).for_each(|at| self.accept(origins[at], model.values[at]));
+        None
+    }
+
+    fn accept(&mut self, request: u32, value: u64) {
+        self.settled[request as usize] = true;
+        self.settled_value += u128::from(value);
+    }
+
+    fn reduce(&mut self, Part { mut model, origins }: Part) -> Part {
+        let Reduction { values, deferred, banked } = reduce(&model);
+        self.deferred.extend(deferred.into_iter().map(|request| origins[request as usize]));
+        self.settled_value += banked;
+        let kept: Vec<_> = (0..values.len() as u32).filter(|&at| values[at as usize] > 0).collect();
+        model.values = values;
+        Part {
+            model: tighten(&model, &kept, &model.capacities),
+            origins: kept.into_iter().map(|request| origins[request as usize]).collect(),
+        }
+    }
+
+    pub fn trivial_brackets(&self) -> Vec<Bracket> {
+        self.parts.iter().map(|part| Bracket::trivial(&part.model)).collect()
+    }
+
+    /// The bracket on `model` that follows from one on each part.
+    pub fn assemble(&self, model: &Model, brackets: &[Bracket]) -> Bracket {
+        let mut schedule = self.settled.clone();
+        for (part, bracket) in self.parts.iter().zip(brackets) {
+            accepted(&bracket.schedule).for_each(|at| schedule[part.origins[at] as usize] = true);
+        }
+        if !self.deferred.is_empty() {
+            fill(model, &mut schedule, self.deferred.iter().rev().map(|&at| at as usize));
+        }
+        let upper = self.settled_value + brackets.iter().map(|part| part.upper).sum::<u128>();
+        Bracket { lower: value_of(model, &schedule), upper, schedule }
+    }
+}

@@ -1,0 +1,60 @@
+//! The pooled problem as an integer program in the CPLEX LP format.
+
+use std::{
+    fmt::Display,
+    io::{self, Write},
+};
+
+use crate::{Problem, model::Model, rows::tighten};
+
+/// Some solvers refuse long lines.
+const TERMS_PER_LINE: usize = 6;
+
+/// Writes `problem` for another solver. Variable `x7` is 1 if the request at place 7, counted from
+/// 0, is accepted. Pinned capacity is written as pooled, whose optimum bounds it from above.
+///
+/// Each constraint gives the load at one point as the load at the point before plus what starts and
+/// less what ends between them, so the file grows with the trace and not with its depth.
+pub fn write_lp(problem: Problem<'_>, mut out: impl Write) -> io::Result<()> {
+    let whole = Model::of(problem);
+    let all: Vec<_> = (0..whole.request_count() as u32).collect();
+    let model = tighten(&whole, &all, &whole.capacities);
+    let mut changes = Vec::with_capacity(2 * model.runs().len());
+    for request in model.requests() {
+        for run in model.runs_of(request) {
+            changes.extend([(run.start, request as u32, '+'), (run.end, request as u32, '-')]);
+        }
+    }
+    changes.sort_unstable();
+
+    let Problem { capacity, objective, .. } = problem;
+    writeln!(out, "\\ Interval selection by {objective} at pooled capacity {}", capacity.units())?;
+    // The format needs a variable and a constraint even where the trace gives none.
+    write!(out, "Maximize\n value: 0 load0")?;
+    write_terms(&mut out, model.requests().map(|at| format!("+ {} x{at}", model.values[at])))?;
+    writeln!(out, "\nSubject To\n point0: load0 = 0")?;
+    let changes_by_row = changes.chunk_by(|a, b| a.0 == b.0).take(model.row_count());
+    let mut changes_by_row = changes_by_row.peekable();
+    for row in 0..model.row_count() {
+        write!(out, " point{0}: load{row} - load{0}", row + 1)?;
+        let changes = changes_by_row.next_if(|changes| changes[0].0 as usize == row);
+        let term = |&(_, at, sign): &_| format!("{sign} {} x{at}", model.demands[at as usize]);
+        write_terms(&mut out, changes.into_iter().flatten().map(term))?;
+        writeln!(out, " = 0")?;
+    }
+    writeln!(out, "Bounds")?;
+    for (row, capacity) in model.capacities.iter().enumerate() {
+        writeln!(out, " load{} <= {capacity}", row + 1)?;
+    }
+    write!(out, "Binary")?;
+    write_terms(&mut out, model.requests().map(|request| format!("x{request}")))?;
+    writeln!(out, "\nEnd")
+}
+
+fn write_terms(out: &mut impl Write, terms: impl Iterator<Item = impl Display>) -> io::Result<()> {
+    for (index, term) in terms.enumerate() {
+        let separator = if index % TERMS_PER_LINE == 0 { "\n  " } else { " " };
+        write!(out, "{separator}{term}")?;
+    }
+    Ok(())
+}

@@ -1,0 +1,81 @@
+//! Drives the relaxation, and draws a bound and a schedule from it.
+
+use rayon::slice::ParallelSliceMut;
+
+use crate::{
+    bracket::{Bracket, fill},
+    budget::Budget,
+    certificate::Certificate,
+    model::Model,
+    relaxation::Relaxation,
+};
+
+/// The passes before the first look at the result. Each later stage doubles their total.
+const FIRST_PASSES: u64 = 32;
+/// A bound that has had this many passes is given up on...
+const PATIENCE_PASSES: u64 = 128;
+/// ...when a stage closes less than this share of the gap.
+const STALL: f64 = 0.05;
+/// What certifying and rounding cost, in passes.
+const ROUNDING_PASSES: u64 = 24;
+
+/// Where the relaxation ended.
+pub struct Priced {
+    pub certificate: Certificate,
+    /// The accepted share of each request.
+    pub shares: Vec<f64>,
+}
+
+/// Narrows `bracket` until it `is_enough`, the bound stalls or the budget is spent.
+pub fn price(
+    model: &Model,
+    bracket: &mut Bracket,
+    is_enough: impl Fn(&Bracket) -> bool,
+    budget: &mut Budget,
+) -> Priced {
+    let mut relaxation = Relaxation::new(model);
+    let (mut passes, mut previous_bound) = (0, f64::INFINITY);
+    loop {
+        let stage_end = FIRST_PASSES.max(2 * passes);
+        while passes < stage_end && !budget.is_spent() {
+            relaxation.pass();
+            budget.spend(model.size());
+            passes += 1;
+        }
+        let certificate = Certificate::new(model, relaxation.prices());
+        bracket.limit(certificate.bound());
+        let shares = model.requests().map(|request| relaxation.share(request)).collect();
+        let priced = Priced { certificate, shares };
+        if !is_enough(bracket) {
+            bracket.offer(model, round(model, &priced));
+        }
+        budget.spend(ROUNDING_PASSES * model.size());
+
+        let bound = priced.certificate.fractional_bound();
+        let gap = bound - bracket.lower as f64;
+        let has_stalled =
+            passes >= PATIENCE_PASSES && (previous_bound - bound).abs() <= STALL * gap;
+        if is_enough(bracket) || has_stalled || budget.is_spent() {
+            return priced;
+        }
+        previous_bound = bound;
+    }
+}
+
+/// Accepts greedily: by share, and among like shares by how far value exceeds cost.
+fn round(model: &Model, Priced { certificate, shares }: &Priced) -> Vec<bool> {
+    let rank = |request: usize| {
+        let value = model.values[request] as f64;
+        let cost = value - certificate.margin(request);
+        let area = model.rows_covered(request) as f64 * model.demands[request] as f64;
+        // The area decides before there are any prices.
+        let rank =
+            1.0 - shares[request] + 0.5 * cost / (value + cost) + 1e-6 * area / (area + value);
+        ((rank as f32).to_bits(), request as u32)
+    };
+    let mut order: Vec<_> = model.requests().map(rank).collect();
+    order.par_sort_unstable();
+    let mut schedule = vec![false; order.len()];
+    fill(model, &mut schedule, order.into_iter().map(|(_, request)| request as usize));
+    schedule
+}

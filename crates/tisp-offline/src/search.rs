@@ -1,0 +1,186 @@
+//! Narrows the bracket of one connected model: price, improve, fix, branch.
+
+use std::time::Instant;
+
+use rayon::prelude::*;
+
+use crate::{
+    anneal::anneal,
+    bracket::Bracket,
+    budget::Budget,
+    cliques,
+    kernel::{Kernel, Verdict},
+    model::Model,
+    pricing::{Priced, price},
+};
+
+/// An exclusive model this small is searched on bit sets without being priced.
+const TINY_REQUESTS: usize = 48;
+/// A larger one is searched that way if prices leave a gap of more than one part in this many.
+const LOOSE_GAP_PARTS: u128 = 8;
+/// What finding a kernel costs, in passes.
+const KERNEL_PASSES: u64 = 60;
+/// Branching is hopeless on a budget of fewer passes.
+const BRANCHING_PASSES: u64 = 4000;
+/// Local search gets no more passes than this, or its share of the budget, before branching.
+const ANNEALING_PASSES: u64 = 4000;
+/// A share this close to 0 or 1 is taken as decided when looking for a schedule.
+const NEARLY: f64 = 0.02;
+/// Keeps the recursion well within the stack of any thread.
+const MAX_DEPTH: u32 = 150;
+
+/// Where in the search a model stands.
+#[derive(Clone, Copy, Default)]
+struct Node {
+    /// Only a schedule worth more than this is of use.
+    floor: u128,
+    depth: u32,
+}
+
+/// Divides `work` by size among the parts that are still open, so that no part's share depends on
+/// how threads are scheduled.
+pub fn narrow_parts(
+    kernel: &Kernel,
+    brackets: &mut [Bracket],
+    work: u64,
+    deadline: Option<Instant>,
+) {
+    let mut open: Vec<_> = (kernel.parts.iter().map(|part| &part.model).zip(brackets))
+        .filter(|(_, bracket)| !bracket.is_exact())
+        .collect();
+    let total_size = open.iter().map(|(model, _)| model.size()).sum();
+    let whole = Budget::new(work, deadline);
+    open.par_iter_mut().for_each(|(model, bracket)| {
+        let mut budget = Budget::new(whole.share(model.size(), total_size), deadline);
+        budget.spend(0);
+        Node::default().narrow(model, bracket, &mut budget);
+    });
+}
+
+impl Node {
+    fn to_beat(self, bracket: &Bracket) -> u128 {
+        self.floor.max(bracket.lower)
+    }
+
+    fn is_closed(self, bracket: &Bracket) -> bool {
+        bracket.upper <= self.to_beat(bracket)
+    }
+
+    fn narrow(self, model: &Model, bracket: &mut Bracket, budget: &mut Budget) {
+        let fits_bit_sets = model.request_count() <= cliques::MAX_REQUESTS && model.is_exclusive();
+        let search_bit_sets = |bracket: &mut Bracket, budget: &mut Budget| {
+            budget
+                .lend(budget.share(3, 4), |loan| cliques::search(model, bracket, self.floor, loan));
+        };
+        if fits_bit_sets && model.request_count() <= TINY_REQUESTS {
+            search_bit_sets(bracket, budget);
+        }
+        if self.is_closed(bracket) {
+            return;
+        }
+        let is_closed = |bracket: &Bracket| self.is_closed(bracket);
+        let priced = budget.lend(budget.share(1, 2), |loan| price(model, bracket, is_closed, loan));
+        let can_branch = self.depth < MAX_DEPTH && budget.left() / model.size() >= BRANCHING_PASSES;
+        if self.depth == 0 {
+            self.improve(model, &priced, bracket, can_branch, budget);
+        }
+        let gap = bracket.upper.saturating_sub(self.to_beat(bracket));
+        if fits_bit_sets && gap > bracket.upper / LOOSE_GAP_PARTS {
+            search_bit_sets(bracket, budget);
+        }
+        if can_branch && !self.is_closed(bracket) {
+            self.branch(model, &priced, bracket, budget);
+        }
+    }
+
+    /// Looks for a better schedule: among those that agree with the relaxation wherever it has
+    /// decided, then by local search.
+    fn improve(
+        self,
+        model: &Model,
+        priced: &Priced,
+        bracket: &mut Bracket,
+        can_branch: bool,
+        budget: &mut Budget,
+    ) {
+        let verdict = |request: usize| match priced.shares[request] {
+            share if share > 1.0 - NEARLY && bracket.schedule[request] => Verdict::Accept,
+            share if share < NEARLY && !bracket.schedule[request] => Verdict::Decline,
+            _ => Verdict::Open,
+        };
+        let open = model.requests().filter(|&request| verdict(request) == Verdict::Open).count();
+        let is_affordable = budget.left() > 2 * KERNEL_PASSES * model.size();
+        if !self.is_closed(bracket) && is_affordable && open <= model.request_count() / 2 {
+            let explore = |loan: &mut Budget| self.explore(model, verdict, loan);
+            if let Some(found) = budget.lend(budget.share(1, 3), explore) {
+                bracket.offer(model, found.schedule);
+            }
+        }
+        if !self.is_closed(bracket) {
+            let is_worth_trying = |&request: &u32| {
+                priced.certificate.verdict(request as usize, bracket.lower) != Verdict::Decline
+            };
+            let candidates: Vec<_> =
+                (0..model.request_count() as u32).filter(is_worth_trying).collect();
+            let passes = ANNEALING_PASSES.min(model.size());
+            let work = match can_branch {
+                true => budget.share(1, 2).min(passes * model.size()),
+                false => budget.left(),
+            };
+            budget.lend(work, |loan| anneal(model, &candidates, bracket, loan));
+        }
+    }
+
+    /// Fixes what the prices prove, and tries the most doubtful other request both ways.
+    fn branch(self, model: &Model, priced: &Priced, bracket: &mut Bracket, budget: &mut Budget) {
+        let proven = |request, to_beat| priced.certificate.verdict(request, to_beat);
+        let doubt = |request: usize| {
+            let share = priced.shares[request];
+            let stake = model.values[request] as f64 * model.runs_of(request).len() as f64;
+            (share.min(1.0 - share) + 1e-6) * stake
+        };
+        let to_beat = self.to_beat(bracket);
+        let pivot = (model.requests().filter(|&request| proven(request, to_beat) == Verdict::Open))
+            .max_by(|&a, &b| doubt(a).total_cmp(&doubt(b)));
+        let mut bound = 0;
+        for choice in [Verdict::Accept, Verdict::Decline] {
+            if budget.is_spent() || self.is_closed(bracket) {
+                return;
+            }
+            let floor = self.to_beat(bracket);
+            let verdict = |at| if Some(at) == pivot { choice } else { proven(at, floor) };
+            if let Some(found) = (Self { floor, ..self }).explore(model, verdict, budget) {
+                bracket.offer(model, found.schedule);
+                bound = bound.max(found.upper);
+            }
+        }
+        bracket.limit(bound.max(self.floor));
+    }
+
+    /// A bracket on the schedules that follow `verdict`, if there are any.
+    fn explore(
+        self,
+        model: &Model,
+        verdict: impl Fn(usize) -> Verdict,
+        budget: &mut Budget,
+    ) -> Option<Bracket> {
+        budget.spend(KERNEL_PASSES * model.size());
+        let kernel = Kernel::under(model, verdict)?;
+        let mut size_left: u64 = kernel.parts.iter().map(|part| part.model.size()).sum();
+        let mut bound_so_far = kernel.settled_value;
+        let mut brackets = Vec::with_capacity(kernel.parts.len());
+        for part in kernel.parts.iter().map(|part| &part.model) {
+            // Only the last and largest part knows how much it has to contribute.
+            let is_last = size_left == part.size();
+            let floor = if is_last { self.floor.saturating_sub(bound_so_far) } else { 0 };
+            let node = Self { floor, depth: self.depth + 1 };
+            let mut bracket = Bracket::trivial(part);
+            let work = budget.share(part.size(), size_left);
+            budget.lend(work, |loan| node.narrow(part, &mut bracket, loan));
+            size_left -= part.size();
+            bound_so_far += bracket.upper;
+            brackets.push(bracket);
+        }
+        Some(kernel.assemble(model, &brackets))
+    }
+}

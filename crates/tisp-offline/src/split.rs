@@ -1,0 +1,75 @@
+//! Splits a model into parts that share no row.
+
+use crate::model::{Model, Run};
+
+/// A model made of some requests of another.
+pub struct Part {
+    pub model: Model,
+    /// The number that each request has in the other model.
+    pub origins: Vec<u32>,
+}
+
+/// The connected components of `whole`, in which every request has a run.
+pub fn split(whole: Part) -> Vec<Part> {
+    let Part { model, origins } = &whole;
+    let (part_of_row, part_count) = label_rows(model);
+    if part_count == 1 {
+        return vec![whole];
+    }
+    let empty = |_| Part { model: Model::new(Vec::new()), origins: Vec::new() };
+    let mut parts: Vec<_> = (0..part_count).map(empty).collect();
+    let mut row_in_part = Vec::with_capacity(model.row_count());
+    for (&part, &capacity) in part_of_row.iter().zip(&model.capacities) {
+        let capacities = &mut parts[part as usize].model.capacities;
+        row_in_part.push(capacities.len() as u32);
+        capacities.push(capacity);
+    }
+    for request in model.requests() {
+        let runs = model.runs_of(request);
+        let part = &mut parts[part_of_row[runs[0].start as usize] as usize];
+        let runs = runs.iter().map(|run| {
+            let start = row_in_part[run.start as usize];
+            Run { start, end: start + (run.end - run.start) }
+        });
+        part.model.push(model.values[request], model.demands[request], runs);
+        part.origins.push(origins[request]);
+    }
+    parts
+}
+
+/// The component of each row, and their number.
+fn label_rows(model: &Model) -> (Vec<u32>, u32) {
+    // A union-find forest in which a parent never comes after its child.
+    let mut parents = vec![0; model.row_count()];
+    for run in model.runs() {
+        parents[run.start as usize] = run.end.max(parents[run.start as usize]);
+    }
+    let (mut first, mut reach) = (0, 0);
+    for (slot, row) in parents.iter_mut().zip(0..) {
+        if reach <= row {
+            first = row;
+        }
+        reach = reach.max(std::mem::replace(slot, first));
+    }
+    for pair in model.requests().flat_map(|request| model.runs_of(request).windows(2)) {
+        let (a, b) = (root(&mut parents, pair[0].start), root(&mut parents, pair[1].start));
+        parents[a.max(b) as usize] = a.min(b);
+    }
+    let mut labels = parents;
+    let mut count = 0;
+    for row in 0..labels.len() {
+        let parent = labels[row] as usize;
+        labels[row] = if parent == row { count } else { labels[parent] };
+        count += u32::from(parent == row);
+    }
+    (labels, count)
+}
+
+fn root(parents: &mut [u32], mut row: u32) -> u32 {
+    while parents[row as usize] != row {
+        let grandparent = parents[parents[row as usize] as usize];
+        parents[row as usize] = grandparent;
+        row = grandparent;
+    }
+    row
+}

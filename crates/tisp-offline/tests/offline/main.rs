@@ -1,0 +1,6 @@
+//! The solver, from the outside.
+
+mod brute_force;
+mod checker;
+mod instances;
+mod large;

@@ -1,0 +1,59 @@
+//! Ranks a tick among sorted keys, without the chain of cache misses of a binary search.
+
+use tisp_core::Tick;
+
+/// A bucket with no more keys than this is searched without a branch.
+const WINDOW: usize = 4;
+
+/// Sorted keys under a radix table. Where keys crowd, it falls back on binary search.
+#[derive(Clone, Debug)]
+pub struct Directory {
+    /// Followed by a window of `Tick::MAX`, which is below no tick.
+    keys: Vec<Tick>,
+    /// The number of keys before each bucket, and before the end.
+    keys_before: Vec<u32>,
+    origin: Tick,
+    shift: u32,
+}
+
+impl Directory {
+    /// `keys` are sorted, and there is at least one.
+    pub fn new(mut keys: Vec<Tick>) -> Self {
+        let count = keys.len();
+        // A few far outliers must not squeeze all other keys into one bucket.
+        let outliers = count / 256;
+        let origin = keys[outliers];
+        let span = keys[count - 1 - outliers].abs_diff(origin);
+        let shift = (span / count as u64).checked_ilog2().map_or(0, |bits| bits + 1).min(63);
+        let keys_before = vec![0; (span >> shift) as usize + 2];
+        keys.extend([Tick::MAX; WINDOW]);
+        let mut directory = Self { keys, keys_before, origin, shift };
+        for index in 0..count {
+            let bucket = directory.bucket_of(directory.keys[index]);
+            directory.keys_before[bucket + 1] += 1;
+        }
+        for bucket in 1..directory.keys_before.len() {
+            directory.keys_before[bucket] += directory.keys_before[bucket - 1];
+        }
+        directory
+    }
+
+    #[inline]
+    fn bucket_of(&self, tick: Tick) -> usize {
+        let bucket = tick.max(self.origin).abs_diff(self.origin) >> self.shift;
+        bucket.min(self.keys_before.len() as u64 - 2) as usize
+    }
+
+    /// The number of keys below `tick`.
+    #[inline]
+    pub fn count_below(&self, tick: Tick) -> usize {
+        let bucket = self.bucket_of(tick);
+        let first = self.keys_before[bucket] as usize;
+        let end = self.keys_before[bucket + 1] as usize;
+        if end - first <= WINDOW {
+            first + self.keys[first..first + WINDOW].iter().filter(|&&key| key < tick).count()
+        } else {
+            first + self.keys[first..end].partition_point(|&key| key < tick)
+        }
+    }
+}
