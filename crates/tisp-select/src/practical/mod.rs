@@ -1,7 +1,12 @@
 //! Selectors meant for deployment.
 
+mod adaptive;
+mod cutoff;
+mod reserve;
+mod threshold;
+
 use crate::SelectorKind;
 
 pub fn kinds() -> Vec<SelectorKind> {
-    vec![]
+    vec![threshold::kind(), reserve::kind(), adaptive::kind()]
 }

@@ -1,0 +1,81 @@
+//! When the shadows run.
+//!
+//! A pool costs about as much to search as its shadows do, so there they always run. At capacity 1
+//! they cost many times more, so they rest for most of a long trace.
+
+/// The segments in one shift.
+const SHIFT_SEGMENTS: usize = 16_384;
+/// The shifts that are worked before the first rest.
+const FIRST_SHIFTS: u32 = 3;
+/// The shifts of rest between two of work.
+const RESTING_SHIFTS: u32 = 23;
+/// A rest ends early if the share of requests that do not fit changes by this factor.
+const CHANGE_FACTOR: f32 = 1.5;
+/// Changes in shares below this are not worth a shift.
+const SLIGHT_SHARE: f32 = 0.02;
+
+/// What a shift ended in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Turn {
+    /// The shadows have worked a shift, and go on.
+    Continue,
+    /// They have worked a shift, and now rest.
+    Rest,
+    /// They wake early, because the traffic is no longer what they saw.
+    Alarm,
+}
+
+/// Divides a trace into shifts of work and rest.
+#[derive(Clone)]
+pub struct Rota {
+    may_rest: bool,
+    shifts_worked: u32,
+    rests_left: u32,
+    blocked_share_at_work: f32,
+    shift: Shift,
+}
+
+#[derive(Clone, Default)]
+struct Shift {
+    segments: usize,
+    requests: u32,
+    blocked: u32,
+}
+
+impl Rota {
+    pub fn new(may_rest: bool) -> Self {
+        let shift = Shift::default();
+        Self { may_rest, shifts_worked: 0, rests_left: 0, blocked_share_at_work: 0.0, shift }
+    }
+
+    #[inline]
+    pub fn is_working(&self) -> bool {
+        self.rests_left == 0
+    }
+
+    /// Counts a request of this many `segments` in.
+    #[inline]
+    pub fn count(&mut self, segments: usize, fits: bool) -> Option<Turn> {
+        self.shift.segments += segments;
+        self.shift.requests += 1;
+        self.shift.blocked += u32::from(!fits);
+        if self.shift.segments < SHIFT_SEGMENTS { None } else { self.end_shift() }
+    }
+
+    #[cold]
+    fn end_shift(&mut self) -> Option<Turn> {
+        let Shift { requests, blocked, .. } = std::mem::take(&mut self.shift);
+        let blocked_share = (blocked as f32 / requests as f32).max(SLIGHT_SHARE);
+        if self.is_working() {
+            self.blocked_share_at_work = blocked_share;
+            self.shifts_worked = self.shifts_worked.saturating_add(1);
+            let rests = self.may_rest && self.shifts_worked >= FIRST_SHIFTS;
+            self.rests_left = if rests { RESTING_SHIFTS } else { 0 };
+            return Some(if rests { Turn::Rest } else { Turn::Continue });
+        }
+        let change = blocked_share / self.blocked_share_at_work;
+        let has_changed = change.max(change.recip()) > CHANGE_FACTOR;
+        self.rests_left = if has_changed { 0 } else { self.rests_left - 1 };
+        has_changed.then_some(Turn::Alarm)
+    }
+}

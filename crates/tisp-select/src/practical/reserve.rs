@@ -1,0 +1,46 @@
+//! Trunk reservation: the last units are kept for short and valuable requests.
+
+use tisp_core::SpecError;
+
+use super::cutoff::Cutoff;
+use crate::{Coins, Decision, Offer, Selector, SelectorKind, Setup};
+
+/// Without `r`, one unit in this many is kept.
+const DEFAULT_UNITS_PER_RESERVED: u64 = 10;
+
+pub fn kind() -> SelectorKind {
+    SelectorKind::new("reserve", "Keeps the last units from long or low-value requests", build)
+        .parameter("r", "The units kept. Default: a tenth of the capacity, rounded up")
+        .parameter(
+            "long",
+            "A greater total length is long. Default: twice the mean so far, or none with `low`",
+        )
+        .parameter("low", "A smaller weight is of low value. Default 0")
+}
+
+fn build(setup: &mut Setup<'_>) -> Result<Reserve, SpecError> {
+    let reserved =
+        setup.demand("r", Some(setup.capacity().div_ceil(DEFAULT_UNITS_PER_RESERVED)))?;
+    let long = match (setup.spec.text("long"), setup.spec.text("low")) {
+        (None, Some(_)) => Cutoff::Fixed(u64::MAX),
+        _ => Cutoff::from_setup(setup, "long")?,
+    };
+    let low = setup.fixed_point("low", setup.conditions.units.weight_places, Some(0))?;
+    Ok(Reserve { reserved, long, low })
+}
+
+#[derive(Clone)]
+struct Reserve {
+    reserved: u64,
+    long: Cutoff,
+    low: u64,
+}
+
+impl Selector for Reserve {
+    #[inline]
+    fn decide(&mut self, offer: &mut Offer<'_>, _: &mut Coins) -> Decision {
+        let request = offer.request();
+        let is_limited = self.long.is_exceeded_by(request.length()) || request.weight() < self.low;
+        Decision::accept_if(!is_limited || offer.fits_leaving(self.reserved))
+    }
+}
