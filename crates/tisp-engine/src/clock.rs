@@ -41,6 +41,11 @@ impl Clock for SystemClock {
     }
 }
 
+/// The time since the clock was first used.
+pub fn clock_age() -> Duration {
+    Duration::from_nanos(SystemClock::default().now_ns())
+}
+
 /// What reading the clock takes. Each latency includes about this much.
 pub fn clock_overhead_ns() -> f64 {
     const READINGS: u32 = 200;

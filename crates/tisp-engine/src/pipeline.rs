@@ -6,7 +6,7 @@ use crossbeam_channel::{Receiver, Sender};
 use tisp_core::{Batch, Objective, Tick, Trace};
 use tisp_select::{Policy, Session};
 
-use crate::{Latencies, RunError, Timing, clock::SystemClock, guarded, meter::Meter};
+use crate::{Observer, RunError, Timing, clock::SystemClock, guarded, meter::Meter};
 
 /// How far the input may run ahead of a worker before it has to wait.
 const QUEUE_PIECES: usize = 8;
@@ -46,26 +46,6 @@ impl Tally {
         Self { accepted: count, value }
     }
 }
-
-/// Hears what a job does, on the job's thread and outside its timing.
-pub trait Observer: Send {
-    /// The fate of each request of `piece`.
-    fn decided(&mut self, piece: &Piece, accepted: &[bool]) -> io::Result<()> {
-        let _ = (piece, accepted);
-        Ok(())
-    }
-
-    /// The latencies of about the last second. `times_ns` counts from the first use of the clock.
-    fn interval(&mut self, times_ns: Range<u64>, latencies: &Latencies) -> io::Result<()> {
-        let _ = (times_ns, latencies);
-        Ok(())
-    }
-}
-
-/// The observer that ignores everything.
-pub struct Unobserved;
-
-impl Observer for Unobserved {}
 
 /// One timed trial of one selector.
 pub struct Job {

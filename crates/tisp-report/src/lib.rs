@@ -1,1 +1,27 @@
-//! Saved results of tisp, their comparison and their rendering.
+//! Saved results of tisp, their comparison and their rendering. It measures nothing.
+//!
+//! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface. The JSON
+//! that these types give is one too: a key may be added, with a default, but none may change.
+
+mod amount;
+pub mod bench;
+pub mod bounds;
+pub mod compare;
+pub mod html;
+mod latency;
+mod model;
+pub mod opt;
+pub mod picture;
+pub mod plan;
+pub mod run;
+mod saved;
+pub mod stats;
+pub mod sweep;
+pub mod text;
+mod trace_summary;
+
+pub use amount::{Amount, Bracket, Interval};
+pub use latency::{Latency, encode_histogram, hgrm};
+pub use model::Model;
+pub use saved::{Body, LoadError, Provenance, Saved};
+pub use trace_summary::*;

@@ -1,0 +1,47 @@
+//! Listening to a job.
+
+use std::{io, ops::Range};
+
+use crate::{Latencies, Piece};
+
+/// Hears what a job does, on the job's thread and outside its timing.
+pub trait Observer: Send {
+    /// The fate of each request of `piece`.
+    fn decided(&mut self, piece: &Piece, accepted: &[bool]) -> io::Result<()> {
+        let _ = (piece, accepted);
+        Ok(())
+    }
+
+    /// The latencies of about the last second. `times_ns` counts from the first use of the clock.
+    fn interval(&mut self, times_ns: Range<u64>, latencies: &Latencies) -> io::Result<()> {
+        let _ = (times_ns, latencies);
+        Ok(())
+    }
+}
+
+/// The observer that ignores everything.
+pub struct Unobserved;
+
+impl Observer for Unobserved {}
+
+impl<O: Observer> Observer for Option<O> {
+    fn decided(&mut self, piece: &Piece, accepted: &[bool]) -> io::Result<()> {
+        self.as_mut().map_or(Ok(()), |observer| observer.decided(piece, accepted))
+    }
+
+    fn interval(&mut self, times_ns: Range<u64>, latencies: &Latencies) -> io::Result<()> {
+        self.as_mut().map_or(Ok(()), |observer| observer.interval(times_ns, latencies))
+    }
+}
+
+impl<A: Observer, B: Observer> Observer for (A, B) {
+    fn decided(&mut self, piece: &Piece, accepted: &[bool]) -> io::Result<()> {
+        self.0.decided(piece, accepted)?;
+        self.1.decided(piece, accepted)
+    }
+
+    fn interval(&mut self, times_ns: Range<u64>, latencies: &Latencies) -> io::Result<()> {
+        self.0.interval(times_ns.clone(), latencies)?;
+        self.1.interval(times_ns, latencies)
+    }
+}

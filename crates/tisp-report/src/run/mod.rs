@@ -1,0 +1,86 @@
+//! The result of `tisp run`.
+
+mod ratio;
+mod table;
+
+use std::collections::BTreeMap;
+
+pub use ratio::Ratio;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{Bracket, Interval, Latency, Model, TraceSummary, picture::Picture};
+
+/// Selectors on one trace.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct RunReport {
+    /// The input.
+    pub trace: TraceSummary,
+    /// The capacity and the objective.
+    #[serde(flatten)]
+    pub model: Model,
+    /// The offline optimum under the objective. `null` on a stream and under `--no-opt`.
+    pub optimum: Option<Bracket>,
+    /// Whether the run was interrupted, so that it covers only the first requests.
+    pub partial: bool,
+    /// What reading the clock takes. Each latency includes about this much.
+    pub clock_overhead_ns: f64,
+    /// One for each selector.
+    pub results: Vec<SelectorResult>,
+    /// What the HTML page draws of the trace. Absent for a stream.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub picture: Option<Picture>,
+}
+
+/// How one selector did.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct SelectorResult {
+    /// Its name, with the parameters that the user gave.
+    pub selector: String,
+    /// The value of each parameter, defaults included.
+    pub parameters: BTreeMap<String, String>,
+    /// The trials behind `accepted` and `value`.
+    pub trials: u64,
+    /// Whether those are exact: it drew no chance, or every outcome was run.
+    pub exact: bool,
+    /// The expected number of accepted requests.
+    pub accepted: Interval,
+    /// Their expected value under the objective.
+    pub value: Interval,
+    /// The optimum over `value`. `null` without an optimum.
+    pub ratio: Option<Ratio>,
+    /// The competitive ratio that is proven for this trace, if it meets the conditions of a proof.
+    pub proven_ratio: Option<f64>,
+    /// On one core and from an empty store, without reading the input or solving the optimum.
+    pub requests_per_second: f64,
+    /// The time that a decision takes.
+    pub latency_ns: Latency,
+    /// Under `--rate`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub open_loop: Option<OpenLoop>,
+    /// Under `--hold-p99`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub highest_rate: Option<HighestRate>,
+}
+
+/// Requests offered at a fixed rate, whether or not the selector is ready.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct OpenLoop {
+    /// The rate asked for.
+    pub offered_per_second: f64,
+    /// The rate kept up.
+    pub achieved_per_second: f64,
+    /// Whether the selector kept up to the end. If not, the responses grow with the run's length.
+    pub held: bool,
+    /// The time from a request's intended arrival to the end of its decision.
+    pub response_ns: Latency,
+}
+
+/// The result of the search for the highest rate that holds a 99th percentile.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct HighestRate {
+    /// The limit on the 99th-percentile response.
+    pub p99_ns: u64,
+    /// `null` if not even a thousand requests a second hold it.
+    pub requests_per_second: Option<f64>,
+}

@@ -1,0 +1,110 @@
+//! Numbers, names and tables for a terminal.
+
+use std::fmt::Display;
+
+use comfy_table::{CellAlignment, Table, presets};
+
+/// `number` with commas between the thousands.
+pub fn grouped(number: impl Display) -> String {
+    let mut text = number.to_string();
+    let first_digit = usize::from(text.starts_with('-'));
+    let mut end = text.find('.').unwrap_or(text.len());
+    while end > first_digit + 3 {
+        end -= 3;
+        text.insert(end, ',');
+    }
+    text
+}
+
+/// The decimal places that show `digits` significant digits of `number`.
+pub fn places_for(number: f64, digits: i32) -> usize {
+    if number == 0.0 {
+        0
+    } else {
+        (f64::from(digits - 1) - number.abs().log10().floor()).clamp(0.0, 12.0) as usize
+    }
+}
+
+/// `number` to `digits` significant digits, or whole if it has more before the point.
+pub fn significant(number: f64, digits: i32) -> String {
+    grouped(format!("{number:.*}", places_for(number, digits)))
+}
+
+/// A count with its noun: `1 request`, `2,000 requests`.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
+/// A rate such as `25.3M`.
+pub fn rate(per_second: f64) -> String {
+    scaled(per_second, ["", "k", "M", "G"])
+}
+
+/// A time such as `1.25 µs`.
+pub fn duration(ns: f64) -> String {
+    if ns < 1000.0 && ns.fract() == 0.0 {
+        format!("{ns} ns")
+    } else {
+        scaled(ns, [" ns", " µs", " ms", " s"])
+    }
+}
+
+fn scaled(mut number: f64, suffixes: [&str; 4]) -> String {
+    let mut step = 0;
+    while number >= 999.5 && step + 1 < suffixes.len() {
+        number /= 1000.0;
+        step += 1;
+    }
+    significant(number, 3) + suffixes[step]
+}
+
+/// Users' text with its control characters escaped, so that it cannot steer a terminal.
+pub fn printable(text: &str) -> String {
+    text.chars()
+        .map(|c| if c.is_control() { c.escape_default().collect() } else { c.to_string() })
+        .collect()
+}
+
+/// A table with a rule under its header. The first `text_columns` are set left, and the others right.
+pub fn table(
+    header: &[&str],
+    text_columns: usize,
+    rows: impl IntoIterator<Item = Vec<String>>,
+) -> String {
+    let mut table = Table::new();
+    table.load_style(presets::NOTHING).set_header(header);
+    table.add_rows(rows.into_iter().map(|row| row.into_iter().map(|cell| printable(&cell))));
+    for (index, column) in table.column_iter_mut().enumerate() {
+        column.set_padding((if index == 0 { 0 } else { 2 }, 0));
+        if index >= text_columns {
+            column.set_cell_alignment(CellAlignment::Right);
+        }
+    }
+    let mut lines: Vec<_> = table.lines().collect();
+    lines.insert(1, "─".repeat(lines[0].chars().count()));
+    lines.iter().map(|line| format!("{}\n", line.trim_end())).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_easy_to_read() {
+        assert_eq!(
+            [grouped(-123_456), grouped(1234.5678), grouped(999)],
+            ["-123,456", "1,234.5678", "999"]
+        );
+        assert_eq!([rate(25_340_000.0), rate(999_900.0), rate(0.0)], ["25.3M", "1.000M", "0"]);
+        assert_eq!(
+            [duration(40.0), duration(1250.0), duration(3e12)],
+            ["40 ns", "1.25 µs", "3,000 s"]
+        );
+    }
+
+    #[test]
+    fn cells_line_up_and_cannot_steer_the_terminal() {
+        let text = table(&["name", "n"], 1, [vec!["\x1b[2J".into(), "10".into()]]);
+        assert_eq!(text, "name        n\n─────────────\n\\u{1b}[2J  10\n");
+    }
+}

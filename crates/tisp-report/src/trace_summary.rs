@@ -1,0 +1,47 @@
+//! What a result says of its input.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::text::{counted, printable};
+
+/// The input of a result.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct TraceSummary {
+    /// The file or workload, as the user named it.
+    pub name: String,
+    /// A hash of the requests in order, which is the same whichever format they were read from.
+    pub digest: String,
+    /// The number of requests.
+    pub requests: u64,
+    /// The number of segments.
+    pub segments: u64,
+    /// t: the most segments in one request.
+    pub max_segments: u64,
+    /// The rows left out.
+    pub skipped: u64,
+    /// The most requests over one point of one resource. Absent for a stream.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub depth: Option<u64>,
+    /// Whether times and lengths count seconds. If not, they are in the trace's own unnamed unit.
+    pub in_seconds: bool,
+    /// How the traffic was grown, under `--grow`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub growth: Option<String>,
+}
+
+impl TraceSummary {
+    /// The lines that open a report for a terminal.
+    pub fn text(&self) -> String {
+        let (requests, segments) =
+            (counted(self.requests, "request"), counted(self.segments, "segment"));
+        let mut text =
+            format!("{}: {requests}, {segments}, t = {}", printable(&self.name), self.max_segments);
+        text.extend(self.depth.map(|depth| format!(", depth {}", crate::text::grouped(depth))));
+        if self.skipped > 0 {
+            text += &format!(", {} skipped", counted(self.skipped, "row"));
+        }
+        text.extend(self.growth.iter().map(|growth| format!("\n{}", printable(growth))));
+        text + "\n"
+    }
+}

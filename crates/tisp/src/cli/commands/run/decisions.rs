@@ -1,0 +1,62 @@
+//! The CSV of each request's fate.
+
+use std::io;
+
+use tisp_engine::{Explainer, Fate, Observer, Piece};
+use tisp_io::{OutputFile, spreadsheet_safe};
+use tisp_select::Policy;
+
+use super::shared_file::SharedFile;
+
+pub struct Decisions(SharedFile);
+
+impl Decisions {
+    pub fn new(file: OutputFile) -> io::Result<Self> {
+        SharedFile::new(file, "selector,id,decision,reason,blocked_by\n").map(Self)
+    }
+
+    pub fn observer(&self, policy: &Policy) -> impl Observer + use<> {
+        Rows {
+            file: self.0.clone(),
+            selector: policy.name().to_owned(),
+            explainer: Explainer::new(policy.conditions()),
+        }
+    }
+
+    pub fn commit(self) -> io::Result<()> {
+        self.0.commit()
+    }
+}
+
+struct Rows {
+    file: SharedFile,
+    selector: String,
+    explainer: Explainer,
+}
+
+impl Observer for Rows {
+    fn decided(&mut self, piece: &Piece, accepted: &[bool]) -> io::Result<()> {
+        let mut rows = csv::Writer::from_writer(Vec::new());
+        for (index, &accepted) in piece.range.clone().zip(accepted) {
+            let id = piece.trace.ids.get(index);
+            let fate = self.explainer.explain(&piece.trace.requests.request(index), &id, accepted);
+            let (decision, reason, blocker) = match &fate {
+                Fate::Accepted => ("accepted", "", ""),
+                Fate::Refused => ("declined", "selector", ""),
+                Fate::Blocked(blocker) => ("declined", "conflict", &**blocker),
+                Fate::TooLarge => ("declined", "demand", ""),
+            };
+            rows.write_record([
+                &self.selector,
+                &*spreadsheet_safe(&id),
+                decision,
+                reason,
+                &spreadsheet_safe(blocker),
+            ])?;
+        }
+        if let Some(past) = piece.past {
+            self.explainer.forget_before(past);
+        }
+        self.file.append(&rows.into_inner().map_err(csv::IntoInnerError::into_error)?)
+    }
+}

@@ -1,0 +1,89 @@
+//! The command line.
+
+mod commands;
+mod context;
+mod experiment;
+mod failure;
+mod input;
+mod model;
+mod output;
+mod picture;
+mod progress;
+mod quantity;
+
+use std::{ffi::OsString, num::NonZeroUsize, process::ExitCode};
+
+use clap::Parser;
+use tisp_select::{Registry, SelectorKind};
+
+use self::{commands::Command, context::Context};
+
+/// More threads than this are a typing error.
+const MAX_THREADS: i64 = 1024;
+
+/// The whole `tisp` command line, to which a program can add selectors of its own.
+#[derive(Default)]
+#[must_use]
+pub struct Cli {
+    registry: Registry,
+}
+
+/// A streaming benchmark engine for online t-interval selection
+#[derive(Parser)]
+#[command(name = "tisp", version, max_term_width = 100, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Seed of workloads, coins and reshaping; the same seed gives the same decisions
+    #[arg(long, global = true, default_value_t = 0, value_name = "N", help_heading = "General")]
+    seed: u64,
+    /// Threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", help_heading = "General")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
+    threads: Option<u16>,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  tisp run
+  tisp plan viewings.csv --target 99% --html plan.html
+
+Exit codes: 0 success, 1 bad input or I/O, 2 bad usage, 3 a gate failed, 130 interrupted";
+
+impl Cli {
+    /// The command line with the built-in selectors.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a selector to every command. It replaces a built-in one of the same name.
+    pub fn selector(mut self, kind: SelectorKind) -> Self {
+        self.registry.add(kind);
+        self
+    }
+
+    /// Runs the command in the program's arguments, and returns the exit code.
+    pub fn run(self) -> ExitCode {
+        self.run_with(std::env::args_os())
+    }
+
+    /// Runs the command in `arguments`, of which the first is the program's name.
+    pub fn run_with(self, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
+        let words: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
+        let Arguments { command, seed, threads } = match Arguments::try_parse_from(&words) {
+            Ok(arguments) => arguments,
+            Err(error) => {
+                // There is nowhere left to report a closed pipe.
+                let _ = error.print();
+                return ExitCode::from(error.exit_code() as u8);
+            }
+        };
+        let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let threads = threads.map_or(cores, usize::from);
+        let context = Context { registry: self.registry, words, seed, threads, cores };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        failure::exit_code(
+            pool.map_err(Into::into).and_then(|pool| pool.install(|| command.run(&context))),
+        )
+    }
+}

@@ -1,0 +1,8 @@
+//! The `tisp` program.
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    tisp::Cli::new().run()
+}

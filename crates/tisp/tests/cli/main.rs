@@ -1,0 +1,21 @@
+//! The program and the library, tested as users run them.
+
+mod bench;
+mod bounds;
+mod capacity;
+mod compare;
+mod conformance;
+mod convert;
+mod docs;
+mod formats;
+mod generate;
+mod html;
+mod library;
+mod opt;
+mod plan;
+mod run;
+mod stats;
+mod stream;
+mod support;
+mod sweep;
+mod usage;
