@@ -2,10 +2,12 @@
 //!
 //! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
 
+mod adversaries;
 mod dice;
 mod generators;
 mod settings;
 mod supply;
 
+pub use adversaries::{ADVERSARIES, Adversary, Attack, Cell, Contradiction, Forced, TABLE_1};
 pub use generators::{VOD_EVENING, WORKLOADS, Workload};
 pub use supply::{generate, stream};

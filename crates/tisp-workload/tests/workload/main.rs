@@ -1,3 +1,4 @@
 //! Workloads and adversaries, checked against naive models.
 
+mod adversaries;
 mod generators;

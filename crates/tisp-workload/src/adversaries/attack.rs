@@ -1,0 +1,114 @@
+//! An adversary with its settings read: it builds a trace against a selector, and scores it.
+
+use tisp_core::{Batch, Shape, Spec, SpecError, Tick};
+use tisp_select::{Conditions, Policy};
+
+use super::{
+    ADVERSARIES, Forced, construction::Construction, expectation::Expectation, family::Family,
+};
+
+/// Replicas that score a tailored trace, when its expectation is not exact.
+const SCORING_REPLICAS: u64 = 20_000;
+
+/// An adversary that is ready for any selector.
+pub struct Attack {
+    length_range: (Tick, Tick),
+    method: Method,
+}
+
+/// The ratio that an adversary is proven to force.
+#[derive(Clone, Copy)]
+pub(super) struct Claim {
+    /// As the paper states it, in the limit.
+    pub(super) stated: f64,
+    /// With these settings.
+    pub(super) guaranteed: f64,
+    needs_determinism: bool,
+}
+
+impl Claim {
+    pub(super) fn approaching(stated: f64, guaranteed: f64) -> Self {
+        Self { stated, guaranteed, needs_determinism: false }
+    }
+
+    pub(super) fn if_deterministic(ratio: f64) -> Self {
+        Self { stated: ratio, guaranteed: ratio, needs_determinism: true }
+    }
+}
+
+/// Presents requests, and returns their optimum.
+type Tailor = dyn Fn(&mut Construction<'_>) -> Tick + Send + Sync;
+
+enum Method {
+    Tailored(Claim, Box<Tailor>),
+    ByCoins(Family),
+}
+
+impl Attack {
+    /// The adversary that `spec` names.
+    pub fn new(spec: &Spec) -> Result<Self, SpecError> {
+        let adversary = ADVERSARIES.iter().find(|adversary| adversary.name == spec.name());
+        let names = ADVERSARIES.iter().map(|adversary| adversary.name);
+        let adversary = adversary.ok_or_else(|| spec.unknown("adversary", names))?;
+        spec.check_keys(adversary.parameters)?;
+        (adversary.attack)(spec)
+    }
+
+    /// One that fits its trace to the selector's probabilities.
+    pub(super) fn tailored(
+        claim: Claim,
+        length_range: (Tick, Tick),
+        tailor: impl Fn(&mut Construction<'_>) -> Tick + Send + Sync + 'static,
+    ) -> Self {
+        Self { length_range, method: Method::Tailored(claim, Box::new(tailor)) }
+    }
+
+    /// One that draws its trace by its own coins, whatever the selector.
+    pub(super) fn by_coins(family: Family, length_range: (Tick, Tick)) -> Self {
+        Self { length_range, method: Method::ByCoins(family) }
+    }
+
+    /// What a selector is to be set up with: the paper's model, and the lengths that may come.
+    pub fn conditions(&self) -> Conditions {
+        let (shortest, longest) = self.length_range;
+        let length_range = Some((shortest.cast_unsigned(), longest.cast_unsigned()));
+        Conditions { length_range, ..Conditions::default() }
+    }
+
+    /// The trace built against `policy`. Of an adversary that flips coins, it is one draw.
+    pub fn trace(&self, policy: &Policy, seed: u64) -> Batch {
+        match &self.method {
+            Method::Tailored(_, tailor) => {
+                let mut construction = Construction::against(policy, seed);
+                tailor(&mut construction);
+                Batch::from_bounds(construction.requests)
+            }
+            Method::ByCoins(family) => family.draw(seed),
+        }
+    }
+
+    /// The ratio forced on `policy`, which was set up with [`conditions`](Self::conditions).
+    pub fn measure(&self, policy: &Policy, seed: u64) -> Forced {
+        match &self.method {
+            Method::Tailored(claim, tailor) => Self::measure_tailored(*claim, tailor, policy, seed),
+            Method::ByCoins(family) => family.measure(policy, seed),
+        }
+    }
+
+    fn measure_tailored(claim: Claim, tailor: &Tailor, policy: &Policy, seed: u64) -> Forced {
+        let mut construction = Construction::against(policy, seed);
+        let optimum = tailor(&mut construction) as f64;
+        let requests = Batch::from_bounds(&construction.requests);
+        // Fresh coins: on those that it was built with, the trace would look worse than it is.
+        let expectation = Expectation::of(policy, &requests, !seed, SCORING_REPLICAS);
+        let applies = !claim.needs_determinism || expectation.is_certain();
+        Forced {
+            requests: requests.len(),
+            optimum,
+            accepted: expectation.accepted,
+            claim: applies.then_some(claim),
+            is_built_on_samples: construction.has_sampled,
+            proven_upper: policy.proven_ratio(&requests, &Shape::of(&requests)),
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! The random family of traces behind Theorems 6 and 13.
+
+use rayon::prelude::*;
+use tisp_core::{Batch, Shape};
+use tisp_select::Policy;
+
+use super::{
+    Bounds, Forced,
+    attack::Claim,
+    expectation::{Estimate, Expectation},
+};
+use crate::dice::Dice;
+
+/// A family of up to this many requests is scored on all its draws.
+const MOST_REQUESTS_WALKED: usize = 12;
+/// The runs that an exact score may take, over all draws and all the selector's outcomes.
+const MOST_RUNS_WALKED: u64 = 100_000;
+const SAMPLED_DRAWS: u64 = 2048;
+
+/// A fair coin makes each request but the last good or bad, and a bad one conflicts with all that
+/// follow. The optimum is the good ones, and no selector expects more than 2.
+#[derive(Clone, Copy)]
+pub(super) struct Family {
+    pub(super) requests: usize,
+    /// Makes the requests from which of them are good.
+    pub(super) layout: fn(&[bool]) -> Vec<Bounds>,
+}
+
+/// What a selector expects of one trace, and the ratio that it claims there.
+type Score = (f64, Option<f64>);
+
+impl Family {
+    pub(super) fn draw(self, seed: u64) -> Batch {
+        let mut dice = Dice::new(seed);
+        self.trace((1..self.requests).map(|_| dice.below(2) == 1))
+    }
+
+    pub(super) fn measure(self, policy: &Policy, seed: u64) -> Forced {
+        let exact_scores = self.score_all(policy);
+        let is_exact = exact_scores.is_some();
+        let scores = exact_scores.unwrap_or_else(|| self.score_some(policy, seed));
+        let (means, bounds): (Vec<_>, Vec<_>) = scores.into_iter().unzip();
+        let sampled = Estimate::from_samples(&means);
+        let optimum = (self.requests + 1) as f64 / 2.0;
+        Forced {
+            requests: self.requests,
+            optimum,
+            accepted: if is_exact { Estimate::exactly(sampled.mean) } else { sampled },
+            claim: Some(Claim::approaching(self.requests as f64 / 6.0, optimum / 2.0)),
+            is_built_on_samples: false,
+            // A bound on the ratio of the means needs one on every draw.
+            proven_upper: bounds.into_iter().try_fold(0.0, |most, bound| Some(bound?.max(most))),
+        }
+    }
+
+    fn score_all(self, policy: &Policy) -> Option<Vec<Score>> {
+        let coins = (self.requests <= MOST_REQUESTS_WALKED).then_some(self.requests - 1)?;
+        let mut runs_left = MOST_RUNS_WALKED;
+        let score_one = |number: u64| {
+            let requests = self.trace((0..coins).map(|coin| number >> coin & 1 == 1));
+            Some(score(policy, &requests, &Expectation::exact(policy, &requests, &mut runs_left)?))
+        };
+        (0..1 << coins).map(score_one).collect()
+    }
+
+    fn score_some(self, policy: &Policy, seed: u64) -> Vec<Score> {
+        let first_draw = Dice::new(seed).below(u64::MAX);
+        let score_one = |trial: u64| {
+            let requests = self.draw(first_draw.wrapping_add(trial));
+            score(
+                policy,
+                &requests,
+                &Expectation::sampled(policy, &requests, seed, trial..trial + 1),
+            )
+        };
+        (0..SAMPLED_DRAWS).into_par_iter().map(score_one).collect()
+    }
+
+    fn trace(self, coins: impl Iterator<Item = bool>) -> Batch {
+        Batch::from_bounds((self.layout)(&coins.chain([true]).collect::<Vec<_>>()))
+    }
+}
+
+fn score(policy: &Policy, requests: &Batch, expectation: &Expectation) -> Score {
+    (expectation.accepted.mean, policy.proven_ratio(requests, &Shape::of(requests)))
+}

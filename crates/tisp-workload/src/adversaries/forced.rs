@@ -1,0 +1,83 @@
+//! The ratio that an adversary forced, and whether the theorems allow it.
+
+use super::{attack::Claim, construction::REPLICAS, expectation::Estimate};
+
+/// Standard errors on either side of a 95% confidence interval.
+const CONFIDENCE_DEVIATIONS: f64 = 1.96;
+/// Standard errors past a bound that count as a contradiction. One table makes hundreds of
+/// comparisons, and each is then a false alarm less than once in a million times.
+const ALARM_DEVIATIONS: f64 = 5.0;
+const ROUNDING: f64 = 1e-9;
+
+/// The result of one adversary against one selector.
+#[derive(Clone, Copy)]
+pub struct Forced {
+    /// The length of the trace.
+    pub requests: usize,
+    /// The trace's optimum, or its mean over the adversary's draws.
+    pub optimum: f64,
+    /// The selector's own proven ratio, if the trace meets its conditions.
+    pub proven_upper: Option<f64>,
+    pub(super) accepted: Estimate,
+    pub(super) claim: Option<Claim>,
+    pub(super) is_built_on_samples: bool,
+}
+
+/// The side on which a measurement breaks a theorem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Contradiction {
+    /// The selector did better than any can against this adversary.
+    BelowLowerBound,
+    /// The selector did worse than its proven ratio.
+    AboveUpperBound,
+}
+
+impl Forced {
+    /// The expected number of accepted requests.
+    pub fn accepted(&self) -> f64 {
+        self.accepted.mean
+    }
+
+    /// Whether every outcome was run, so that there is no sampling error.
+    pub fn is_exact(&self) -> bool {
+        self.accepted.is_exact()
+    }
+
+    /// The optimum over the expectation. It is infinite if nothing is accepted.
+    pub fn ratio(&self) -> f64 {
+        self.optimum / self.accepted.mean
+    }
+
+    /// The 95% confidence interval of the ratio.
+    pub fn ratio_range(&self) -> (f64, f64) {
+        self.ratio_within(CONFIDENCE_DEVIATIONS)
+    }
+
+    /// The lower bound as the paper states it, if it applies to this selector.
+    pub fn proven_lower(&self) -> Option<f64> {
+        self.claim.map(|claim| claim.stated)
+    }
+
+    /// What the adversary is proven to force with its finite settings.
+    pub fn guaranteed(&self) -> Option<f64> {
+        self.claim.map(|claim| claim.guaranteed)
+    }
+
+    /// The theorem, if any, that this contradicts beyond its error.
+    pub fn contradiction(&self) -> Option<Contradiction> {
+        let (low, high) = self.ratio_within(ALARM_DEVIATIONS);
+        // An adversary that only estimates the probabilities may pick the second-best continuation.
+        let misjudged = ALARM_DEVIATIONS / (REPLICAS as f64).sqrt();
+        let allowance = if self.is_built_on_samples { misjudged } else { ROUNDING };
+        if self.guaranteed().is_some_and(|guaranteed| high < guaranteed * (1.0 - allowance)) {
+            return Some(Contradiction::BelowLowerBound);
+        }
+        let is_above = self.proven_upper.is_some_and(|upper| low > upper * (1.0 + ROUNDING));
+        is_above.then_some(Contradiction::AboveUpperBound)
+    }
+
+    fn ratio_within(&self, deviations: f64) -> (f64, f64) {
+        let (fewest, most) = self.accepted.range(deviations);
+        (self.optimum / most, self.optimum / fewest)
+    }
+}

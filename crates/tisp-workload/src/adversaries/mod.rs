@@ -1,0 +1,55 @@
+//! The registry of adversaries. A new one is a file here and a line in [`ADVERSARIES`].
+
+mod attack;
+mod construction;
+mod depth;
+mod expectation;
+mod family;
+mod forced;
+mod graph;
+mod halving;
+mod nested;
+mod stack;
+mod straddle;
+mod table;
+mod two_length;
+mod two_length_pairs;
+mod unit_pairs;
+
+pub use attack::Attack;
+pub use forced::{Contradiction, Forced};
+pub use table::{Cell, TABLE_1};
+use tisp_core::{Parameter, Spec, SpecError, Tick};
+
+/// Every adversary, in the order that `tisp list` shows them.
+pub const ADVERSARIES: &[Adversary] = &[
+    stack::ADVERSARY,
+    depth::ADVERSARY,
+    two_length::ADVERSARY,
+    unit_pairs::ADVERSARY,
+    two_length_pairs::ADVERSARY,
+    halving::ADVERSARY,
+    graph::ADVERSARY,
+    nested::ADVERSARY,
+    straddle::ADVERSARY,
+];
+
+/// A construction from the proof of a lower bound.
+#[derive(Clone, Copy, Debug)]
+pub struct Adversary {
+    /// The name in a spec.
+    pub name: &'static str,
+    /// One line on what it does.
+    pub summary: &'static str,
+    /// The keys that a spec may set.
+    pub parameters: &'static [Parameter],
+    attack: fn(&Spec) -> Result<Attack, SpecError>,
+}
+
+/// A request, as the start and end of each segment.
+type Bounds = Vec<(Tick, Tick)>;
+
+/// A whole-number setting, as a tick.
+fn size(spec: &Spec, key: &str, least: u64, most: u64, default: u64) -> Result<Tick, SpecError> {
+    crate::settings::count_in(spec, key, least..=most, default).map(u64::cast_signed)
+}
