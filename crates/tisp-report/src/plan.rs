@@ -1,15 +1,134 @@
 //! The result of `tisp plan`.
 
+mod words;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// The result of `tisp plan`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub struct PlanReport {}
+use crate::{Amount, Bracket, Interval, TraceSummary};
 
-impl PlanReport {
-    /// The report for a terminal.
-    pub fn text(&self) -> String {
-        String::new()
+/// The result of `tisp plan`. Capacities are for each resource, in the units of the demands, and
+/// shares run from 0 to 1.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct PlanReport {
+    /// The input.
+    pub trace: TraceSummary,
+    /// The share of the objective to be served.
+    pub target: f64,
+    /// `count`, `length` or `weight`.
+    pub objective: String,
+    /// Whether a capacity counts separate channels.
+    pub pinned: bool,
+    /// Whether requests differ in demand. If not, a capacity counts streams.
+    pub has_demands: bool,
+    /// The number of independent resources.
+    pub resources: u64,
+    /// The search tried multiples of this.
+    pub capacity_step: Amount,
+    /// The most demand over one point: the least pooled capacity that serves everything.
+    pub peak_demand: Amount,
+    /// The least pooled capacity at which a scheduler that knows the future meets the target.
+    pub clairvoyant: Bracket,
+    /// The textbook estimate from the mean load. `null` for a target of 100%, or with no requests.
+    pub erlang_b: Option<ErlangB>,
+    /// The same from the load of the busiest hour.
+    pub erlang_b_busy_hour: Option<ErlangB>,
+    /// The answer for each selector.
+    pub plans: Vec<Plan>,
+}
+
+/// What the Erlang B formula makes of a load.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct ErlangB {
+    /// The offered load on the busiest resource, in requests of mean demand.
+    pub load_erlangs: f64,
+    /// The least capacity that would block no more than the target allows.
+    pub capacity: Amount,
+}
+
+/// The answer for one selector.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Plan {
+    /// The selector, as the user named it.
+    pub selector: String,
+    /// The least capacity found that meets the target. `null` if the target is out of reach.
+    pub capacity: Option<Amount>,
+    /// Whether every smaller capacity is ruled out. If not, a sample of them was tried.
+    pub proven_least: bool,
+    /// The trials that each figure is the mean of. 1 unless the selector draws on chance.
+    pub trials: u64,
+    /// What is served at the capacities around the answer, smallest first.
+    pub curve: Vec<CurvePoint>,
+    /// Who is served at `capacity`.
+    pub service: Option<Service>,
+    /// The answer under other seeds, with `--grow` or `--seeds`.
+    pub over_seeds: Option<OverSeeds>,
+}
+
+/// What one capacity serves.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct CurvePoint {
+    /// The capacity.
+    pub capacity: Amount,
+    /// Whether it meets the target, judged in whole numbers.
+    pub meets_target: bool,
+    /// The share of the objective served.
+    pub served: f64,
+    /// The share of the requests served.
+    pub requests_served: f64,
+    /// The share of the requested time served.
+    pub time_served: f64,
+    /// The share of the capacity in use, from the trace's first start to its last end.
+    pub utilisation: f64,
+}
+
+/// Whom a selector turns away.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Service {
+    /// The hour in which most of the requests turned away start. Without clock times, a 24th of the
+    /// trace stands for an hour. `null` if all are served.
+    pub worst_hour: Option<Group>,
+    /// Of several resources, the one that serves the smallest share.
+    pub worst_resource: Option<Group>,
+    /// The requests by total length, shortest first.
+    pub by_length: Vec<Group>,
+    /// By weight, if they differ in it.
+    pub by_weight: Vec<Group>,
+    /// By demand, if they differ in it.
+    pub by_demand: Vec<Group>,
+}
+
+/// Some of the requests.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Group {
+    /// Which ones, in the user's units or words.
+    pub label: String,
+    /// How many there are.
+    pub requests: u64,
+    /// The share of them that is served.
+    pub requests_served: f64,
+}
+
+/// The answers for several draws of the traffic.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct OverSeeds {
+    /// The answer for each seed, from the result's own seed on.
+    pub capacities: Vec<Option<Amount>>,
+    /// Their mean with its 95% confidence interval. `null` if any is out of reach.
+    pub capacity: Option<Interval>,
+}
+
+impl Plan {
+    /// The point of the curve at the answer.
+    pub fn at_capacity(&self) -> Option<&CurvePoint> {
+        self.curve.iter().find(|point| Some(point.capacity) == self.capacity)
+    }
+
+    /// The least and the greatest answer over the seeds, unless the target is ever out of reach.
+    pub fn capacity_range(&self) -> Option<(Amount, Amount)> {
+        let others = self.over_seeds.iter().flat_map(|seeds| seeds.capacities.iter().copied());
+        let mut capacities: Vec<_> = others.chain([self.capacity]).collect::<Option<_>>()?;
+        capacities.sort_by(|a, b| a.get().total_cmp(&b.get()));
+        Some((*capacities.first()?, *capacities.last()?))
     }
 }
