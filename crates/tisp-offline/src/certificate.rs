@@ -22,7 +22,7 @@ pub struct Certificate {
 
 impl Certificate {
     /// `model` has some value, and no row of capacity 0.
-    pub fn new(model: &Model, prices: impl Iterator<Item = f64>) -> Self {
+    pub fn new(model: &Model, prices: &[f64]) -> Self {
         let shift = SCALED_BITS - model.total_value().ilog2();
         let scale = (1u128 << shift) as f64;
         // Prices are cut off where all capacity would cost more than all requests are worth.
@@ -30,7 +30,7 @@ impl Certificate {
         let mut bound = 0;
         let mut sums = Vec::with_capacity(model.row_count() + 1);
         sums.push(0);
-        for (row, (price, &capacity)) in prices.zip(&model.capacities).enumerate() {
+        for (row, (price, &capacity)) in prices.iter().zip(&model.capacities).enumerate() {
             let price = ((price * scale) as i128).max(0);
             let cost = price.saturating_mul(capacity.into());
             let is_useful = cost <= ceiling - bound;
@@ -91,7 +91,7 @@ mod tests {
         model.push(3, 1, [Run { start: 1, end: 2 }]);
         let wild = [f64::NAN, f64::INFINITY, -1.0, 0.0, 1e-300, 2047.9999, 2048.0, 4096.0, 1e30];
         for prices in wild.into_iter().flat_map(|first| wild.map(|second| [first, second])) {
-            let bound = Certificate::new(&model, prices.into_iter()).bound();
+            let bound = Certificate::new(&model, &prices).bound();
             assert!(bound >= u128::from(u64::MAX) + 2, "{prices:?}");
         }
     }

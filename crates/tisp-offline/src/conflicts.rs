@@ -10,7 +10,7 @@ use crate::model::{Model, Run};
 const MAX_LISTED: usize = 1024;
 /// Beyond a first allowance, all lists together hold no more than this for each run, so that the
 /// conflict graph of a dense trace is never built.
-const LISTED_PER_RUN: usize = 12;
+const LISTED_PER_RUN: usize = 6;
 const LISTED_ALLOWANCE: usize = 1 << 20;
 /// Requests are listed in chunks of this many, in parallel.
 const CHUNK: usize = 1 << 14;

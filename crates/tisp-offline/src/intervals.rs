@@ -1,6 +1,6 @@
 //! Exact methods for models in which every request is one run.
 
-use std::collections::BinaryHeap;
+use std::{cmp::Reverse, collections::BinaryHeap};
 
 use crate::model::{Model, Run};
 
@@ -11,6 +11,8 @@ pub fn solve(model: &Model) -> Option<Vec<bool>> {
         None
     } else if model.values.iter().all(|&value| value == model.values[0]) {
         Some(most_requests(model))
+    } else if let [capacity] = model.capacities[..] {
+        Some(most_valuable(model, capacity as usize))
     } else {
         model.is_exclusive().then(|| most_value(model))
     }
@@ -69,5 +71,14 @@ fn most_value(model: &Model) -> Vec<bool> {
         schedule[request as usize] = true;
         row = model.runs()[request as usize].start as usize;
     }
+    schedule
+}
+
+/// With a single row, the best schedule is simply the `count` best requests.
+fn most_valuable(model: &Model, count: usize) -> Vec<bool> {
+    let mut order: Vec<_> = model.requests().collect();
+    order.sort_by_key(|&request| Reverse(model.values[request]));
+    let mut schedule = vec![false; order.len()];
+    order.into_iter().take(count).for_each(|request| schedule[request] = true);
     schedule
 }

@@ -7,11 +7,12 @@ use tisp_core::{Batch, Capacity, Objective};
 use crate::{Problem, bracket::Bracket, kernel::Kernel, model::Model, search::narrow_parts};
 
 /// The work for one capacity is this much, and this much more for each segment.
-const BASE_WORK: u64 = 40_000_000;
-const WORK_PER_SEGMENT: u64 = 150;
-/// Capacities closer than one part in this many are not told apart, unless the trace is small.
-const RESOLUTION: u64 = 2048;
-const SMALL_SEGMENTS: usize = 10_000;
+const BASE_WORK: u64 = 20_000_000;
+const WORK_PER_SEGMENT: u64 = 120;
+/// Capacities within one part in this many are told apart only while probes are exact...
+const RESOLUTION: u64 = 500;
+/// ...and have looked at no more segments than this in all.
+const FINE_SEGMENTS: usize = 12_000_000;
 
 /// A proven bracket `(low, high)` on the least pooled capacity at which some schedule is worth
 /// `target_value`: none is below `low`, and one was found at `high`.
@@ -29,59 +30,77 @@ pub fn least_capacity(requests: &Batch, objective: Objective, target_value: u128
     if target == model.total_value() {
         return (peak, peak);
     }
-    let mut prober = Prober { model, target, findings: BTreeMap::new() };
-    prober.findings.extend([(0, Finding::Short), (peak, Finding::Reached)]);
-    let (_, high) = prober.bisect(|finding| finding == Finding::Reached);
-    let (last_short, _) = prober.bisect(|finding| finding != Finding::Short);
+    let total = model.total_value();
+    let reach = BTreeMap::from([(0, [0; 2]), (peak, [total; 2])]);
+    let mut prober = Prober { model, total, target, reach };
+    let (_, high) = prober.crossing(End::Lower);
+    let (last_short, _) = prober.crossing(End::Upper);
     (last_short + 1, high)
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Finding {
-    Short,
-    Undecided,
-    Reached,
+#[derive(Clone, Copy)]
+enum End {
+    Lower,
+    Upper,
 }
 
 struct Prober {
     model: Model,
+    total: u128,
     target: u128,
-    findings: BTreeMap<u64, Finding>,
+    /// Both ends of the bracket on the optimum, at each capacity tried.
+    reach: BTreeMap<u64, [u128; 2]>,
 }
 
 impl Prober {
-    /// Two close capacities, of which only the greater `is_high`.
-    fn bisect(&mut self, is_high: impl Fn(Finding) -> bool) -> (u64, u64) {
-        let first_high = self.findings.iter().find(|&(_, &finding)| is_high(finding));
-        let mut high = *first_high.expect("the peak reaches the target").0;
-        let mut low = *self.findings.range(..high).next_back().expect("0 falls short").0;
-        let is_small = self.model.runs().len() <= SMALL_SEGMENTS;
-        while high - low > if is_small { 1 } else { (high / RESOLUTION).max(1) } {
-            let middle = low.midpoint(high);
-            let finding = self.probe(middle);
-            self.findings.insert(middle, finding);
-            *if is_high(finding) { &mut high } else { &mut low } = middle;
+    /// Two close capacities, of which only the greater brings this `end` up to the target.
+    fn crossing(&mut self, end: End) -> (u64, u64) {
+        let mut widths = [u64::MAX; 3];
+        loop {
+            let reaches = |(_, ends): &(_, &[u128; 2])| ends[end as usize] >= self.target;
+            let high = *self.reach.iter().find(reaches).expect("the peak reaches the target").0;
+            let low = *self.reach.range(..high).next_back().expect("0 falls short").0;
+            let tolerance = self.tolerance(high);
+            if high - low <= tolerance {
+                return (low, high);
+            }
+            // Interpolation has to halve the gap in three steps, or give way to bisection.
+            let is_converging = high - low <= widths[0] / 2;
+            widths = [widths[1], widths[2], high - low];
+            let guess = self.interpolate(end).filter(|guess| (low..=high).contains(guess));
+            let guess = guess.filter(|_| is_converging).unwrap_or(low.midpoint(high));
+            let margin = tolerance.min((high - low) / 2);
+            self.probe(guess.clamp(low + margin, high - margin));
         }
-        (low, high)
     }
 
-    fn probe(&mut self, capacity: u64) -> Finding {
+    fn tolerance(&self, capacity: u64) -> u64 {
+        let is_fine = self.reach.len() * self.model.runs().len() <= FINE_SEGMENTS
+            && self.reach.values().all(|[lower, upper]| lower == upper);
+        if is_fine { 1 } else { (capacity / RESOLUTION).max(1) }
+    }
+
+    /// The secant through the two probes nearest the target. The value lost grows about as the
+    /// square of the capacity missing, so its root is nearly a straight line.
+    fn interpolate(&self, end: End) -> Option<u64> {
+        let root_of_loss = |value: u128| ((self.total - value) as f64).sqrt();
+        let miss = |ends: &[u128; 2]| root_of_loss(ends[end as usize]) - root_of_loss(self.target);
+        let mut points: Vec<_> =
+            self.reach.iter().map(|(&capacity, ends)| (capacity as f64, miss(ends))).collect();
+        points.sort_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+        let [(near, near_miss), (far, far_miss)] = [points[0], points[1]];
+        let guess = near + (far - near) * near_miss / (near_miss - far_miss);
+        guess.is_finite().then_some(guess.round() as u64)
+    }
+
+    fn probe(&mut self, capacity: u64) {
         self.model.capacities.fill(capacity);
         let kernel = Kernel::of(&self.model);
         let mut brackets = kernel.trivial_brackets();
-        let work = BASE_WORK + WORK_PER_SEGMENT * self.model.runs().len() as u64;
-        // Most capacities are so far from the answer that a glance decides them.
-        for work in [work / 8, work] {
-            narrow_parts(&kernel, &mut brackets, work, None);
-            let total = |end: fn(&Bracket) -> u128| {
-                kernel.settled_value + brackets.iter().map(end).sum::<u128>()
-            };
-            if total(|bracket| bracket.upper) < self.target {
-                return Finding::Short;
-            } else if total(|bracket| bracket.lower) >= self.target {
-                return Finding::Reached;
-            }
-        }
-        Finding::Undecided
+        // Work goes by the kernel, which is small when the target is high.
+        let runs: usize = kernel.parts.iter().map(|part| part.model.runs().len()).sum();
+        narrow_parts(&kernel, &mut brackets, BASE_WORK + WORK_PER_SEGMENT * runs as u64, None);
+        let Bracket { lower, upper, .. } = kernel.assemble(&self.model, &brackets);
+        self.reach.insert(capacity, [lower, upper]);
     }
 }

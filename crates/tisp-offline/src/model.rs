@@ -129,8 +129,10 @@ impl Model {
         &self.runs[self.offsets[request] as usize..self.offsets[request + 1] as usize]
     }
 
-    pub fn rows_covered(&self, request: usize) -> usize {
-        self.runs_of(request).iter().map(|run| run.rows().len()).sum()
+    /// The capacity that `request` takes, over all its rows.
+    pub fn area(&self, request: usize) -> f64 {
+        let rows: usize = self.runs_of(request).iter().map(|run| run.rows().len()).sum();
+        rows as f64 * self.demands[request] as f64
     }
 
     /// The runs of all requests, one request after another.

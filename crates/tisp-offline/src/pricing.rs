@@ -17,7 +17,9 @@ const PATIENCE_PASSES: u64 = 128;
 /// ...when a stage closes less than this share of the gap.
 const STALL: f64 = 0.05;
 /// What certifying and rounding cost, in passes.
-const ROUNDING_PASSES: u64 = 24;
+const ROUNDING_PASSES: u64 = 40;
+/// A budget of fewer passes than this is used in one stage, so that rounding takes little of it.
+const STAGED_PASSES: u64 = 512;
 
 /// Where the relaxation ended.
 pub struct Priced {
@@ -35,8 +37,10 @@ pub fn price(
 ) -> Priced {
     let mut relaxation = Relaxation::new(model);
     let (mut passes, mut previous_bound) = (0, f64::INFINITY);
+    let affordable = budget.left() / model.size();
+    let first_passes = if affordable < STAGED_PASSES { affordable } else { FIRST_PASSES };
     loop {
-        let stage_end = FIRST_PASSES.max(2 * passes);
+        let stage_end = first_passes.max(2 * passes);
         while passes < stage_end && !budget.is_spent() {
             relaxation.pass();
             budget.spend(model.size());
@@ -44,7 +48,7 @@ pub fn price(
         }
         let certificate = Certificate::new(model, relaxation.prices());
         bracket.limit(certificate.bound());
-        let shares = model.requests().map(|request| relaxation.share(request)).collect();
+        let shares = relaxation.shares().to_vec();
         let priced = Priced { certificate, shares };
         if !is_enough(bracket) {
             bracket.offer(model, round(model, &priced));
@@ -67,7 +71,7 @@ fn round(model: &Model, Priced { certificate, shares }: &Priced) -> Vec<bool> {
     let rank = |request: usize| {
         let value = model.values[request] as f64;
         let cost = value - certificate.margin(request);
-        let area = model.rows_covered(request) as f64 * model.demands[request] as f64;
+        let area = model.area(request);
         // The area decides before there are any prices.
         let rank =
             1.0 - shares[request] + 0.5 * cost / (value + cost) + 1e-6 * area / (area + value);

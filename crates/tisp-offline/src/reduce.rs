@@ -7,9 +7,10 @@ use crate::{
     model::Model,
 };
 
-/// Pairs of requests that may be compared, beyond a first allowance, for each run.
-const COMPARISONS_PER_RUN: usize = 40;
-const COMPARISON_ALLOWANCE: usize = 1 << 20;
+/// The rules are given up where they achieve little: this many pairs of requests may be compared...
+const FIRST_COMPARISONS: usize = 1 << 19;
+/// ...and this many more each time a rule applies to one.
+const COMPARISONS_PER_SUCCESS: usize = 64;
 
 /// The optimum of the model is `banked` plus its optimum under the new `values`.
 pub struct Reduction {
@@ -26,7 +27,7 @@ struct Reducer<'a> {
     reduction: Reduction,
     queue: VecDeque<u32>,
     is_queued: Vec<bool>,
-    comparisons: usize,
+    comparisons_left: usize,
 }
 
 /// Applies the rules until none fits. Every request of `model` has a value above 0.
@@ -38,12 +39,11 @@ pub fn reduce(model: &Model) -> Reduction {
         reduction: Reduction { values: model.values.clone(), deferred: Vec::new(), banked: 0 },
         queue: (0..model.request_count() as u32).collect(),
         is_queued: vec![true; model.request_count()],
-        comparisons: 0,
+        comparisons_left: FIRST_COMPARISONS,
     };
-    let max_comparisons = COMPARISON_ALLOWANCE + COMPARISONS_PER_RUN * model.runs().len();
     let mut rivals = Vec::new();
     while let Some(request) = reducer.queue.pop_front()
-        && reducer.comparisons < max_comparisons
+        && reducer.comparisons_left > 0
     {
         let request = request as usize;
         reducer.is_queued[request] = false;
@@ -85,12 +85,13 @@ impl Reducer<'_> {
     /// Whether `request` conflicts with each of `others` that is still in question.
     fn meets_all(&mut self, request: usize, others: &[usize]) -> bool {
         others.iter().all(|&other| {
-            self.comparisons += 1;
+            self.comparisons_left = self.comparisons_left.saturating_sub(1);
             self.reduction.values[other] == 0 || share_a_row(self.model, request, other)
         })
     }
 
     fn devalue(&mut self, request: usize, loss: u64) {
+        self.comparisons_left += COMPARISONS_PER_SUCCESS;
         let values = &mut self.reduction.values;
         values[request] = values[request].saturating_sub(loss);
         for &rival in self.conflicts.listed(request) {

@@ -4,58 +4,77 @@
 //! 2024), with the diagonal steps of Pock and Chambolle (2011). Nothing here is trusted: the prices
 //! become a bound only in [`Certificate`](crate::certificate::Certificate).
 
-use crate::model::{Model, Run};
+use crate::model::Model;
 
 /// Restart once the residual has fallen to this share of what it was after the last restart...
 const RESTART_DECAY: f64 = 0.2;
 /// ...or the passes since then are this share of all.
 const RESTART_AGE: f64 = 0.36;
+/// A restart is considered once in this many passes.
+const RESTART_PERIOD: u64 = 8;
+/// Optimal prices gather on a few rows, so they have further to go than their mean suggests.
+const PRICE_BOLDNESS: f64 = 6.0;
 
-/// One primal or dual variable.
-#[derive(Clone, Copy, Default)]
-struct Variable {
-    /// The iterate, which may lie outside the variable's bounds.
-    position: f64,
-    /// The position at the last restart, which the iterate is drawn towards.
-    anchor: f64,
+/// The primal or the dual variables, laid out so that a step vectorises.
+struct Side {
+    /// The iterate, which may lie outside the bounds.
+    positions: Vec<f64>,
+    /// The positions at the last restart, which the iterate is drawn towards.
+    anchors: Vec<f64>,
     /// The outcome of the last step, which lies within the bounds.
-    estimate: f64,
-    /// The inverse of its step size, before the balance between the two sides.
-    inertia: f64,
+    estimates: Vec<f64>,
+    /// The gradient going into a step, and the reflection in the estimate coming out.
+    scratch: Vec<f64>,
+    step_sizes: Vec<f64>,
+    /// Each variable lies between 0 and this.
+    ceiling: f64,
 }
 
-impl Variable {
-    /// Moves by way of `estimate`, and returns the reflection in it.
-    #[inline]
-    fn step_to(&mut self, estimate: f64, pull: f64, residual: &mut f64) -> f64 {
-        let step = estimate - self.position;
-        let reflection = estimate + step;
-        *residual += step * step * self.inertia;
-        self.estimate = estimate;
-        self.position = reflection + pull * (self.anchor - reflection);
-        reflection
+impl Side {
+    fn new(step_sizes: Vec<f64>, ceiling: f64) -> Self {
+        let [positions, anchors, estimates, scratch] = [(); 4].map(|_| vec![0.0; step_sizes.len()]);
+        Self { positions, anchors, estimates, scratch, step_sizes, ceiling }
     }
-}
 
-/// Anchors `variables` at their estimates, and returns the square of how far the anchors moved.
-fn anchor(variables: &mut [Variable]) -> f64 {
-    let mut distance = 0.0;
-    for variable in variables {
-        let step = variable.estimate - variable.anchor;
-        distance += step * step * variable.inertia;
-        (variable.position, variable.anchor) = (variable.estimate, variable.estimate);
+    fn step(&mut self, scale: f64, pull: f64) {
+        let (count, ceiling) = (self.positions.len(), self.ceiling);
+        let (anchors, step_sizes) = (&self.anchors[..count], &self.step_sizes[..count]);
+        let (estimates, scratch) = (&mut self.estimates[..count], &mut self.scratch[..count]);
+        for (at, position) in self.positions.iter_mut().enumerate() {
+            estimates[at] = (*position + scratch[at] * step_sizes[at] * scale).clamp(0.0, ceiling);
+            scratch[at] = 2.0 * estimates[at] - *position;
+            *position = scratch[at] + pull * (anchors[at] - scratch[at]);
+        }
     }
-    distance
+
+    /// The squared distance of the estimates from `points`, in the norm of the step sizes.
+    fn distance(&self, points: &[f64]) -> f64 {
+        let steps = self.estimates.iter().zip(points).map(|(estimate, point)| estimate - point);
+        steps.zip(&self.step_sizes).map(|(step, size)| step * step / size).sum()
+    }
+
+    /// Starts again from the estimates, and returns the squared distance since the last restart.
+    fn restart(&mut self) -> f64 {
+        let distance = self.distance(&self.anchors);
+        self.anchors.copy_from_slice(&self.estimates);
+        self.positions.copy_from_slice(&self.estimates);
+        distance
+    }
 }
 
 pub struct Relaxation<'a> {
     model: &'a Model,
+    /// The request of each run: one loop over all runs has no branch to mispredict.
+    owners: Vec<u32>,
+    values: Vec<f64>,
+    demands: Vec<f64>,
+    capacities: Vec<f64>,
     /// The accepted share of each request.
-    shares: Vec<Variable>,
+    shares: Side,
     /// The price of a unit of demand in each row.
-    prices: Vec<Variable>,
-    /// For each row, the sum of the prices before it and the change of load at it.
-    sums: Vec<(f64, f64)>,
+    prices: Side,
+    /// For each row, the sum of the prices before it, or the change of load at it.
+    sums: Vec<f64>,
     /// How much further prices move than shares.
     balance: f64,
     passes: u64,
@@ -66,84 +85,94 @@ pub struct Relaxation<'a> {
 impl<'a> Relaxation<'a> {
     /// Every request of `model` has a run and a value, and every row a request.
     pub fn new(model: &'a Model) -> Self {
-        let at_rest = |inertia| Variable { inertia, ..Variable::default() };
-        let area = |request| model.rows_covered(request) as f64 * model.demands[request] as f64;
-        let shares: Vec<_> = model.requests().map(area).map(at_rest).collect();
+        let floats = |numbers: &[u64]| numbers.iter().map(|&number| number as f64).collect();
+        let owned = |request| std::iter::repeat_n(request as u32, model.runs_of(request).len());
         let loads = model.loads(model.requests());
-        let total_area: f64 = shares.iter().map(|share| share.inertia).sum();
+        let total_load: f64 = loads.iter().map(|&load| load as f64).sum();
+        let crowding = total_load / model.capacities.iter().map(|&room| room as f64).sum::<f64>();
         Self {
             model,
-            shares,
-            prices: loads.into_iter().map(|load| at_rest(load as f64)).collect(),
-            sums: vec![(0.0, 0.0); model.row_count() + 1],
-            balance: model.total_value() as f64 / total_area,
+            owners: model.requests().flat_map(owned).collect(),
+            values: floats(&model.values),
+            demands: floats(&model.demands),
+            capacities: floats(&model.capacities),
+            shares: Side::new(model.requests().map(|at| 1.0 / model.area(at)).collect(), 1.0),
+            prices: Side::new(loads.iter().map(|&load| 1.0 / load as f64).collect(), f64::MAX),
+            sums: vec![0.0; model.row_count() + 1],
+            balance: PRICE_BOLDNESS * crowding.sqrt() * model.total_value() as f64 / total_load,
             passes: 0,
             passes_since_restart: 0,
             first_residual: 0.0,
         }
     }
 
-    pub fn share(&self, request: usize) -> f64 {
-        self.shares[request].estimate
+    pub fn shares(&self) -> &[f64] {
+        &self.shares.estimates
     }
 
-    pub fn prices(&self) -> impl Iterator<Item = f64> {
-        self.prices.iter().map(|price| price.estimate)
+    pub fn prices(&self) -> &[f64] {
+        &self.prices.estimates
     }
 
     pub fn pass(&mut self) {
         let pull = 1.0 / (self.passes_since_restart + 2) as f64;
-        let residual =
-            self.step_shares(pull) * self.balance + self.step_prices(pull) / self.balance;
-        if self.passes_since_restart == 0 {
-            self.first_residual = residual;
-        }
+        self.find_margins();
+        self.shares.step(1.0 / self.balance, pull);
+        self.find_overloads();
+        self.prices.step(self.balance, pull);
         self.passes += 1;
         self.passes_since_restart += 1;
-        if residual <= RESTART_DECAY * RESTART_DECAY * self.first_residual
-            || self.passes_since_restart as f64 >= RESTART_AGE * self.passes.max(16) as f64
+        if self.passes_since_restart == 1 {
+            self.first_residual = self.residual();
+        } else if self.passes.is_multiple_of(RESTART_PERIOD)
+            && (self.passes_since_restart as f64 >= RESTART_AGE * self.passes as f64
+                || self.residual() <= RESTART_DECAY * RESTART_DECAY * self.first_residual)
         {
             self.restart();
         }
     }
 
-    fn step_shares(&mut self, pull: f64) -> f64 {
-        let (model, sums) = (self.model, &mut self.sums[..]);
+    /// The gradient of the shares: each request's value less its cost.
+    fn find_margins(&mut self) {
+        let (sums, margins) = (&mut self.sums[..], &mut self.shares.scratch[..]);
         let mut total = 0.0;
-        for (price, sum) in self.prices.iter().zip(&mut sums[1..]) {
-            total += price.position;
-            *sum = (total, 0.0);
+        sums[0] = total;
+        for (sum, price) in sums[1..].iter_mut().zip(&self.prices.positions) {
+            total += price;
+            *sum = total;
         }
-        sums[0] = (0.0, 0.0);
-        let mut residual = 0.0;
-        for (request, share) in self.shares.iter_mut().enumerate() {
-            let (runs, demand) = (model.runs_of(request), model.demands[request] as f64);
-            let price_of = |run: &Run| sums[run.end as usize].0 - sums[run.start as usize].0;
-            let price: f64 = runs.iter().map(price_of).sum();
-            let margin = model.values[request] as f64 - demand * price;
-            let moved = share.position + margin / (share.inertia * self.balance);
-            let load = demand * share.step_to(moved.clamp(0.0, 1.0), pull, &mut residual);
-            for run in runs {
-                sums[run.start as usize].1 += load;
-                sums[run.end as usize].1 -= load;
-            }
+        margins.copy_from_slice(&self.values);
+        for (run, &owner) in self.model.runs().iter().zip(&self.owners) {
+            let price = sums[run.end as usize] - sums[run.start as usize];
+            margins[owner as usize] -= self.demands[owner as usize] * price;
         }
-        residual
     }
 
-    fn step_prices(&mut self, pull: f64) -> f64 {
-        let (mut load, mut residual) = (0.0, 0.0);
-        let rows = self.sums.iter().zip(&self.model.capacities);
-        for (price, (&(_, change), &capacity)) in self.prices.iter_mut().zip(rows) {
-            load += change;
-            let moved = price.position + (load - capacity as f64) * self.balance / price.inertia;
-            price.step_to(moved.max(0.0), pull, &mut residual);
+    /// The gradient of the prices: each row's load, at the reflected shares, less its capacity.
+    fn find_overloads(&mut self) {
+        let changes = &mut self.sums[..];
+        changes.fill(0.0);
+        for (run, &owner) in self.model.runs().iter().zip(&self.owners) {
+            let load = self.demands[owner as usize] * self.shares.scratch[owner as usize];
+            changes[run.start as usize] += load;
+            changes[run.end as usize] -= load;
         }
-        residual
+        let mut load = 0.0;
+        let rows = changes.iter().zip(&self.capacities);
+        for (overload, (change, capacity)) in self.prices.scratch.iter_mut().zip(rows) {
+            load += change;
+            *overload = load - capacity;
+        }
+    }
+
+    /// The squared length of the last step.
+    fn residual(&self) -> f64 {
+        self.shares.distance(&self.shares.scratch) * self.balance
+            + self.prices.distance(&self.prices.scratch) / self.balance
     }
 
     fn restart(&mut self) {
-        let wanted = (anchor(&mut self.prices) / anchor(&mut self.shares)).sqrt();
+        let wanted = PRICE_BOLDNESS.sqrt() * (self.prices.restart() / self.shares.restart()).sqrt();
         if wanted.is_normal() {
             let wanted = wanted.clamp(self.balance / 16.0, self.balance * 16.0);
             self.balance = (self.balance * wanted).sqrt();

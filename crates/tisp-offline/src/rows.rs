@@ -6,8 +6,16 @@ use crate::model::{Model, Run};
 pub fn tighten(model: &Model, requests: &[u32], capacities: &[u64]) -> Model {
     let requests = requests.iter().map(|&request| request as usize);
     let loads = model.loads(requests.clone());
-    let can_overflow: Vec<_> =
-        loads.into_iter().zip(capacities).map(|(load, &room)| load > room.into()).collect();
+    let mut can_overflow: Vec<_> =
+        loads.iter().zip(capacities).map(|(&load, &room)| load > room.into()).collect();
+    let total_demand: i128 = requests.clone().map(|at| i128::from(model.demands[at])).sum();
+    let least_room = capacities.iter().min();
+    let dominates_all =
+        |&row: &usize| loads[row] == total_demand && Some(&capacities[row]) == least_room;
+    if let Some(hub) = (0..loads.len()).find(dominates_all) {
+        can_overflow.iter_mut().enumerate().for_each(|(row, keep)| *keep &= row == hub);
+    }
+    drop(loads);
     let binding = keep_rows(model, requests, capacities, &can_overflow);
     keep_rows(&binding, binding.requests(), &binding.capacities, &undominated_rows(&binding))
 }

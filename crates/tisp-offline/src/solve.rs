@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// The default effort is this much work, a fraction of a second...
-const BASE_WORK: u64 = 200_000_000;
+const BASE_WORK: u64 = 120_000_000;
 /// ...and this much more for each segment.
 const WORK_PER_SEGMENT: u64 = 400;
 /// Each round of a timed search starts afresh, with this many times the work of the one before.
