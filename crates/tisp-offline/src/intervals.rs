@@ -7,7 +7,7 @@ use crate::model::{Model, Run};
 /// An optimal schedule in O(n log n), if the model is of a kind that allows it. Every request
 /// has a run.
 pub fn solve(model: &Model) -> Option<Vec<bool>> {
-    if model.runs().len() != model.request_count() || !model.has_unit_demands() {
+    if !model.is_plain_intervals() {
         None
     } else if model.values.iter().all(|&value| value == model.values[0]) {
         Some(most_requests(model))

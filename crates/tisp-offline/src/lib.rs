@@ -9,6 +9,7 @@ mod certificate;
 mod check;
 mod cliques;
 mod conflicts;
+mod flow;
 mod headroom;
 mod intervals;
 mod kernel;

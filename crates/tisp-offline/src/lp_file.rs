@@ -5,6 +5,8 @@ use std::{
     io::{self, Write},
 };
 
+use tisp_core::format_fixed;
+
 use crate::{Problem, model::Model, rows::tighten};
 
 /// Some solvers refuse long lines.
@@ -12,10 +14,11 @@ const TERMS_PER_LINE: usize = 6;
 
 /// Writes `problem` for another solver. Variable `x7` is 1 if the request at place 7, counted from
 /// 0, is accepted. Pinned capacity is written as pooled, whose optimum bounds it from above.
+/// Values count `10^-value_places` of the unit that the objective is written in.
 ///
 /// Each constraint gives the load at one point as the load at the point before plus what starts and
 /// less what ends between them, so the file grows with the trace and not with its depth.
-pub fn write_lp(problem: Problem<'_>, mut out: impl Write) -> io::Result<()> {
+pub fn write_lp(problem: Problem<'_>, value_places: u32, mut out: impl Write) -> io::Result<()> {
     let whole = Model::of(problem);
     let all: Vec<_> = (0..whole.request_count() as u32).collect();
     let model = tighten(&whole, &all, &whole.capacities);
@@ -31,7 +34,8 @@ pub fn write_lp(problem: Problem<'_>, mut out: impl Write) -> io::Result<()> {
     writeln!(out, "\\ Interval selection by {objective} at pooled capacity {}", capacity.units())?;
     // The format needs a variable and a constraint even where the trace gives none.
     write!(out, "Maximize\n value: 0 load0")?;
-    write_terms(&mut out, model.requests().map(|at| format!("+ {} x{at}", model.values[at])))?;
+    let value = |request: usize| format_fixed(model.values[request].into(), value_places);
+    write_terms(&mut out, model.requests().map(|at| format!("+ {} x{at}", value(at))))?;
     writeln!(out, "\nSubject To\n point0: load0 = 0")?;
     let changes_by_row = changes.chunk_by(|a, b| a.0 == b.0).take(model.row_count());
     let mut changes_by_row = changes_by_row.peekable();

@@ -153,6 +153,11 @@ impl Model {
         self.demands.iter().all(|&demand| demand == 1)
     }
 
+    /// Whether every request is one run of demand 1, given that each has a run.
+    pub fn is_plain_intervals(&self) -> bool {
+        self.runs.len() == self.request_count() && self.has_unit_demands()
+    }
+
     /// Whether requests fit together exactly when they share no row.
     pub fn is_exclusive(&self) -> bool {
         self.has_unit_demands() && self.capacities.iter().all(|&capacity| capacity == 1)

@@ -1,5 +1,7 @@
 //! Drives the relaxation, and draws a bound and a schedule from it.
 
+use std::ops::Range;
+
 use rayon::slice::ParallelSliceMut;
 
 use crate::{
@@ -20,6 +22,10 @@ const STALL: f64 = 0.05;
 const ROUNDING_PASSES: u64 = 40;
 /// A budget of fewer passes than this is used in one stage, so that rounding takes little of it.
 const STAGED_PASSES: u64 = 512;
+/// Where this many requests fit side by side...
+const ROOMY_REQUESTS: u64 = 32;
+/// ...those with such shares are rounded in order of start, which leaves few gaps between them.
+const DOUBTFUL_SHARES: Range<f64> = 0.1..0.99;
 
 /// Where the relaxation ended.
 pub struct Priced {
@@ -68,18 +74,23 @@ pub fn price(
 
 /// Accepts greedily: by share, and among like shares by how far value exceeds cost.
 fn round(model: &Model, Priced { certificate, shares }: &Priced) -> Vec<bool> {
+    let largest = |amounts: &[u64]| amounts.iter().copied().max().unwrap_or(1);
+    let is_roomy = largest(&model.capacities) / largest(&model.demands) >= ROOMY_REQUESTS;
     let rank = |request: usize| {
-        let value = model.values[request] as f64;
-        let cost = value - certificate.margin(request);
-        let area = model.area(request);
-        // The area decides before there are any prices.
-        let rank =
-            1.0 - shares[request] + 0.5 * cost / (value + cost) + 1e-6 * area / (area + value);
-        ((rank as f32).to_bits(), request as u32)
+        let (share, value) = (shares[request], model.values[request] as f64);
+        if is_roomy && DOUBTFUL_SHARES.contains(&share) {
+            let start = f64::from(model.runs_of(request)[0].start);
+            return 1.0 + start / model.row_count() as f64;
+        }
+        let (cost, area) = (value - certificate.margin(request), model.area(request));
+        let group = if share < DOUBTFUL_SHARES.start { 2.0 } else { 0.0 };
+        // The area decides only before there are any prices.
+        group + 1.0 - share + 0.5 * cost / (value + cost) + 1e-6 * area / (area + value)
     };
-    let mut order: Vec<_> = model.requests().map(rank).collect();
+    // The bits of a float of at least 0 are in its order.
+    let mut order: Vec<_> = model.requests().map(|at| (rank(at).to_bits(), at)).collect();
     order.par_sort_unstable();
     let mut schedule = vec![false; order.len()];
-    fill(model, &mut schedule, order.into_iter().map(|(_, request)| request as usize));
+    fill(model, &mut schedule, order.into_iter().map(|(_, request)| request));
     schedule
 }

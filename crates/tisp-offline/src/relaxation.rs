@@ -4,7 +4,7 @@
 //! 2024), with the diagonal steps of Pock and Chambolle (2011). Nothing here is trusted: the prices
 //! become a bound only in [`Certificate`](crate::certificate::Certificate).
 
-use crate::model::Model;
+use crate::model::{Model, Run};
 
 /// Restart once the residual has fallen to this share of what it was after the last restart...
 const RESTART_DECAY: f64 = 0.2;
@@ -14,6 +14,8 @@ const RESTART_AGE: f64 = 0.36;
 const RESTART_PERIOD: u64 = 8;
 /// Optimal prices gather on a few rows, so they have further to go than their mean suggests.
 const PRICE_BOLDNESS: f64 = 6.0;
+/// The part of a row's step size that follows its price.
+const PRICE_FOCUS: f64 = 0.7;
 
 /// The primal or the dual variables, laid out so that a step vectorises.
 struct Side {
@@ -69,6 +71,8 @@ pub struct Relaxation<'a> {
     values: Vec<f64>,
     demands: Vec<f64>,
     capacities: Vec<f64>,
+    /// The demand of all requests on each row.
+    loads: Vec<f64>,
     /// The accepted share of each request.
     shares: Side,
     /// The price of a unit of demand in each row.
@@ -87,8 +91,8 @@ impl<'a> Relaxation<'a> {
     pub fn new(model: &'a Model) -> Self {
         let floats = |numbers: &[u64]| numbers.iter().map(|&number| number as f64).collect();
         let owned = |request| std::iter::repeat_n(request as u32, model.runs_of(request).len());
-        let loads = model.loads(model.requests());
-        let total_load: f64 = loads.iter().map(|&load| load as f64).sum();
+        let loads: Vec<_> = model.loads(model.requests()).iter().map(|&load| load as f64).collect();
+        let total_load: f64 = loads.iter().sum();
         let crowding = total_load / model.capacities.iter().map(|&room| room as f64).sum::<f64>();
         Self {
             model,
@@ -97,9 +101,10 @@ impl<'a> Relaxation<'a> {
             demands: floats(&model.demands),
             capacities: floats(&model.capacities),
             shares: Side::new(model.requests().map(|at| 1.0 / model.area(at)).collect(), 1.0),
-            prices: Side::new(loads.iter().map(|&load| 1.0 / load as f64).collect(), f64::MAX),
+            prices: Side::new(loads.iter().map(|load| 1.0 / load).collect(), f64::MAX),
             sums: vec![0.0; model.row_count() + 1],
             balance: PRICE_BOLDNESS * crowding.sqrt() * model.total_value() as f64 / total_load,
+            loads,
             passes: 0,
             passes_since_restart: 0,
             first_residual: 0.0,
@@ -172,11 +177,32 @@ impl<'a> Relaxation<'a> {
     }
 
     fn restart(&mut self) {
-        let wanted = PRICE_BOLDNESS.sqrt() * (self.prices.restart() / self.shares.restart()).sqrt();
+        let wanted = (self.prices.restart() / self.shares.restart()).sqrt();
         if wanted.is_normal() {
             let wanted = wanted.clamp(self.balance / 16.0, self.balance * 16.0);
             self.balance = (self.balance * wanted).sqrt();
         }
         self.passes_since_restart = 0;
+        self.favour_priced_rows();
+    }
+
+    /// Steps are stable for any positive weights on the rows. Weighting them by price lets prices
+    /// gather on a few rows of a long run at a multiplicative pace.
+    fn favour_priced_rows(&mut self) {
+        let mean_price = self.prices().iter().sum::<f64>() / self.model.row_count() as f64;
+        if !mean_price.is_normal() {
+            return;
+        }
+        self.sums[0] = 0.0;
+        for (row, step_size) in self.prices.step_sizes.iter_mut().enumerate() {
+            let weight = 1.0 - PRICE_FOCUS + PRICE_FOCUS * self.prices.estimates[row] / mean_price;
+            *step_size = weight / self.loads[row];
+            self.sums[row + 1] = self.sums[row] + weight;
+        }
+        for (request, step_size) in self.shares.step_sizes.iter_mut().enumerate() {
+            let weight_of = |run: &Run| self.sums[run.end as usize] - self.sums[run.start as usize];
+            let weight: f64 = self.model.runs_of(request).iter().map(weight_of).sum();
+            *step_size = 1.0 / (weight * self.demands[request]);
+        }
     }
 }

@@ -8,7 +8,7 @@ use crate::{
     anneal::anneal,
     bracket::Bracket,
     budget::Budget,
-    cliques,
+    cliques, flow,
     kernel::{Kernel, Verdict},
     model::Model,
     pricing::{Priced, price},
@@ -67,6 +67,10 @@ impl Node {
     }
 
     fn narrow(self, model: &Model, bracket: &mut Bracket, budget: &mut Budget) {
+        if let Some(schedule) = flow::solve(model, budget) {
+            bracket.offer(model, schedule);
+            return bracket.limit(0);
+        }
         let fits_bit_sets = model.request_count() <= cliques::MAX_REQUESTS && model.is_exclusive();
         let search_bit_sets = |bracket: &mut Bracket, budget: &mut Budget| {
             budget

@@ -143,3 +143,10 @@ fn least_capacities_are_exact() {
         assert!(low == 0 || pooled_optimum(&requests, low - 1, objective) < target, "{seed}");
     }
 }
+
+#[test]
+fn single_segments_of_any_value_are_exact_at_any_capacity() {
+    for seed in 0..60 {
+        assert_exact(&Recipe::plain(18, 1, 200).draw(seed), 2 + seed % 4, seed);
+    }
+}
