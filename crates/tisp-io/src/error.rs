@@ -36,7 +36,7 @@ impl fmt::Display for ReadError {
             Some(file) if !self.is_usage() => write!(f, "{file}: {}", self.fault)?,
             _ => write!(f, "{}", self.fault)?,
         }
-        if self.fault.kind() == FaultKind::Row {
+        if matches!(self.fault.kind(), FaultKind::Row(_)) {
             f.write_str("; correct it, or pass --skip-invalid to skip such rows")?;
         }
         Ok(())
@@ -48,8 +48,8 @@ impl std::error::Error for ReadError {}
 /// How far a fault reaches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FaultKind {
-    /// One row is wrong, and `--skip-invalid` skips it.
-    Row,
+    /// One row is wrong, and `--skip-invalid` skips it for this reason.
+    Row(&'static str),
     /// A value has two readings, and a later row may show which is meant.
     Ambiguous,
     /// Nothing more of the file can be trusted.
@@ -72,7 +72,7 @@ struct Details {
 
 /// Where a row stands in its file, from 1.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Place {
+pub enum Place {
     Line(u64),
     Row(u64),
 }
@@ -85,8 +85,8 @@ impl Fault {
         Self(Box::new(Details { kind, message: message.into(), place: None, column: None }))
     }
 
-    pub fn row(message: impl Into<String>) -> Self {
-        Self::new(FaultKind::Row, message)
+    pub fn row(reason: &'static str, message: impl Into<String>) -> Self {
+        Self::new(FaultKind::Row(reason), message)
     }
 
     pub fn file(message: impl Into<String>) -> Self {
@@ -95,6 +95,23 @@ impl Fault {
 
     pub fn usage(message: impl Into<String>) -> Self {
         Self::new(FaultKind::Usage, message)
+    }
+
+    pub fn empty_cell(column: &str) -> Self {
+        Self::row("empty cell", "the value is missing").in_column(column)
+    }
+
+    pub fn reversed(start: &str, end: &str) -> Self {
+        let message = format!("the end {} is before the start {}", quoted(end), quoted(start));
+        Self::row("end before start", message)
+    }
+
+    /// `what` needs the whole trace before it can give a request.
+    pub fn cannot_stream(what: &str) -> Self {
+        Self::usage(format!(
+            "{what} cannot be streamed, because it needs the whole trace first; leave out \
+             --stream, or stream what `tisp convert` makes of it"
+        ))
     }
 
     pub fn kind(&self) -> FaultKind {

@@ -1,0 +1,319 @@
+//! Joins the rows that share an id.
+
+use std::{mem, sync::Arc};
+
+use rustc_hash::FxHashMap;
+use tisp_core::{Attributes, Batch, Ids, Segment, Tick, Trace, Units, merge_overlapping};
+
+use super::scale::Rescale;
+use crate::{
+    Reading,
+    error::{Fault, Result, quoted},
+    ids::{Id, SeenIds},
+    limits::{self, MAX_RESOURCES},
+    rebuild::Rebuild,
+};
+
+/// How many ids a stream remembers, to notice rows of one request that are not adjacent.
+const STREAM_MEMORY_IDS: usize = 1 << 17;
+
+/// How a row relates to others with its id.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Grouping {
+    /// They are one request.
+    ById,
+    /// They are one request, but a stream need not wait for more.
+    Complete,
+    /// The id is only a label.
+    Alone,
+}
+
+/// What a row says of its request besides the segments.
+#[derive(Clone, Copy)]
+pub struct Given<'a, Time, Amount> {
+    pub arrival: Option<Time>,
+    pub weight: Option<Amount>,
+    pub demand: Option<Amount>,
+    pub resource: Option<&'a str>,
+    /// One of those that was left empty, which only later rows of a request may do.
+    pub blank_column: Option<&'a str>,
+}
+
+impl<Time, Amount> Default for Given<'_, Time, Amount> {
+    fn default() -> Self {
+        Self { arrival: None, weight: None, demand: None, resource: None, blank_column: None }
+    }
+}
+
+/// The requests so far. Each run of adjacent rows goes straight into the batch, and only
+/// a file whose ids come back later pays for a second pass.
+#[derive(Default)]
+pub struct Requests {
+    batch: Batch,
+    ids: Ids,
+    /// The run that the next row may continue. It has no segments when there is none.
+    open_segments: Vec<Segment>,
+    open_attributes: Attributes,
+    open_number: Option<u64>,
+    open_text: String,
+    /// A weight and a demand of 1, in the present units.
+    defaults: Attributes,
+    /// Runs begun, in all pieces.
+    run_count: usize,
+    seen: SeenIds,
+    /// The first run of a request, and a later one.
+    rejoins: Vec<(usize, usize)>,
+    resource_names: Arc<Vec<String>>,
+    resource_numbers: FxHashMap<String, u32>,
+    is_stream: bool,
+    keeps_arrivals: bool,
+    overlaps: usize,
+    varied_demands: usize,
+}
+
+impl Requests {
+    pub fn new(is_stream: bool, keeps_arrivals: bool) -> Self {
+        Self { is_stream, keeps_arrivals, ..Self::default() }
+    }
+
+    pub fn is_untouched(&self) -> bool {
+        self.run_count == 0
+    }
+
+    pub fn complete_count(&self) -> usize {
+        self.batch.len()
+    }
+
+    fn open_id(&self) -> Id<'_> {
+        self.open_number.map_or(Id::Text(&self.open_text), Id::Number)
+    }
+
+    /// Adds at least one segment to the request `id`, or changes nothing and says why not.
+    #[inline(always)]
+    pub fn add(
+        &mut self,
+        id: Id<'_>,
+        grouping: Grouping,
+        segments: &[Segment],
+        mut given: Given<'_, Tick, u64>,
+    ) -> Result<()> {
+        given.arrival = given.arrival.filter(|_| self.keeps_arrivals);
+        let held = self.batch.segments().len() + self.open_segments.len();
+        limits::check_trace(held + segments.len())?;
+        if !self.open_segments.is_empty() && grouping != Grouping::Alone && id == self.open_id() {
+            limits::check_request(self.open_segments.len() + segments.len())?;
+            if given.arrival.is_some() && given.arrival < self.open_attributes.arrival {
+                self.check_arrival(given.arrival)?;
+            }
+            self.open_attributes = self.combine(self.open_attributes, &given, id)?;
+        } else {
+            limits::check_request(segments.len())?;
+            self.open(id, grouping, &given)?;
+        }
+        match segments {
+            [only] => self.open_segments.push(*only),
+            _ => self.open_segments.extend_from_slice(segments),
+        }
+        if grouping != Grouping::ById {
+            self.close();
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn open(&mut self, id: Id<'_>, grouping: Grouping, given: &Given<'_, Tick, u64>) -> Result<()> {
+        let is_whole = given.blank_column.is_none();
+        if is_whole || given.arrival.is_some() {
+            self.check_arrival(given.arrival)?;
+        }
+        if is_whole
+            && self.run_count > 0
+            && given.resource.is_some() == self.resource_names.is_empty()
+        {
+            return Err(Fault::row(
+                "no resource",
+                "some requests have a resource and others have none",
+            ));
+        }
+        let earlier = match grouping {
+            Grouping::Alone => None,
+            _ => self.seen.first_position(id, is_whole.then_some(self.run_count)),
+        };
+        let attributes = match (earlier, given.blank_column) {
+            (Some(first_run), _) => self.rejoin(first_run, given, id)?,
+            (None, Some(column)) => return Err(Fault::empty_cell(column)),
+            (None, None) => Attributes {
+                arrival: given.arrival,
+                weight: given.weight.unwrap_or(self.defaults.weight),
+                demand: given.demand.unwrap_or(self.defaults.demand),
+                resource: given.resource.map_or(Ok(0), |name| self.resource_number(name))?,
+            },
+        };
+        self.close();
+        self.open_attributes = attributes;
+        self.open_number = match id {
+            Id::Number(number) => Some(number),
+            Id::Text(text) => {
+                text.clone_into(&mut self.open_text);
+                None
+            }
+        };
+        self.run_count += 1;
+        Ok(())
+    }
+
+    #[inline]
+    fn check_arrival(&self, arrival: Option<Tick>) -> Result<()> {
+        let previous = self.open_attributes.arrival;
+        if self.run_count > 0 && arrival.is_some() != previous.is_some() {
+            Err(Fault::row("no arrival", "some requests have an arrival time and others have none"))
+        } else if self.is_stream && arrival < previous {
+            Err(Fault::file(
+                "this row arrives before the one above it, and a stream cannot go back; sort the \
+                 rows by arrival, leave out --stream, or pass --order file",
+            ))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn rejoin(
+        &mut self,
+        first_run: usize,
+        given: &Given<'_, Tick, u64>,
+        id: Id<'_>,
+    ) -> Result<Attributes> {
+        if self.is_stream {
+            return Err(Fault::file(format!(
+                "request {} was already complete, and in a stream its rows must be adjacent; \
+                 leave out --stream, or stream what `tisp convert` makes of the file",
+                quoted(&id.to_string())
+            )));
+        }
+        let attributes = self.combine(self.batch.request(first_run).attributes(), given, id)?;
+        self.rejoins.push((first_run, self.run_count));
+        Ok(attributes)
+    }
+
+    /// The attributes of a request after one more of its rows.
+    #[inline(always)]
+    fn combine(
+        &mut self,
+        mut known: Attributes,
+        given: &Given<'_, Tick, u64>,
+        id: Id<'_>,
+    ) -> Result<Attributes> {
+        if given.weight.is_some_and(|weight| weight != known.weight) {
+            return Err(disagreement(id, "weight"));
+        }
+        let known_resource = self.resource_names.get(known.resource as usize);
+        if given.resource.is_some_and(|name| known_resource.is_none_or(|known| known != name)) {
+            return Err(disagreement(id, "resource"));
+        }
+        if let Some(demand) = given.demand.filter(|&demand| demand != known.demand) {
+            known.demand = known.demand.max(demand);
+            self.varied_demands += 1;
+        }
+        known.arrival = known.arrival.map(|first| given.arrival.unwrap_or(first).min(first));
+        Ok(known)
+    }
+
+    fn resource_number(&mut self, name: &str) -> Result<u32> {
+        if let Some(&number) = self.resource_numbers.get(name) {
+            return Ok(number);
+        }
+        let number = self.resource_names.len();
+        if number == MAX_RESOURCES {
+            return Err(Fault::file(format!(
+                "there are more than {MAX_RESOURCES} resources, which is the limit; check that \
+                 --resource names the right column"
+            )));
+        }
+        Arc::make_mut(&mut self.resource_names).push(name.into());
+        self.resource_numbers.insert(name.into(), number as u32);
+        Ok(number as u32)
+    }
+
+    /// Ends the open run, if there is one.
+    #[inline(always)]
+    pub fn close(&mut self) {
+        if self.open_segments.is_empty() {
+            return;
+        }
+        if !self.open_segments.is_sorted_by(|a, b| a.end() <= b.start()) {
+            self.overlaps += merge_overlapping(&mut self.open_segments);
+        }
+        let id = self.open_number.map_or(Id::Text(&self.open_text), Id::Number);
+        id.push_to(&mut self.ids, self.batch.len());
+        self.batch.push(&self.open_segments, self.open_attributes);
+        self.open_segments.clear();
+    }
+
+    /// Moves everything to finer units. If a value would overflow, nothing changes.
+    pub fn rescale(&mut self, rescale: &Rescale) -> Option<()> {
+        let mut batch = Batch::with_capacity(self.batch.len(), self.batch.segments().len());
+        for old in self.batch.iter() {
+            batch.push(&rescale.segments(old.segments())?, rescale.attributes(old.attributes())?);
+        }
+        (self.open_segments, self.open_attributes, self.defaults) = (
+            rescale.segments(&self.open_segments)?,
+            rescale.attributes(self.open_attributes)?,
+            rescale.attributes(self.defaults)?,
+        );
+        self.batch = batch;
+        Some(())
+    }
+
+    /// Hands over the closed runs as requests.
+    pub fn take(&mut self, units: Units, reading: &mut Reading) -> Result<Trace> {
+        let mut trace = Trace {
+            requests: mem::take(&mut self.batch),
+            ids: mem::take(&mut self.ids),
+            resource_names: Arc::clone(&self.resource_names),
+            units,
+        };
+        self.seen.limit_to(STREAM_MEMORY_IDS);
+        if !self.rejoins.is_empty() {
+            trace = self.join_runs(&trace)?;
+        }
+        reading.count_merges("overlapping segments of one request", mem::take(&mut self.overlaps));
+        reading.count_merges(
+            "differing demands of one request, of which the largest counts",
+            mem::take(&mut self.varied_demands),
+        );
+        Ok(trace)
+    }
+
+    fn join_runs(&mut self, runs: &Trace) -> Result<Trace> {
+        let mut is_later = vec![false; runs.requests.len()];
+        self.rejoins.iter().for_each(|&(_, later)| is_later[later] = true);
+        self.rejoins.sort_unstable();
+        let mut rejoins = self.rejoins.drain(..).peekable();
+        let (mut joined, mut segments) = (Rebuild::of(runs), Vec::new());
+        for (index, run) in runs.requests.iter().enumerate().filter(|(index, _)| !is_later[*index])
+        {
+            let mut attributes = run.attributes();
+            run.segments().clone_into(&mut segments);
+            while let Some((_, later)) = rejoins.next_if(|&(first, _)| first == index) {
+                let later = runs.requests.request(later);
+                segments.extend_from_slice(later.segments());
+                attributes.arrival = attributes.arrival.min(later.arrival());
+                attributes.demand = attributes.demand.max(later.demand());
+            }
+            limits::check_request(segments.len())?;
+            self.overlaps += merge_overlapping(&mut segments);
+            joined.push(Id::of(&runs.ids, index), &segments, attributes);
+        }
+        Ok(joined.finish())
+    }
+}
+
+#[cold]
+fn disagreement(id: Id<'_>, role: &str) -> Fault {
+    let message = format!(
+        "the {role} differs from that in an earlier row of request {} (--id can name more \
+         columns, and `--{role} none` ignores this one)",
+        quoted(&id.to_string())
+    );
+    Fault::row("disagrees with an earlier row", message)
+}

@@ -1,0 +1,155 @@
+//! One module for each format, and the choice between them.
+
+mod actions;
+mod bed;
+pub mod binary;
+mod csv;
+mod detect;
+mod dimacs;
+mod json;
+mod parquet;
+mod swf;
+
+use std::path::Path;
+
+use self::parquet::ParquetReader;
+use crate::{
+    Format, ReadOptions,
+    collect::Collector,
+    error::{Fault, Place, Result},
+    input::{Bytes, Lines, Text, encoding_named},
+    table::Role,
+    values::trim,
+};
+
+/// A text format. It never waits: it is handed whatever text has arrived.
+pub trait Parser: Send {
+    /// Takes every complete record from `lines`.
+    fn parse(&mut self, lines: &mut Lines<'_>, sink: &mut Collector) -> Result<()>;
+
+    /// Called once, after the last text.
+    fn finish(&mut self, _sink: &mut Collector) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// Gives `parse_line` each line that is not blank, trimmed.
+fn each_line(
+    lines: &mut Lines<'_>,
+    sink: &mut Collector,
+    mut parse_line: impl FnMut(Place, &str, &mut Collector) -> Result<()>,
+) -> Result<()> {
+    for (place, line) in lines.map(|(place, line)| (place, trim(line))) {
+        if !line.is_empty() {
+            let outcome = parse_line(place, line, sink);
+            sink.tolerate(place, outcome)?;
+        }
+    }
+    Ok(())
+}
+
+/// Refuses the column flags that a format with fixed columns has no use for.
+///
+/// `choices` are the values that some flags may take besides `none`.
+fn check_column_flags(
+    format: Format,
+    options: &ReadOptions,
+    choices: &[(Role, &[&str])],
+) -> Result<()> {
+    for role in Role::ALL {
+        let values = choices.iter().find(|(known, _)| *known == role).map(|(_, values)| *values);
+        let flag = role.name();
+        match (role.flag(options), values) {
+            (None, _) => {}
+            (Some(value), Some(values)) if value == "none" || values.contains(&value) => {}
+            (Some(_), Some(values)) => {
+                let values =
+                    values.iter().chain(&["none"]).copied().collect::<Vec<_>>().join(" or ");
+                return Err(Fault::usage(format!(
+                    "in the {format} format, --{flag} takes {values}"
+                )));
+            }
+            (Some(_), None) => {
+                return Err(Fault::usage(format!(
+                    "--{flag} does not apply to the {format} format"
+                )));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// An open input.
+pub enum Input {
+    Rows(Box<dyn RowReader>),
+    /// It holds finished requests, which need no collector.
+    Binary(Box<binary::Reader>),
+}
+
+/// Anything that feeds a collector.
+pub trait RowReader: Send {
+    /// Waits for input once, and passes on the rows in it. False at the end.
+    fn advance(&mut self, sink: &mut Collector) -> Result<bool>;
+}
+
+/// Works out the format of `bytes`, which come from `path`, and sets up its reader.
+pub fn open(bytes: Bytes, path: &Path, sink: &mut Collector) -> Result<Input> {
+    let encoding = sink.options.encoding.as_deref().map(encoding_named).transpose()?;
+    sink.reading.compression = bytes.compression;
+    let known = sink
+        .options
+        .format
+        .or_else(|| detect::by_magic(bytes.head()))
+        .or_else(|| detect::by_name(path));
+    sink.reading.format = known.unwrap_or_default();
+    match known {
+        Some(Format::Tisp) => {
+            check_column_flags(Format::Tisp, &sink.options, &[])?;
+            return Ok(Input::Binary(Box::new(binary::Reader::new(bytes, sink)?)));
+        }
+        Some(Format::Parquet) => {
+            return Ok(Input::Rows(Box::new(ParquetReader::new(bytes, path, sink)?)));
+        }
+        _ => {}
+    }
+    let mut text = Text::new(bytes, encoding);
+    text.fill()?;
+    let format = loop {
+        match known.or_else(|| detect::by_content(text.lines())) {
+            Some(format) => break format,
+            None => text.fill()?,
+        }
+    };
+    sink.reading.format = format;
+    let parser: Box<dyn Parser> = match format {
+        Format::Json => Box::new(json::Json::new(sink)?),
+        Format::Actions => Box::new(actions::Actions::new(sink)?),
+        Format::Bed => Box::new(bed::Bed::new(sink)?),
+        Format::Swf => Box::new(swf::Swf::new(sink)?),
+        Format::Dimacs => Box::new(dimacs::Dimacs::new(sink)?),
+        _ => Box::new(csv::Csv::new(sink)?),
+    };
+    Ok(Input::Rows(Box::new(TextReader { text, parser, is_parsed: false })))
+}
+
+struct TextReader {
+    text: Text,
+    parser: Box<dyn Parser>,
+    /// Whether the parser has seen the pending text.
+    is_parsed: bool,
+}
+
+impl RowReader for TextReader {
+    fn advance(&mut self, sink: &mut Collector) -> Result<bool> {
+        if std::mem::replace(&mut self.is_parsed, true) {
+            self.text.fill()?;
+        }
+        self.text.parse(|lines| self.parser.parse(lines, sink))?;
+        self.text.report(&mut sink.reading);
+        let at_end = self.text.lines().at_end();
+        if at_end {
+            self.parser.finish(sink)?;
+        }
+        Ok(!at_end)
+    }
+}

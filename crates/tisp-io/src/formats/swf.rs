@@ -1,0 +1,127 @@
+//! The Standard Workload Format of the Parallel Workloads Archive.
+
+use tisp_core::{TimeKind, TimeUnit};
+
+use super::{Parser, check_column_flags, each_line};
+use crate::{
+    DecimalMark, Format,
+    collect::{Collector, Given, Grouping, Row},
+    error::{Fault, Result},
+    ids::Id,
+    input::Lines,
+    table::Role,
+    values::{Exact, Numbers},
+};
+
+pub const FIELD_COUNT: usize = 18;
+
+/// A field's position and name.
+type Field = (usize, &'static str);
+const SUBMIT: Field = (1, "submit time");
+const WAIT: Field = (2, "wait time");
+const RUN: Field = (3, "run time");
+const PROCESSORS: Field = (4, "processors");
+const REQUESTED_PROCESSORS: Field = (7, "requested processors");
+const QUEUE: Field = (14, "queue");
+const PARTITION: Field = (15, "partition");
+
+pub struct Swf {
+    numbers: Numbers,
+    has_weights: bool,
+    has_demands: bool,
+    resource: Option<Field>,
+}
+
+impl Swf {
+    pub fn new(sink: &mut Collector) -> Result<Self> {
+        let options = &sink.options;
+        let choices = [
+            (Role::Weight, &[PROCESSORS.1][..]),
+            (Role::Demand, &[PROCESSORS.1]),
+            (Role::Resource, &[QUEUE.1, PARTITION.1]),
+        ];
+        check_column_flags(Format::Swf, options, &choices)?;
+        let swf = Self {
+            numbers: Numbers::new(Some(DecimalMark::Point)),
+            has_weights: options.weight.as_deref() == Some(PROCESSORS.1),
+            has_demands: options.demand.as_deref() == Some(PROCESSORS.1),
+            resource: [QUEUE, PARTITION]
+                .into_iter()
+                .find(|field| options.resource.as_deref() == Some(field.1)),
+        };
+        let columns = [
+            (Role::Id, Some("job number")),
+            (Role::Start, Some("submit time + wait time")),
+            (Role::Duration, Some(RUN.1)),
+            (Role::Arrival, Some(SUBMIT.1)),
+            (Role::Weight, swf.has_weights.then_some(PROCESSORS.1)),
+            (Role::Demand, swf.has_demands.then_some(PROCESSORS.1)),
+            (Role::Resource, swf.resource.map(|field| field.1)),
+        ];
+        sink.reading.columns = columns
+            .into_iter()
+            .filter_map(|(role, name)| Some((role.name(), name?.into())))
+            .collect();
+        sink.reading.time_unit = "seconds".into();
+        sink.set_time_unit(TimeUnit { kind: TimeKind::Seconds, places: 0 });
+        Ok(swf)
+    }
+
+    fn job(&mut self, fields: &[&str], sink: &mut Collector) -> Result<()> {
+        if fields.len() != FIELD_COUNT {
+            let message =
+                format!("a job has {FIELD_COUNT} fields, and this line has {}", fields.len());
+            return Err(Fault::row("wrong number of fields", message));
+        }
+        let mut number = |(index, name): Field| {
+            self.numbers.parse(fields[index]).map_err(|fault| fault.in_column(name))
+        };
+        let (submit, wait, run) = (number(SUBMIT)?, number(WAIT)?, number(RUN)?);
+        if run <= Exact::ZERO {
+            sink.reading.count_skip("no run time");
+            return Ok(());
+        }
+        // The format writes -1 for whatever is unknown.
+        let wait = if wait == Exact::from(-1) { Exact::ZERO } else { wait };
+        for (time, (_, name)) in [(submit, SUBMIT), (wait, WAIT)] {
+            if time < Exact::ZERO {
+                return Err(
+                    Fault::row("out of range", format!("{time} is negative")).in_column(name)
+                );
+            }
+        }
+        let span =
+            submit.checked_add(wait).and_then(|start| Some((start, start.checked_add(run)?)));
+        let span =
+            span.ok_or_else(|| Fault::row("out of range", "the job's end is out of range"))?;
+        let processors = match self.has_weights || self.has_demands {
+            true if number(PROCESSORS)? > Exact::ZERO => Some(number(PROCESSORS)?),
+            true => Some(number(REQUESTED_PROCESSORS)?),
+            false => None,
+        };
+        let given = Given {
+            arrival: Some(submit),
+            weight: processors.filter(|_| self.has_weights),
+            demand: processors.filter(|_| self.has_demands),
+            resource: self.resource.map(|(index, _)| fields[index]),
+            blank_column: None,
+        };
+        sink.push(&Row {
+            id: Id::parse(fields[0]),
+            grouping: Grouping::Alone,
+            spans: &[span],
+            given,
+        })
+    }
+}
+
+impl Parser for Swf {
+    fn parse(&mut self, lines: &mut Lines<'_>, sink: &mut Collector) -> Result<()> {
+        each_line(lines, sink, |_, line, sink| {
+            if line.starts_with([';', '#']) {
+                return Ok(());
+            }
+            self.job(&line.split_whitespace().take(2 * FIELD_COUNT).collect::<Vec<_>>(), sink)
+        })
+    }
+}

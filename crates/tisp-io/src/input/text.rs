@@ -1,0 +1,155 @@
+//! Decoded text that has arrived and is not yet parsed.
+
+use std::io::Read;
+
+use encoding_rs::Encoding;
+use memchr::{memchr2, memchr2_iter};
+
+use super::{Bytes, CHUNK_BYTES, decode::Decoder};
+use crate::{
+    Reading,
+    error::{Fault, Place, Result},
+    limits::MAX_RECORD_BYTES,
+};
+
+/// An unfinished record longer than this is looked at again only once it has doubled, so that
+/// the time stays linear.
+const LONG_RECORD_BYTES: usize = 1 << 18;
+
+/// A window on the text of an input.
+pub struct Text {
+    bytes: Bytes,
+    decoder: Decoder,
+    chunk: Vec<u8>,
+    /// Bytes at the start of `chunk` that the decoder left for later.
+    carried_bytes: usize,
+    pending: String,
+    line_number: u64,
+    /// Whether what was parsed ends in a carriage return, which a line feed may still follow.
+    after_return: bool,
+    at_end: bool,
+}
+
+impl Text {
+    pub fn new(bytes: Bytes, encoding: Option<&'static Encoding>) -> Self {
+        Self {
+            decoder: Decoder::new(bytes.head(), encoding),
+            bytes,
+            chunk: vec![0; CHUNK_BYTES + 4],
+            carried_bytes: 0,
+            pending: String::new(),
+            line_number: 1,
+            after_return: false,
+            at_end: false,
+        }
+    }
+
+    /// Waits for more text, or for the end.
+    pub fn fill(&mut self) -> Result<()> {
+        let before = self.pending.len();
+        if before > MAX_RECORD_BYTES {
+            let message = format!(
+                "the record is longer than {} MiB, which is the limit; look for an unclosed \
+                 quote, or check --format",
+                MAX_RECORD_BYTES >> 20
+            );
+            return Err(Fault::file(message).at(Place::Line(self.line_number)));
+        }
+        let goal =
+            if before > LONG_RECORD_BYTES { MAX_RECORD_BYTES.min(2 * before) } else { before };
+        while !self.at_end && self.pending.len() <= goal {
+            let count = self.bytes.read(&mut self.chunk[self.carried_bytes..])?;
+            let filled = self.carried_bytes + count;
+            self.at_end = count == 0;
+            let outcome =
+                self.decoder.decode(&self.chunk[..filled], self.at_end, &mut self.pending);
+            self.carried_bytes = outcome.map_err(|fault| {
+                fault.at(Place::Line(self.line_number + count_line_ends(&self.pending)))
+            })?;
+            self.chunk.copy_within(filled - self.carried_bytes..filled, 0);
+        }
+        if std::mem::take(&mut self.after_return) && self.pending.starts_with('\n') {
+            self.pending.remove(0);
+        }
+        Ok(())
+    }
+
+    /// The pending text. Reading from it takes nothing away.
+    pub fn lines(&self) -> Lines<'_> {
+        Lines { rest: &self.pending, number: self.line_number, at_end: self.at_end }
+    }
+
+    /// Lets `parse` take what it can of the pending text.
+    pub fn parse(&mut self, parse: impl FnOnce(&mut Lines<'_>) -> Result<()>) -> Result<()> {
+        let mut lines = self.lines();
+        parse(&mut lines)?;
+        let (left_bytes, number) = (lines.rest.len(), lines.number);
+        self.line_number = number;
+        self.after_return = left_bytes == 0 && self.pending.ends_with('\r');
+        self.pending.drain(..self.pending.len() - left_bytes);
+        Ok(())
+    }
+
+    pub fn report(&self, reading: &mut Reading) {
+        self.decoder.report(reading);
+    }
+}
+
+/// A position in pending text. As an iterator it gives the whole lines, without their ends.
+#[derive(Clone)]
+pub struct Lines<'a> {
+    rest: &'a str,
+    number: u64,
+    at_end: bool,
+}
+
+impl<'a> Lines<'a> {
+    /// All of `text`, with nothing more to come.
+    pub fn of(text: &'a str) -> Self {
+        Self { rest: text, number: 1, at_end: true }
+    }
+
+    pub fn rest(&self) -> &'a str {
+        self.rest
+    }
+
+    /// Whether nothing follows [`rest`](Self::rest).
+    pub fn at_end(&self) -> bool {
+        self.at_end
+    }
+
+    pub fn place(&self) -> Place {
+        Place::Line(self.number)
+    }
+
+    /// Passes over `bytes`, which hold `line_ends` line ends.
+    pub fn advance(&mut self, bytes: usize, line_ends: u64) {
+        self.rest = &self.rest[bytes..];
+        self.number += line_ends;
+    }
+
+    /// Passes over `bytes`, which do not end within a line end.
+    pub fn pass(&mut self, bytes: usize) {
+        self.advance(bytes, count_line_ends(&self.rest[..bytes]));
+    }
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = (Place, &'a str);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let (length, end_bytes) = match memchr2(b'\n', b'\r', self.rest.as_bytes()) {
+            Some(length) => (length, 1 + usize::from(self.rest[length..].starts_with("\r\n"))),
+            None if self.at_end && !self.rest.is_empty() => (self.rest.len(), 0),
+            None => return None,
+        };
+        let line = (self.place(), &self.rest[..length]);
+        self.advance(length + end_bytes, 1);
+        Some(line)
+    }
+}
+
+fn count_line_ends(text: &str) -> u64 {
+    let ends = memchr2_iter(b'\n', b'\r', text.as_bytes());
+    ends.filter(|&index| !text[index..].starts_with("\r\n")).count() as u64
+}

@@ -1,0 +1,75 @@
+//! Making one trace out of the requests of another.
+
+use std::sync::Arc;
+
+use tisp_core::{Attributes, Segment, Trace};
+
+use crate::ids::Id;
+
+/// A trace in the making, with the units and resources of `source`.
+///
+/// Resources are numbered as they first appear, just as they would be in a file of the result.
+pub struct Rebuild<'a> {
+    source: &'a Trace,
+    trace: Trace,
+    new_resources: Vec<Option<u32>>,
+    names: Vec<String>,
+}
+
+impl<'a> Rebuild<'a> {
+    pub fn of(source: &'a Trace) -> Self {
+        Self {
+            source,
+            trace: Trace { units: source.units, ..Trace::default() },
+            new_resources: vec![None; source.resource_names.len()],
+            names: Vec::new(),
+        }
+    }
+
+    pub fn push(&mut self, id: Id<'_>, segments: &[Segment], mut attributes: Attributes) {
+        let old = attributes.resource as usize;
+        if let Some(new) = self.new_resources.get_mut(old) {
+            attributes.resource = *new.get_or_insert_with(|| {
+                self.names.push(self.source.resource_names[old].clone());
+                self.names.len() as u32 - 1
+            });
+        }
+        id.push_to(&mut self.trace.ids, self.trace.requests.len());
+        self.trace.requests.push(segments, attributes);
+    }
+
+    pub fn finish(self) -> Trace {
+        Trace { resource_names: Arc::new(self.names), ..self.trace }
+    }
+}
+
+/// The requests of `trace` at `indices`, in that order.
+pub fn select(
+    trace: &Trace,
+    indices: impl IntoIterator<Item = usize>,
+    keep_arrivals: bool,
+) -> Trace {
+    let mut selected = Rebuild::of(trace);
+    for index in indices {
+        let request = trace.requests.request(index);
+        let arrival = request.arrival().filter(|_| keep_arrivals);
+        let attributes = Attributes { arrival, ..request.attributes() };
+        selected.push(Id::of(&trace.ids, index), request.segments(), attributes);
+    }
+    selected.finish()
+}
+
+/// `trace` in the order of `key`. Ties keep their order.
+pub fn sorted<K: Ord>(
+    trace: Trace,
+    keep_arrivals: bool,
+    key: impl Fn(tisp_core::Request<'_>) -> K,
+) -> Trace {
+    let keeps_all = keep_arrivals || !trace.requests.has_arrivals();
+    if keeps_all && trace.requests.iter().map(&key).is_sorted() {
+        return trace;
+    }
+    let mut order: Vec<_> = trace.requests.iter().map(key).zip(0..).collect();
+    order.sort_unstable();
+    select(&trace, order.into_iter().map(|(_, index)| index), keep_arrivals)
+}

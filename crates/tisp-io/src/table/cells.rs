@@ -1,0 +1,57 @@
+//! The text of one row, by role.
+
+use std::borrow::Cow;
+
+use super::{Columns, Role};
+use crate::error::Place;
+
+/// The cells of a row that have a role, trimmed.
+pub struct Cells<'a> {
+    pub place: Place,
+    /// The row's number among the rows, from 1.
+    pub number: u64,
+    by_role: [Option<Cow<'a, str>>; Role::ALL.len()],
+    /// Starts and ends, in place of those roles, when one record holds a whole request.
+    pub spans: Option<Vec<[Cow<'a, str>; 2]>>,
+}
+
+impl<'a> Cells<'a> {
+    /// `cell` gives the text in a column.
+    pub fn new(place: Place, columns: &Columns, cell: impl Fn(usize) -> Cow<'a, str>) -> Self {
+        let mut cells = Self { place, number: 0, by_role: Default::default(), spans: None };
+        for (role, column) in columns.iter() {
+            cells.by_role[role as usize] = Some(match column.indices[..] {
+                [index] => cell(index),
+                _ => join(role, column.indices.iter().map(|&index| cell(index)).collect()).into(),
+            });
+        }
+        cells
+    }
+
+    /// `None` if no column has the role.
+    pub fn get(&self, role: Role) -> Option<&str> {
+        self.by_role[role as usize].as_deref()
+    }
+
+    pub fn into_owned(self) -> Cells<'static> {
+        let own = |text: Cow<'_, str>| Cow::Owned(text.into_owned());
+        Cells {
+            place: self.place,
+            number: self.number,
+            by_role: self.by_role.map(|cell| cell.map(own)),
+            spans: self.spans.map(|spans| spans.into_iter().map(|span| span.map(own)).collect()),
+        }
+    }
+}
+
+fn join(role: Role, parts: Vec<Cow<'_, str>>) -> String {
+    if parts.iter().all(|part| part.is_empty()) || (role.holds_time() && parts.contains(&"".into()))
+    {
+        String::new()
+    } else if role.holds_time() {
+        parts.join(" ")
+    } else {
+        // Doubling the slashes within the parts keeps different parts from joining alike.
+        parts.iter().map(|part| part.replace('/', "//")).collect::<Vec<_>>().join(" / ")
+    }
+}

@@ -1,0 +1,243 @@
+//! Dates as seconds from 1970.
+
+use jiff::{
+    SignedDuration,
+    civil::{Date, DateTime, Time},
+    fmt::strtime,
+    tz::{AmbiguousOffset, Offset, TimeZone},
+};
+
+use super::{
+    Exact,
+    convention::Convention,
+    date_syntax::{self, Part, WrittenDate, Zone},
+};
+use crate::{
+    ReadOptions,
+    error::{Fault, FaultKind, Result, quoted},
+};
+
+pub const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+/// Two-digit years below this are in the 2000s, as in POSIX.
+const CENTURY_PIVOT: i16 = 69;
+
+/// Which part of `01/02/03` comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum First {
+    Day,
+    Month,
+    Year,
+}
+
+/// Reads the dates of one file, learning the order of day and month as it goes.
+pub struct Dates {
+    pub order: Convention<First>,
+    pattern: Option<String>,
+    zone: Option<(TimeZone, String)>,
+    /// Whether a date named no zone.
+    needed_zone: bool,
+    /// Whether a local time was one that a change of the clocks skips or repeats.
+    pub met_clock_change: bool,
+}
+
+impl Dates {
+    pub fn new(options: &ReadOptions) -> Result<Self> {
+        let format = options.time_format.as_deref();
+        let pattern = format.filter(|format| format.contains('%'));
+        let order = match format {
+            None => None,
+            Some("dmy") => Some(First::Day),
+            Some("mdy") => Some(First::Month),
+            Some("ymd") => Some(First::Year),
+            Some(pattern) if pattern.contains('%') => {
+                let month_and_day = pattern.find('m').zip(pattern.find(['d', 'e']));
+                month_and_day
+                    .map(|(month, day)| if day < month { First::Day } else { First::Month })
+            }
+            Some(other) => {
+                return Err(Fault::usage(format!(
+                    "--time-format {}: expected dmy, mdy, ymd or a pattern such as '%d/%m/%Y %H:%M'",
+                    quoted(other)
+                )));
+            }
+        };
+        Ok(Self {
+            order: Convention::new(order),
+            pattern: pattern.map(Into::into),
+            zone: time_zone(options)?.zip(options.timezone.clone()),
+            needed_zone: false,
+            met_clock_change: false,
+        })
+    }
+
+    pub fn describe(&self) -> String {
+        let order = match (&self.pattern, self.order.known()) {
+            (Some(pattern), _) => format!(" like {}", quoted(pattern)),
+            (_, Some(First::Day)) => ", day first".into(),
+            (_, Some(First::Month)) => ", month first".into(),
+            _ => String::new(),
+        };
+        match &self.zone {
+            _ if !self.needed_zone => format!("dates{order}"),
+            Some((_, name)) => format!("dates{order}, in {name}"),
+            None => format!("dates{order}, taken as UTC"),
+        }
+    }
+
+    /// `None` unless there is a pattern and `text` fits it.
+    pub fn try_pattern(&mut self, text: &str) -> Result<Option<Exact>> {
+        let parsed = self.pattern.as_ref().and_then(|pattern| strtime::parse(pattern, text).ok());
+        let Some(parsed) = parsed else { return Ok(None) };
+        if let Ok(moment) = parsed.to_timestamp() {
+            return Ok(Some(Exact::new(moment.as_nanosecond(), 9)));
+        }
+        let Ok(local) = parsed.to_datetime() else { return Ok(None) };
+        let offset = i128::from(self.offset_seconds(local, Zone::Unstated)?);
+        Ok(Some(Exact::new(local.duration_since(EPOCH).as_nanos() - offset * 1_000_000_000, 9)))
+    }
+
+    /// `None` if `text` does not have the form of a date.
+    pub fn try_parse(&mut self, text: &str) -> Result<Option<Exact>> {
+        let Some(written) = date_syntax::parse(text) else { return Ok(None) };
+        let time_of_day = SignedDuration::from_secs(written.second_of_day.into());
+        let local = self
+            .calendar_date(&written, text)?
+            .and_then(|date| date.to_datetime(Time::midnight()).checked_add(time_of_day).ok())
+            .ok_or_else(|| {
+                Fault::row("not a time", format!("{} is not a date of the calendar", quoted(text)))
+            })?;
+        let offset = i64::from(self.offset_seconds(local, written.zone)?);
+        let whole = Exact::from(local.duration_since(EPOCH).as_secs() - offset);
+        Ok(match written.fraction {
+            "" => Some(whole),
+            digits => digits
+                .parse()
+                .ok()
+                .and_then(|units| whole.checked_add(Exact::new(units, digits.len() as u32))),
+        })
+    }
+
+    fn calendar_date(&mut self, written: &WrittenDate<'_>, text: &str) -> Result<Option<Date>> {
+        use Part::{Month, Short, Year};
+        let year_first = self.order == Convention::Given(First::Year);
+        let (year, first, second) = match written.parts {
+            [Year(year), Short(month) | Month(month), Short(day)]
+            | [Short(day), Month(month), Year(year)]
+            | [Month(month), Short(day), Year(year)] => return Ok(date(year, month, day)),
+            [Short(year), Short(month) | Month(month), Short(day)] if year_first => {
+                return Ok(date(full_year(year), month, day));
+            }
+            [Short(day), Month(month), Short(year)] | [Month(month), Short(day), Short(year)] => {
+                return Ok(date(full_year(year), month, day));
+            }
+            [Short(first), Short(second), Year(year)] => (year, first, second),
+            [Short(first), Short(second), Short(year)] => {
+                let is_given = matches!(self.order, Convention::Given(_));
+                if !is_given && !matches!(written.separator, Some('/' | '.')) {
+                    return Err(Fault::file(format!(
+                        "any part of {} could be the year; pass --time-format ymd, dmy or mdy",
+                        quoted(text)
+                    )));
+                }
+                (full_year(year), first, second)
+            }
+            _ => return Ok(None),
+        };
+        let (day_first, month_first) = (date(year, second, first), date(year, first, second));
+        let order = match (self.order, day_first, month_first) {
+            (Convention::Given(order), ..) => order,
+            _ if day_first == month_first => return Ok(day_first),
+            (_, Some(_), Some(_)) => self.choose(written, text)?,
+            (_, Some(_), None) => self.witness(First::Day, text)?,
+            (_, None, _) => self.witness(First::Month, text)?,
+        };
+        Ok(match order {
+            First::Day => day_first,
+            First::Month => month_first,
+            First::Year => None,
+        })
+    }
+
+    fn choose(&mut self, written: &WrittenDate<'_>, text: &str) -> Result<First> {
+        // No country that writes dates with points puts the month first.
+        let usual = (written.separator == Some('.')).then_some(First::Day);
+        self.order.rely(usual).ok_or_else(|| {
+            let message = format!(
+                "{} could have the day or the month first, and no other date settles it; pass \
+                 --time-format dmy or --time-format mdy",
+                quoted(text)
+            );
+            Fault::new(FaultKind::Ambiguous, message)
+        })
+    }
+
+    fn witness(&mut self, order: First, text: &str) -> Result<First> {
+        if self.order.witness(order) && self.order != Convention::Mixed {
+            return Ok(order);
+        }
+        Err(Fault::file(format!(
+            "{} has day and month the other way round from earlier dates; pass --time-format dmy \
+             or --time-format mdy",
+            quoted(text)
+        )))
+    }
+
+    fn offset_seconds(&mut self, local: DateTime, written: Zone<'_>) -> Result<i32> {
+        let zone = self.zone.as_ref().map(|(zone, _)| zone);
+        match written {
+            Zone::Offset(seconds) => Ok(seconds),
+            Zone::Unstated => {
+                self.needed_zone = true;
+                Ok(match zone.map(|zone| zone.to_ambiguous_timestamp(local).offset()) {
+                    None => 0,
+                    Some(AmbiguousOffset::Unambiguous { offset }) => offset.seconds(),
+                    Some(
+                        AmbiguousOffset::Gap { before, .. } | AmbiguousOffset::Fold { before, .. },
+                    ) => {
+                        self.met_clock_change = true;
+                        before.seconds()
+                    }
+                })
+            }
+            Zone::Abbreviation(name) => {
+                zone.and_then(|zone| offset_named(zone, local, name)).ok_or_else(|| {
+                    Fault::file(format!(
+                        "the zone abbreviation {} does not fix an offset; pass the --timezone \
+                         that uses it, such as America/New_York",
+                        quoted(name)
+                    ))
+                })
+            }
+        }
+    }
+}
+
+/// The zone that `--timezone` names.
+pub fn time_zone(options: &ReadOptions) -> Result<Option<TimeZone>> {
+    let Some(name) = &options.timezone else { return Ok(None) };
+    let offset = date_syntax::parse_offset(name).and_then(|east| Offset::from_seconds(east).ok());
+    offset.map(TimeZone::fixed).or_else(|| TimeZone::get(name).ok()).map(Some).ok_or_else(|| {
+        Fault::usage(format!(
+            "--timezone {}: no such zone; give a name such as Europe/Lisbon, or an offset such \
+             as +02:00",
+            quoted(name)
+        ))
+    })
+}
+
+/// The offset of `zone` at `local`, if it then goes by `abbreviation`.
+fn offset_named(zone: &TimeZone, local: DateTime, abbreviation: &str) -> Option<i32> {
+    let candidates = zone.to_ambiguous_timestamp(local);
+    [candidates.earlier(), candidates.later()].into_iter().flatten().find_map(|moment| {
+        let info = zone.to_offset_info(moment);
+        info.abbreviation().eq_ignore_ascii_case(abbreviation).then(|| info.offset().seconds())
+    })
+}
+
+fn date(year: i16, month: i16, day: i16) -> Option<Date> {
+    Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()
+}
+
+fn full_year(two_digits: i16) -> i16 {
+    two_digits + if two_digits < CENTURY_PIVOT { 2000 } else { 1900 }
+}

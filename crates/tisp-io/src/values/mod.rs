@@ -1,0 +1,30 @@
+//! The values in cells: numbers, dates and lengths, however they are spelled.
+
+mod convention;
+mod date;
+mod date_syntax;
+mod exact;
+mod number;
+mod time;
+
+pub use date::{EPOCH, time_zone};
+pub use exact::Exact;
+pub use number::Numbers;
+pub use time::Times;
+
+/// `text` without the padding and invisible marks that exports leave around a value.
+pub fn trim(text: &str) -> &str {
+    text.trim_matches(|c: char| {
+        c.is_whitespace() || matches!(c, '\0' | '\u{1a}' | '\u{200b}' | '\u{feff}')
+    })
+}
+
+/// Whether `text` is a number, a date or a time of day, rather than a name.
+pub fn is_value(text: &str) -> bool {
+    number::is_number(text) || is_date(text) || time::split_clock(text).is_some()
+}
+
+/// Whether `text` has the form of a date.
+pub fn is_date(text: &str) -> bool {
+    date_syntax::parse(text).is_some()
+}

@@ -1,0 +1,282 @@
+//! Points in time and lengths, whether written as numbers, dates or `HH:MM:SS`.
+
+use std::ops::Range;
+
+use tisp_core::{TimeKind, TimeUnit};
+
+use super::{Exact, Numbers, date::Dates};
+use crate::{
+    NumberUnit, ReadOptions, Reading,
+    error::{Fault, Result, quoted},
+};
+
+/// Seconds in this range are taken for Unix time: from 2001 to 2096.
+const UNIX_SECONDS: Range<i64> = 1_000_000_000..4_000_000_000;
+/// Spreadsheets number the days from 1982 to 2064 so.
+const SERIAL_DAYS: Range<i64> = 30_000..60_000;
+
+/// How the times of a file are written. Its first time decides.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Spelling {
+    Plain,
+    Counted(NumberUnit),
+    Unix(NumberUnit),
+    TimeOfDay,
+    Date,
+}
+
+/// Reads the times of one file, in seconds if their unit is known.
+pub struct Times {
+    pub numbers: Numbers,
+    dates: Dates,
+    spelling: Option<Spelling>,
+    assumed_seconds: bool,
+    looks_like_serial_days: bool,
+}
+
+impl Times {
+    pub fn new(options: &ReadOptions) -> Result<Self> {
+        Ok(Self {
+            numbers: Numbers::new(options.decimal_mark),
+            dates: Dates::new(options)?,
+            spelling: None,
+            assumed_seconds: false,
+            looks_like_serial_days: false,
+        })
+    }
+
+    /// Changes whenever something is learned that may settle an ambiguous value.
+    pub fn knowledge(&self) -> impl PartialEq + use<> {
+        (self.numbers, self.dates.order)
+    }
+
+    /// Takes note of the conventions that `text` shows, whatever else is wrong with it.
+    pub fn learn(&mut self, text: &str) {
+        if let Ok(None) = self.numbers.try_parse(text) {
+            let _ = self.dates.try_parse(text);
+        }
+    }
+
+    /// The kind of the times, and the places that their unit alone calls for.
+    pub fn unit(&self) -> TimeUnit {
+        let (kind, places) = match self.spelling {
+            None | Some(Spelling::Plain) => (TimeKind::Plain, 0),
+            Some(Spelling::Counted(unit)) => (TimeKind::Seconds, unit.seconds().places()),
+            Some(Spelling::Unix(unit)) => (TimeKind::Clock, unit.seconds().places()),
+            Some(Spelling::TimeOfDay) => (TimeKind::Seconds, 0),
+            Some(Spelling::Date) => (TimeKind::Clock, 0),
+        };
+        TimeUnit { kind, places }
+    }
+
+    /// Whether a whole number of `unit` is as many ticks of `10^-places`.
+    pub fn counts_ticks(&self, unit: Option<NumberUnit>, places: u32) -> bool {
+        match (self.spelling, unit) {
+            (Some(Spelling::Plain), None) => places == 0,
+            (Some(Spelling::Counted(_) | Spelling::Unix(_)), Some(unit)) => {
+                unit.seconds() == Exact::new(1, places)
+            }
+            _ => false,
+        }
+    }
+
+    pub fn are_times_of_day(&self) -> bool {
+        self.spelling == Some(Spelling::TimeOfDay)
+    }
+
+    /// Forgets how times are written, after a first row that proved invalid.
+    pub fn forget_spelling(&mut self) {
+        self.spelling = None;
+    }
+
+    /// Reads a point in time. `unit` is what a plain number counts.
+    pub fn point(&mut self, text: &str, unit: Option<NumberUnit>) -> Result<Exact> {
+        let (time, spelling) = if let Some(time) = self.dates.try_pattern(text)? {
+            (time, Spelling::Date)
+        } else if let Some(number) = self.numbers.try_parse(text)? {
+            self.number_as_point(number, unit, text)?
+        } else if let Some(time) = self.dates.try_parse(text)? {
+            (time, Spelling::Date)
+        } else if let Some(seconds) = time_of_day(text) {
+            (seconds, Spelling::TimeOfDay)
+        } else {
+            let message = format!("{} is not a number or a date that tisp knows", quoted(text));
+            let has_digit = text.contains(|c: char| c.is_ascii_digit());
+            let hint = if has_digit { " (--time-format takes a pattern)" } else { "" };
+            return Err(Fault::row("not a time", message + hint));
+        };
+        use Spelling::{Counted, Date, Unix};
+        match (*self.spelling.get_or_insert(spelling), spelling) {
+            (first, this) if first == this => Ok(time),
+            (Counted(_) | Unix(_), Counted(_) | Unix(_)) | (Date, Unix(_)) | (Unix(_), Date) => {
+                Ok(time)
+            }
+            (first, _) => Err(Fault::row(
+                "not a time",
+                format!(
+                    "{} is unlike the earlier times, which are {}",
+                    quoted(text),
+                    self.describe(first)
+                ),
+            )),
+        }
+    }
+
+    fn number_as_point(
+        &mut self,
+        number: Exact,
+        unit: Option<NumberUnit>,
+        text: &str,
+    ) -> Result<(Exact, Spelling)> {
+        let within =
+            |time, range: Range<i64>| (range.start.into()..range.end.into()).contains(&time);
+        let Some(unit) = unit else {
+            let could_be_serial = self.spelling.is_none() || self.looks_like_serial_days;
+            self.looks_like_serial_days = could_be_serial && within(number, SERIAL_DAYS);
+            return Ok((number, Spelling::Plain));
+        };
+        let seconds = in_seconds(number, unit, text)?;
+        let is_unix = within(seconds, UNIX_SECONDS);
+        Ok((seconds, if is_unix { Spelling::Unix(unit) } else { Spelling::Counted(unit) }))
+    }
+
+    /// Reads a length, after the start that it belongs to.
+    pub fn length(&mut self, text: &str, unit: Option<NumberUnit>) -> Result<Exact> {
+        let is_plain = self.spelling == Some(Spelling::Plain);
+        let seconds = match (self.numbers.try_parse(text)?, unit) {
+            (Some(number), Some(unit)) => in_seconds(number, unit, text)?,
+            (Some(number), None) => {
+                self.assumed_seconds |= !is_plain;
+                return Ok(number);
+            }
+            (None, _) => written_length(text, unit)?,
+        };
+        if is_plain {
+            return Err(Fault::file(format!(
+                "the length {} has a unit, but the start has none; name it with --time-unit",
+                quoted(text)
+            )));
+        }
+        Ok(seconds)
+    }
+
+    /// Says in `reading` how times were read, and what was assumed.
+    pub fn report(&self, places: u32, reading: &mut Reading) {
+        reading.time_unit = self.describe(self.spelling.unwrap_or(Spelling::Plain));
+        if self.assumed_seconds {
+            reading.warn("durations were taken as seconds; if they are not, pass --time-unit");
+        }
+        if self.looks_like_serial_days && places >= 4 {
+            reading.warn(
+                "the times look like a spreadsheet's day numbers, which are rounded; export them \
+                 as dates, or pass --time-unit d --decimals 0",
+            );
+        }
+        if self.dates.met_clock_change {
+            reading.warn(
+                "some local times are skipped or repeated by a change of the clocks, and were \
+                 read with the offset before it; an export in UTC has no such times",
+            );
+        }
+    }
+
+    fn describe(&self, spelling: Spelling) -> String {
+        match spelling {
+            Spelling::Plain => "plain numbers".into(),
+            Spelling::Counted(unit) => unit.plural().into(),
+            Spelling::Unix(unit) => format!("Unix time in {}", unit.plural()),
+            Spelling::TimeOfDay => "hours and minutes".into(),
+            Spelling::Date => self.dates.describe(),
+        }
+    }
+}
+
+impl NumberUnit {
+    fn seconds(self) -> Exact {
+        match self {
+            Self::Ns => Exact::new(1, 9),
+            Self::Us => Exact::new(1, 6),
+            Self::Ms => Exact::new(1, 3),
+            Self::S => 1.into(),
+            Self::Min => 60.into(),
+            Self::H => 3600.into(),
+            Self::D => 86_400.into(),
+        }
+    }
+
+    pub(crate) fn plural(self) -> &'static str {
+        match self {
+            Self::Ns => "nanoseconds",
+            Self::Us => "microseconds",
+            Self::Ms => "milliseconds",
+            Self::S => "seconds",
+            Self::Min => "minutes",
+            Self::H => "hours",
+            Self::D => "days",
+        }
+    }
+}
+
+fn in_seconds(number: Exact, unit: NumberUnit, text: &str) -> Result<Exact> {
+    let too_large = || Fault::row("out of range", format!("{} is out of range", quoted(text)));
+    number.checked_mul(unit.seconds()).ok_or_else(too_large)
+}
+
+/// The parts of `1:30` or `1:30:05.5`.
+pub fn split_clock(text: &str) -> Option<(i64, i64, Option<Exact>)> {
+    let mut parts = text.splitn(3, ':');
+    let (first, second) = (parts.next()?, parts.next()?);
+    let whole = |digits: &str| digits.parse::<u32>().ok().map(i64::from);
+    let sixtieths = |digits: &str| whole(digits).filter(|&value| digits.len() == 2 && value < 60);
+    let third = match parts.next() {
+        None => None,
+        Some(text) => {
+            let (seconds, fraction) = text.split_once(['.', ',']).unwrap_or((text, "0"));
+            let fraction = Exact::new(fraction.parse::<u64>().ok()?.into(), fraction.len() as u32);
+            Some(fraction.checked_add(sixtieths(seconds)?.into())?)
+        }
+    };
+    Some((whole(first)?, sixtieths(second)?, third))
+}
+
+/// Reads `9:30`, `25:30:05` or `9:30 pm` as seconds.
+fn time_of_day(text: &str) -> Option<Exact> {
+    let text = text.to_ascii_lowercase();
+    let twelve_hour = text.strip_suffix("am").or(text.strip_suffix("pm"));
+    let (hours, minutes, seconds) = split_clock(twelve_hour.unwrap_or(&text).trim_end())?;
+    let hours = match twelve_hour {
+        None => hours,
+        Some(_) if (1..=12).contains(&hours) => hours % 12 + 12 * i64::from(text.ends_with("pm")),
+        Some(_) => return None,
+    };
+    seconds.unwrap_or(Exact::ZERO).checked_add((hours * 3600 + minutes * 60).into())
+}
+
+/// Reads `01:30:00`, `1h30m` or `PT1H30M` as seconds.
+fn written_length(text: &str, unit: Option<NumberUnit>) -> Result<Exact> {
+    let seconds = match (split_clock(text), unit) {
+        (Some((_, _, Some(_))), _) | (Some(_), Some(NumberUnit::Min | NumberUnit::H)) => {
+            time_of_day(text)
+        }
+        (Some((minutes, seconds, None)), Some(NumberUnit::S)) => {
+            Some((minutes * 60 + seconds).into())
+        }
+        (Some(_), _) => {
+            return Err(Fault::file(format!(
+                "{} could be hours and minutes or minutes and seconds; pass --time-unit min or \
+                 --time-unit s for its last part",
+                quoted(text)
+            )));
+        }
+        (None, _) => {
+            let days_are_24_hours = jiff::SpanRelativeTo::days_are_24_hours();
+            let span = text.parse::<jiff::Span>().ok();
+            let length = span.and_then(|span| span.to_duration(days_are_24_hours).ok());
+            length.map(|length| Exact::new(length.as_nanos(), 9))
+        }
+    };
+    seconds.ok_or_else(|| {
+        let message = format!("{} is not a length such as 90, 01:30:00 or 1h30m", quoted(text));
+        Fault::row("not a length", message)
+    })
+}

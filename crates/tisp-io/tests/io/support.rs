@@ -1,0 +1,106 @@
+//! Reading from text, and showing traces as text.
+
+use std::{fs, path::Path};
+
+use clap::Parser;
+use tisp_core::{Source, Trace, format_fixed};
+use tisp_io::{ReadOptions, Reading};
+
+/// Options from flags that are separated by spaces.
+pub fn options(flags: &str) -> ReadOptions {
+    #[derive(Parser)]
+    struct Command {
+        #[command(flatten)]
+        options: ReadOptions,
+    }
+    Command::parse_from(["tisp"].into_iter().chain(flags.split_whitespace())).options
+}
+
+pub fn with_file<T>(name: &str, content: impl AsRef<[u8]>, use_it: impl FnOnce(&Path) -> T) -> T {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(name);
+    fs::write(&path, content).unwrap();
+    use_it(&path)
+}
+
+pub fn read_path(path: &Path, flags: &str) -> Result<(Trace, Reading), String> {
+    tisp_io::read(path, &options(flags), 1).map_err(|error| error.to_string())
+}
+
+#[track_caller]
+pub fn read(content: impl AsRef<[u8]>, flags: &str) -> (Trace, Reading) {
+    with_file("trace", content, |path| read_path(path, flags)).unwrap()
+}
+
+/// Such as `a[0,5)[9,12) b[3,4)`, in the user's units.
+pub fn show(trace: &Trace) -> String {
+    let time = |tick| trace.units.time.format_time(tick);
+    let requests = trace.requests.iter().enumerate().map(|(index, request)| {
+        let mut text = trace.ids.get(index).into_owned();
+        for segment in request.segments() {
+            text += &format!("[{},{})", time(segment.start()), time(segment.end()));
+        }
+        if let Some(arrival) = request.arrival() {
+            text += &format!("@{}", time(arrival));
+        }
+        let amounts = [
+            ('w', request.weight(), trace.units.weight_places),
+            ('d', request.demand(), trace.units.demand_places),
+        ];
+        for (letter, amount, places) in amounts {
+            match format_fixed(amount.into(), places).as_str() {
+                "1" => {}
+                amount => text += &format!("{letter}{amount}"),
+            }
+        }
+        if let Some(name) = trace.resource_names.get(request.resource() as usize) {
+            text += &format!("/{name}");
+        }
+        text
+    });
+    requests.collect::<Vec<_>>().join(" ")
+}
+
+#[track_caller]
+pub fn assert_reads(content: impl AsRef<[u8]>, flags: &str, expected: &str) {
+    let outcome = with_file("trace", &content, |path| read_path(path, flags));
+    let text = String::from_utf8_lossy(content.as_ref());
+    assert_eq!(outcome.map(|(trace, _)| show(&trace)).as_deref(), Ok(expected), "{text:?}");
+}
+
+#[track_caller]
+pub fn assert_mentions<T: std::fmt::Debug>(outcome: Result<T, String>, parts: &[&str]) {
+    let message = outcome.unwrap_err();
+    for part in parts {
+        assert!(message.contains(part), "{part:?} is not in {message:?}");
+    }
+}
+
+#[track_caller]
+pub fn assert_refused(content: impl AsRef<[u8]>, flags: &str, parts: &[&str]) {
+    assert_mentions(with_file("trace", content, |path| read_path(path, flags)), parts);
+}
+
+pub fn pieces(path: &Path, flags: &str) -> Result<Vec<Trace>, String> {
+    let mut stream = tisp_io::stream(path, &options(flags)).map_err(|error| error.to_string())?;
+    std::iter::from_fn(|| stream.next_piece().map_err(|error| error.to_string()).transpose())
+        .collect()
+}
+
+pub fn counts(counts: &[tisp_io::Count]) -> Vec<(&str, u64)> {
+    counts.iter().map(|count| (count.reason, count.count)).collect()
+}
+
+/// Writes `trace` in each format, and checks that the same requests come back.
+#[track_caller]
+pub fn assert_round_trips(trace: &Trace, names: &[&str]) {
+    let folder = tempfile::tempdir().unwrap();
+    for name in names {
+        let path = folder.path().join(name);
+        tisp_io::write(trace, &path).unwrap();
+        let (back, _) = read_path(&path, "").unwrap();
+        assert!(back.requests == trace.requests, "{name}");
+        assert_eq!(back.resource_names, trace.resource_names, "{name}");
+        assert!(back == *trace || !name.contains(".tisp"), "{name}");
+    }
+}
