@@ -1,0 +1,48 @@
+//! A table between some sentences, for a terminal or as Markdown.
+
+use crate::text::{printable, table};
+
+pub struct Sheet {
+    /// The answer. A terminal shows it last, where the eye is, and Markdown first.
+    pub headline: String,
+    pub header: Vec<&'static str>,
+    /// The columns from this one on are numbers.
+    pub text_columns: usize,
+    /// Each begins with a name that the user chose.
+    pub rows: Vec<Vec<String>>,
+    pub notes: Vec<String>,
+}
+
+impl Sheet {
+    pub fn text(self) -> String {
+        let sentences = self.notes.iter().chain([&self.headline]);
+        let sentences: String = sentences.map(|line| printable(line) + "\n").collect();
+        table(&self.header, self.text_columns, self.rows) + "\n" + &sentences
+    }
+
+    pub fn markdown(self) -> String {
+        let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
+        let rule = |column| if column < self.text_columns { "---" } else { "---:" }.to_owned();
+        let cell = |(column, text): (usize, &String)| match column {
+            0 => format!("<code>{}</code>", inert(text)),
+            _ => inert(text),
+        };
+        let mut text = format!("**{}**\n\n", inert(&self.headline));
+        text += &line(self.header.iter().map(|title| inert(title)).collect());
+        text += &line((0..self.header.len()).map(rule).collect());
+        text.extend(self.rows.iter().map(|row| line(row.iter().enumerate().map(cell).collect())));
+        text.extend(self.notes.iter().map(|note| format!("\n{}\n", inert(note))));
+        text
+    }
+}
+
+/// `text` with whatever Markdown or HTML would act on written as a character reference.
+fn inert(text: &str) -> String {
+    let escape = |c: char| match c {
+        '\\' | '`' | '*' | '_' | '[' | ']' | '<' | '>' | '&' | '|' | '~' | '$' | '#' | '@' => {
+            format!("&#{};", c as u32)
+        }
+        _ => c.to_string(),
+    };
+    printable(text).chars().map(escape).collect()
+}

@@ -1,0 +1,187 @@
+//! Matching the benchmarks of two builds, and judging each pair.
+
+use std::{cmp::Ordering, collections::HashMap};
+
+use super::{
+    Behaviour, CompareReport, Comparison, Rules, Side, Speed, SpeedVerdict, Standard, Verdict,
+    intervals::running_median, speed::CONFIDENCE,
+};
+use crate::{
+    Amount,
+    bench::{BenchReport, Benchmark, Measure},
+};
+
+/// One build with its results.
+#[derive(Clone, Debug)]
+pub struct Entrant {
+    /// The build.
+    pub side: Side,
+    /// Its results.
+    pub report: BenchReport,
+}
+
+/// How the rounds of two builds relate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Timings {
+    /// The builds took turns in each.
+    Interleaved,
+    /// They come from separate runs.
+    Separate,
+}
+
+type Pair<'a> = (Option<&'a Benchmark>, Option<&'a Benchmark>);
+
+impl CompareReport {
+    /// Judges `new` against `old`, and its speed by `measure`.
+    pub fn of([old, new]: [Entrant; 2], rules: Rules, measure: Measure, timings: Timings) -> Self {
+        let interleaved = timings == Timings::Interleaved;
+        let machine_differences = machine_differences(&old, &new, measure, timings);
+        let is_other_machine = !machine_differences.is_empty() && !rules.allow_other_machine;
+        let is_same_seed = old.side.provenance.seed == new.side.provenance.seed;
+        let pairs = pairs(&old.report.benchmarks, &new.report.benchmarks);
+        let comparable = |(old, new): Pair<'_>| {
+            is_same_seed && old.zip(new).is_some_and(|(old, new)| old.has_input_of(new))
+        };
+        let compared: Vec<_> = (pairs.iter().copied().filter(|&pair| comparable(pair)))
+            .filter_map(|(old, new)| old.zip(new))
+            .collect();
+        let standard = Standard::new(rules.threshold, compared.len());
+
+        let speed = |old, new| match measure {
+            _ if is_other_machine => None,
+            Measure::Time if interleaved => Some(standard.interleaved(old, new)),
+            Measure::Time => Some(standard.saved(old, new)),
+            Measure::Instructions => Some(standard.counted(old, new)),
+            Measure::Nothing => None,
+        };
+        let judge = |&pair: &(_, _)| match pair {
+            (Some(old), Some(new)) if comparable(pair) => {
+                Comparison::new(pair, behaviour(old, new), speed(old, new), rules)
+            }
+            (Some(_), Some(_)) => Comparison::new(pair, Behaviour::OtherInput, None, rules),
+            (Some(_), None) => Comparison::new(pair, Behaviour::Missing, None, rules),
+            (None, _) => Comparison::new(pair, Behaviour::Added, None, rules),
+        };
+        let benchmarks: Vec<_> = pairs.iter().map(judge).collect();
+
+        let verdict = if is_other_machine || compared.is_empty() {
+            Verdict::Failed
+        } else {
+            verdict(&benchmarks)
+        };
+        let drifts = compared.iter().filter_map(|(old, new)| standard.log_drift(old, new));
+        let drift = running_median(drifts.collect(), 1.0).middle.map(f64::exp_m1);
+        Self {
+            verdict,
+            old: old.side,
+            new: new.side,
+            rules,
+            measure,
+            interleaved,
+            confidence: CONFIDENCE,
+            machine_differences,
+            drift: drift.filter(|_| measure == Measure::Time),
+            benchmarks,
+        }
+    }
+}
+
+impl Benchmark {
+    /// Whether `other` had the same requests, capacity and objective.
+    pub fn has_input_of(&self, other: &Self) -> bool {
+        self.trace.digest == other.trace.digest && self.model == other.model
+    }
+}
+
+impl Comparison {
+    fn new((old, new): Pair<'_>, behaviour: Behaviour, speed: Option<Speed>, rules: Rules) -> Self {
+        let misbehaves = match behaviour {
+            Behaviour::Same | Behaviour::Added => false,
+            Behaviour::Changed | Behaviour::Better => !rules.allow_changed,
+            Behaviour::OtherInput | Behaviour::Missing => !rules.allow_missing,
+            Behaviour::Worse => true,
+        };
+        let is_too_slow = speed.is_some_and(|speed| match speed.verdict {
+            SpeedVerdict::Slower => true,
+            SpeedVerdict::Inconclusive => rules.strict,
+            SpeedVerdict::NotSlower | SpeedVerdict::Faster => false,
+        });
+        Self {
+            name: old.or(new).map(|benchmark| benchmark.name.clone()).unwrap_or_default(),
+            fails: misbehaves || is_too_slow,
+            behaviour,
+            speed,
+            old: old.cloned(),
+            new: new.cloned(),
+        }
+    }
+
+    pub(super) fn has_speed(&self, verdict: SpeedVerdict) -> bool {
+        self.speed.is_some_and(|speed| speed.verdict == verdict)
+    }
+}
+
+/// The old benchmarks in their order, each with its namesake, and then the added ones.
+fn pairs<'a>(old: &'a [Benchmark], new: &'a [Benchmark]) -> Vec<Pair<'a>> {
+    let mut unmatched: HashMap<_, _> = new.iter().map(|new| (&new.name, new)).collect();
+    let mut pairs: Vec<_> =
+        old.iter().map(|old| (Some(old), unmatched.remove(&old.name))).collect();
+    let added = new.iter().filter(|new| unmatched.contains_key(&new.name));
+    pairs.extend(added.map(|new| (None, Some(new))));
+    pairs
+}
+
+fn behaviour(old: &Benchmark, new: &Benchmark) -> Behaviour {
+    // A selector that starts or stops drawing coins changes the number of trials, and need not
+    // change a decision.
+    let (before, after) = (&old.answer.digests, &new.answer.digests);
+    let trials = before.len().max(after.len());
+    let is_same = before.iter().cycle().take(trials).eq(after.iter().cycle().take(trials));
+    let order = match (new.answer.value, old.answer.value) {
+        (Amount::Whole(new), Amount::Whole(old)) => new.cmp(&old),
+        (new, old) => new.get().total_cmp(&old.get()),
+    };
+    match order {
+        Ordering::Less => Behaviour::Worse,
+        Ordering::Greater => Behaviour::Better,
+        Ordering::Equal if is_same => Behaviour::Same,
+        Ordering::Equal => Behaviour::Changed,
+    }
+}
+
+fn verdict(benchmarks: &[Comparison]) -> Verdict {
+    if benchmarks.iter().any(|benchmark| benchmark.fails) {
+        Verdict::Failed
+    } else if benchmarks.iter().any(|benchmark| benchmark.has_speed(SpeedVerdict::Inconclusive)) {
+        Verdict::Inconclusive
+    } else {
+        Verdict::Passed
+    }
+}
+
+fn machine_differences(
+    old: &Entrant,
+    new: &Entrant,
+    measure: Measure,
+    timings: Timings,
+) -> Vec<String> {
+    let traits = |Entrant { side, report }: &Entrant| {
+        let machine = &side.provenance;
+        let build = if machine.optimised { "release" } else { "debug" };
+        let mut traits = vec![("build", build.to_owned())];
+        if timings == Timings::Separate {
+            traits.push(("platform", machine.platform.clone()));
+            traits.push(("instruction set", machine.simd.clone()));
+        }
+        if timings == Timings::Separate && measure == Measure::Time {
+            traits.push(("processor", machine.cpu.clone()));
+            traits.push(("number of cores", machine.cores.to_string()));
+            traits.push(("reference workload", format!("version {}", report.reference_version)));
+        }
+        traits
+    };
+    let both = traits(old).into_iter().zip(traits(new));
+    both.filter(|(old, new)| measure != Measure::Nothing && old != new)
+        .map(|((name, old), (_, new))| format!("{name} was {old}, and is {new}"))
+        .collect()
+}

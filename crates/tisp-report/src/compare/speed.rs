@@ -1,0 +1,84 @@
+//! From the samples of one benchmark to a verdict on its speed.
+
+use super::{
+    Speed, SpeedVerdict,
+    intervals::{Located, running_median, shift},
+};
+use crate::bench::{Benchmark, Round, fastest_ns};
+
+/// The chance that all intervals of one comparison hold together.
+pub(super) const CONFIDENCE: f64 = 0.95;
+/// The most rounds of one benchmark. Comparing two saved results takes their square.
+pub const MAX_ROUNDS: usize = 1000;
+/// No workload feels a change in the machine quite as the reference does, so this share of the
+/// drift is added to each side of an interval.
+const DRIFT_DOUBT: f64 = 0.5;
+
+/// What each benchmark of one comparison is held to.
+#[derive(Clone, Copy, Debug)]
+pub struct Standard {
+    threshold: f64,
+    risk: f64,
+}
+
+impl Standard {
+    /// The risk of a wrong interval is shared among the `benchmarks` (Bonferroni).
+    pub fn new(threshold: f64, benchmarks: usize) -> Self {
+        Self { threshold, risk: (1.0 - CONFIDENCE) / benchmarks.max(1) as f64 }
+    }
+
+    /// For rounds in which the builds took turns. Sampling may stop whenever this is clear.
+    pub fn interleaved(self, old: &Benchmark, new: &Benchmark) -> Speed {
+        let pairs = old.rounds.iter().zip(&new.rounds);
+        let changes = pairs.filter_map(|(old, new)| log_ratio(&new.passes_ns, &old.passes_ns));
+        self.verdict(running_median(changes.collect(), self.risk))
+    }
+
+    /// For separate runs, each relative to its own reference workload.
+    pub(super) fn saved(self, old: &Benchmark, new: &Benchmark) -> Speed {
+        let relative = |round: &Round| log_ratio(&round.passes_ns, &round.reference_ns);
+        let mut change = self.shift_of(old, new, relative);
+        let doubt = DRIFT_DOUBT * self.log_drift(old, new).unwrap_or(0.0).abs();
+        change.ends = change.ends.map(|[low, high]| [low - doubt, high + doubt]);
+        self.verdict(change)
+    }
+
+    /// For instruction counts, which have no noise to speak of.
+    pub(super) fn counted(self, old: &Benchmark, new: &Benchmark) -> Speed {
+        let middle = log_ratio(new.instructions.as_slice(), old.instructions.as_slice());
+        self.verdict(Located { middle, ends: middle.map(|middle| [middle; 2]) })
+    }
+
+    /// The logarithm of the factor by which the reference workload slowed.
+    pub(super) fn log_drift(self, old: &Benchmark, new: &Benchmark) -> Option<f64> {
+        self.shift_of(old, new, |round| Some(fastest_ns(&round.reference_ns)?.ln())).middle
+    }
+
+    fn shift_of(
+        self,
+        old: &Benchmark,
+        new: &Benchmark,
+        sample: fn(&Round) -> Option<f64>,
+    ) -> Located {
+        let [old, new] = [old, new].map(|benchmark| -> Vec<_> {
+            benchmark.rounds.iter().take(MAX_ROUNDS).filter_map(sample).collect()
+        });
+        shift(&old, &new, self.risk)
+    }
+
+    fn verdict(self, log_change: Located) -> Speed {
+        let limit = self.threshold.ln_1p();
+        let verdict = match log_change.ends {
+            Some([low, _]) if low > limit => SpeedVerdict::Slower,
+            Some([_, high]) if high < -limit => SpeedVerdict::Faster,
+            Some([_, high]) if high <= limit => SpeedVerdict::NotSlower,
+            _ => SpeedVerdict::Inconclusive,
+        };
+        let [low, high] = [0, 1].map(|end| log_change.ends.map(|ends| ends[end].exp_m1()));
+        Speed { verdict, change: log_change.middle.map(f64::exp_m1), low, high }
+    }
+}
+
+fn log_ratio(above: &[u64], below: &[u64]) -> Option<f64> {
+    Some((fastest_ns(above)? / fastest_ns(below)?).ln())
+}
