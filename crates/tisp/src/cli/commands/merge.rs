@@ -1,15 +1,38 @@
 //! `tisp merge`.
 
+use std::path::PathBuf;
+
 use anyhow::Result;
+use tisp_report::{Provenance, sweep::merge};
 
-use crate::cli::Context;
+use super::sweep::{DestinationArgs, all_cells_worked};
+use crate::cli::{Context, failure::warn, output::load_saved};
 
-/// Not built yet
+/// Join the shards of a sweep into the result that one run gives
+///
+/// It refuses parts that are missing, doubled, or from another grid, trace or release.
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Example:\n  tisp merge part-*.json --json grid.json --html grid.html")]
+pub struct Args {
+    /// What `tisp sweep --shard I/N --json` saved, in any order
+    #[arg(value_name = "PART.json", required = true)]
+    parts: Vec<PathBuf>,
+    #[command(flatten)]
+    destination: DestinationArgs,
+}
 
 impl Args {
-    pub fn run(self, _context: &Context) -> Result<()> {
-        anyhow::bail!("this command is not built yet")
+    pub fn run(self, context: &Context) -> Result<()> {
+        let destination = self.destination.check(self.parts.iter().map(PathBuf::as_path), None)?;
+        let load = |path: &PathBuf| Ok((path.display().to_string(), load_saved(path)?));
+        let parts: Vec<_> = self.parts.iter().map(load).collect::<Result<_>>()?;
+        if parts.windows(2).any(|pair| pair[0].1.provenance.cpu != pair[1].1.provenance.cpu) {
+            warn("the parts ran on different processors, so their timings are a mixture");
+        }
+        // The machine that measured says more than the one that merges.
+        let (measured, report) = merge(parts)?;
+        let verdict = all_cells_worked(&report);
+        destination.write(Provenance { command: context.provenance().command, ..measured }, report)?;
+        verdict
     }
 }

@@ -1,0 +1,113 @@
+//! Joining the shards of a sweep.
+
+use std::collections::BTreeMap;
+
+use super::{Shard, SweepReport};
+use crate::{Body, Provenance, Saved};
+
+/// Enough to see a pattern in.
+const MAX_MISSING_NAMED: usize = 12;
+
+/// Why parts do not make one sweep.
+#[derive(Debug, thiserror::Error)]
+pub enum MergeError {
+    /// There is no part.
+    #[error("name the parts to merge")]
+    Nothing,
+    /// It is another command's result.
+    #[error("{0} is not the result of a sweep; save each part with `tisp sweep --shard --json`")]
+    NotASweep(String),
+    /// Two parts disagree.
+    #[error("{0} and {1} do not belong together: {2}")]
+    Mismatched(String, String, String),
+    /// Two parts are the same shard.
+    #[error("{0} and {1} are both shard {2}; name each shard once")]
+    Doubled(String, String, Shard),
+    /// Some shards are not there.
+    #[error("{missing} of {count} shards missing: {numbers}; run and name them too")]
+    Missing {
+        /// How many.
+        missing: u64,
+        /// Of how many.
+        count: u64,
+        /// The first few.
+        numbers: String,
+    },
+    /// A part does not hold the points that it should.
+    #[error("{0} does not hold exactly the cells of shard {1}; run that shard again")]
+    Incomplete(String, Shard),
+    /// A saved histogram cannot be read.
+    #[error("the histogram of {0} is damaged; run its shard again")]
+    Histogram(String),
+}
+
+struct Part {
+    file: String,
+    provenance: Provenance,
+    report: SweepReport,
+}
+
+/// The whole sweep of which `files` are the named parts, and the provenance of its first shard.
+pub fn merge(files: Vec<(String, Saved)>) -> Result<(Provenance, SweepReport), MergeError> {
+    let mut parts = BTreeMap::<u64, Part>::new();
+    for (file, Saved { provenance, body, .. }) in files {
+        let Body::Sweep(report) = body else { return Err(MergeError::NotASweep(file)) };
+        let part = Part { file, provenance, report };
+        let shard = part.shard();
+        if let Some(other) = parts.values().next()
+            && let Some(why) = other.mismatch(&part)
+        {
+            return Err(MergeError::Mismatched(other.file.clone(), part.file, why));
+        }
+        if let Some(other) = parts.get(&shard.number) {
+            return Err(MergeError::Doubled(other.file.clone(), part.file, shard));
+        }
+        if !part.is_complete() {
+            return Err(MergeError::Incomplete(part.file, shard));
+        }
+        parts.insert(shard.number, part);
+    }
+
+    let first = parts.values().next().ok_or(MergeError::Nothing)?;
+    let count = first.shard().count;
+    if let missing @ 1.. = count - parts.len() as u64 {
+        let absent = (1..=count).filter(|number| !parts.contains_key(number));
+        let named: Vec<_> = absent.take(MAX_MISSING_NAMED).map(|n| n.to_string()).collect();
+        let numbers = named.join(", ") + if missing > named.len() as u64 { ", …" } else { "" };
+        return Err(MergeError::Missing { missing, count, numbers });
+    }
+    let (provenance, grid) = (first.provenance.clone(), first.report.grid.clone());
+    let points = parts.into_values().flat_map(|part| part.report.points).collect();
+    Ok((provenance, SweepReport::new(grid, None, points)?))
+}
+
+impl Part {
+    fn shard(&self) -> Shard {
+        self.report.shard.unwrap_or(Shard::WHOLE)
+    }
+
+    fn mismatch(&self, other: &Self) -> Option<String> {
+        let versions = [self, other].map(|part| &part.provenance.version);
+        if versions[0] != versions[1] {
+            Some(format!("they are from tisp {} and {}", versions[0], versions[1]))
+        } else if self.report.grid.digest != other.report.grid.digest {
+            Some("their sweep files, seeds or traces differ".into())
+        } else if self.shard().count != other.shard().count {
+            Some(format!("they are shards {} and {}", self.shard(), other.shard()))
+        } else {
+            None
+        }
+    }
+
+    fn is_complete(&self) -> bool {
+        let (Shard { number, count }, SweepReport { grid, points, .. }) =
+            (self.shard(), &self.report);
+        (1..=count).contains(&number)
+            && (number - 1..grid.points)
+                .step_by(count as usize)
+                .eq(points.iter().map(|point| point.index))
+            && points
+                .iter()
+                .all(|point| point.results.len() + point.failures.len() == grid.selectors.len())
+    }
+}

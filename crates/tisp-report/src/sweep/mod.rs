@@ -1,0 +1,152 @@
+//! The result of `tisp sweep` and `tisp merge`.
+
+mod merge;
+mod summary;
+mod table;
+
+use std::{fmt, str::FromStr};
+
+pub use merge::{MergeError, merge};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+pub use summary::SelectorSummary;
+
+use crate::{Amount, Bracket, TraceSummary, run::SelectorResult};
+
+/// Selectors over a grid of inputs, seeds and capacities. A cell is one selector at one point.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct SweepReport {
+    /// What was asked for.
+    pub grid: Grid,
+    /// The part that this result covers. Absent if it is the whole grid.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shard: Option<Shard>,
+    /// One for each selector, over all its cells.
+    pub summaries: Vec<SelectorSummary>,
+    /// In the order of the grid.
+    pub points: Vec<Point>,
+}
+
+/// What all parts of a sweep have in common.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Grid {
+    /// The sweep file, as the user named it.
+    pub name: String,
+    /// A hash of the settings and of the traces' bytes.
+    pub digest: String,
+    /// The number of points, in all shards together.
+    pub points: u64,
+    /// The selectors that run at each point.
+    pub selectors: Vec<String>,
+    /// Whether capacities count separate channels.
+    pub pinned: bool,
+    /// `count`, `length` or `weight`.
+    pub objective: String,
+}
+
+/// Every `count`th point of a grid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct Shard {
+    /// From 1 to `count`.
+    pub number: u64,
+    /// The number of shards.
+    pub count: u64,
+}
+
+/// All selectors on one input, with one seed and at one capacity.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Point {
+    /// Its place in the grid, from 0.
+    pub index: u64,
+    /// The input's name in the sweep file.
+    pub input: String,
+    /// The seed.
+    pub seed: u64,
+    /// The capacity of each resource, in the units of the demands.
+    pub capacity: Amount,
+    /// The input. `null` if all cells failed before a selector ran.
+    pub trace: Option<TraceSummary>,
+    /// The offline optimum. `null` if it was skipped, or all cells failed.
+    pub optimum: Option<Bracket>,
+    /// The cells that worked. They shared the cores with others, so their timings are rough.
+    pub results: Vec<SelectorResult>,
+    /// The cells that did not.
+    pub failures: Vec<FailedCell>,
+}
+
+/// A selector that has no result at a point.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct FailedCell {
+    /// Its name.
+    pub selector: String,
+    /// What went wrong.
+    pub error: String,
+}
+
+impl SweepReport {
+    /// The report of `points`, in any order.
+    pub fn new(
+        grid: Grid,
+        shard: Option<Shard>,
+        mut points: Vec<Point>,
+    ) -> Result<Self, MergeError> {
+        points.sort_by_key(|point| point.index);
+        let summaries = grid.selectors.iter().map(|name| SelectorSummary::of(name, &points));
+        Ok(Self { summaries: summaries.collect::<Result<_, _>>()?, grid, shard, points })
+    }
+
+    /// The cells that worked.
+    pub(crate) fn cells(&self) -> impl Iterator<Item = (&Point, &SelectorResult)> {
+        self.points.iter().flat_map(|point| point.results.iter().map(move |cell| (point, cell)))
+    }
+
+    /// The cells that did not.
+    pub fn failures(&self) -> impl Iterator<Item = (&Point, &FailedCell)> {
+        self.points.iter().flat_map(|point| point.failures.iter().map(move |cell| (point, cell)))
+    }
+}
+
+impl Point {
+    /// The share of the requests that `result` accepted. It is 1 if there are none.
+    pub fn accepted_share(&self, result: &SelectorResult) -> f64 {
+        match self.trace.as_ref().map_or(0, |trace| trace.requests) {
+            0 => 1.0,
+            requests => result.accepted.mean.get() / requests as f64,
+        }
+    }
+}
+
+impl fmt::Display for Point {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, seed {}, capacity {}", self.input, self.seed, self.capacity)
+    }
+}
+
+impl Shard {
+    /// The whole grid.
+    pub const WHOLE: Self = Self { number: 1, count: 1 };
+
+    /// Whether the point at `index` is in this shard.
+    pub fn holds(self, index: u64) -> bool {
+        index.checked_rem(self.count).is_some_and(|rest| rest + 1 == self.number)
+    }
+}
+
+impl FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let shard = text.split_once('/').and_then(|(number, count)| {
+            Some(Self { number: number.parse().ok()?, count: count.parse().ok()? })
+        });
+        shard
+            .filter(|shard| (1..=shard.count).contains(&shard.number))
+            .ok_or_else(|| "expected I/N with I from 1 to N, such as 1/4".into())
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.number, self.count)
+    }
+}

@@ -1,0 +1,119 @@
+//! A sweep in words and tables, for a terminal and for its page.
+
+use super::{SelectorSummary, SweepReport};
+use crate::text::{self, counted, printable};
+
+/// More would scroll the summary's heading away.
+const MAX_PRINTED_CELLS: usize = 48;
+const MAX_PRINTED_FAILURES: usize = 20;
+
+impl SweepReport {
+    pub(crate) const SUMMARY_HEADER: [&str; 8] =
+        ["selector", "cells", "accepted", "mean ratio", "worst ratio", "req/s", "p50", "p99"];
+    pub(crate) const CELL_HEADER: [&str; 7] =
+        ["input", "selector", "seed", "capacity", "accepted", "optimum", "ratio"];
+    pub(crate) const RATIO_NOTE: &str = "A ratio is the optimum over the selector's result: \
+        lower is better. Means of ratios are geometric.";
+    pub(crate) const TIMING_NOTE: &str =
+        "Cells share the cores, so their timings are not comparable with those of `tisp run`.";
+
+    /// The report for a terminal.
+    pub fn text(&self) -> String {
+        let mut text = format!("{}: {}\n\n", printable(&self.grid.name), printable(&self.scope()));
+        if (1..=MAX_PRINTED_CELLS).contains(&self.cells().count()) {
+            text += &(text::table(&Self::CELL_HEADER, 2, self.cell_rows()) + "\n");
+        }
+        text += &text::table(&Self::SUMMARY_HEADER, 1, self.summary_rows());
+        text += &format!("\n{}\n{}\n", Self::RATIO_NOTE, Self::TIMING_NOTE);
+        for (point, cell) in self.failures().take(MAX_PRINTED_FAILURES) {
+            text += &printable(&format!("FAILED {} on {point}: {}", cell.selector, cell.error));
+            text += "\n";
+        }
+        if let more @ 1.. = self.failures().skip(MAX_PRINTED_FAILURES).count() {
+            text += &format!("… and {more} more; the CSV and the JSON name them all\n");
+        }
+        text + "\n" + &printable(&self.answer()) + "\n"
+    }
+
+    /// What the result covers.
+    pub(crate) fn scope(&self) -> String {
+        let cells = counted((self.points.len() * self.grid.selectors.len()) as u64, "cell");
+        let shard = self.shard.map(|shard| format!(" of shard {shard}")).unwrap_or_default();
+        let pinned = if self.grid.pinned { ", pinned" } else { "" };
+        format!("{cells}{shard}, objective {}{pinned}", self.grid.objective)
+    }
+
+    /// The result in a sentence.
+    pub(crate) fn answer(&self) -> String {
+        let failed = match self.failures().count() {
+            0 => String::new(),
+            count => format!(" {} failed.", counted(count as u64, "cell")),
+        };
+        // A selector that failed where it is hard must not win for that.
+        let most_cells = self.summaries.iter().map(|summary| summary.cells).max().unwrap_or(0);
+        let rivals: Vec<_> = self.summaries.iter().filter(|s| s.cells == most_cells).collect();
+        let best = rivals.iter().min_by(|a, b| a.badness().total_cmp(&b.badness()));
+        let Some((best, share)) = best.and_then(|best| Some((best, best.accepted_share?))) else {
+            return format!("No cell has a result.{failed}");
+        };
+        let lead = match rivals.iter().filter(|rival| rival.badness() == best.badness()).count() {
+            _ if rivals.len() == 1 => "",
+            1 if best.mean_ratio.is_some() => " does best: it",
+            1 => " takes the most: it",
+            _ => " shares the lead: it",
+        };
+        let ratio = best.mean_ratio.map(|ratio| format!(", at a mean ratio of {ratio}"));
+        format!(
+            "Over {}, {}{lead} accepts {} of the requests on average{}.{failed}",
+            counted(most_cells, "grid point"),
+            best.selector,
+            percent(share),
+            ratio.unwrap_or_default(),
+        )
+    }
+
+    pub(crate) fn summary_rows(&self) -> impl Iterator<Item = Vec<String>> {
+        self.summaries.iter().map(|summary| {
+            let latency = &summary.latency_ns;
+            let time = |ns: u64| (latency.samples > 0).then(|| text::duration(ns as f64));
+            let cells = [
+                Some(summary.selector.clone()),
+                Some(text::grouped(summary.cells)),
+                summary.accepted_share.map(percent),
+                summary.mean_ratio.map(|ratio| ratio.to_string()),
+                summary.worst_ratio.map(|ratio| ratio.to_string()),
+                summary.requests_per_second.map(text::rate),
+                time(latency.p50),
+                time(latency.p99),
+            ];
+            cells.map(Option::unwrap_or_default).into()
+        })
+    }
+
+    pub(crate) fn cell_rows(&self) -> impl Iterator<Item = Vec<String>> {
+        self.cells().map(|(point, result)| {
+            vec![
+                point.input.clone(),
+                result.selector.clone(),
+                point.seed.to_string(),
+                point.capacity.to_string(),
+                result.accepted.to_string(),
+                point.optimum.map(|optimum| optimum.to_string()).unwrap_or_default(),
+                result.ratio.map(|ratio| ratio.to_string()).unwrap_or_default(),
+            ]
+        })
+    }
+}
+
+impl SelectorSummary {
+    fn badness(&self) -> f64 {
+        match self.mean_ratio {
+            Some(ratio) => ratio.high.unwrap_or(f64::INFINITY),
+            None => -self.accepted_share.unwrap_or(0.0),
+        }
+    }
+}
+
+fn percent(share: f64) -> String {
+    format!("{:.1}%", share * 100.0)
+}
