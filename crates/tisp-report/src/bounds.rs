@@ -1,15 +1,190 @@
 //! The result of `tisp bounds`.
 
+use std::fmt;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::{run::Ratio, text};
+
 /// The result of `tisp bounds`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub struct BoundsReport {}
+pub struct BoundsReport {
+    /// The cells of the paper's Table 1. There are none if adversaries were named.
+    pub cells: Vec<BoundsCell>,
+    /// The adversaries against which all selectors are shown side by side.
+    pub overview: Vec<String>,
+    /// Each adversary against each selector.
+    pub rows: Vec<BoundsRow>,
+}
+
+/// A class of inputs for one problem, and the rows that measure it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct BoundsCell {
+    /// The class, such as `two lengths`.
+    pub inputs: String,
+    /// `ISP`, `2-ISP` or `t-ISP`.
+    pub problem: String,
+    /// The paper's lower bound, as a formula.
+    pub lower: String,
+    /// Its upper bound, where it has one.
+    pub upper: Option<String>,
+    /// The adversaries of its rows.
+    pub adversaries: Vec<String>,
+    /// The selectors of its rows.
+    pub selectors: Vec<String>,
+}
+
+/// One adversary against one selector.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct BoundsRow {
+    /// The adversary, with its settings.
+    pub adversary: String,
+    /// The selector, with its settings.
+    pub selector: String,
+    /// The length of the trace.
+    pub requests: u64,
+    /// Δ: the longest length that the adversary may use, over the shortest.
+    pub delta: f64,
+    /// The trace's optimum, or its mean over the adversary's draws.
+    pub optimum: f64,
+    /// The expected number of accepted requests.
+    pub accepted: f64,
+    /// Whether every outcome was run, so that there is no sampling error.
+    pub exact: bool,
+    /// The optimum over the expectation. `null` stands for an unbounded ratio.
+    pub ratio: Option<f64>,
+    /// The 95% confidence interval of the ratio.
+    pub ratio_range: Ratio,
+    /// The lower bound as the paper states it. `null` if it is for deterministic selectors only,
+    /// and this one is not.
+    pub proven_lower: Option<f64>,
+    /// What the adversary is proven to force with these settings. The ratio is held to this.
+    pub guaranteed: Option<f64>,
+    /// The selector's proven ratio. `null` if the trace does not meet the conditions of a proof.
+    pub proven_upper: Option<f64>,
+    /// Whether the theorems allow the ratio.
+    pub verdict: BoundsVerdict,
+}
+
+/// Where a ratio lies, allowing for its error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum BoundsVerdict {
+    /// Between the bounds.
+    Consistent,
+    /// Below what the adversary guarantees.
+    BelowLowerBound,
+    /// Above the selector's proven ratio.
+    AboveUpperBound,
+}
+
+const NOTES: &str = "\
+forced is the optimum over the expected number accepted: exact, or else a 95% interval.
+lower is the paper's bound for the adversary; upper is the selector's, where the trace meets its conditions.
+";
 
 impl BoundsReport {
     /// The report for a terminal.
     pub fn text(&self) -> String {
-        String::new()
+        let mut text = self.main_table() + "\n";
+        if !self.overview.is_empty() {
+            text += &format!("The ratio forced on every selector:\n\n{}\n", self.overview_table());
+        }
+        text += NOTES;
+        let contradictions = self.contradictions();
+        for contradiction in &contradictions {
+            text += &format!("CONTRADICTION: {}\n", text::printable(contradiction));
+        }
+        if contradictions.is_empty() {
+            let measurements = text::counted(self.rows.len() as u64, "measurement");
+            text += &format!("No theorem is contradicted in {measurements}.\n");
+        }
+        text
     }
+
+    /// A sentence for each row that breaks a bound.
+    pub fn contradictions(&self) -> Vec<String> {
+        let describe = |row: &BoundsRow| {
+            let (side, bound) = match row.verdict {
+                BoundsVerdict::Consistent => return None,
+                BoundsVerdict::BelowLowerBound => ("below its guarantee of", row.guaranteed),
+                BoundsVerdict::AboveUpperBound => ("above the proven", row.proven_upper),
+            };
+            let BoundsRow { adversary, selector, ratio_range, .. } = row;
+            Some(format!("{adversary} forces {ratio_range} on {selector}, {side} {}", brief(bound)))
+        };
+        self.rows.iter().filter_map(describe).collect()
+    }
+
+    /// The row of this pair.
+    pub fn row(&self, adversary: &str, selector: &str) -> Option<&BoundsRow> {
+        self.rows.iter().find(|row| row.adversary == adversary && row.selector == selector)
+    }
+
+    fn main_table(&self) -> String {
+        let mut lines = Vec::new();
+        for cell in &self.cells {
+            lines.push(vec![cell.to_string()]);
+            for selector in &cell.selectors {
+                let rows = cell.adversaries.iter().filter_map(|name| self.row(name, selector));
+                lines.extend(rows.map(|row| row.line("  ")));
+            }
+        }
+        if self.cells.is_empty() {
+            lines.extend(self.rows.iter().map(|row| row.line("")));
+        }
+        text::table(&["adversary", "selector", "Δ", "lower", "forced", "upper"], 2, lines)
+    }
+
+    fn overview_table(&self) -> String {
+        let adversaries = self.overview.iter().map(String::as_str);
+        let line = |first: &BoundsRow| {
+            let rows = adversaries.clone().map(|adversary| self.row(adversary, &first.selector));
+            let ratios = rows.map(|row| row.map(BoundsRow::rounded_ratio).unwrap_or_default());
+            [first.selector.clone()].into_iter().chain(ratios).collect()
+        };
+        let header: Vec<_> = ["selector"].into_iter().chain(adversaries.clone()).collect();
+        let firsts = self.rows.iter().filter(|row| Some(&row.adversary) == self.overview.first());
+        text::table(&header, 1, firsts.map(line))
+    }
+}
+
+impl fmt::Display for BoundsCell {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { inputs, problem, lower, .. } = self;
+        match &self.upper {
+            Some(upper) if upper == lower => write!(f, "{problem}, {inputs}: {lower}"),
+            Some(upper) => write!(f, "{problem}, {inputs}: {lower} to {upper}"),
+            None => write!(f, "{problem}, {inputs}: at least {lower}"),
+        }
+    }
+}
+
+impl BoundsRow {
+    fn line(&self, indent: &str) -> Vec<String> {
+        let delta = match self.delta {
+            ..1e4 => brief(Some(self.delta)),
+            _ => format!("{:.1e}", self.delta),
+        };
+        vec![
+            format!("{indent}{}", self.adversary),
+            self.selector.clone(),
+            delta,
+            brief(self.proven_lower),
+            self.ratio_range.to_string(),
+            brief(self.proven_upper),
+        ]
+    }
+
+    fn rounded_ratio(&self) -> String {
+        let sign = if self.exact { "" } else { "~" };
+        self.ratio.map_or("∞".into(), |ratio| format!("{sign}{}", text::significant(ratio, 3)))
+    }
+}
+
+/// A bound to three digits, without zeros at the end of its fraction.
+fn brief(bound: Option<f64>) -> String {
+    let text = bound.map(|bound| text::significant(bound, 3)).unwrap_or_default();
+    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
 }

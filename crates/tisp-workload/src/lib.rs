@@ -8,6 +8,8 @@ mod generators;
 mod settings;
 mod supply;
 
-pub use adversaries::{ADVERSARIES, Adversary, Attack, Cell, Contradiction, Forced, TABLE_1};
+pub use adversaries::{
+    ADVERSARIES, Adversary, Attack, Cell, Contradiction, Forced, OVERVIEW, TABLE_1,
+};
 pub use generators::{VOD_EVENING, WORKLOADS, Workload};
 pub use supply::{generate, stream};

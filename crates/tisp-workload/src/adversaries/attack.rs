@@ -75,6 +75,11 @@ impl Attack {
         Conditions { length_range, ..Conditions::default() }
     }
 
+    /// Δ: the longest length that may come, over the shortest.
+    pub fn delta(&self) -> f64 {
+        self.length_range.1 as f64 / self.length_range.0 as f64
+    }
+
     /// The trace built against `policy`. Of an adversary that flips coins, it is one draw.
     pub fn trace(&self, policy: &Policy, seed: u64) -> Batch {
         match &self.method {

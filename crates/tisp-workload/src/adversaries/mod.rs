@@ -18,7 +18,7 @@ mod unit_pairs;
 
 pub use attack::Attack;
 pub use forced::{Contradiction, Forced};
-pub use table::{Cell, TABLE_1};
+pub use table::{Cell, OVERVIEW, TABLE_1};
 use tisp_core::{Parameter, Spec, SpecError, Tick};
 
 /// Every adversary, in the order that `tisp list` shows them.

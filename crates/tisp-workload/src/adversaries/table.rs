@@ -17,6 +17,17 @@ pub struct Cell {
     pub adversaries: &'static [&'static str],
 }
 
+/// The adversaries of [`TABLE_1`] against which all selectors are shown side by side.
+pub const OVERVIEW: &[&str] = &[
+    "stack",
+    "depth:s=2",
+    "two-length",
+    "unit-pairs",
+    "two-length-pairs",
+    "halving:n=10",
+    "graph:t=8",
+];
+
 const GROWING_DELTA: &[&str] =
     &["halving:n=4", "halving:n=10", "halving:n=20", "halving:n=40", "halving:n=62"];
 
@@ -36,14 +47,14 @@ pub const TABLE_1: &[Cell] = &[
     cell(("general, Δ known", "ISP"), ("Ω(log Δ)", Some("O(log Δ)")), "classify", GROWING_DELTA),
     cell(("general", "2-ISP"), ("Ω(log Δ)", Some("O(log^(2+ε) Δ)")), "av-zeta", GROWING_DELTA),
     cell(("general, Δ known", "2-ISP"), ("Ω(log Δ)", Some("O(log² Δ)")), "av-groups", GROWING_DELTA),
-    cell(("general", "t-ISP"), ("Ω(log Δ + t)", None), "av-zeta", &["halving:n=62", "graph:t=48"]),
+    cell(("general", "t-ISP"), ("Ω(log Δ), Ω(t)", None), "av-zeta", &["halving:n=62", "graph:t=32"]),
     cell(("two lengths", "ISP"), ("4", Some("4")), "two-length", &["two-length"]),
     cell(("two lengths", "2-ISP"), ("6", Some("16")), "av", &["two-length-pairs"]),
-    cell(("two lengths", "t-ISP"), ("6, Ω(t)", None), "av", &["two-length-pairs", "graph:t=48"]),
+    cell(("two lengths", "t-ISP"), ("6, Ω(t)", None), "av", &["two-length-pairs", "graph:t=32"]),
     cell(("unit length", "ISP"), ("2", Some("2")), "greedy", &["stack"]),
     cell(("unit length", "2-ISP"), ("3", Some("4")), "greedy", &["unit-pairs"]),
     cell(("unit length", "t-ISP"), ("Ω(t)", Some("2t")), "greedy",
-        &["graph:t=6", "graph:t=12", "graph:t=24", "graph:t=48"]),
+        &["graph:t=4", "graph:t=8", "graph:t=16", "graph:t=32"]),
     cell(("depth 2", "ISP"), ("3/2", Some("3/2")), "rog", &["depth:s=2"]),
     cell(("depth s", "ISP"), ("2 − 1/s", None), "rog", &["depth:s=3", "depth:s=10"]),
     cell(("deterministic", "ISP"), ("n − 1, Δ + 1", None), "greedy",

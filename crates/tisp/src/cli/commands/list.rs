@@ -1,15 +1,69 @@
 //! `tisp list`.
 
 use anyhow::Result;
+use tisp_core::Parameter;
+use tisp_report::text::printable;
+use tisp_workload::{ADVERSARIES, WORKLOADS, Workload};
 
-use crate::cli::Context;
+use crate::cli::{Context, output::print};
 
-/// Not built yet
+/// Selectors, workloads and adversaries, with their parameters
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// List only these
+    #[arg(value_enum)]
+    only: Option<Section>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Section {
+    Selectors,
+    Workloads,
+    Adversaries,
+}
+
+/// A name, its summary and its parameters.
+type Entry<'a> = (&'a str, &'a str, &'a [Parameter]);
 
 impl Args {
-    pub fn run(self, _context: &Context) -> Result<()> {
-        anyhow::bail!("this command is not built yet")
+    pub fn run(self, context: &Context) -> Result<()> {
+        let all = <Section as clap::ValueEnum>::value_variants();
+        let sections = if self.only.is_some() { self.only.as_slice() } else { all };
+        let texts: Vec<_> = sections.iter().map(|section| section.text(context)).collect();
+        print(&texts.join("\n"))
     }
+}
+
+impl Section {
+    fn text(self, context: &Context) -> String {
+        match self {
+            Self::Selectors => {
+                let kinds = context.registry.kinds().iter();
+                let entries = kinds.map(|kind| (kind.name(), kind.summary(), kind.parameters()));
+                describe("Selectors, for -s NAME:key=value,...", entries.collect())
+            }
+            Self::Workloads => {
+                let entries = WORKLOADS.iter().map(|w| (w.name, w.summary, w.parameters));
+                let common = ("(all)", "Every workload also takes", Workload::COMMON_PARAMETERS);
+                let entries = entries.chain([common]).collect();
+                describe("Workloads, for --workload NAME:key=value,... and `tisp gen`", entries)
+            }
+            Self::Adversaries => {
+                let entries = ADVERSARIES.iter().map(|a| (a.name, a.summary, a.parameters));
+                describe("Adversaries, for `tisp bounds -a` and `tisp gen`", entries.collect())
+            }
+        }
+    }
+}
+
+fn describe(heading: &str, entries: Vec<Entry<'_>>) -> String {
+    let mut lines = Vec::new();
+    for (name, summary, parameters) in entries {
+        lines.push((name.to_owned(), summary.to_owned()));
+        let line = |key: &Parameter| (format!("  {}=", key.name), format!("  {}", key.help));
+        lines.extend(parameters.iter().map(line));
+    }
+    let width = lines.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
+    let lines = lines.iter().map(|(name, help)| format!("  {name:width$}  {}\n", printable(help)));
+    format!("{heading}\n{}", lines.collect::<String>())
 }
