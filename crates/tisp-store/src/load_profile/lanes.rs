@@ -27,6 +27,12 @@ impl Load for Lanes {
     fn join(self, other: Self) -> Self {
         array::from_fn(|lane| self[lane].max(other[lane]))
     }
+
+    /// It would have to hold in every lane, which is too rare to be worth the test.
+    #[inline]
+    fn covers(self, _: Self) -> bool {
+        false
+    }
 }
 
 /// The loads of [`LANES`] pools that are offered the same segments, for the price of a few.

@@ -1,5 +1,6 @@
 //! The load over time on a pooled resource.
 
+mod arena;
 mod lanes;
 mod node;
 mod tree;
@@ -19,6 +20,12 @@ pub(crate) trait Load: Copy + PartialEq {
 
     /// The peak of two loads at different times.
     fn join(self, other: Self) -> Self;
+
+    /// Whether joining `other` changes nothing. It only saves work, so it may always say no.
+    #[inline]
+    fn covers(self, other: Self) -> bool {
+        self.join(other) == self
+    }
 }
 
 impl Load for i64 {

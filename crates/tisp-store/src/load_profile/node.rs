@@ -5,11 +5,15 @@ use std::ops::Range;
 use tisp_core::Tick;
 
 use super::Load;
+use crate::backend::prefetch;
+
+const LINE_BYTES: usize = 64;
 
 /// Consecutive stretches of time, each with its highest load. In a leaf, a stretch has one load.
 #[derive(Clone, Copy, Debug)]
-#[repr(C, align(64))]
+#[repr(C)]
 pub(super) struct Steps<L, const WIDTH: usize> {
+    pub len: usize,
     /// Where each stretch starts, padded with `Tick::MAX`, at which no segment starts.
     pub starts: [Tick; WIDTH],
     /// The highest load in each, less the lifts of the branches above.
@@ -17,11 +21,9 @@ pub(super) struct Steps<L, const WIDTH: usize> {
 }
 
 impl<L: Load, const WIDTH: usize> Steps<L, WIDTH> {
-    pub const EMPTY: Self = Self { starts: [Tick::MAX; WIDTH], peaks: [L::NONE; WIDTH] };
-
     /// One stretch over all time.
     pub fn level(peak: L) -> Self {
-        let mut steps = Self::EMPTY;
+        let mut steps = Self { len: 1, starts: [Tick::MAX; WIDTH], peaks: [L::NONE; WIDTH] };
         (steps.starts[0], steps.peaks[0]) = (Tick::MIN, peak);
         steps
     }
@@ -29,26 +31,30 @@ impl<L: Load, const WIDTH: usize> Steps<L, WIDTH> {
     /// The stretch that holds `tick`, or the first if `tick` is earlier. `tick < Tick::MAX`.
     #[inline]
     pub fn slot_of(&self, tick: Tick) -> usize {
-        let (mut slot, mut step) = (0, WIDTH / 2);
-        while step > 0 {
-            slot = std::hint::select_unpredictable(
-                self.starts[slot + step] <= tick,
-                slot + step,
-                slot,
-            );
-            step /= 2;
-        }
-        slot
+        // Two rounds of independent comparisons finish sooner than a chain of five.
+        let has_begun = |slot: usize| usize::from(self.starts[slot] <= tick);
+        let group = 4 * (1..WIDTH / 4).map(|group| has_begun(4 * group)).sum::<usize>();
+        group + (1..4).map(|offset| has_begun(group + offset)).sum::<usize>()
     }
 
-    pub fn len(&self) -> usize {
-        self.slot_of(Tick::MAX - 1) + 1
+    /// As [`slot_of`](Self::slot_of), and quicker if `guess` is right.
+    #[inline]
+    pub fn slot_near(&self, tick: Tick, guess: usize) -> usize {
+        let is_right = self.starts[guess] <= tick && tick < self.starts[guess + 1];
+        if is_right { guess } else { self.slot_of(tick) }
+    }
+
+    /// Asks for all its cache lines at once, which a search would wait for one by one.
+    #[inline]
+    pub fn prefetch(&self) {
+        self.starts.iter().step_by(LINE_BYTES / size_of::<Tick>()).for_each(prefetch);
+        self.peaks.iter().step_by(LINE_BYTES.div_ceil(size_of::<L>())).for_each(prefetch);
     }
 
     /// Whether it lacks room for the two stretches that one segment may add.
     #[inline]
     pub fn is_crowded(&self) -> bool {
-        self.starts[WIDTH - 2] != Tick::MAX
+        self.len > WIDTH - 2
     }
 
     #[inline]
@@ -67,13 +73,25 @@ impl<L: Load, const WIDTH: usize> Steps<L, WIDTH> {
 
     #[inline]
     pub fn insert(&mut self, slot: usize, start: Tick, peak: L) {
-        insert(&mut self.starts, slot, start);
-        insert(&mut self.peaks, slot, peak);
+        self.len += 1;
+        insert(&mut self.starts[slot..self.len], start);
+        insert(&mut self.peaks[slot..self.len], peak);
+    }
+
+    /// Makes a stretch of a leaf start at `tick`, which is in the one at `slot`. Returns its slot.
+    #[inline]
+    pub fn cut(&mut self, slot: usize, tick: Tick) -> usize {
+        if self.starts[slot] >= tick {
+            return slot;
+        }
+        self.insert(slot + 1, tick, self.peaks[slot]);
+        slot + 1
     }
 
     /// Removes the stretches from `slot` on, and returns them.
     pub fn split_off(&mut self, slot: usize) -> Self {
         Self {
+            len: std::mem::replace(&mut self.len, slot) - slot,
             starts: split_off(&mut self.starts, slot, Tick::MAX),
             peaks: split_off(&mut self.peaks, slot, L::NONE),
         }
@@ -98,8 +116,11 @@ impl<L: Load, const WIDTH: usize> Branch<L, WIDTH> {
     /// Adds `demand` to the whole of these children, and returns their new peak.
     #[inline]
     pub fn raise(&mut self, slots: Range<usize>, demand: L) -> L {
-        self.lifts[slots.clone()].iter_mut().for_each(|lift| *lift = L::stack(*lift, demand));
-        self.steps.raise(slots, demand)
+        let children = self.lifts[slots.clone()].iter_mut().zip(&mut self.steps.peaks[slots]);
+        children.fold(L::NONE, |highest, (lift, peak)| {
+            (*lift, *peak) = (lift.stack(demand), peak.stack(demand));
+            highest.join(*peak)
+        })
     }
 
     /// Records that the child at `slot` gave its later half to `sibling`, whose start and peak are `moved`.
@@ -107,8 +128,8 @@ impl<L: Load, const WIDTH: usize> Branch<L, WIDTH> {
         let lift = self.lifts[slot];
         self.steps.peaks[slot] = L::stack(kept_peak, lift);
         self.steps.insert(slot + 1, moved.0, L::stack(moved.1, lift));
-        insert(&mut self.lifts, slot + 1, lift);
-        insert(&mut self.children, slot + 1, sibling);
+        insert(&mut self.lifts[slot + 1..], lift);
+        insert(&mut self.children[slot + 1..], sibling);
     }
 
     /// Removes the children from `slot` on, and returns them.
@@ -121,38 +142,11 @@ impl<L: Load, const WIDTH: usize> Branch<L, WIDTH> {
     }
 }
 
-/// Nodes by number, which reuses those that were released.
-#[derive(Clone, Debug)]
-pub(super) struct Arena<T> {
-    pub nodes: Vec<T>,
-    released: Vec<u32>,
-}
-
-impl<T> Arena<T> {
-    pub const fn new() -> Self {
-        Self { nodes: Vec::new(), released: Vec::new() }
-    }
-
-    pub fn store(&mut self, node: T) -> u32 {
-        if let Some(id) = self.released.pop() {
-            self.nodes[id as usize] = node;
-            return id;
-        }
-        // Many resources may each hold a tiny profile.
-        self.nodes.reserve_exact(usize::from(self.nodes.is_empty()));
-        self.nodes.push(node);
-        u32::try_from(self.nodes.len() - 1).expect("memory runs out before 2^32 nodes")
-    }
-
-    pub fn release(&mut self, id: u32) {
-        self.released.push(id);
-    }
-}
-
+/// Puts `item` first, and drops the last.
 #[inline]
-fn insert<T: Copy, const WIDTH: usize>(items: &mut [T; WIDTH], slot: usize, item: T) {
-    items.copy_within(slot..WIDTH - 1, slot + 1);
-    items[slot] = item;
+fn insert<T: Copy>(items: &mut [T], item: T) {
+    items.copy_within(..items.len() - 1, 1);
+    items[0] = item;
 }
 
 fn split_off<T: Copy, const WIDTH: usize>(

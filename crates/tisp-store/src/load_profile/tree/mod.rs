@@ -1,0 +1,191 @@
+//! A B+-tree over the breakpoints of a step function, with range-add and range-max.
+
+mod add;
+
+use tisp_core::{Segment, Tick};
+
+use super::{
+    Load,
+    arena::Arena,
+    node::{Branch, Steps},
+};
+
+/// Stretches in a block: wider ones make the tree shallower, and each step dearer.
+const BLOCK_WIDTH: usize = 32;
+
+/// A node, by its number and its height above the leaves.
+#[derive(Clone, Copy, Debug)]
+struct Node {
+    id: u32,
+    height: u32,
+}
+
+/// Where a descent went on from a branch.
+#[derive(Clone, Copy, Debug)]
+struct Visit<L> {
+    id: u32,
+    slot: usize,
+    /// The new peak of the children that it lifted there.
+    peak: L,
+}
+
+/// `WIDTH` is a power of two, at least 8. No node is crowded between two calls.
+#[derive(Clone, Debug)]
+pub(crate) struct Tree<L, const WIDTH: usize = BLOCK_WIDTH> {
+    leaves: Arena<Steps<L, WIDTH>>,
+    branches: Arena<Branch<L, WIDTH>>,
+    root: Node,
+    /// No load exceeds this. It is `NONE` until the root exists.
+    highest: L,
+    /// The paths to the ends of the last segment added, lowest branch first. Searches try them first.
+    trail: Vec<[Visit<L>; 2]>,
+}
+
+impl<L: Load, const WIDTH: usize> Default for Tree<L, WIDTH> {
+    fn default() -> Self {
+        let root = Node { id: 0, height: 0 };
+        Self {
+            leaves: Arena::new(),
+            branches: Arena::new(),
+            root,
+            highest: L::NONE,
+            trail: Vec::new(),
+        }
+    }
+}
+
+impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
+    /// The peak over `segment`, joined with `floor`.
+    #[inline]
+    pub fn peak(&self, segment: Segment, floor: L) -> L {
+        if self.leaves.slots() == 0 || floor.covers(self.highest) {
+            return floor;
+        }
+        self.peak_in(self.root, L::NONE, segment, floor)
+    }
+
+    /// `base` is the lifts above `node` together.
+    fn peak_in(&self, node: Node, base: L, segment: Segment, floor: L) -> L {
+        let steps = self.steps(node);
+        let (first, last) = (self.first_slot(node, segment), steps.slot_of(segment.end() - 1));
+        let joined = |floor, peak| L::join(floor, L::stack(base, peak));
+        if node.height == 0 {
+            return joined(floor, steps.peak_of(first..last + 1));
+        }
+        let refine = |floor, slot: usize| {
+            if L::covers(floor, base.stack(steps.peaks[slot])) {
+                return floor;
+            }
+            let (child, lift) = self.child(node, slot);
+            self.peak_in(child, L::stack(base, lift), segment, floor)
+        };
+        if first == last {
+            return refine(floor, first);
+        }
+        self.steps(self.child(node, last).0).prefetch();
+        refine(refine(joined(floor, steps.peak_of(first + 1..last)), first), last)
+    }
+
+    /// The leaves that it has room for.
+    pub fn leaves(&self) -> usize {
+        self.leaves.slots()
+    }
+
+    /// Releases the nodes that lie wholly before `tick`.
+    pub fn forget_before(&mut self, tick: Tick) {
+        if self.leaves.slots() == 0 {
+            return;
+        }
+        self.highest = self.forget_in(self.root, tick.min(Tick::MAX - 1));
+        while self.root.height > 0 && self.steps(self.root).len == 1 {
+            let (child, lift) = self.child(self.root, 0);
+            let slots = 0..self.steps(child).len;
+            match child.height {
+                0 => self.leaves[child.id].raise(slots, lift),
+                _ => self.branches[child.id].raise(slots, lift),
+            };
+            self.branches.release(self.root.id);
+            self.root = child;
+        }
+    }
+
+    /// Returns the peak of what is left.
+    fn forget_in(&mut self, node: Node, tick: Tick) -> L {
+        let first_kept = self.steps(node).slot_of(tick);
+        if node.height == 0 {
+            let leaf = &mut self.leaves[node.id];
+            *leaf = leaf.split_off(first_kept);
+        } else {
+            (0..first_kept).for_each(|slot| self.release(self.child(node, slot).0));
+            let (child, lift) = self.child(node, first_kept);
+            let peak = L::stack(lift, self.forget_in(child, tick));
+            let branch = &mut self.branches[node.id];
+            *branch = branch.split_off(first_kept);
+            branch.steps.peaks[0] = peak;
+        }
+        self.steps(node).peak_of(0..WIDTH)
+    }
+
+    fn release(&mut self, node: Node) {
+        if node.height == 0 {
+            return self.leaves.release(node.id);
+        }
+        (0..self.steps(node).len).for_each(|slot| self.release(self.child(node, slot).0));
+        self.branches.release(node.id);
+    }
+
+    /// The slot of `node` in which `segment` starts.
+    #[inline]
+    fn first_slot(&self, node: Node, segment: Segment) -> usize {
+        match node.height.checked_sub(1) {
+            Some(level) => {
+                self.steps(node).slot_near(segment.start(), self.trail[level as usize][0].slot)
+            }
+            None => self.steps(node).slot_of(segment.start()),
+        }
+    }
+
+    #[inline]
+    fn steps(&self, node: Node) -> &Steps<L, WIDTH> {
+        match node.height {
+            0 => &self.leaves[node.id],
+            _ => &self.branches[node.id].steps,
+        }
+    }
+
+    /// The child at `slot`, and its lift.
+    #[inline]
+    fn child(&self, node: Node, slot: usize) -> (Node, L) {
+        let branch = &self.branches[node.id];
+        (Node { id: branch.children[slot], height: node.height - 1 }, branch.lifts[slot])
+    }
+}
+
+impl<const WIDTH: usize> Tree<i64, WIDTH> {
+    /// The first tick of `segment` at which the load exceeds `limit`.
+    #[inline]
+    pub fn first_above(&self, segment: Segment, limit: i64) -> Option<Tick> {
+        if self.highest <= limit { None } else { self.first_above_in(self.root, segment, limit) }
+    }
+
+    fn first_above_in(&self, node: Node, segment: Segment, limit: i64) -> Option<Tick> {
+        let steps = self.steps(node);
+        for slot in self.first_slot(node, segment)..WIDTH {
+            if steps.starts[slot] >= segment.end() {
+                break;
+            } else if steps.peaks[slot] <= limit {
+                continue;
+            } else if node.height == 0 {
+                return Some(steps.starts[slot].max(segment.start()));
+            }
+            let (child, lift) = self.child(node, slot);
+            if let found @ Some(_) = self.first_above_in(child, segment, limit - lift) {
+                return found;
+            }
+        }
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests;
