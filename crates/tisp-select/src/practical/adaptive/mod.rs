@@ -69,7 +69,8 @@ impl Selector for Adaptive {
             }
         }
         let fits = offer.fits();
-        if let Some(turn) = self.rota.count(request.segments().len(), fits) {
+        if let Some(turn) = self.rota.count(request.segments().len(), fits, self.council.is_some())
+        {
             self.take_turn(turn);
         }
         Decision::accept_if(fits && (spare == 0.0 || offer.fits_leaving(spare.ceil() as u64)))

@@ -8,7 +8,7 @@ const SHIFT_SEGMENTS: usize = 16_384;
 /// The shifts that are worked before the first rest.
 const FIRST_SHIFTS: u32 = 3;
 /// The shifts of rest between two of work.
-const RESTING_SHIFTS: u32 = 23;
+const RESTING_SHIFTS: u32 = 31;
 /// A rest ends early if the share of requests that do not fit changes by this factor.
 const CHANGE_FACTOR: f32 = 1.5;
 /// Changes in shares below this are not worth a shift.
@@ -53,17 +53,17 @@ impl Rota {
         self.rests_left == 0
     }
 
-    /// Counts a request of this many `segments` in.
+    /// Counts a request of this many `segments` in. Old advice can only harm if it `is_declining`.
     #[inline]
-    pub fn count(&mut self, segments: usize, fits: bool) -> Option<Turn> {
+    pub fn count(&mut self, segments: usize, fits: bool, is_declining: bool) -> Option<Turn> {
         self.shift.segments += segments;
         self.shift.requests += 1;
         self.shift.blocked += u32::from(!fits);
-        if self.shift.segments < SHIFT_SEGMENTS { None } else { self.end_shift() }
+        if self.shift.segments < SHIFT_SEGMENTS { None } else { self.end_shift(is_declining) }
     }
 
     #[cold]
-    fn end_shift(&mut self) -> Option<Turn> {
+    fn end_shift(&mut self, is_declining: bool) -> Option<Turn> {
         let Shift { requests, blocked, .. } = std::mem::take(&mut self.shift);
         let blocked_share = (blocked as f32 / requests as f32).max(SLIGHT_SHARE);
         if self.is_working() {
@@ -74,7 +74,7 @@ impl Rota {
             return Some(if rests { Turn::Rest } else { Turn::Continue });
         }
         let change = blocked_share / self.blocked_share_at_work;
-        let has_changed = change.max(change.recip()) > CHANGE_FACTOR;
+        let has_changed = is_declining && change.max(change.recip()) > CHANGE_FACTOR;
         self.rests_left = if has_changed { 0 } else { self.rests_left - 1 };
         has_changed.then_some(Turn::Alarm)
     }

@@ -127,7 +127,7 @@ mod tests {
 
     #[test]
     fn memory_is_bounded_whichever_way_time_runs() {
-        for (direction, most_steps) in [(2, 10_000), (-2, MAX_STEPS + 10_000)] {
+        for (direction, most_steps) in [(2, 15_000), (-2, MAX_STEPS + 15_000)] {
             let mut shadows = Shadows::new(1);
             for index in 0..MAX_STEPS as Tick / 3 {
                 assert!(taken_by_greedy(&mut shadows, direction * index, 1));
