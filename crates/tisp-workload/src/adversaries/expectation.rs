@@ -13,13 +13,13 @@ const MOST_PICKS: u64 = 128;
 pub(super) struct Estimate {
     pub(super) mean: f64,
     standard_error: f64,
-    /// `None` if the mean is exact.
-    samples: Option<u64>,
+    /// What one more sample unlike those seen might add to the mean. `None` if that is exact.
+    resolution: Option<f64>,
 }
 
 impl Estimate {
     pub(super) fn exactly(mean: f64) -> Self {
-        Self { mean, standard_error: 0.0, samples: None }
+        Self { mean, standard_error: 0.0, resolution: None }
     }
 
     pub(super) fn from_samples(samples: &[f64]) -> Self {
@@ -27,17 +27,20 @@ impl Estimate {
         let mean = samples.iter().sum::<f64>() / count;
         let squares: f64 = samples.iter().map(|sample| (sample - mean).powi(2)).sum();
         let standard_error = (squares / (count - 1.0).max(1.0) / count).sqrt();
-        Self { mean, standard_error, samples: Some(samples.len() as u64) }
+        // Weighting by a pick's probability can leave every sample far below one request.
+        let largest = samples.iter().copied().fold(0.0, f64::max);
+        let step = if largest > 0.0 { largest.min(1.0) } else { 1.0 };
+        Self { mean, standard_error, resolution: Some(step / count) }
     }
 
     pub(super) fn is_exact(self) -> bool {
-        self.samples.is_none()
+        self.resolution.is_none()
     }
 
     /// The least and greatest mean within `deviations` standard errors.
     pub(super) fn range(self, deviations: f64) -> (f64, f64) {
         // As in Wilson's interval, this allows for outcomes too rare to have been seen.
-        let unseen = self.samples.map_or(0.0, |samples| deviations.powi(2) / samples as f64);
+        let unseen = deviations.powi(2) * self.resolution.unwrap_or(0.0);
         let margin = deviations * self.standard_error + unseen;
         ((self.mean - margin).max(0.0), self.mean + margin)
     }

@@ -58,6 +58,7 @@ fn what_cannot_be_written_leaves_the_old_file() {
         assert!(scratch.fails(2, &format!("gen {spec} -o old.csv")).contains(remedy), "{spec}");
     }
     assert_eq!(scratch.read("old.csv"), "kept");
+    assert!(scratch.fails(2, "gen unit:n=1 -o new.xlsx").contains(".csv"));
     assert!(scratch.fails(1, "gen unit:n=1 -o missing/new.csv").contains("new.csv"));
 }
 

@@ -44,10 +44,14 @@ impl Args {
             specs.push(adversary.parse()?);
         }
         let mut attacks: Vec<(String, Attack, Vec<Policy>)> = Vec::new();
+        let mut selectors = self.selectors.clone();
         for spec in specs {
             if attacks.iter().all(|(name, ..)| *name != spec.to_string()) {
                 let attack = Attack::new(&spec)?;
-                let policies = self.selectors.policies(&context.registry, &attack.conditions())?;
+                let policies = selectors.policies(&context.registry, &attack.conditions())?;
+                // A selector that is left out for want of a parameter is then warned of only once.
+                let names = policies.iter().map(|policy| policy.name().parse());
+                selectors.specs = names.collect::<Result<_, _>>()?;
                 attacks.push((spec.to_string(), attack, policies));
             }
         }

@@ -1,10 +1,11 @@
 //! `tisp gen`.
 
-use std::path::PathBuf;
+use std::{io::ErrorKind, path::PathBuf};
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 use tisp_core::{Batch, Spec, Trace};
 use tisp_engine::guarded;
+use tisp_io::TraceWriter;
 use tisp_select::{Conditions, Policy};
 use tisp_workload::{ADVERSARIES, Attack, WORKLOADS};
 
@@ -44,6 +45,10 @@ impl Args {
         let is_workload = workloads.clone().any(|known| known == name);
         let is_adversary = adversaries.clone().any(|known| known == name);
 
+        let writer = TraceWriter::create(&self.output).map_err(|error| match error.kind() {
+            ErrorKind::InvalidInput => Failure::usage(error),
+            _ => error.into(),
+        })?;
         let trace = if is_workload && self.selector.is_none() {
             tisp_workload::generate(&self.spec, context.seed)?
         } else if is_adversary {
@@ -56,8 +61,7 @@ impl Args {
             let known = workloads.clone().chain(others);
             return Err(self.spec.unknown("workload or adversary", known).into());
         };
-        tisp_io::write(&trace, &self.output)
-            .with_context(|| format!("cannot write {}", self.output.display()))
+        Ok(writer.write(&trace)?)
     }
 
     fn attack(&self, context: &Context) -> Result<Trace> {
