@@ -31,7 +31,7 @@ impl Dice {
     #[inline]
     pub(crate) fn fraction(&mut self) -> f64 {
         const STEPS: u64 = 1 << f64::MANTISSA_DIGITS;
-        self.up_to(STEPS) as f64 / STEPS as f64
+        self.up_to(STEPS).cast_signed() as f64 / STEPS as f64
     }
 
     /// Exponential with mean 1. It is below 37.
@@ -45,4 +45,10 @@ impl Dice {
             items.swap(last, self.below(last as u64 + 1) as usize);
         }
     }
+}
+
+/// The whole part of a number from 0 to 2^63. Processors convert to signed integers much faster.
+#[inline]
+pub(crate) fn whole(number: f64) -> u64 {
+    (number as i64).cast_unsigned()
 }

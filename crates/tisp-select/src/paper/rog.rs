@@ -6,17 +6,34 @@ use crate::{Chance, Coins, Decision, Offer, Selector, SelectorKind};
 
 pub fn kind() -> SelectorKind {
     let summary = "Accepts with chance 2/3 a request that meets no earlier one, else is greedy";
-    SelectorKind::new("rog", summary, |_| Ok(RandomOrGreedy))
+    SelectorKind::new("rog", summary, |setup| {
+        Ok(RandomOrGreedy { is_exclusive: setup.capacity() == 1 })
+    })
 }
 
+const CHANCE_IF_ALONE: Chance = Chance::ratio(2, 3);
+
 #[derive(Clone)]
-struct RandomOrGreedy;
+struct RandomOrGreedy {
+    /// Whether a request that fits can meet no accepted one. Then only the declined need marks.
+    is_exclusive: bool,
+}
 
 impl Selector for RandomOrGreedy {
     #[inline(always)]
     fn decide(&mut self, offer: &mut Offer<'_>, coins: &mut Coins) -> Decision {
-        let meets_earlier = offer.mark();
-        Decision::accept_if(meets_earlier || coins.flip(Chance::ratio(2, 3)))
+        if !self.is_exclusive {
+            return Decision::accept_if(offer.mark() || coins.flip(CHANCE_IF_ALONE));
+        }
+        let segments = offer.request().segments();
+        if offer.fits()
+            && (segments.iter().any(|&segment| offer.meets_mark(segment))
+                || coins.flip(CHANCE_IF_ALONE))
+        {
+            return Decision::Accept;
+        }
+        offer.mark();
+        Decision::Decline
     }
 
     fn proven_ratio(&self, shape: &Shape) -> Option<f64> {

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use num_rational::Rational64;
-use tisp_core::{Batch, Shape, Tick};
+use tisp_core::{Batch, Capacity, Shape, Tick};
 use tisp_select::{Conditions, Draws, Registry};
 
 use crate::{acceptance, policy};
@@ -43,6 +43,15 @@ fn rog_on_the_worst_order_of_a_chain() {
         });
         assert_eq!(ratios.max(), Some(expected.into()), "{links} links");
     }
+}
+
+#[test]
+fn rog_remembers_accepted_requests_where_others_fit_beside_them() {
+    let requests = Batch::from_bounds([[(0, 3)], [(2, 5)], [(5, 8)]]);
+    let conditions = Conditions { capacity: Capacity::Pooled(2), ..Conditions::default() };
+    let rog = Registry::default().build(&"rog".parse().unwrap(), &conditions).unwrap();
+    let thirds = acceptance(&rog, &requests).into_iter().map(|chance| (chance * 3e6).round() / 1e6);
+    assert_eq!(thirds.collect::<Vec<_>>(), [2.0, 3.0, 2.0]);
 }
 
 #[test]

@@ -3,7 +3,10 @@
 use tisp_core::{Parameter, Spec, SpecError};
 
 use super::{Recipe, Workload, most_mean_gaps};
-use crate::{dice::Dice, settings::number_in};
+use crate::{
+    dice::{Dice, whole},
+    settings::number_in,
+};
 
 /// Rounding to ticks changes the offered load by less than a millionth.
 const MEAN_LENGTH: f64 = 1e6;
@@ -55,9 +58,9 @@ fn recipe(spec: &Spec, requests: u64) -> Result<Recipe, SpecError> {
     let (mut now, mut part_tick) = (0, 0.0);
     Ok(Recipe::new(horizon, 1.0, move |dice, draft| {
         let gap = part_tick + dice.exponential() * mean_gap;
-        now += gap as u64;
-        part_tick = gap - gap as u64 as f64;
+        now += whole(gap);
+        part_tick = gap - gap as i64 as f64;
         draft.arrive_at(now);
-        draft.add(now, ((lengths.draw_in_means(dice) * MEAN_LENGTH + 0.5) as u64).max(1));
+        draft.add(now, whole(lengths.draw_in_means(dice) * MEAN_LENGTH + 0.5).max(1));
     }))
 }

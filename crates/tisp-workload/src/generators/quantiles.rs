@@ -1,6 +1,6 @@
 //! A measured distribution, given by a few of its quantiles.
 
-use crate::dice::Dice;
+use crate::dice::{Dice, whole};
 
 /// Draws by linear interpolation between quantiles.
 pub(super) struct Quantiles {
@@ -30,6 +30,6 @@ impl Quantiles {
     pub(super) fn draw(&self, dice: &mut Dice) -> u64 {
         let step = dice.below(self.values.len() as u64 - 1) as usize;
         let (low, high) = (self.values[step], self.values[step + 1]);
-        ((low + (high - low) * dice.fraction() + 0.5) as u64).max(1)
+        whole(low + (high - low) * dice.fraction() + 0.5).max(1)
     }
 }

@@ -5,7 +5,10 @@
 use tisp_core::{Parameter, Spec, SpecError, TimeKind, TimeUnit};
 
 use super::{Recipe, Workload, most_mean_gaps, quantiles::Quantiles};
-use crate::settings::{count_in, number_in};
+use crate::{
+    dice::whole,
+    settings::{count_in, number_in},
+};
 
 /// The workload that a command shows when it is given no input: short videos from 18:00 to about
 /// midnight.
@@ -99,7 +102,7 @@ impl Clock {
             let share = f64::from(HOURLY_PERCENT[(self.hour % 24) as usize]) / 100.0;
             self.ms_into_hour += peak_ms / share;
             if self.ms_into_hour < HOUR_MS as f64 {
-                return FIRST_MIDNIGHT_MS + self.hour * HOUR_MS + self.ms_into_hour as u64;
+                return FIRST_MIDNIGHT_MS + self.hour * HOUR_MS + whole(self.ms_into_hour);
             }
             peak_ms = (self.ms_into_hour - HOUR_MS as f64) * share;
             (self.hour, self.ms_into_hour) = (self.hour + 1, 0.0);
