@@ -4,6 +4,9 @@ use std::time::Duration;
 
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() {
     // Runs are long and there are many, so criterion's defaults would take an hour.
     let mut criterion = Criterion::default()

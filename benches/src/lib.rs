@@ -5,9 +5,8 @@
 
 mod contest;
 mod families;
+pub mod peers;
+pub mod suite;
 
 pub use contest::{Contest, Entrant};
 pub use families::contests;
-
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

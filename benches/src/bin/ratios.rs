@@ -7,6 +7,9 @@ use std::time::{Duration, Instant};
 
 use tisp_benches::Contest;
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const MIN_ROUNDS: usize = 5;
 const MIN_TIME: Duration = Duration::from_secs(1);
 

@@ -1,12 +1,17 @@
 //! One file for each family of contests.
 
+mod engine;
 mod overlap;
 mod pooled;
 mod read;
+mod selectors;
+mod store;
 
 use crate::Contest;
 
 /// Every contest.
 pub fn contests() -> Vec<Contest> {
-    [overlap::contests, pooled::contests, read::contests].iter().flat_map(|list| list()).collect()
+    let families =
+        [store::contests, selectors::contests, engine::contests, pooled::contests, overlap::contests, read::contests];
+    families.iter().flat_map(|list| list()).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::{io, ops::Range, sync::Arc, thread::JoinHandle};
 
-use crossbeam_channel::{Receiver, Sender};
+use crossbeam_channel::Sender;
 use tisp_core::{Batch, Objective, Tick, Trace};
 use tisp_select::{Policy, Session};
 
@@ -96,6 +96,11 @@ impl Job {
         }
     }
 
+    /// Decides `pieces` on this thread.
+    pub(crate) fn run_here(self, pieces: impl Iterator<Item = Piece>) -> Result<Outcome, RunError> {
+        Ok(work(vec![self], pieces)?.remove(0))
+    }
+
     fn decide(&mut self, piece: &Piece, accepted: &mut Vec<bool>) -> Result<(), RunError> {
         let (batch, first) = (&piece.trace.requests, piece.range.start);
         accepted.resize(piece.range.len(), false);
@@ -162,7 +167,7 @@ impl Pipeline {
             let (queue, pieces) = crossbeam_channel::bounded(QUEUE_PIECES);
             let thread = std::thread::Builder::new()
                 .name("selector".into())
-                .spawn(move || work(share, &pieces));
+                .spawn(move || work(share, pieces));
             workers.push(Worker { queue, thread: thread.map_err(RunError::Thread)? });
         }
         Ok(Self { workers })
@@ -194,7 +199,7 @@ impl Pipeline {
     }
 }
 
-fn work(mut jobs: Vec<Job>, pieces: &Receiver<Piece>) -> Result<Vec<Outcome>, RunError> {
+fn work(mut jobs: Vec<Job>, pieces: impl IntoIterator<Item = Piece>) -> Result<Vec<Outcome>, RunError> {
     let mut accepted = Vec::new();
     for piece in pieces {
         jobs.iter_mut().try_for_each(|job| job.decide(&piece, &mut accepted))?;

@@ -84,9 +84,13 @@ impl Replay<'_> {
         observer: Box<dyn Observer>,
     ) -> Result<Outcome, RunError> {
         let job = Job::new(self.policy, (self.seed, trial), per_second, Some(count), observer);
-        let pipeline = Pipeline::start(vec![job], 1)?;
         let most =
             per_second.map_or(PIECE_REQUESTS, |rate| (rate as usize / 10).clamp(1, PIECE_REQUESTS));
+        if count <= most {
+            // A worker would take longer to start than one piece takes to decide.
+            return job.run_here(pieces(self.trace, count, most));
+        }
+        let pipeline = Pipeline::start(vec![job], 1)?;
         // If the worker fails, `finish` says why.
         let _ = pieces(self.trace, count, most).all(|piece| pipeline.submit(&piece));
         Ok(pipeline.finish()?.remove(0))
