@@ -18,7 +18,9 @@ pub const BRIE_TREE: &str = if cfg!(all(target_arch = "x86_64", not(target_featu
 pub fn brie_tree(requests: &Batch) -> (u64, BTree<NonMaxI64, Tick>) {
     let key = |time: Tick| NonMaxI64::new(time).expect("no workload reaches the last tick");
     let after = |segment: &Segment| Bound::Excluded(key(segment.start()));
-    let is_free = |next_start: Option<&Tick>, segment: &Segment| next_start.is_none_or(|&start| start >= segment.end());
+    let is_free = |next_start: Option<&Tick>, segment: &Segment| {
+        next_start.is_none_or(|&start| start >= segment.end())
+    };
     let (mut accepted, mut tree) = (0, BTree::new());
     for request in requests.iter() {
         let Some((last, others)) = request.segments().split_last() else { continue };

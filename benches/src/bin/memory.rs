@@ -14,7 +14,8 @@ fn main() {
     println!("| bytes a segment | tisp | tisp, wide | brie-tree | BTreeMap |");
     println!("| --- | ---: | ---: | ---: | ---: |");
     for workload in suite::WORKLOADS {
-        let [narrow, wide] = ["", suite::WIDE].map(|suffix| suite::trace(&format!("{workload}{suffix}")));
+        let [narrow, wide] =
+            ["", suite::WIDE].map(|suffix| suite::trace(&format!("{workload}{suffix}")));
         let (accepted, segments, _) = tisp(&narrow.requests);
         let per_segment = |(answer, bytes): (u64, usize)| {
             assert_eq!(answer, accepted, "a store gave the wrong answer");

@@ -15,17 +15,29 @@ pub fn contests() -> Vec<Contest> {
     let workloads = ["scatter:n=1e6,t=2", "timeline:n=1e6"];
     let pipelines = workloads.map(|workload| {
         let names = ["bare loop", "queued and sampled"];
-        Contest::new("pipeline", workload, suite::requests_in(workload), names, move || pipeline(workload))
+        Contest::new("pipeline", workload, suite::requests_in(workload), names, move || {
+            pipeline(workload)
+        })
     });
     let streams = ["scatter:n=4e6,t=2", "timeline:n=4e6"].map(|workload| {
         let names = ["--stream", "one thread"];
-        Contest::new("stream", workload, suite::requests_in(workload), names, move || stream(workload))
+        Contest::new("stream", workload, suite::requests_in(workload), names, move || {
+            stream(workload)
+        })
     });
     let trials = workloads.map(|workload| {
         let requests = TRIALS * suite::requests_in(workload);
-        Contest::new("trials", workload, requests, ["two threads", "one thread"], move || trials(workload))
+        Contest::new("trials", workload, requests, ["two threads", "one thread"], move || {
+            trials(workload)
+        })
     });
-    let queue = Contest::new("queue", "two producers", 1 << 18, ["batches of 1024", "single requests"], queue);
+    let queue = Contest::new(
+        "queue",
+        "two producers",
+        1 << 18,
+        ["batches of 1024", "single requests"],
+        queue,
+    );
     pipelines.into_iter().chain(streams).chain(trials).chain([queue]).collect()
 }
 
@@ -37,17 +49,22 @@ fn pipeline(workload: &str) -> Vec<Entrant> {
         move || suite::count(&Session::new(&greedy, suite::SEED, 0).decide_all(&trace.requests))
     };
     let expected = bare();
-    vec![Entrant::new(expected, bare), Entrant::new(expected, move || suite::run(&greedy, &trace, 0))]
+    vec![
+        Entrant::new(expected, bare),
+        Entrant::new(expected, move || suite::run(&greedy, &trace, 0)),
+    ]
 }
 
 /// Generating and deciding, on two threads and in turns on one.
 fn stream(workload: &'static str) -> Vec<Entrant> {
     let greedy = suite::policy("greedy", &Trace::default());
-    let source = move || tisp_workload::stream(&suite::spec(workload), suite::SEED).expect("it exists");
+    let source =
+        move || tisp_workload::stream(&suite::spec(workload), suite::SEED).expect("it exists");
     let in_turns = {
         let greedy = greedy.clone();
         move || {
-            let (mut source, mut session, mut accepted) = (source(), Session::new(&greedy, suite::SEED, 0), 0);
+            let (mut source, mut session, mut accepted) =
+                (source(), Session::new(&greedy, suite::SEED, 0), 0);
             while let Some(piece) = source.next_piece().expect("a generator cannot fail") {
                 accepted += suite::count(&session.decide_all(&piece.requests));
             }
@@ -55,19 +72,25 @@ fn stream(workload: &'static str) -> Vec<Entrant> {
         }
     };
     let expected = in_turns();
-    vec![Entrant::new(expected, move || ingest(&greedy, vec![source()]).1), Entrant::new(expected, in_turns)]
+    vec![
+        Entrant::new(expected, move || ingest(&greedy, vec![source()]).1),
+        Entrant::new(expected, in_turns),
+    ]
 }
 
 fn trials(workload: &str) -> Vec<Entrant> {
     let trace = suite::trace(workload);
     let rog = suite::policy("rog", &trace);
-    let one = |trial| suite::count(&Session::new(&rog, suite::SEED, trial).decide_all(&trace.requests));
+    let one =
+        |trial| suite::count(&Session::new(&rog, suite::SEED, trial).decide_all(&trace.requests));
     let expected = (0..TRIALS).map(one).sum();
     let on_threads = |threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads start");
+        let pool =
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads start");
         let (rog, trace) = (rog.clone(), trace.clone());
         Entrant::new(expected, move || {
-            let expectation = pool.install(|| tisp_engine::expect(&rog, &trace.requests, suite::SEED, Some(TRIALS)));
+            let expectation = pool
+                .install(|| tisp_engine::expect(&rog, &trace.requests, suite::SEED, Some(TRIALS)));
             (expectation.expect("rog does not panic").accepted.mean * TRIALS as f64) as u64
         })
     };
@@ -80,7 +103,8 @@ fn queue() -> Vec<Entrant> {
     let in_batches = |batch_requests| {
         let (greedy, trace) = (greedy.clone(), trace.clone());
         Entrant::new(2 * trace.requests.len() as u64, move || {
-            let producer = || Box::new(Batches { trace: trace.clone(), batch_requests, next: 0 }) as _;
+            let producer =
+                || Box::new(Batches { trace: trace.clone(), batch_requests, next: 0 }) as _;
             ingest(&greedy, vec![producer(), producer()]).0
         })
     };
@@ -94,7 +118,8 @@ fn ingest(policy: &Policy, sources: Vec<Box<dyn Source>>) -> (u64, u64) {
         thread::spawn(move || feeder.drain(source.as_mut()));
     }
     let job = Job::new(policy, (suite::SEED, 0), None, None, Box::new(Unobserved));
-    let streamed = Pipeline::start(vec![job], 1).and_then(|pipeline| feed.run(pipeline, None, &Watch::default()));
+    let streamed = Pipeline::start(vec![job], 1)
+        .and_then(|pipeline| feed.run(pipeline, None, &Watch::default()));
     let outcome = &streamed.expect("the stream is valid").outcomes[0];
     (outcome.timing.requests, outcome.tally.accepted)
 }

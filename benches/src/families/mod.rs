@@ -11,7 +11,13 @@ use crate::Contest;
 
 /// Every contest.
 pub fn contests() -> Vec<Contest> {
-    let families =
-        [store::contests, selectors::contests, engine::contests, pooled::contests, overlap::contests, read::contests];
+    let families = [
+        store::contests,
+        selectors::contests,
+        engine::contests,
+        pooled::contests,
+        overlap::contests,
+        read::contests,
+    ];
     families.iter().flat_map(|list| list()).collect()
 }

@@ -14,17 +14,25 @@ const TRIED_REQUESTS: usize = 20_000;
 pub fn contests() -> Vec<Contest> {
     let contest = |workload: &'static str| {
         let names: Vec<_> = Registry::default().kinds().iter().map(|kind| kind.name()).collect();
-        Contest::new("selectors", workload, suite::requests_in(workload), names.clone(), move || {
-            let trace = suite::trace(workload);
-            names.iter().map(|name| entrant(name, trace.clone())).collect()
-        })
+        Contest::new(
+            "selectors",
+            workload,
+            suite::requests_in(workload),
+            names.clone(),
+            move || {
+                let trace = suite::trace(workload);
+                names.iter().map(|name| entrant(name, trace.clone())).collect()
+            },
+        )
     };
     vec![contest("scatter:n=1e6,t=2"), contest("timeline:n=1e6")]
 }
 
 fn entrant(selector: &str, trace: Arc<Trace>) -> Entrant {
     let policy = suite::policy(selector, &trace);
-    let accepted = |requests, trial| suite::count(&Session::new(&policy, suite::SEED, trial).decide_all(requests));
+    let accepted = |requests, trial| {
+        suite::count(&Session::new(&policy, suite::SEED, trial).decide_all(requests))
+    };
     let beginning = trace.requests.select(0..TRIED_REQUESTS);
     let trial = (0..TRIALS_TRIED).max_by_key(|&trial| accepted(&beginning, trial)).unwrap_or(0);
     Entrant::new(accepted(&trace.requests, trial), move || suite::run(&policy, &trace, trial))

@@ -6,7 +6,9 @@ pub fn contests() -> Vec<Contest> {
     let contest = |family, workload: &str, suffix: &str| {
         let full_name = format!("{workload}{suffix}");
         let names = ["tisp", peers::BRIE_TREE, "BTreeMap"];
-        Contest::new(family, workload, suite::requests_in(workload), names, move || entrants(&full_name))
+        Contest::new(family, workload, suite::requests_in(workload), names, move || {
+            entrants(&full_name)
+        })
     };
     let narrow = suite::WORKLOADS.map(|workload| contest("suite", workload, ""));
     let wide = suite::WORKLOADS.map(|workload| contest("wide", workload, suite::WIDE));

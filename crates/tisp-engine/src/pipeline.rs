@@ -199,7 +199,10 @@ impl Pipeline {
     }
 }
 
-fn work(mut jobs: Vec<Job>, pieces: impl IntoIterator<Item = Piece>) -> Result<Vec<Outcome>, RunError> {
+fn work(
+    mut jobs: Vec<Job>,
+    pieces: impl IntoIterator<Item = Piece>,
+) -> Result<Vec<Outcome>, RunError> {
     let mut accepted = Vec::new();
     for piece in pieces {
         jobs.iter_mut().try_for_each(|job| job.decide(&piece, &mut accepted))?;

@@ -1,7 +1,7 @@
 //! One selector at work on one resource: the innermost loop.
 
 use tisp_core::{Batch, Shape, Tick};
-use tisp_store::{Occupancy, SegmentSet};
+use tisp_store::{Backend, Occupancy, SegmentSet};
 
 use crate::{Coins, Conditions, Decision, Offer, Selector};
 
@@ -20,6 +20,7 @@ pub struct Axis {
 pub struct Stores {
     occupancy: Occupancy,
     marks: SegmentSet,
+    backend: Backend,
 }
 
 impl Axis {
@@ -27,7 +28,11 @@ impl Axis {
         let occupancy = Occupancy::new(conditions.capacity, conditions.backend);
         Self {
             driver,
-            stores: Stores { occupancy, marks: SegmentSet::with_backend(conditions.backend) },
+            stores: Stores {
+                backend: conditions.backend,
+                occupancy,
+                marks: SegmentSet::with_backend(conditions.backend),
+            },
         }
     }
 
@@ -85,16 +90,25 @@ impl<S: Selector> Driver for S {
         accepted: &mut [bool],
         coins: &mut Coins,
     ) {
-        let mut index = first;
-        for group in accepted.chunks_mut(GROUP_REQUESTS) {
-            stores.look_ahead(batch, index, index + group.len());
-            for fate in group {
-                let mut offer =
-                    Offer::new(batch.request(index), &mut stores.occupancy, &mut stores.marks);
-                *fate = self.decide(&mut offer, coins) == Decision::Accept && offer.accept();
-                index += 1;
-            }
-        }
+        stores.backend.enable(
+            #[inline(always)]
+            || {
+                let mut index = first;
+                for group in accepted.chunks_mut(GROUP_REQUESTS) {
+                    stores.look_ahead(batch, index, index + group.len());
+                    for fate in group {
+                        let mut offer = Offer::new(
+                            batch.request(index),
+                            &mut stores.occupancy,
+                            &mut stores.marks,
+                        );
+                        *fate =
+                            self.decide(&mut offer, coins) == Decision::Accept && offer.accept();
+                        index += 1;
+                    }
+                }
+            },
+        );
     }
 
     fn proven_ratio(&self, shape: &Shape) -> Option<f64> {

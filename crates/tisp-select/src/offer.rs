@@ -43,7 +43,7 @@ impl<'a> Offer<'a> {
     }
 
     /// Whether it fits and leaves `spare` units of capacity free at all its times.
-    #[inline]
+    #[inline(always)]
     pub fn fits_leaving(&mut self, spare: u64) -> bool {
         let fits = self.occupancy.fits(&self.request, spare);
         self.fits = (spare == 0).then_some(fits);
@@ -51,13 +51,13 @@ impl<'a> Offer<'a> {
     }
 
     /// Marks the request's segments, and says whether any of their time was marked already.
-    #[inline]
+    #[inline(always)]
     pub fn mark(&mut self) -> bool {
         self.marks.cover(self.request.segments())
     }
 
     /// Whether `segment`, which is one of the request's, meets a mark.
-    #[inline]
+    #[inline(always)]
     pub fn meets_mark(&mut self, segment: Segment) -> bool {
         !self.marks.is_free(&[segment])
     }

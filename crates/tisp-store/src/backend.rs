@@ -23,6 +23,24 @@ impl Backend {
         Self::Portable
     }
 
+    /// Runs `work`, compiling whatever is inlined into it for this back end.
+    ///
+    /// Outside of this the stores work the same, but each vector operation costs a call.
+    #[inline(always)]
+    pub fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        if let Self::Avx2(_) = self {
+            #[inline]
+            #[target_feature(enable = "avx2,popcnt")]
+            fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
+                work()
+            }
+            // SAFETY: this variant exists only where both features were detected.
+            return unsafe { with_avx2(work) };
+        }
+        work()
+    }
+
     /// Its name in reports.
     pub fn name(self) -> &'static str {
         match self {
@@ -49,21 +67,6 @@ impl Default for Backend {
 #[cfg(target_arch = "x86_64")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Avx2(());
-
-#[cfg(target_arch = "x86_64")]
-impl Avx2 {
-    /// Runs `work`, compiling whatever is inlined into it for AVX2.
-    #[inline(always)]
-    pub(crate) fn enable<R>(self, work: impl FnOnce() -> R) -> R {
-        #[inline]
-        #[target_feature(enable = "avx2,popcnt")]
-        fn enabled<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        // SAFETY: `self` exists only where both features were detected.
-        unsafe { enabled(work) }
-    }
-}
 
 /// Asks for the cache line that holds `place`. It changes nothing but timing.
 #[inline(always)]

@@ -77,7 +77,7 @@ impl Occupancy {
     }
 
     /// As [`SegmentSet::prefetch`].
-    #[inline]
+    #[inline(always)]
     pub fn prefetch(&self, soon: &[Segment], later: &[Segment]) {
         if let Store::Exclusive(set) = &self.store {
             set.prefetch(soon, later);

@@ -2,6 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
+use tisp_core::Tick;
+
 use super::block::Block;
 
 pub type BlockId = u32;
@@ -30,6 +32,13 @@ impl<const WORDS: usize> Arena<WORDS> {
         let id = last * CHUNK_BLOCKS + self.chunks[last].len();
         self.chunks[last].push(block);
         BlockId::try_from(id).expect("a set is smaller than a terabyte")
+    }
+
+    /// The `(low, high, id)` of each block in use.
+    pub fn ranges(&self) -> impl Iterator<Item = (Tick, Tick, BlockId)> {
+        let all =
+            self.chunks.iter().flatten().zip(0..).map(|(block, id)| (block.low, block.high, id));
+        all.filter(|(low, high, _)| low < high)
     }
 
     /// Frees a block. Its range becomes empty, so a stale hint that leads here is seen to be wrong.

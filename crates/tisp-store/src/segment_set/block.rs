@@ -3,10 +3,10 @@
 use tisp_core::Tick;
 
 use super::{
-    kernel::Kernel,
+    kernel,
     lane::{Lane, with_lane},
 };
-use crate::backend::prefetch;
+use crate::{Backend, backend::prefetch};
 
 /// The segments within `[low, high)`, as sorted pairs of lanes: start, end, start, end …
 ///
@@ -24,7 +24,7 @@ pub struct Block<const WORDS: usize> {
 pub struct Full;
 
 /// The most starts and ends in a block of any size in use.
-pub const MAX_BOUNDS: usize = 128;
+pub const MAX_BOUNDS: usize = 88;
 
 impl<const WORDS: usize> Block<WORDS> {
     /// `bounds` are sorted starts and ends. The first and the last are cut to the range.
@@ -57,33 +57,28 @@ impl<const WORDS: usize> Block<WORDS> {
         })
     }
 
-    #[inline(always)]
-    pub fn contains(&self, time: Tick) -> bool {
-        time.wrapping_sub(self.low).cast_unsigned() < self.span()
-    }
-
     /// Whether a segment overlaps `[start, end)`, which lies within the range.
     #[inline(always)]
-    pub fn meets(&self, kernel: impl Kernel, start: Tick, end: Tick) -> bool {
-        with_lane!(self.span(), L => kernel.meets::<L, WORDS>(self, self.lane(start), self.lane(end - 1)))
+    pub fn meets(&self, backend: Backend, start: Tick, end: Tick) -> bool {
+        with_lane!(self.span(), L => kernel::meets::<L, WORDS>(backend, self, self.lane(start), self.lane(end - 1)))
     }
 
     /// Adds `[start, end)`, which lies within the range and overlaps no segment.
     #[inline(always)]
-    pub fn insert(&mut self, kernel: impl Kernel, start: Tick, end: Tick) -> Result<(), Full> {
-        with_lane!(self.span(), L => self.insert_lanes::<L>(kernel, self.lane(start), self.lane(end)))
+    pub fn insert(&mut self, backend: Backend, start: Tick, end: Tick) -> Result<(), Full> {
+        with_lane!(self.span(), L => self.insert_lanes::<L>(backend, self.lane(start), self.lane(end)))
     }
 
     /// Adds `[start, end)`, which lies within the range, and says if it joined other segments.
     #[inline(always)]
-    pub fn cover(&mut self, kernel: impl Kernel, start: Tick, end: Tick) -> Result<bool, Full> {
+    pub fn cover(&mut self, backend: Backend, start: Tick, end: Tick) -> Result<bool, Full> {
         with_lane!(self.span(), L => {
             // The lanes of the segments that overlap are `from..to`.
-            let from = kernel.rank::<L, WORDS>(self, self.lane(start)) & !1;
-            let to = kernel.rank::<L, WORDS>(self, self.lane(end - 1)).next_multiple_of(2);
+            let from = kernel::rank::<L, WORDS>(backend, self, self.lane(start)) & !1;
+            let to = kernel::rank::<L, WORDS>(backend, self, self.lane(end - 1)).next_multiple_of(2);
             let (start, end): (L, L) = (self.lane(start), self.lane(end));
             if from == to {
-                return self.insert_lanes(kernel, start, end).map(|()| false);
+                return self.insert_lanes(backend, start, end).map(|()| false);
             }
             let lanes = self.lanes_mut::<L>();
             lanes[from] = start.min(lanes[from]);
@@ -114,12 +109,12 @@ impl<const WORDS: usize> Block<WORDS> {
     }
 
     #[inline(always)]
-    fn insert_lanes<L: Lane>(&mut self, kernel: impl Kernel, start: L, end: L) -> Result<(), Full> {
+    fn insert_lanes<L: Lane>(&mut self, backend: Backend, start: L, end: L) -> Result<(), Full> {
         let lanes = self.lanes::<L>();
         if lanes[lanes.len() - 2] != L::MAX {
             return Err(Full);
         }
-        kernel.insert(self, start, end);
+        kernel::insert(backend, self, start, end);
         Ok(())
     }
 

@@ -4,112 +4,103 @@ use std::collections::BTreeMap;
 
 use tisp_core::Tick;
 
-use super::arena::BlockId;
-use crate::backend::prefetch;
+use super::{
+    arena::{Arena, BlockId},
+    hints::Hints,
+};
 
-/// With this many, blocks of typical span cover whole cells, so their hints are always right.
-const MIN_CELLS_PER_BLOCK: usize = 4;
-/// A block that spans more than this many times the median counts as a gap between clusters.
-const MAX_SPAN_OVER_MEDIAN: u64 = 8;
-/// Bounds the work of a split, and the hints that one wide block takes from others.
-const MAX_CELLS_PER_BLOCK: u64 = 32;
-/// After this many searches for each block, the cells are fitted to the data again.
+/// How far to the right of a wrong hint a block is looked for, before the index is asked.
+const MAX_STEPS_FROM_HINT: usize = 3;
+/// After this many searches for each block, the hints are fitted to the data again.
 const MAX_SEARCHES_PER_BLOCK: usize = 16;
 
-/// An ordered index of the blocks, and a table of hints that nearly always spares the search.
-///
-/// Time is cut into cells of `2^cell_bits` ticks, which wrap around the table. So it serves one dense
-/// range, clusters far apart and a moving window alike. A hint may be wrong; the caller checks it.
+/// The order of the blocks, with hints that nearly always spare the search.
 #[derive(Clone)]
 pub struct Directory {
-    by_low: BTreeMap<Tick, BlockId>,
-    /// Its length is a power of two.
-    hints: Vec<BlockId>,
-    cell_bits: u32,
+    pub hints: Hints,
+    /// By id, the block that comes next in time.
+    next: Vec<BlockId>,
+    /// The blocks that searches have come across. Most splits never need to touch it.
+    index: BTreeMap<Tick, BlockId>,
+    block_count: usize,
     searches: usize,
 }
 
-impl Directory {
-    pub fn new(only: BlockId) -> Self {
-        Self { by_low: [(Tick::MIN, only)].into(), hints: vec![only], cell_bits: 0, searches: 0 }
-    }
-
-    #[inline(always)]
-    pub fn block_count(&self) -> usize {
-        self.by_low.len()
-    }
-
-    #[inline(always)]
-    pub fn hint(&self, time: Tick) -> BlockId {
-        self.hints[self.slot(time)]
-    }
-
-    #[inline(always)]
-    pub fn prefetch_hint(&self, time: Tick) {
-        prefetch(&self.hints[self.slot(time)]);
-    }
-
-    /// Finds the block without the hint, and corrects that.
-    pub fn search(&mut self, time: Tick) -> BlockId {
-        self.searches += 1;
-        if self.searches > MAX_SEARCHES_PER_BLOCK * self.block_count() {
-            self.refit();
-        }
-        let (_, &id) = self.by_low.range(..=time).next_back().expect("a block starts at Tick::MIN");
-        let slot = self.slot(time);
-        self.hints[slot] = id;
-        id
-    }
-
-    pub fn add(&mut self, low: Tick, high: Tick, id: BlockId) {
-        self.by_low.insert(low, id);
-        if self.block_count() * MIN_CELLS_PER_BLOCK > self.hints.len() {
-            self.refit();
-        } else {
-            point_at(&mut self.hints, self.cell_bits, low, high, id);
-        }
-    }
-
-    pub fn remove(&mut self, low: Tick) {
-        self.by_low.remove(&low);
-    }
-
-    #[inline(always)]
-    fn slot(&self, time: Tick) -> usize {
-        (time >> self.cell_bits) as usize & (self.hints.len() - 1)
-    }
-
-    /// Sizes the table and its cells so that the blocks go round it at most once.
-    fn refit(&mut self) {
-        let highs = self.by_low.keys().copied().skip(1).chain([Tick::MAX]);
-        let blocks = self.by_low.iter().zip(highs).map(|((&low, &id), high)| (low, high, id));
-        let mut spans: Vec<_> = blocks.clone().map(|(low, high, _)| high.abs_diff(low)).collect();
-        let cell_count = (spans.len() * MIN_CELLS_PER_BLOCK).next_power_of_two();
-        let middle = (spans.len() - 1) / 2;
-        let max_span = spans.select_nth_unstable(middle).1.saturating_mul(MAX_SPAN_OVER_MEDIAN);
-        let total: u128 = spans.into_iter().map(|span| u128::from(span.min(max_span))).sum();
-        self.cell_bits = total.div_ceil(cell_count as u128).next_power_of_two().ilog2();
-
-        self.hints = vec![self.hints[0]; cell_count];
-        for (low, high, id) in blocks {
-            point_at(&mut self.hints, self.cell_bits, low, high, id);
-        }
-        self.searches = 0;
+impl Default for Directory {
+    /// The directory of block 0 alone.
+    fn default() -> Self {
+        let index = [(Tick::MIN, 0)].into();
+        Self { hints: Hints::default(), next: vec![0], index, block_count: 1, searches: 0 }
     }
 }
 
-fn point_at(hints: &mut [BlockId], cell_bits: u32, low: Tick, high: Tick, id: BlockId) {
-    let (first, last) = (low >> cell_bits, (high - 1) >> cell_bits);
-    // The outer blocks are endless, but are asked about only next to the data.
-    let is_outer = low == Tick::MIN || high == Tick::MAX;
-    let most = if is_outer {
-        MAX_CELLS_PER_BLOCK.min(hints.len() as u64 / 16 + 1)
-    } else {
-        MAX_CELLS_PER_BLOCK
-    };
-    let further = last.abs_diff(first).min(most - 1) as i64;
-    let from = if low == Tick::MIN { last - further } else { first };
-    for cell in from..=from + further {
-        hints[cell as usize & (hints.len() - 1)] = id;
+impl Directory {
+    #[inline(always)]
+    pub fn block_count(&self) -> usize {
+        self.block_count
+    }
+
+    pub fn next(&self, id: BlockId) -> BlockId {
+        self.next[id as usize]
+    }
+
+    /// The block that holds `time`.
+    #[inline]
+    pub fn locate<const WORDS: usize>(&mut self, blocks: &Arena<WORDS>, time: Tick) -> BlockId {
+        let mut id = self.hints.get(time);
+        for _ in 0..=MAX_STEPS_FROM_HINT {
+            match (blocks[id].low <= time, time < blocks[id].high) {
+                (true, true) => return id,
+                (true, false) => id = self.next(id),
+                (false, _) => break,
+            }
+        }
+        self.search(blocks, time)
+    }
+
+    /// Records that `right` was split off `left`.
+    pub fn add_after<const WORDS: usize>(
+        &mut self,
+        blocks: &Arena<WORDS>,
+        left: BlockId,
+        right: BlockId,
+    ) {
+        self.next.resize(self.next.len().max(right as usize + 1), 0);
+        self.next[right as usize] = std::mem::replace(&mut self.next[left as usize], right);
+        self.block_count += 1;
+        if self.hints.has_room_for(self.block_count) {
+            self.hints.point_at(blocks[right].low, blocks[right].high, right);
+        } else {
+            self.refit(blocks);
+        }
+    }
+
+    /// Drops the block after `left`, which starts at `low`.
+    pub fn remove_after(&mut self, left: BlockId, low: Tick) {
+        self.next[left as usize] = self.next(self.next(left));
+        self.index.remove(&low);
+        self.block_count -= 1;
+    }
+
+    /// A block is walked over at most once before it is indexed, so this takes O(log n) amortised.
+    fn search<const WORDS: usize>(&mut self, blocks: &Arena<WORDS>, time: Tick) -> BlockId {
+        self.searches += 1;
+        if self.searches > MAX_SEARCHES_PER_BLOCK * self.block_count {
+            self.refit(blocks);
+        }
+        let (_, &(mut id)) =
+            self.index.range(..=time).next_back().expect("a block starts at Tick::MIN");
+        while blocks[id].high <= time {
+            let low = blocks[id].high;
+            id = self.next(id);
+            self.index.insert(low, id);
+        }
+        self.hints.set(time, id);
+        id
+    }
+
+    fn refit<const WORDS: usize>(&mut self, blocks: &Arena<WORDS>) {
+        self.hints = Hints::fitted(&blocks.ranges().collect::<Vec<_>>());
+        self.searches = 0;
     }
 }

@@ -6,6 +6,7 @@
 mod arena;
 mod block;
 mod directory;
+mod hints;
 mod kernel;
 mod lane;
 mod split;
@@ -18,7 +19,6 @@ use self::{
     arena::{Arena, BlockId},
     block::{Block, Full},
     directory::Directory,
-    kernel::{Kernel, with_kernel},
 };
 use crate::Backend;
 
@@ -28,9 +28,9 @@ const MIN_BLOCKS_TO_PREFETCH: usize = 1024;
 /// A set of ticks: what is occupied at capacity 1, or the union of segments that may overlap.
 ///
 /// An operation takes constant time when the directory's hint is right, and O(log n) amortised in any
-/// case. `WORDS` sizes the blocks: four cache lines, unless a test wants tiny ones.
+/// case. `WORDS` sizes the blocks: three cache lines, unless a test wants tiny ones.
 #[derive(Clone)]
-pub struct SegmentSet<const WORDS: usize = 30> {
+pub struct SegmentSet<const WORDS: usize = 22> {
     blocks: Arena<WORDS>,
     directory: Directory,
     backend: Backend,
@@ -42,54 +42,59 @@ impl Default for SegmentSet {
     }
 }
 
+// The operations are inlined into each selector's loop, except in debug builds, which that slows down.
 impl<const WORDS: usize> SegmentSet<WORDS> {
     /// An empty set that searches with `backend`.
     pub fn with_backend(backend: Backend) -> Self {
         let mut blocks = Arena::default();
-        let directory = Directory::new(blocks.add(Block::new(Tick::MIN, Tick::MAX, &[])));
-        Self { blocks, directory, backend }
+        blocks.add(Block::new(Tick::MIN, Tick::MAX, &[]));
+        Self { blocks, directory: Directory::default(), backend }
     }
 
     /// Whether no tick of `segments` is in the set.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_free(&mut self, segments: &[Segment]) -> bool {
-        with_kernel!(self.backend, kernel => {
-            for segment in segments {
-                if self.meets(kernel, segment.start(), segment.end()) {
-                    return false;
-                }
+        for segment in segments {
+            let (start, end, backend) = (segment.start(), segment.end(), self.backend);
+            let met = match self.hinted(start, end) {
+                Some(block) => block.meets(backend, start, end),
+                None => self.meets_slowly(start, end),
+            };
+            if met {
+                return false;
             }
-            true
-        })
+        }
+        true
     }
 
     /// Adds `segments`, which are [free](Self::is_free) and do not overlap each other.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn insert(&mut self, segments: &[Segment]) {
-        with_kernel!(self.backend, kernel => {
-            for segment in segments {
-                let (start, end) = (segment.start(), segment.end());
-                let block = self.block_at(start);
-                if end > block.high || block.insert(kernel, start, end).is_err() {
-                    self.cover_slowly(start, end);
-                }
+        for segment in segments {
+            let (start, end, backend) = (segment.start(), segment.end(), self.backend);
+            let quickly = match self.hinted(start, end) {
+                Some(block) => block.insert(backend, start, end),
+                None => Err(Full),
+            };
+            if quickly.is_err() {
+                self.cover_slowly(start, end);
             }
-        });
+        }
     }
 
     /// Adds `segments`, and says whether any of their ticks was in the set already.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn cover(&mut self, segments: &[Segment]) -> bool {
-        with_kernel!(self.backend, kernel => {
-            let mut met = false;
-            for segment in segments {
-                let (start, end) = (segment.start(), segment.end());
-                let block = self.block_at(start);
-                let outcome = if end > block.high { Err(Full) } else { block.cover(kernel, start, end) };
-                met |= outcome.unwrap_or_else(|Full| self.cover_slowly(start, end));
-            }
-            met
-        })
+        let mut met = false;
+        for segment in segments {
+            let (start, end, backend) = (segment.start(), segment.end(), self.backend);
+            let quickly = match self.hinted(start, end) {
+                Some(block) => block.cover(backend, start, end),
+                None => Err(Full),
+            };
+            met |= quickly.unwrap_or_else(|Full| self.cover_slowly(start, end));
+        }
+        met
     }
 
     /// Frees the memory of what lies before `time`, which from now on counts as in the set.
@@ -98,53 +103,56 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
     }
 
     /// Warms the cache for segments that come `soon`, and for those that come `later`.
-    #[inline]
+    #[inline(always)]
     pub fn prefetch(&self, soon: &[Segment], later: &[Segment]) {
         if self.directory.block_count() < MIN_BLOCKS_TO_PREFETCH {
             return;
         }
+        // Input that is roughly in time order works on the same few blocks.
+        if let (Some(one), Some(other)) = (soon.first(), later.first())
+            && self.directory.hints.are_near(one.start(), other.start())
+        {
+            return;
+        }
         for segment in later {
-            self.directory.prefetch_hint(segment.start());
+            self.directory.hints.prefetch(segment.start());
         }
         for segment in soon {
-            self.blocks[self.directory.hint(segment.start())].prefetch();
+            self.blocks[self.directory.hints.get(segment.start())].prefetch();
         }
     }
 
+    /// The block that the hint names, if `[start, end)` lies within it.
     #[inline(always)]
-    fn meets(&mut self, kernel: impl Kernel, mut start: Tick, end: Tick) -> bool {
+    fn hinted(&mut self, start: Tick, end: Tick) -> Option<&mut Block<WORDS>> {
+        let block = &mut self.blocks[self.directory.hints.get(start)];
+        (block.low <= start && end <= block.high).then_some(block)
+    }
+
+    /// Looks for a segment that crosses blocks or has a wrong hint.
+    #[cold]
+    fn meets_slowly(&mut self, mut start: Tick, end: Tick) -> bool {
         // No block between two others is empty, so this reads at most three.
-        loop {
-            let block = self.block_at(start);
-            let met = block.meets(kernel, start, end.min(block.high));
-            if end <= block.high || met {
-                return met;
+        while start < end {
+            let id = self.directory.locate(&self.blocks, start);
+            let block = &self.blocks[id];
+            if block.meets(self.backend, start, end.min(block.high)) {
+                return true;
             }
             start = block.high;
         }
+        false
     }
 
-    #[inline(always)]
-    fn block_at(&mut self, time: Tick) -> &mut Block<WORDS> {
-        let id = self.locate(time);
-        &mut self.blocks[id]
-    }
-
-    #[inline(always)]
-    fn locate(&mut self, time: Tick) -> BlockId {
-        let hint = self.directory.hint(time);
-        if self.blocks[hint].contains(time) { hint } else { self.directory.search(time) }
-    }
-
-    /// Covers a segment that crosses blocks or finds its block full.
+    /// Covers a segment that crosses blocks, has a wrong hint or finds its block full.
     #[cold]
     fn cover_slowly(&mut self, mut start: Tick, end: Tick) -> bool {
         let mut met = false;
         while start < end {
-            let id = self.locate(start);
+            let id = self.directory.locate(&self.blocks, start);
             let block = &mut self.blocks[id];
             let (low, high) = (block.low, block.high);
-            match with_kernel!(self.backend, kernel => block.cover(kernel, start, end.min(high))) {
+            match block.cover(self.backend, start, end.min(high)) {
                 Ok(met_here) if start == low && high < end => {
                     met |= met_here | self.absorb_following(id, end);
                     start = self.blocks[id].high;
@@ -162,13 +170,13 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
         let (low, mut high) = (self.blocks[id].low, self.blocks[id].high);
         let mut met = false;
         while high < end {
-            let next = self.locate(high);
+            let next = self.directory.next(id);
             let next_high = self.blocks[next].high;
             if next_high > end {
                 break;
             }
-            met |= self.blocks[next].meets(kernel::Portable, high, next_high);
-            self.directory.remove(high);
+            met |= self.blocks[next].meets(self.backend, high, next_high);
+            self.directory.remove_after(id, high);
             self.blocks.remove(next);
             high = next_high;
         }
@@ -178,9 +186,8 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
 
     fn split(&mut self, id: BlockId, incoming: Tick) {
         let [left, right] = split::split(&self.blocks[id], incoming);
-        let (low, high) = (right.low, right.high);
         self.blocks[id] = left;
         let right_id = self.blocks.add(right);
-        self.directory.add(low, high, right_id);
+        self.directory.add_after(&self.blocks, id, right_id);
     }
 }

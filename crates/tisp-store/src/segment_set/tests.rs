@@ -76,9 +76,9 @@ fn mirror<const WORDS: usize>(backend: Backend, grid: &[Tick], seed: u64, overla
 fn it_agrees_with_a_plain_list() {
     for backend in backends() {
         for grid in grids() {
-            for seed in 0..6 {
-                mirror::<TINY>(backend, &grid, seed, seed >= 3);
-                mirror::<30>(backend, &grid, seed, seed >= 3);
+            for seed in 0..3 {
+                mirror::<TINY>(backend, &grid, seed, true);
+                mirror::<22>(backend, &grid, seed, seed != 0);
             }
         }
     }

@@ -1,40 +1,18 @@
 //! The kernel for AVX2. It treats every lane alike, so it never branches on the data.
 //!
 //! A block is read as whole vectors. The low half of the first one is its range, not lanes.
-#![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
 
-use super::{Block, Kernel, Lane};
-use crate::backend::Avx2;
+use super::{Block, Lane};
 
 const VECTOR_BYTES: usize = 32;
 /// The blend mask for the half of the first vector that holds the range.
 const RANGE_HALF: i32 = 0x0f;
 
-impl Kernel for Avx2 {
-    #[inline(always)]
-    fn rank<L: Lane, const WORDS: usize>(self, block: &Block<WORDS>, key: L) -> usize {
-        // SAFETY: `self` proves that the processor has the features.
-        unsafe { rank(block, key) }
-    }
-
-    #[inline(always)]
-    fn meets<L: Lane, const WORDS: usize>(self, block: &Block<WORDS>, first: L, last: L) -> bool {
-        // SAFETY: `self` proves that the processor has the features.
-        unsafe { meets(block, first, last) }
-    }
-
-    #[inline(always)]
-    fn insert<L: Lane, const WORDS: usize>(self, block: &mut Block<WORDS>, start: L, end: L) {
-        // SAFETY: `self` proves that the processor has the features.
-        unsafe { insert(block, start, end) }
-    }
-}
-
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
-fn rank<L: Lane, const WORDS: usize>(block: &Block<WORDS>, key: L) -> usize {
+pub fn rank<L: Lane, const WORDS: usize>(block: &Block<WORDS>, key: L) -> usize {
     let counts = count_greater::<L, WORDS>(block, pairs_of(key, key));
     let halves =
         _mm_add_epi8(_mm256_castsi256_si128(counts), _mm256_extracti128_si256::<1>(counts));
@@ -45,21 +23,21 @@ fn rank<L: Lane, const WORDS: usize>(block: &Block<WORDS>, key: L) -> usize {
 
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
-fn meets<L: Lane, const WORDS: usize>(block: &Block<WORDS>, first: L, last: L) -> bool {
+pub fn meets<L: Lane, const WORDS: usize>(block: &Block<WORDS>, first: L, last: L) -> bool {
     // A segment that starts after `last` also ends after `first`. One that only does the latter
     // overlaps, and makes the count in its end's lane differ from that in its start's.
     let counts = count_greater::<L, WORDS>(block, pairs_of(last, first));
-    let swapped = match size_of::<L>() {
-        2 => _mm256_shufflehi_epi16::<0xb1>(_mm256_shufflelo_epi16::<0xb1>(counts)),
-        4 => _mm256_shuffle_epi32::<0xb1>(counts),
-        _ => _mm256_shuffle_epi32::<0x4e>(counts),
+    let (of_ends, start_bytes) = match size_of::<L>() {
+        2 => (_mm256_srli_epi32::<16>(counts), _mm256_set1_epi32(0xff)),
+        4 => (_mm256_srli_epi64::<32>(counts), _mm256_set1_epi64x(0xff)),
+        _ => (_mm256_bsrli_epi128::<8>(counts), _mm256_setr_epi64x(0xff, 0, 0xff, 0)),
     };
-    _mm256_movemask_epi8(_mm256_cmpeq_epi8(counts, swapped)) != -1
+    _mm256_testz_si256(_mm256_xor_si256(counts, of_ends), start_bytes) == 0
 }
 
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
-fn insert<L: Lane, const WORDS: usize>(block: &mut Block<WORDS>, start: L, end: L) {
+pub fn insert<L: Lane, const WORDS: usize>(block: &mut Block<WORDS>, start: L, end: L) {
     // Each lane becomes the median of itself, the lane one pair back, and the new start or end.
     // That leaves earlier segments, moves later ones up, and fills the gap, with no search.
     let new = pairs_of(start, end);

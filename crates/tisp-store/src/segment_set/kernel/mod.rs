@@ -1,60 +1,48 @@
 //! The three operations on a block's lanes that depend on the instruction set.
+#![allow(unsafe_code)]
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+mod portable;
 
 use super::{block::Block, lane::Lane};
+use crate::Backend;
 
-pub trait Kernel: Copy {
-    /// The number of lanes that are at most `key`, which is below `L::MAX`.
-    fn rank<L: Lane, const WORDS: usize>(self, block: &Block<WORDS>, key: L) -> usize;
-
-    /// Whether a segment holds any offset from `first` to `last`.
-    fn meets<L: Lane, const WORDS: usize>(self, block: &Block<WORDS>, first: L, last: L) -> bool;
-
-    /// Puts a segment that overlaps no other in its place. There is room for it.
-    fn insert<L: Lane, const WORDS: usize>(self, block: &mut Block<WORDS>, start: L, end: L);
-}
-
-/// The safe twin of the vector code.
-#[derive(Clone, Copy)]
-pub struct Portable;
-
-impl Kernel for Portable {
-    #[inline(always)]
-    fn rank<L: Lane, const WORDS: usize>(self, block: &Block<WORDS>, key: L) -> usize {
-        block.lanes::<L>().partition_point(|&lane| lane <= key)
-    }
-
-    #[inline(always)]
-    fn meets<L: Lane, const WORDS: usize>(self, block: &Block<WORDS>, first: L, last: L) -> bool {
-        let next_start = self.rank(block, first) & !1;
-        block.lanes::<L>().get(next_start).is_some_and(|&start| start <= last)
-    }
-
-    #[inline(always)]
-    fn insert<L: Lane, const WORDS: usize>(self, block: &mut Block<WORDS>, start: L, end: L) {
-        let at = self.rank(block, start);
-        let lanes = &mut block.lanes_mut::<L>()[at..];
-        lanes.copy_within(..lanes.len() - 2, 2);
-        (lanes[0], lanes[1]) = (start, end);
-    }
-}
-
-/// Evaluates `$body` with `$kernel` as the kernel of `$backend`.
-macro_rules! with_kernel {
-    ($backend:expr, $kernel:ident => $body:expr) => {
+macro_rules! dispatch {
+    ($backend:expr, $function:ident($($argument:expr),*)) => {
         match $backend {
             #[cfg(target_arch = "x86_64")]
-            $crate::Backend::Avx2($kernel) => $kernel.enable(
-                #[inline(always)]
-                || $body,
-            ),
-            $crate::Backend::Portable => {
-                let $kernel = $crate::segment_set::kernel::Portable;
-                $body
-            }
+            // SAFETY: this variant exists only where the processor has the features.
+            Backend::Avx2(_) => unsafe { avx2::$function($($argument),*) },
+            Backend::Portable => portable::$function($($argument),*),
         }
     };
 }
-pub(super) use with_kernel;
+
+/// The number of lanes that are at most `key`, which is below `L::MAX`.
+#[inline(always)]
+pub fn rank<L: Lane, const WORDS: usize>(backend: Backend, block: &Block<WORDS>, key: L) -> usize {
+    dispatch!(backend, rank(block, key))
+}
+
+/// Whether a segment holds any offset from `first` to `last`.
+#[inline(always)]
+pub fn meets<L: Lane, const WORDS: usize>(
+    backend: Backend,
+    block: &Block<WORDS>,
+    first: L,
+    last: L,
+) -> bool {
+    dispatch!(backend, meets(block, first, last))
+}
+
+/// Puts a segment that overlaps no other in its place. There is room for it.
+#[inline(always)]
+pub fn insert<L: Lane, const WORDS: usize>(
+    backend: Backend,
+    block: &mut Block<WORDS>,
+    start: L,
+    end: L,
+) {
+    dispatch!(backend, insert(block, start, end));
+}

@@ -1,0 +1,93 @@
+//! A table that guesses the block for a point in time.
+
+use tisp_core::Tick;
+
+use super::arena::BlockId;
+use crate::backend::prefetch;
+
+/// With this many, blocks of typical span cover whole cells, so their hints are always right.
+const MIN_CELLS_PER_BLOCK: usize = 4;
+/// A block that spans more than this many times the median counts as a gap between clusters.
+const MAX_SPAN_OVER_MEDIAN: u64 = 8;
+/// Bounds the work of a split, and the hints that one wide block takes from others.
+const MAX_CELLS_PER_BLOCK: usize = 32;
+/// The blocks of this many cells fit in the second-level cache.
+const NEAR_CELLS: u64 = 512;
+
+/// Time is cut into cells, which wrap around the table. So it serves one dense range, clusters far
+/// apart and a moving window alike. A hint may be wrong; the caller checks it.
+#[derive(Clone)]
+pub struct Hints {
+    /// For each cell, the block of its first tick. The length is a power of two.
+    table: Vec<BlockId>,
+    /// A cell is `2^cell_bits` ticks.
+    cell_bits: u32,
+}
+
+impl Default for Hints {
+    fn default() -> Self {
+        Self { table: vec![0], cell_bits: 0 }
+    }
+}
+
+impl Hints {
+    /// Hints for blocks given as `(low, high, id)`, with cells so wide that they wrap at most once.
+    pub fn fitted(blocks: &[(Tick, Tick, BlockId)]) -> Self {
+        let mut spans: Vec<_> = blocks.iter().map(|&(low, high, _)| high.abs_diff(low)).collect();
+        let cell_count = (blocks.len() * MIN_CELLS_PER_BLOCK).next_power_of_two();
+        let median = *spans.select_nth_unstable((blocks.len() - 1) / 2).1;
+        let max_span = median.saturating_mul(MAX_SPAN_OVER_MEDIAN);
+        let total: u128 = spans.into_iter().map(|span| u128::from(span.min(max_span))).sum();
+        let cell_bits = total.div_ceil(cell_count as u128).next_power_of_two().ilog2();
+        let mut hints = Self { table: vec![0; cell_count], cell_bits };
+        for &(low, high, id) in blocks {
+            hints.point_at(low, high, id);
+        }
+        hints
+    }
+
+    pub fn has_room_for(&self, block_count: usize) -> bool {
+        block_count * MIN_CELLS_PER_BLOCK <= self.table.len()
+    }
+
+    #[inline(always)]
+    pub fn get(&self, time: Tick) -> BlockId {
+        self.table[self.slot(time >> self.cell_bits)]
+    }
+
+    pub fn set(&mut self, time: Tick, id: BlockId) {
+        let slot = self.slot(time >> self.cell_bits);
+        self.table[slot] = id;
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, time: Tick) {
+        prefetch(&self.table[self.slot(time >> self.cell_bits)]);
+    }
+
+    /// Whether the blocks between two times are so few that they stay in the cache.
+    #[inline(always)]
+    pub fn are_near(&self, one: Tick, other: Tick) -> bool {
+        one.abs_diff(other) >> self.cell_bits < NEAR_CELLS
+    }
+
+    /// Points the cells that begin in `[low, high)` at `id`.
+    pub fn point_at(&mut self, low: Tick, high: Tick, id: BlockId) {
+        let (before, last) =
+            (low.saturating_sub(1) >> self.cell_bits, (high - 1) >> self.cell_bits);
+        // The outer blocks are endless, but are asked about only next to the data.
+        let is_outer = low == Tick::MIN || high == Tick::MAX;
+        let most = if is_outer { self.table.len() / 16 + 1 } else { usize::MAX };
+        let count = last.abs_diff(before).min(most.min(MAX_CELLS_PER_BLOCK) as u64) as i64;
+        let before = if low == Tick::MIN { last - count } else { before };
+        for cell in before + 1..before + 1 + count {
+            let slot = self.slot(cell);
+            self.table[slot] = id;
+        }
+    }
+
+    #[inline(always)]
+    fn slot(&self, cell: i64) -> usize {
+        cell as usize & (self.table.len() - 1)
+    }
+}
