@@ -45,10 +45,7 @@ impl Display for Failure {
 impl std::error::Error for Failure {}
 
 pub fn exit_code(result: anyhow::Result<()>) -> ExitCode {
-    let Err(error) = result else { return ExitCode::SUCCESS };
-    if error.chain().filter_map(|cause| cause.downcast_ref()).any(is_closed_pipe) {
-        return ExitCode::SUCCESS;
-    }
+    let Err(error) = unless_closed(result) else { return ExitCode::SUCCESS };
     let (label, code) = match error.downcast_ref() {
         Some(Failure::Usage(_)) => ("error", 2),
         Some(Failure::Gate(_)) => ("failed", 3),
@@ -64,9 +61,14 @@ pub fn exit_code(result: anyhow::Result<()>) -> ExitCode {
     ExitCode::from(code)
 }
 
-/// Whether the reader of an output has seen enough, as `head` does.
-pub fn is_closed_pipe(error: &io::Error) -> bool {
-    error.kind() == io::ErrorKind::BrokenPipe
+/// Forgives a pipe whose reader has seen enough, as `head` does. That must not cost the other
+/// outputs, nor a gate's verdict.
+pub fn unless_closed(result: Result<(), impl Into<anyhow::Error>>) -> anyhow::Result<()> {
+    let is_closed = |cause: &io::Error| cause.kind() == io::ErrorKind::BrokenPipe;
+    match result.map_err(Into::into) {
+        Err(error) if error.chain().filter_map(|cause| cause.downcast_ref()).any(is_closed) => Ok(()),
+        other => other,
+    }
 }
 
 pub fn warn(message: impl Display) {

@@ -11,7 +11,7 @@ use tisp_report::{Body, Saved};
 
 use super::{
     Context,
-    failure::{Failure, is_closed_pipe},
+    failure::{Failure, unless_closed},
 };
 
 #[derive(clap::Args)]
@@ -127,11 +127,6 @@ pub fn read_text(path: &Path) -> Result<String> {
     let (text, _, is_malformed) = encoding_rs::UTF_8.decode(&bytes);
     anyhow::ensure!(!is_malformed, "it is not UTF-8 or UTF-16 text; save it as UTF-8");
     Ok(text.into_owned())
-}
-
-/// A closed pipe must not lose the other outputs, nor a gate's verdict.
-fn unless_closed(result: io::Result<()>) -> Result<()> {
-    Ok(result.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?)
 }
 
 /// The one name of the regular file that `path` is or will be.

@@ -1,1 +1,61 @@
-//! Tests of docs.
+//! The commands in the documentation work as shown.
+
+use std::{fs, path::Path};
+
+use crate::support::{Scratch, in_repository};
+
+fn pages() -> Vec<String> {
+    let names = fs::read_dir(in_repository("docs")).unwrap().map(|entry| entry.unwrap().file_name());
+    let in_docs = names.map(|name| format!("docs/{}", name.display())).filter(|name| name.ends_with(".md"));
+    in_docs.chain(["README.md", "datasets/README.md"].map(String::from)).collect()
+}
+
+fn read(page: &str) -> String {
+    fs::read_to_string(in_repository(page)).unwrap()
+}
+
+/// The lines of a page's `sh` blocks, except those that call cargo or a script in `tools/`.
+fn script(page: &str) -> String {
+    let text = read(page);
+    let blocks = text.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());
+    let lines = blocks.flat_map(str::lines).map(|line| line.replace("cargo run --release --", "tisp"));
+    lines.filter(|line| !line.starts_with("cargo ") && !line.starts_with("tools/")).map(|line| line + "\n").collect()
+}
+
+#[test]
+#[cfg(unix)]
+fn the_commands_shown_succeed() {
+    let program_folder = Path::new(env!("CARGO_BIN_EXE_tisp")).parent().unwrap();
+    let search_path = format!("{}:{}", program_folder.display(), std::env::var("PATH").unwrap());
+    assert!(script("README.md").contains("tisp run"));
+    for page in pages() {
+        let scratch = Scratch::new();
+        let script = format!("cp -R \"$0\" datasets\n{}", script(&page));
+        let mut shell = std::process::Command::new("bash");
+        shell.args(["-euxo", "pipefail", "-c", &script]).arg(in_repository("datasets"));
+        let output = shell.current_dir(scratch.path(".")).env("PATH", &search_path).output().unwrap();
+        assert!(output.status.success(), "{page}:\n{}", String::from_utf8_lossy(&output.stderr));
+    }
+}
+
+#[test]
+fn links_lead_to_files() {
+    for page in pages() {
+        for target in read(&page).split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()) {
+            let exists = in_repository(&page).with_file_name("").join(target).exists();
+            assert!(exists || target.starts_with("https://"), "{page} links to {target}");
+        }
+    }
+}
+
+#[test]
+fn the_published_schema_is_current() {
+    let is_current = read("docs/result.schema.json") == Scratch::new().ok("schema");
+    assert!(is_current, "run `tisp schema > docs/result.schema.json`");
+}
+
+#[test]
+fn the_guide_shows_the_example_that_is_compiled() {
+    let example = read("crates/tisp/examples/own_selector.rs");
+    assert!(read("docs/own-selector.md").contains(&example[example.find("use tisp").unwrap()..]));
+}

@@ -1,1 +1,68 @@
-//! Tests of usage.
+//! Help, wrong flags, and outputs that cannot be written.
+
+use std::process::Stdio;
+
+use crate::support::Scratch;
+
+#[test]
+fn every_command_has_an_example_and_completes() {
+    let scratch = Scratch::new();
+    let help = scratch.ok("--help");
+    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+    let commands = listed.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next());
+    let commands: Vec<_> = commands.filter(|&command| command != "help").collect();
+    assert!(commands.len() >= 14, "{commands:?}");
+    let completions = scratch.ok("completions fish");
+    for command in commands {
+        let help = scratch.ok(&format!("{command} --help"));
+        let examples = help.split_once("\nExample").unwrap_or_default().1;
+        assert!(examples.contains(&format!("tisp {command}")), "{command} has no example");
+        assert!(completions.contains(&format!("-a \"{command}\"")), "{command} does not complete");
+    }
+}
+
+#[test]
+fn bad_usage_exits_with_2_and_names_the_remedy() {
+    for (line, remedy) in [
+        ("run -s gredy", "choose from greedy"),
+        ("run -s av:lung=3", "it takes long"),
+        ("run --workload scater", "choose from scatter"),
+        ("run --capacity 0", "--capacity must be from 1"),
+        ("run --rate fast", "such as 5M"),
+        ("run --json - --decisions -", "only one output"),
+        ("run --json r --html r", "choose another name"),
+        ("opt", "name a TRACE"),
+    ] {
+        let message = Scratch::new().fails(2, line);
+        assert!(message.contains(remedy), "{line}: {message}");
+    }
+}
+
+#[test]
+fn a_failed_run_loses_no_file() {
+    let scratch = Scratch::new();
+    scratch.write("t.csv", "start,end\n5,1\n").write("r.json", "old");
+    scratch.fails(2, "run t.csv --decisions ./t.csv");
+    assert!(scratch.fails(1, "run t.csv --json r.json").contains("t.csv: line 2"));
+    assert!(scratch.fails(1, "run --json missing/r.json").contains("missing/r.json"));
+    assert_eq!([scratch.read("t.csv"), scratch.read("r.json")], ["start,end\n5,1\n", "old"]);
+    assert_eq!(std::fs::read_dir(scratch.path(".")).unwrap().count(), 2);
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let scratch = Scratch::new();
+    for line in [
+        "list",
+        "gen scatter:n=1e5 -o -",
+        "run --workload timeline:n=1e12 --stream -s greedy --decisions -",
+        "run --workload unit:n=9 -s greedy --decisions - --json r.json",
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = scratch.command(line).stdout(writer).stderr(Stdio::piped()).output().unwrap();
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success() && !stderr.contains("error"), "{line}: {stderr}");
+    }
+    assert!(scratch.path("r.json").exists(), "the other outputs are still written");
+}

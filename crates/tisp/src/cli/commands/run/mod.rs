@@ -15,7 +15,7 @@ use self::{decisions::Decisions, histograms::IntervalLog};
 use crate::cli::{
     Context,
     experiment::Experiment,
-    failure::{Failure, warn},
+    failure::{Failure, unless_closed, warn},
     input::InputArgs,
     model::{EffortArgs, ModelArgs, SelectorArgs},
     output::OutputArgs,
@@ -104,8 +104,8 @@ impl Args {
             false => self.in_memory(context, &records, outputs.is_saved())?,
         };
 
-        records.decisions.map(Decisions::commit).transpose()?;
-        records.intervals.map(IntervalLog::commit).transpose()?;
+        unless_closed(records.decisions.map_or(Ok(()), Decisions::commit))?;
+        unless_closed(records.intervals.map_or(Ok(()), IntervalLog::commit))?;
         self.hgrm.map(|folder| histograms::write_hgrm(&folder, &report.results)).transpose()?;
         warn_of_timings(&report);
         let partial = report.partial;
@@ -125,7 +125,7 @@ impl Args {
         if let Some(decisions) = &records.decisions {
             for policy in &policies {
                 let replay = Replay { policy, trace: &input.trace, seed: context.seed };
-                replay.pass(0, None, Box::new(decisions.observer(policy)))?;
+                unless_closed(replay.pass(0, None, Box::new(decisions.observer(policy))).map(drop))?;
             }
         }
         let experiment = Experiment {
