@@ -53,11 +53,11 @@ impl SelectorSummary {
 }
 
 /// The geometric mean, if there is a ratio.
-pub(crate) fn mean_ratio(ratios: &[Ratio]) -> Option<Ratio> {
+fn mean_ratio(ratios: &[Ratio]) -> Option<Ratio> {
     combine(ratios, |ends| mean(&ends.iter().map(|end| end.ln()).collect::<Vec<_>>()).exp())
 }
 
-pub(crate) fn mean(values: &[f64]) -> f64 {
+fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 

@@ -1,0 +1,158 @@
+//! The page of `tisp run`.
+
+use maud::{Markup, html};
+
+use super::{latency::latencies, picture};
+use crate::{
+    Latency,
+    html::{
+        Page,
+        draw::{Mark, Row, Scale, key, number, rows},
+        parts::{facts, section, table, tiles},
+    },
+    run::{RunReport, SelectorResult},
+    text::{counted, duration, grouped, rate, significant},
+};
+
+pub fn page(report: &RunReport) -> Page {
+    let mut ranked: Vec<_> = report.results.iter().collect();
+    ranked.sort_by(|a, b| b.value.mean.get().total_cmp(&a.value.mean.get()));
+    let best = ranked.first().filter(|_| report.trace.requests > 0);
+    let overhead = duration(report.clock_overhead_ns.round());
+    let responses = (report.results.iter())
+        .filter_map(|result| Some((&*result.selector, &result.open_loop.as_ref()?.response_ns)));
+    let body = html! {
+        (facts(&report.trace, &report.model.to_string()))
+        @if let Some(best) = best {
+            (headline_figures(report, best))
+            @if report.optimum.is_some() { (ratios(&ranked)) } @else { (accepted(report, &ranked)) }
+            (throughputs("On one core, without reading the input.",
+                ranked.iter().map(|result| (&*result.selector, result.requests_per_second))))
+            (latencies(
+                "Decision latency",
+                &format!("Sampled single decisions, with {overhead} of clock overhead."),
+                ranked.iter().map(|result| (&*result.selector, &result.latency_ns)),
+            ))
+            (latencies("Response at the offered rate", "From each request's intended arrival.", responses))
+            (picture::sections(report))
+            (section("The figures", "± is a 95% confidence interval over the trials.", figures(report)))
+        }
+    };
+    Page { command: "run", subject: report.trace.name.clone(), answer: answer(report, &ranked), body }
+}
+
+fn answer(report: &RunReport, ranked: &[&SelectorResult]) -> String {
+    let partial = if report.partial { "The run was interrupted. " } else { "" };
+    let Some(best) = ranked.first().filter(|_| report.trace.requests > 0) else {
+        return format!("{partial}There are no requests, so there is nothing to decide.");
+    };
+    let ties = ranked.iter().filter(|result| result.value.high.get() >= best.value.low.get());
+    let lead = match (ranked.len(), ties.count()) {
+        (1, _) => "",
+        (_, 1) => " does best: it",
+        _ => " shares the lead: it",
+    };
+    let requests = counted(report.trace.requests, "request");
+    let mut text = format!("{partial}{}{lead} accepts {} of {requests}", best.selector, mean(best));
+    let Some(ratio) = best.ratio else { return text + "." };
+    text += &match (ratio.low, ratio.high) {
+        (_, Some(1.0)) => ", which is optimal".into(),
+        (None, _) => ", so its ratio to the optimum is unbounded".into(),
+        _ => format!(", a ratio of {ratio} to the optimum"),
+    };
+    let greedy = ranked.iter().find(|result| result.selector == "greedy");
+    if let Some(other) = greedy.and_then(|greedy| greedy.ratio).filter(|&other| other != ratio) {
+        text += &format!("; greedy's ratio is {other}");
+    }
+    text + "."
+}
+
+/// The expected number accepted, marked if it is an estimate.
+fn mean(result: &SelectorResult) -> String {
+    match result.exact {
+        true => result.accepted.to_string(),
+        false => format!("about {}", significant(result.accepted.mean.get(), 3)),
+    }
+}
+
+fn headline_figures(report: &RunReport, best: &SelectorResult) -> Markup {
+    let latency = &best.latency_ns;
+    tiles([
+        report.optimum.map(|optimum| {
+            let name = if optimum.is_exact() { "optimum, proved" } else { "optimum, bracketed" };
+            (name, optimum.to_string())
+        }),
+        Some(("accepted by the best selector", mean(best))),
+        Some(("its requests a second", rate(best.requests_per_second))),
+        (latency.samples > 0).then(|| ("its 99th percentile", duration(latency.p99 as f64))),
+    ])
+}
+
+fn ratios(ranked: &[&SelectorResult]) -> Markup {
+    let row = |result: &&SelectorResult| {
+        let ratio = result.ratio?;
+        let marks = result.proven_ratio.map(Mark::AtMost).into_iter();
+        Some(Row::new(&result.selector, ratio, marks.chain([Mark::ratio(ratio, "main")])))
+    };
+    let all: Vec<_> = ranked.iter().filter_map(row).collect();
+    let is_proven = ranked.iter().any(|result| result.proven_ratio.is_some());
+    let proven = is_proven.then(|| (Mark::AtMost(0.6).sample(), "proven bound"));
+    let chart = html! {
+        (key([(Mark::Range(0.2, 0.8, "main").sample(), "measured, with its range")].into_iter().chain(proven)))
+        (rows(&Scale::log("ratio", Row::values(&all, 1.0), number), &all))
+    };
+    let lead = "The optimum over the selector's expected result: 1 is perfect, and lower is better. \
+        A range covers the optimum's bracket and the 95% interval of the trials.";
+    section("Ratio to the optimum", lead, chart)
+}
+
+fn accepted(report: &RunReport, ranked: &[&SelectorResult]) -> Markup {
+    let row = |result: &&SelectorResult| {
+        Row::new(&result.selector, mean(result), [Mark::Bar(result.accepted.mean.get(), "main")])
+    };
+    let scale = Scale::stepped("requests", [0.0, report.trace.requests as f64], 1.0, number);
+    let lead = "The optimum was not computed, so there are no ratios.";
+    section("Accepted", lead, rows(&scale, &ranked.iter().map(row).collect::<Vec<_>>()))
+}
+
+/// A section with a bar for each named rate.
+pub fn throughputs<'a>(lead: &str, rates: impl Iterator<Item = (&'a str, f64)>) -> Markup {
+    let row = |(name, per_second)| Row::new(name, rate(per_second), [Mark::Bar(per_second, "main")]);
+    let all: Vec<_> = rates.map(row).collect();
+    let scale = Scale::linear("requests a second", Row::values(&all, 0.0), number);
+    section("Throughput", lead, rows(&scale, &all))
+}
+
+fn figures(report: &RunReport) -> Markup {
+    let objective = report.model.objective.as_str();
+    let header = ["selector", "accepted", objective, "trials", "ratio", "proven", "req/s"];
+    let header = [&header[..], &["p50", "p99", "p99.9", "max", "offered rate", "highest rate"]];
+    let row = |result: &SelectorResult| {
+        let Latency { p50, p99, p999, max, samples, .. } = result.latency_ns;
+        let is_single = !result.exact && result.trials == 1;
+        let outcome = [
+            Some(result.selector.clone()),
+            Some(if is_single { mean(result) } else { result.accepted.to_string() }),
+            (objective != "count").then(|| result.value.to_string()),
+            (!result.exact).then(|| grouped(result.trials)),
+            result.ratio.map(|ratio| ratio.to_string()),
+            result.proven_ratio.map(|ratio| format!("≤ {}", significant(ratio, 3))),
+            Some(rate(result.requests_per_second)),
+        ];
+        let times = [p50, p99, p999, max].map(|ns| (samples > 0).then(|| duration(ns as f64)));
+        outcome.into_iter().chain(times).chain(paces(result)).map(Option::unwrap_or_default).collect()
+    };
+    table(&header.concat(), 1, report.results.iter().map(row))
+}
+
+fn paces(result: &SelectorResult) -> [Option<String>; 2] {
+    let offered = result.open_loop.as_ref().map(|open_loop| {
+        let held = if open_loop.held { "held" } else { "NOT held" };
+        format!("{}/s, {held}", rate(open_loop.offered_per_second))
+    });
+    let highest = result.highest_rate.as_ref().map(|highest| {
+        let found = highest.requests_per_second.map_or("none".into(), |found| rate(found) + "/s");
+        format!("{found} at p99 ≤ {}", duration(highest.p99_ns as f64))
+    });
+    [offered, highest]
+}

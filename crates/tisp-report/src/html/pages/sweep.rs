@@ -1,0 +1,131 @@
+//! The page of `tisp sweep` and `tisp merge`.
+
+use maud::{Markup, html};
+
+use super::{latency::latencies, run::throughputs};
+use crate::{
+    html::{
+        Page,
+        draw::{Mark, Plot, Row, SERIES, Scale, key, legend, number, panels, rows},
+        parts::{at_most, notes, section, table},
+    },
+    run::SelectorResult,
+    sweep::{Point, SelectorSummary, SweepReport},
+    text::significant,
+};
+
+const MAX_CHARTED_INPUTS: usize = 8;
+const MAX_CHARTED_SELECTORS: usize = 2 * SERIES.len();
+
+/// What a chart shows of a cell, in a form that is averaged over the seeds.
+struct Quantity {
+    of: fn(&Point, &SelectorResult) -> Option<f64>,
+    from_mean: fn(f64) -> f64,
+    scale: fn(Vec<f64>) -> Scale,
+}
+
+const ACCEPTED: Quantity = Quantity {
+    of: |point, result| Some(point.accepted_share(result)),
+    from_mean: |share| share * 100.0,
+    scale: |shares| {
+        let shares = shares.into_iter().chain([0.0, 100.0]);
+        Scale::linear("requests accepted", shares, |percent| number(percent) + "%")
+    },
+};
+
+const RATIO: Quantity = Quantity {
+    of: |_, result| Some(result.ratio?.high.unwrap_or(f64::INFINITY).ln()),
+    from_mean: f64::exp,
+    scale: |ratios| Scale::log("ratio, upper end", ratios.into_iter().chain([1.0]), number),
+};
+
+pub fn page(report: &SweepReport) -> Page {
+    let summaries = || report.summaries.iter().filter(|summary| summary.cells > 0);
+    let failures = report.failures();
+    let failures = failures.map(|(point, cell)| format!("{} on {point}: {}", cell.selector, cell.error));
+    let body = html! {
+        p.facts { (report.scope()) }
+        @if report.failures().next().is_some() { (section("Failed cells", "", notes(failures))) }
+        @if summaries().next().is_some() {
+            (ratios(&report.summaries))
+            (by_capacity(report))
+            (throughputs(SweepReport::TIMING_NOTE,
+                summaries().filter_map(|own| Some((&*own.selector, own.requests_per_second?)))))
+            (latencies("Decision latency", "The histograms of all cells, added up.",
+                summaries().map(|own| (&*own.selector, &own.latency_ns))))
+            (section("By selector", "", table(&SweepReport::SUMMARY_HEADER, 1, report.summary_rows())))
+            (section("By cell", "", table(&SweepReport::CELL_HEADER, 2, report.cell_rows())))
+        }
+    };
+    Page { command: "sweep", subject: report.grid.name.clone(), answer: report.answer(), body }
+}
+
+fn ratios(summaries: &[SelectorSummary]) -> Markup {
+    let row = |summary: &SelectorSummary| {
+        let (mean, worst) = summary.mean_ratio.zip(summary.worst_ratio)?;
+        let marks = [Mark::ratio(worst, "muted"), Mark::ratio(mean, "main")];
+        Some(Row::new(&summary.selector, format!("{mean}, at worst {worst}"), marks))
+    };
+    let all: Vec<_> = summaries.iter().filter_map(row).collect();
+    let meanings = [("main", "mean"), ("muted", "worst cell")];
+    let chart = html! {
+        (key(meanings.map(|(class, meaning)| (Mark::Range(0.5, 0.5, class).sample(), meaning))))
+        (rows(&Scale::log("ratio", Row::values(&all, 1.0), number), &all))
+    };
+    html! { @if !all.is_empty() { (section("Ratio to the optimum", SweepReport::RATIO_NOTE, chart)) } }
+}
+
+fn by_capacity(report: &SweepReport) -> Markup {
+    let inputs = report.points.chunk_by(|a, b| a.input == b.input);
+    let inputs = inputs.filter(|points| points.iter().any(|point| !point.results.is_empty()));
+    let (inputs, more_inputs) = at_most(MAX_CHARTED_INPUTS, inputs);
+    let (selectors, more_selectors) =
+        at_most(MAX_CHARTED_SELECTORS, report.grid.selectors.iter().map(String::as_str));
+    let charts = html! {
+        @for group in selectors.chunks(SERIES.len()) {
+            (legend(group.iter().copied()))
+            (panels(inputs.iter().flat_map(|points| {
+                let charts = [ACCEPTED, RATIO].map(|quantity| chart(points, group, &quantity));
+                charts.into_iter().flatten().map(|chart| (&*points[0].input, chart))
+            })))
+        }
+        (more_inputs) (more_selectors)
+    };
+    let lead = "Means over the seeds. An unbounded ratio is not drawn.";
+    section("By input and capacity", lead, charts)
+}
+
+/// `quantity` on one input: lines over its capacities, or bars if it has only one.
+fn chart(points: &[Point], selectors: &[&str], quantity: &Quantity) -> Option<Markup> {
+    let curves: Vec<_> = selectors.iter().map(|name| curve(points, name, quantity)).collect();
+    let (capacities, values): (Vec<_>, Vec<_>) = curves.iter().flatten().copied().unzip();
+    let first = *capacities.first()?;
+    let y = (quantity.scale)(values);
+    if capacities.iter().all(|&capacity| capacity == first) {
+        let row = |((name, curve), class): ((&&str, &Vec<(f64, f64)>), _)| {
+            let &(_, value) = curve.first()?;
+            Some(Row::new(name, significant(value, 3), [Mark::Range(value, value, class)]))
+        };
+        let all: Vec<_> = selectors.iter().zip(&curves).zip(SERIES).filter_map(row).collect();
+        return Some(rows(&y, &all));
+    }
+    let x = Scale::log("capacity", capacities, number);
+    let mut plot = Plot::new(&x, &y);
+    curves.iter().enumerate().for_each(|(series, curve)| plot.line(series, curve));
+    Some(html! { (plot) })
+}
+
+/// The mean over the seeds at each capacity, where it is finite.
+fn curve(points: &[Point], selector: &str, quantity: &Quantity) -> Vec<(f64, f64)> {
+    let cell = |point: &Point| {
+        let result = point.results.iter().find(|result| result.selector == selector)?;
+        Some((point.capacity.get(), (quantity.of)(point, result)?))
+    };
+    let mut cells: Vec<_> = points.iter().filter_map(cell).collect();
+    cells.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let means = cells.chunk_by(|a, b| a.0 == b.0).map(|seeds| {
+        let mean = seeds.iter().map(|cell| cell.1).sum::<f64>() / seeds.len() as f64;
+        (seeds[0].0, (quantity.from_mean)(mean))
+    });
+    means.filter(|(_, value)| value.is_finite()).collect()
+}
