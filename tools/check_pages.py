@@ -1,0 +1,149 @@
+#!/usr/bin/env python3
+"""Opens every kind of page in Chromium, at desktop and at phone width.
+
+A page fails on a console error, a network request, sideways scrolling, a chart without
+size, markup that did not stay text, or a size of 2 MB.
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import Browser, sync_playwright
+
+WIDTHS = {"desktop": 1100, "phone": 360}
+MAX_BYTES = 2_000_000
+MARKUP = "</svg><script>console.error(1)</script><img src=x>"
+MARKED_FILE = "<img src=x>&amp;.csv"
+CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+
+FILES = {
+    "none.csv": "id,start,end\n",
+    "one.csv": "id,start,end\n1,0,9\n",
+    MARKED_FILE: f"id,start,end\n{MARKUP},0,9\n{'w' * 300},2,4\nb,5,7\nb,8,12\n",
+    "grid.toml": f"""
+        selectors = ["greedy", "adaptive", "rog", "threshold:max=1"]
+        capacities = [1, 2, 4, 8]
+        inputs = [
+            {{ workload = "spread:n=300,load=6" }},
+            {{ trace = "one.csv", name = "{MARKUP}", capacities = [1] }},
+            {{ trace = "none.csv" }},
+            {{ trace = "absent.csv", capacities = [1] }},
+        ]""",
+    "suite.toml": f"""
+        [[case]]
+        name = "{MARKUP}"
+        workload = "scatter:n=2000"
+        selectors = ["greedy", "rog"]""",
+}
+
+# The name of each page and its command. {marked} is the file with markup in its name.
+COMMANDS = {
+    "run": "run --workload vod:n=900,load=30,period=140s,hour=18 --trials 8",
+    "run-small": "run --workload scatter:n=16,t=2 -s greedy -s rog",
+    "run-none": "run none.csv",
+    "run-one": "run one.csv -s greedy",
+    "run-unbounded": "run one.csv -s greedy -s threshold:max=1",
+    "run-million": "run --workload vod:n=1e6 --capacity 60 -s greedy --no-opt",
+    "run-stream": "run --workload timeline:n=2e4 --stream -s greedy --rate 200k",
+    "run-marked": "run {marked} -s greedy",
+    "plan": "plan --workload vod:n=3000,load=30 --target 99%",
+    "plan-none": "plan none.csv --target 99%",
+    "plan-unreachable": "plan one.csv --target 99% -s threshold:max=1",
+    "plan-marked": "plan {marked} --target 99%",
+    "opt": "opt {marked}",
+    "opt-none": "opt none.csv",
+    "stats": "stats {marked}",
+    "stats-none": "stats none.csv",
+    "bounds": "bounds",
+    "sweep": "sweep grid.toml",
+    "bench": "bench --suite suite.toml --json bench.json",
+    "compare": "compare bench.json bench.json",
+}
+EXIT_CODES = {"sweep": 1, "plan-unreachable": 3}
+SHOWN_AS_TEXT = {
+    MARKUP: ["run-marked", "stats", "sweep", "bench", "compare"],
+    MARKED_FILE: ["run-marked", "plan-marked", "opt", "stats"],
+}
+
+FAULTS = """() => {
+    const all = (selector) => [...document.querySelectorAll(selector)];
+    const width = document.documentElement.clientWidth;
+    const box = (element) => element.getBoundingClientRect();
+    return Object.entries({
+        "it has no answer": !/\\w.*\\.$/.test(document.querySelector("h1")?.innerText),
+        "it scrolls sideways": document.documentElement.scrollWidth > width,
+        "a label is cut off": all("text").some((label) => box(label).left < 0),
+        "it has a script or an image": all("script, img").length > 0,
+        "it shows NaN": /\\b(NaN|inf)\\b/.test(document.body.innerHTML),
+        "a chart has no size": all("figure > svg").some(
+            (chart) => box(chart).width < 100 || box(chart).height < 10),
+    }).filter(([, found]) => found).map(([fault]) => fault);
+}"""
+
+
+def make_page(tisp: Path, folder: Path, name: str) -> Path:
+    words = [word.format(marked=MARKED_FILE) for word in COMMANDS[name].split()]
+    path = folder / f"{name}.html"
+    done = subprocess.run(
+        [tisp, *words, "--html", path.name], cwd=folder, capture_output=True, check=False
+    )
+    if done.returncode != EXIT_CODES.get(name, 0):
+        sys.exit(f"{name}: exit code {done.returncode}: {done.stderr.decode()}")
+    return path
+
+
+def faults_of(browser: Browser, path: Path, width: int, shot: Path | None) -> list[str]:
+    faults: list[str] = []
+    requests: list[str] = []
+    with browser.new_page(viewport={"width": width, "height": 800}, offline=True) as page:
+        page.on("console", lambda message: faults.append(f"console: {message.text}"))
+        page.on("pageerror", lambda error: faults.append(f"error: {error}"))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(path.as_uri())
+        faults += page.evaluate(FAULTS)
+        text = page.inner_text("body")
+        if shot is not None:
+            page.screenshot(path=shot, full_page=True)
+    faults += [f"it requests {url}" for url in requests if url != path.as_uri()]
+    for markup, names in SHOWN_AS_TEXT.items():
+        if path.stem in names and markup not in text:
+            faults.append(f"it does not show {markup} as text")
+    if path.stat().st_size >= MAX_BYTES:
+        faults.append(f"it has {path.stat().st_size} bytes")
+    return faults
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tisp", type=Path, help="the program")
+    parser.add_argument("--screenshots", type=Path, help="a folder to save them in")
+    options = parser.parse_args()
+    chromium = shutil.which(os.environ.get("CHROMIUM", "chromium"))
+    if chromium is None:
+        sys.exit("cannot find chromium; put it on PATH, or name it in CHROMIUM")
+
+    faults: list[str] = []
+    with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
+        folder = Path(name)
+        for file, contents in FILES.items():
+            (folder / file).write_text(contents, encoding="utf-8")
+        paths = [make_page(options.tisp.resolve(), folder, page) for page in COMMANDS]
+        browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
+        for path in paths:
+            for screen, width in WIDTHS.items():
+                label = f"{path.stem}-{screen}"
+                shot = options.screenshots and options.screenshots / f"{label}.png"
+                found = faults_of(browser, path, width, shot)
+                faults += [f"{label}: {fault}" for fault in found]
+    if faults:
+        sys.exit("\n".join(faults))
+    print(f"{len(paths)} pages render at {len(WIDTHS)} widths")
+
+
+if __name__ == "__main__":
+    main()
