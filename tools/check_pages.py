@@ -35,7 +35,7 @@ FILES = {
             {{ trace = "absent.csv", capacities = [1] }},
         ]""",
     "suite.toml": f"""
-        [[case]]
+        [[cases]]
         name = "{MARKUP}"
         workload = "scatter:n=2000"
         selectors = ["greedy", "rog"]""",
@@ -61,7 +61,7 @@ COMMANDS = {
     "stats-none": "stats none.csv",
     "bounds": "bounds",
     "sweep": "sweep grid.toml",
-    "bench": "bench --suite suite.toml --json bench.json",
+    "bench": "bench suite.toml --rounds 12 --json bench.json",
     "compare": "compare bench.json bench.json",
 }
 EXIT_CODES = {"sweep": 1, "plan-unreachable": 3}
