@@ -36,7 +36,8 @@ impl TimeAxis {
 
     /// The slice of `time`, and how far into it that is.
     pub fn locate(&self, time: Tick) -> (usize, u64) {
-        let (offset, slice) = ((i128::from(time) - self.origin) as u128, self.slice_ticks.into());
+        let offset = (i128::from(time) - self.origin) as u128;
+        let slice = u128::from(self.slice_ticks);
         ((offset / slice) as usize, (offset % slice) as u64)
     }
 
