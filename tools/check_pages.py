@@ -90,7 +90,10 @@ def make_page(tisp: Path, folder: Path, name: str) -> Path:
     words = [word.format(marked=MARKED_FILE) for word in COMMANDS[name].split()]
     path = folder / f"{name}.html"
     done = subprocess.run(
-        [tisp, *words, "--html", path.name], cwd=folder, capture_output=True, check=False
+        [tisp, *words, "--html", path.name],
+        cwd=folder,
+        capture_output=True,
+        check=False,
     )
     if done.returncode != EXIT_CODES.get(name, 0):
         sys.exit(f"{name}: exit code {done.returncode}: {done.stderr.decode()}")
@@ -100,7 +103,9 @@ def make_page(tisp: Path, folder: Path, name: str) -> Path:
 def faults_of(browser: Browser, path: Path, width: int, shot: Path | None) -> list[str]:
     faults: list[str] = []
     requests: list[str] = []
-    with browser.new_page(viewport={"width": width, "height": 800}, offline=True) as page:
+    with browser.new_page(
+        viewport={"width": width, "height": 800}, offline=True
+    ) as page:
         page.on("console", lambda message: faults.append(f"console: {message.text}"))
         page.on("pageerror", lambda error: faults.append(f"error: {error}"))
         page.on("request", lambda request: requests.append(request.url))
@@ -133,7 +138,9 @@ def main() -> None:
         for file, contents in FILES.items():
             (folder / file).write_text(contents, encoding="utf-8")
         paths = [make_page(options.tisp.resolve(), folder, page) for page in COMMANDS]
-        browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
+        browser = playwright.chromium.launch(
+            executable_path=chromium, args=CHROMIUM_FLAGS
+        )
         for path in paths:
             for screen, width in WIDTHS.items():
                 label = f"{path.stem}-{screen}"

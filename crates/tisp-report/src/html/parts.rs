@@ -7,6 +7,8 @@ use maud::{Markup, html};
 use crate::{TraceSummary, text::grouped};
 
 const MAX_TEXT_CHARS: usize = 600;
+/// A longer cell may wrap.
+const MAX_UNWRAPPED_CHARS: usize = 28;
 const MAX_TABLE_ROWS: usize = 300;
 
 /// A heading, what to see under it, and the content.
@@ -50,7 +52,8 @@ pub fn table(
     rows: impl IntoIterator<Item = Vec<String>>,
 ) -> Markup {
     let (rows, left_out) = at_most(MAX_TABLE_ROWS, rows);
-    let cell = |row: &[String], column: usize| clipped(row.get(column).map_or("", |c| c)).into_owned();
+    let cell =
+        |row: &[String], column: usize| clipped(row.get(column).map_or("", |c| c)).into_owned();
     let is_used = |&column: &usize| rows.iter().any(|row| !cell(row, column).is_empty());
     let columns: Vec<_> = (0..header.len()).filter(is_used).collect();
     html! {
@@ -61,7 +64,11 @@ pub fn table(
                 } }
                 tbody {
                     @for row in &rows {
-                        tr { @for &at in &columns { td.text[at < text_columns] { (cell(row, at)) } } }
+                        tr { @for &at in &columns {
+                            @let text = cell(row, at);
+                            @let is_long = text.chars().count() > MAX_UNWRAPPED_CHARS;
+                            td.text[at < text_columns].long[is_long] { (text) }
+                        } }
                     }
                 }
             }

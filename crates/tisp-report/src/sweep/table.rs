@@ -15,7 +15,7 @@ impl SweepReport {
     pub(crate) const RATIO_NOTE: &str = "A ratio is the optimum over the selector's result: \
         lower is better. Means of ratios are geometric.";
     pub(crate) const TIMING_NOTE: &str =
-        "Cells share the cores, so their timings are not comparable with those of `tisp run`.";
+        "Cells share the cores, so their timings are not comparable with those of tisp run.";
 
     /// The report for a terminal.
     pub fn text(&self) -> String {
@@ -47,14 +47,14 @@ impl SweepReport {
     pub(crate) fn answer(&self) -> String {
         let failed = match self.failures().count() {
             0 => String::new(),
-            count => format!(" {} failed.", counted(count as u64, "cell")),
+            count => format!("; {} failed", counted(count as u64, "cell")),
         };
         // A selector that failed where it is hard must not win for that.
         let most_cells = self.summaries.iter().map(|summary| summary.cells).max().unwrap_or(0);
         let rivals: Vec<_> = self.summaries.iter().filter(|s| s.cells == most_cells).collect();
         let best = rivals.iter().min_by(|a, b| a.badness().total_cmp(&b.badness()));
         let Some((best, share)) = best.and_then(|best| Some((best, best.accepted_share?))) else {
-            return format!("No cell has a result.{failed}");
+            return format!("No cell has a result{failed}.");
         };
         let lead = match rivals.iter().filter(|rival| rival.badness() == best.badness()).count() {
             _ if rivals.len() == 1 => "",
@@ -64,7 +64,7 @@ impl SweepReport {
         };
         let ratio = best.mean_ratio.map(|ratio| format!(", at a mean ratio of {ratio}"));
         format!(
-            "Over {}, {}{lead} accepts {} of the requests on average{}.{failed}",
+            "Over {}, {}{lead} accepts {} of the requests on average{}{failed}.",
             counted(most_cells, "grid point"),
             best.selector,
             percent(share),

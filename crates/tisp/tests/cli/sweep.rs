@@ -181,8 +181,12 @@ fn a_failing_cell_is_named_and_sinks_no_other() {
     assert_eq!(worked, [1, 0, 3]);
     assert_eq!(scratch.read("out.csv").lines().count(), 1 + 9);
     let text = scratch.ok("report out.json");
-    for cause in ["brittle on unit:n=9, seed 0, capacity 1", "ten is too", "absent.csv", "max=1h:"] {
-        assert!(text.lines().any(|line| line.starts_with("FAILED") && line.contains(cause)), "{text}");
+    for cause in ["brittle on unit:n=9, seed 0, capacity 1", "ten is too", "absent.csv", "max=1h:"]
+    {
+        assert!(
+            text.lines().any(|line| line.starts_with("FAILED") && line.contains(cause)),
+            "{text}"
+        );
     }
     let error = scratch.exits(1, "merge out.json").stderr;
     assert!(String::from_utf8(error).unwrap().contains("5 cells failed"));
@@ -230,9 +234,11 @@ fn the_files_of_the_first_release_still_work() {
         let fixture = in_repository("crates/tisp/tests/fixtures").join(name);
         fs::copy(fixture, scratch.path("old").join(name)).unwrap();
     }
-    let output = scratch.exits(0, "sweep old/sweep.toml --journal old/sweep.journal --json new.json");
+    let output =
+        scratch.exits(0, "sweep old/sweep.toml --journal old/sweep.journal --json new.json");
     assert!(String::from_utf8(output.stderr).unwrap().contains("another build"));
-    let [old, new] = ["old/sweep.json", "new.json"].map(|name| scratch.json(&format!("merge {name}")));
+    let [old, new] =
+        ["old/sweep.json", "new.json"].map(|name| scratch.json(&format!("merge {name}")));
     for point in 0..6 {
         for key in ["/input", "/seed", "/capacity", "/results/0/value", "/results/1/value"] {
             let pointer = format!("/points/{point}{key}");

@@ -40,7 +40,9 @@ impl Row {
     pub fn values(rows: &[Self], also: f64) -> impl Iterator<Item = f64> {
         let ends = rows.iter().flat_map(|row| &row.marks).flat_map(|mark| match *mark {
             Mark::Range(low, high, _) => [low, high],
-            Mark::Bar(end, _) | Mark::AtLeast(end) | Mark::AtMost(end) | Mark::Rule(end) => [end; 2],
+            Mark::Bar(end, _) | Mark::AtLeast(end) | Mark::AtMost(end) | Mark::Rule(end) => {
+                [end; 2]
+            }
         });
         ends.chain([also])
     }
@@ -63,7 +65,9 @@ impl Mark {
             html! { svg x=(x(value)) y="50%" { path class=(class) d=(path) {} } }
         };
         match self {
-            Self::Bar(end, class) => html! { rect class=(class) y="20%" width=(x(end)) height="60%" rx="2" {} },
+            Self::Bar(end, class) => html! {
+                rect class=(class) y="20%" width=(x(end)) height="60%" rx="2" {}
+            },
             Self::Range(low, high, class) => html! {
                 g class=(class) {
                     @if low.is_finite() { line.range x1=(x(low)) x2=(x(high)) y1="50%" y2="50%" {} }
@@ -80,14 +84,18 @@ impl Mark {
 pub fn rows(scale: &Scale, rows: &[Row]) -> Markup {
     let (rows, left_out) = at_most(MAX_ROWS, rows);
     html! {
-        figure.rows {
+        div.fitted { figure.rows {
             @for row in rows {
                 span.name { (clipped(&row.name)) }
-                svg aria-hidden="true" { (scale.grid()) @for mark in &row.marks { (mark.draw(scale)) } }
+                svg aria-hidden="true" {
+                    (scale.grid())
+                    line.grid x2="100%" y1="50%" y2="50%" {}
+                    @for mark in &row.marks { (mark.draw(scale)) }
+                }
                 span.figure { (row.figure) }
             }
             (scale.below())
-        }
+        } }
         (left_out)
     }
 }

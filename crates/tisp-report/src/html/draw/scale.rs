@@ -72,7 +72,10 @@ impl Scale {
     fn through(title: &str, marks: Vec<f64>, is_log: bool, label: Label) -> Self {
         let (low, high) = extent(marks.iter().copied()).unwrap_or((0.0, 1.0));
         let scale = Self { title: title.into(), marks: Vec::new(), low, high, is_log };
-        Self { marks: marks.iter().map(|&mark| (scale.place(mark), label(mark))).collect(), ..scale }
+        Self {
+            marks: marks.iter().map(|&mark| (scale.place(mark), label(mark))).collect(),
+            ..scale
+        }
     }
 
     /// From 0 to 1. What is off the axis, such as an unbounded ratio, lands on its end.
@@ -141,7 +144,8 @@ mod tests {
 
     #[test]
     fn every_value_has_a_place() {
-        for values in [vec![], vec![0.0], vec![1.0], vec![1.0, f64::INFINITY], vec![1e-200, 1e200]] {
+        for values in [vec![], vec![0.0], vec![1.0], vec![1.0, f64::INFINITY], vec![1e-200, 1e200]]
+        {
             for scale in [Scale::linear, Scale::log].map(|make| make("", values.clone(), number)) {
                 assert!(scale.marks.len() >= 2, "{values:?}");
                 assert_eq!([0.0, f64::INFINITY].map(|value| scale.place(value)), [0.0, 1.0]);

@@ -23,9 +23,15 @@ pub fn page(report: &BenchReport) -> Page {
         Some((least, most)) => format!("In {all}, deciding takes from {least} to {most} {unit}."),
     };
     let bars: Vec<_> = report.benchmarks.iter().filter_map(bar).collect();
-    let answers = report.benchmarks.iter().map(|Benchmark { name, trace, model, answer, .. }| {
-        vec![name.clone(), model.to_string(), grouped(trace.requests), answer.accepted.to_string()]
-    });
+    let answers =
+        report.benchmarks.iter().map(|Benchmark { name, trace, model, answer, .. }| {
+            vec![
+                name.clone(),
+                model.to_string(),
+                grouped(trace.requests),
+                answer.accepted.to_string(),
+            ]
+        });
     let body = html! {
         @if !bars.is_empty() {
             (section(

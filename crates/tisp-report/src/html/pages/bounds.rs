@@ -36,7 +36,9 @@ pub fn page(report: &BoundsReport) -> Page {
         @if !contradictions.is_empty() { (section("Contradictions", "", notes(&contradictions))) }
         @if !report.cells.is_empty() {
             (section("The paper's Table 1", "", table(
-                &["inputs", "problem", "lower bound", "upper bound"], 2, report.cells.iter().map(stated),
+                &["inputs", "problem", "lower bound", "upper bound", "most forced"],
+                2,
+                report.cells.iter().map(|cell| stated(report, cell)),
             )))
         }
         (section("The ratios that were forced", LEAD, charts))
@@ -45,9 +47,12 @@ pub fn page(report: &BoundsReport) -> Page {
     Page { command: "bounds", subject: "the paper's bounds, measured".into(), answer, body }
 }
 
-fn stated(cell: &BoundsCell) -> Vec<String> {
+fn stated(report: &BoundsReport, cell: &BoundsCell) -> Vec<String> {
     let BoundsCell { inputs, problem, lower, upper, .. } = cell.clone();
-    vec![inputs, problem, lower, upper.unwrap_or_default()]
+    let size = |row: &BoundsRow| row.ratio.unwrap_or(f64::INFINITY);
+    let most = rows_of(report, cell).max_by(|a, b| size(a).total_cmp(&size(b)));
+    let forced = most.map(|row| row.ratio_range.to_string());
+    vec![inputs, problem, lower, upper.unwrap_or_default(), forced.unwrap_or_default()]
 }
 
 fn rows_of<'a>(report: &'a BoundsReport, cell: &BoundsCell) -> impl Iterator<Item = &'a BoundsRow> {
@@ -59,10 +64,11 @@ fn rows_of<'a>(report: &'a BoundsReport, cell: &BoundsCell) -> impl Iterator<Ite
 fn chart<'a>(measured: impl IntoIterator<Item = &'a BoundsRow>) -> Markup {
     let row = |row: &BoundsRow| {
         let is_consistent = row.verdict == BoundsVerdict::Consistent;
-        let (class, verdict) = if is_consistent { ("main", "") } else { ("alarm", ", contradiction") };
+        let (class, verdict) =
+            if is_consistent { ("main", "") } else { ("alarm", ", contradiction") };
         let marks = [
             Some(Mark::ratio(row.ratio_range, class)),
-            row.proven_lower.map(Mark::AtLeast),
+            row.proven_lower.map(|bound| Mark::AtLeast(bound.max(1.0))),
             row.proven_upper.map(Mark::AtMost),
         ];
         let name = format!("{} against {}", row.selector, row.adversary);

@@ -40,8 +40,10 @@ fn changes(benchmarks: &[&Comparison], threshold: f64) -> Markup {
         Some(Row::new(&benchmark.name, figure, [range, Mark::Rule(threshold)]))
     };
     let all: Vec<_> = benchmarks.iter().filter_map(row).collect();
-    let label = |change: f64| format!("{}{}%", if change > 0.0 { "+" } else { "" }, number(change * 100.0));
-    let scale = Scale::linear("change in the cost of a request", Row::values(&all, -threshold), label);
+    let label =
+        |change: f64| format!("{}{}%", if change > 0.0 { "+" } else { "" }, number(change * 100.0));
+    let scale =
+        Scale::linear("change in the cost of a request", Row::values(&all, -threshold), label);
     let chart = html! {
         (key([
             (Mark::Range(0.2, 0.8, "main").sample(), "confidence interval"),

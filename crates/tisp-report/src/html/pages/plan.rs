@@ -10,7 +10,7 @@ use crate::{
         parts::{facts, notes, percent, section, table, tiles},
     },
     plan::{ErlangB, Group, Plan, PlanReport, Service},
-    text::{grouped, significant},
+    text::{counted, grouped, significant},
 };
 
 const OUT_OF_REACH: &str = "out of reach";
@@ -22,7 +22,7 @@ pub fn page(report: &PlanReport) -> Page {
             (headline_figures(report))
             (service_curves(report))
             (capacities(report))
-            (section("At that capacity", "", html! { (outcomes(report)) (notes(report.notes())) }))
+            (section("At that capacity", "", outcomes(report)))
             (turned_away(report))
         }
     };
@@ -44,9 +44,11 @@ fn capacity_title(report: &PlanReport) -> String {
 }
 
 fn headline_figures(report: &PlanReport) -> Markup {
-    let plans = report.plans.iter().take(SERIES.len()).map(|plan| (&*plan.selector, needed(plan)));
+    let plans = &report.plans[..report.plans.len().min(SERIES.len())];
+    let names: Vec<_> = plans.iter().map(|plan| format!("needed with {}", plan.selector)).collect();
+    let plans = names.iter().map(String::as_str).zip(plans.iter().map(needed));
     let yardsticks = [
-        ("knowing the future", report.clairvoyant.to_string()),
+        ("needed with hindsight", report.clairvoyant.to_string()),
         ("peak demand", report.peak_demand.to_string()),
     ];
     tiles(plans.chain(yardsticks).map(Some))
@@ -101,27 +103,28 @@ fn capacities(report: &PlanReport) -> Markup {
     };
     let clairvoyant = report.clairvoyant;
     let mut all: Vec<_> = report.plans.iter().map(plan).collect();
-    all.push(span("knowing the future", clairvoyant.lower, clairvoyant.upper, "best"));
+    all.push(span("with hindsight", clairvoyant.lower, clairvoyant.upper, "best"));
     all.push(span("peak demand", report.peak_demand, report.peak_demand, "plain"));
     all.extend(erlang(&report.erlang_b, "mean load"));
     all.extend(erlang(&report.erlang_b_busy_hour, &format!("busiest {}", report.hour_name())));
     let step = report.capacity_step.get();
     let scale = Scale::stepped(&capacity_title(report), Row::values(&all, 0.0), step, number);
-    let lead = "No policy can do with less than a scheduler that knows the future. The peak demand \
-        serves everyone. Erlang B is the textbook estimate, for steady traffic. Pale ends are ranges.";
+    let lead = "No policy can do with less than a scheduler with hindsight. Erlang B is the \
+        textbook estimate for steady traffic. The pale end of a bar is a range.";
     section("The capacity needed", lead, rows(&scale, &all))
 }
 
 fn outcomes(report: &PlanReport) -> Markup {
-    let worst_hour = format!("worst {}", report.hour_name());
-    let header = ["selector", "capacity", "mean over seeds", "requests served", "time served"];
-    let header = [&header[..], &["utilisation", &worst_hour, "worst resource"]].concat();
-    let worst = |group: &Option<Group>| {
-        let Group { label, requests, requests_served } = group.as_ref()?;
-        Some(format!("{label}: {} of {}", percent(*requests_served), grouped(requests)))
-    };
+    let header = [
+        "selector",
+        "capacity",
+        "mean over seeds",
+        "requests served",
+        "time served",
+        "utilisation",
+    ];
     let row = |plan: &Plan| {
-        let (point, service) = (plan.at_capacity(), plan.service.as_ref());
+        let point = plan.at_capacity();
         let cells = [
             Some(plan.selector.clone()),
             Some(plan.capacity.map_or(OUT_OF_REACH.into(), |capacity| capacity.to_string())),
@@ -129,12 +132,21 @@ fn outcomes(report: &PlanReport) -> Markup {
             point.map(|point| percent(point.requests_served)),
             point.map(|point| percent(point.time_served)),
             point.map(|point| percent(point.utilisation)),
-            service.and_then(|service| worst(&service.worst_hour)),
-            service.and_then(|service| worst(&service.worst_resource)),
         ];
         cells.map(Option::unwrap_or_default).into()
     };
-    table(&header, 1, report.plans.iter().map(row))
+    let mut sentences = Vec::new();
+    for Plan { selector, service, .. } in &report.plans {
+        let Some(Service { worst_hour, worst_resource, .. }) = service else { continue };
+        for (what, worst) in [(report.hour_name(), worst_hour), ("resource", worst_resource)] {
+            sentences.extend(worst.as_ref().map(|Group { label, requests, requests_served }| {
+                let (share, all) = (percent(*requests_served), counted(*requests, "request"));
+                format!("In its worst {what}, {label}, {selector} serves {share} of {all}.")
+            }));
+        }
+    }
+    sentences.extend(report.notes());
+    html! { (table(&header, 1, report.plans.iter().map(row))) (notes(sentences)) }
 }
 
 fn turned_away(report: &PlanReport) -> Markup {
@@ -145,7 +157,9 @@ fn turned_away(report: &PlanReport) -> Markup {
     ];
     let lead = "The share of each group of requests that a selector serves at its capacity.";
     match tables.iter().any(Option::is_some) {
-        true => section("Who is served", lead, html! { @for own in tables.iter().flatten() { (own) } }),
+        true => {
+            section("Who is served", lead, html! { @for own in tables.iter().flatten() { (own) } })
+        }
         false => html! {},
     }
 }
@@ -159,7 +173,10 @@ fn groups(report: &PlanReport, name: &str, of: fn(&Service) -> &[Group]) -> Opti
     }
     let row = |(index, group): (usize, &Group)| {
         let shares = columns.iter().filter_map(|groups| Some(groups.get(index)?.requests_served));
-        [group.label.clone(), grouped(group.requests)].into_iter().chain(shares.map(percent)).collect()
+        [group.label.clone(), grouped(group.requests)]
+            .into_iter()
+            .chain(shares.map(percent))
+            .collect()
     };
     let first = columns.first().filter(|groups| groups.len() > 1)?;
     Some(table(&header, 1, first.iter().enumerate().map(row)))

@@ -38,7 +38,12 @@ pub fn page(report: &RunReport) -> Page {
             (section("The figures", "± is a 95% confidence interval over the trials.", figures(report)))
         }
     };
-    Page { command: "run", subject: report.trace.name.clone(), answer: answer(report, &ranked), body }
+    Page {
+        command: "run",
+        subject: report.trace.name.clone(),
+        answer: answer(report, &ranked),
+        body,
+    }
 }
 
 fn answer(report: &RunReport, ranked: &[&SelectorResult]) -> String {
@@ -117,7 +122,8 @@ fn accepted(report: &RunReport, ranked: &[&SelectorResult]) -> Markup {
 
 /// A section with a bar for each named rate.
 pub fn throughputs<'a>(lead: &str, rates: impl Iterator<Item = (&'a str, f64)>) -> Markup {
-    let row = |(name, per_second)| Row::new(name, rate(per_second), [Mark::Bar(per_second, "main")]);
+    let row =
+        |(name, per_second)| Row::new(name, rate(per_second), [Mark::Bar(per_second, "main")]);
     let all: Vec<_> = rates.map(row).collect();
     let scale = Scale::linear("requests a second", Row::values(&all, 0.0), number);
     section("Throughput", lead, rows(&scale, &all))
@@ -140,7 +146,12 @@ fn figures(report: &RunReport) -> Markup {
             Some(rate(result.requests_per_second)),
         ];
         let times = [p50, p99, p999, max].map(|ns| (samples > 0).then(|| duration(ns as f64)));
-        outcome.into_iter().chain(times).chain(paces(result)).map(Option::unwrap_or_default).collect()
+        outcome
+            .into_iter()
+            .chain(times)
+            .chain(paces(result))
+            .map(Option::unwrap_or_default)
+            .collect()
     };
     table(&header.concat(), 1, report.results.iter().map(row))
 }

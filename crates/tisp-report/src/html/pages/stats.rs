@@ -46,8 +46,10 @@ pub fn page(report: &StatsReport) -> Page {
 
 fn lengths(measures: &Measures, in_seconds: bool) -> Markup {
     let Measures { shortest, median, longest, .. } = *measures;
-    let all = [("shortest", shortest), ("median", median), ("longest", longest)]
-        .map(|(name, length)| Row::new(name, length, [Mark::Range(length.get(), length.get(), "main")]));
+    let all =
+        [("shortest", shortest), ("median", median), ("longest", longest)].map(|(name, length)| {
+            Row::new(name, length, [Mark::Range(length.get(), length.get(), "main")])
+        });
     let title = if in_seconds { "seconds" } else { "length, in the trace's own unit" };
     let scale = Scale::log(title, Row::values(&all, median.get()), number);
     section("The lengths of the segments", "", rows(&scale, &all))

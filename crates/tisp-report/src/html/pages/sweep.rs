@@ -22,6 +22,7 @@ struct Quantity {
     of: fn(&Point, &SelectorResult) -> Option<f64>,
     from_mean: fn(f64) -> f64,
     scale: fn(Vec<f64>) -> Scale,
+    unit: &'static str,
 }
 
 const ACCEPTED: Quantity = Quantity {
@@ -31,18 +32,21 @@ const ACCEPTED: Quantity = Quantity {
         let shares = shares.into_iter().chain([0.0, 100.0]);
         Scale::linear("requests accepted", shares, |percent| number(percent) + "%")
     },
+    unit: "%",
 };
 
 const RATIO: Quantity = Quantity {
     of: |_, result| Some(result.ratio?.high.unwrap_or(f64::INFINITY).ln()),
     from_mean: f64::exp,
     scale: |ratios| Scale::log("ratio, upper end", ratios.into_iter().chain([1.0]), number),
+    unit: "",
 };
 
 pub fn page(report: &SweepReport) -> Page {
     let summaries = || report.summaries.iter().filter(|summary| summary.cells > 0);
     let failures = report.failures();
-    let failures = failures.map(|(point, cell)| format!("{} on {point}: {}", cell.selector, cell.error));
+    let failures =
+        failures.map(|(point, cell)| format!("{} on {point}: {}", cell.selector, cell.error));
     let body = html! {
         p.facts { (report.scope()) }
         @if report.failures().next().is_some() { (section("Failed cells", "", notes(failures))) }
@@ -63,11 +67,11 @@ pub fn page(report: &SweepReport) -> Page {
 fn ratios(summaries: &[SelectorSummary]) -> Markup {
     let row = |summary: &SelectorSummary| {
         let (mean, worst) = summary.mean_ratio.zip(summary.worst_ratio)?;
-        let marks = [Mark::ratio(worst, "muted"), Mark::ratio(mean, "main")];
+        let marks = [Mark::ratio(worst, "faded"), Mark::ratio(mean, "main")];
         Some(Row::new(&summary.selector, format!("{mean}, at worst {worst}"), marks))
     };
     let all: Vec<_> = summaries.iter().filter_map(row).collect();
-    let meanings = [("main", "mean"), ("muted", "worst cell")];
+    let meanings = [("main", "mean"), ("faded", "worst cell")];
     let chart = html! {
         (key(meanings.map(|(class, meaning)| (Mark::Range(0.5, 0.5, class).sample(), meaning))))
         (rows(&Scale::log("ratio", Row::values(&all, 1.0), number), &all))
@@ -84,10 +88,10 @@ fn by_capacity(report: &SweepReport) -> Markup {
     let charts = html! {
         @for group in selectors.chunks(SERIES.len()) {
             (legend(group.iter().copied()))
-            (panels(inputs.iter().flat_map(|points| {
-                let charts = [ACCEPTED, RATIO].map(|quantity| chart(points, group, &quantity));
-                charts.into_iter().flatten().map(|chart| (&*points[0].input, chart))
-            })))
+            @for points in &inputs {
+                @let charts = [ACCEPTED, RATIO].map(|quantity| chart(points, group, &quantity));
+                (panels(charts.into_iter().flatten().map(|chart| (&*points[0].input, chart))))
+            }
         }
         (more_inputs) (more_selectors)
     };
@@ -95,7 +99,7 @@ fn by_capacity(report: &SweepReport) -> Markup {
     section("By input and capacity", lead, charts)
 }
 
-/// `quantity` on one input: lines over its capacities, or bars if it has only one.
+/// `quantity` on one input: lines over its capacities, or dots if it has only one.
 fn chart(points: &[Point], selectors: &[&str], quantity: &Quantity) -> Option<Markup> {
     let curves: Vec<_> = selectors.iter().map(|name| curve(points, name, quantity)).collect();
     let (capacities, values): (Vec<_>, Vec<_>) = curves.iter().flatten().copied().unzip();
@@ -104,7 +108,8 @@ fn chart(points: &[Point], selectors: &[&str], quantity: &Quantity) -> Option<Ma
     if capacities.iter().all(|&capacity| capacity == first) {
         let row = |((name, curve), class): ((&&str, &Vec<(f64, f64)>), _)| {
             let &(_, value) = curve.first()?;
-            Some(Row::new(name, significant(value, 3), [Mark::Range(value, value, class)]))
+            let figure = significant(value, 3) + quantity.unit;
+            Some(Row::new(name, figure, [Mark::Range(value, value, class)]))
         };
         let all: Vec<_> = selectors.iter().zip(&curves).zip(SERIES).filter_map(row).collect();
         return Some(rows(&y, &all));

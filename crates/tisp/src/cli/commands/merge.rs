@@ -32,7 +32,8 @@ impl Args {
         // The machine that measured says more than the one that merges.
         let (measured, report) = merge(parts)?;
         let verdict = all_cells_worked(&report);
-        destination.write(Provenance { command: context.provenance().command, ..measured }, report)?;
+        destination
+            .write(Provenance { command: context.provenance().command, ..measured }, report)?;
         verdict
     }
 }

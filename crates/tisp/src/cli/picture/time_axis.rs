@@ -93,7 +93,8 @@ impl TimeAxis {
     fn month_marks(&self, day: i128) -> Marks {
         let days = self.multiples(day, 0).map(|time| (self.place(time), self.text(time)));
         let months: Vec<_> = days.filter(|(_, date)| &date[8..10] == "01").collect();
-        let years: Vec<_> = months.iter().filter(|(_, date)| &date[5..7] == "01").cloned().collect();
+        let years: Vec<_> =
+            months.iter().filter(|(_, date)| &date[5..7] == "01").cloned().collect();
         let (firsts, length) = if years.len() >= 3 { (years, 4) } else { (months, 7) };
         let stride = firsts.len().div_ceil(MOST_MARKS as usize);
         firsts.iter().step_by(stride).map(|(at, date)| (*at, date[..length].to_owned())).collect()

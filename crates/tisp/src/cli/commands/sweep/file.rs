@@ -156,11 +156,7 @@ impl Text {
     }
 
     /// What `check` makes of `value`. Its error gets the line.
-    fn check<T, U>(
-        &self,
-        value: &Spanned<T>,
-        check: impl FnOnce(&T) -> Result<U>,
-    ) -> Result<U> {
+    fn check<T, U>(&self, value: &Spanned<T>, check: impl FnOnce(&T) -> Result<U>) -> Result<U> {
         check(value.get_ref())
             .map_err(|error| anyhow!("line {}: {error}", self.line_at(value.span().start)))
     }

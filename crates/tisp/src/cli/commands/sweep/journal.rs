@@ -47,7 +47,9 @@ impl Journal {
         };
         open().map_err(|error| {
             let path = path.display();
-            anyhow::anyhow!("cannot use {path} as the journal: {error}; name another with --journal")
+            anyhow::anyhow!(
+                "cannot use {path} as the journal: {error}; name another with --journal"
+            )
         })
     }
 

@@ -11,15 +11,14 @@ mod tidy;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, bail};
-use tisp_report::{sweep::{Point, Shard, SweepReport}, text::counted};
+use tisp_report::{
+    sweep::{Point, Shard, SweepReport},
+    text::counted,
+};
 
 pub use self::destination::DestinationArgs;
 use self::{file::Sweep, journal::Journal, tasks::Task};
-use crate::cli::{
-    Context,
-    failure::warn,
-    progress,
-};
+use crate::cli::{Context, failure::warn, progress};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -46,7 +46,8 @@ pub fn csv(report: &SweepReport) -> String {
             let text = |text| spreadsheet_safe(text).into_owned();
             let keys =
                 [text(&point.input), point.seed.to_string(), plain(point.capacity), text(selector)];
-            let values = COLUMNS.map(|(_, value)| value(point, cell?)).map(Option::unwrap_or_default);
+            let values =
+                COLUMNS.map(|(_, value)| value(point, cell?)).map(Option::unwrap_or_default);
             let row = keys.into_iter().chain(values).chain([text(error)]);
             rows.write_record(row).expect("memory takes rows of one length");
         }
