@@ -58,7 +58,7 @@ impl<'a> Plot<'a> {
         let y = at(1.0 - self.y.place(level));
         self.layers.push(html! {
             line.rule x2="100%" y1=(y) y2=(y) {}
-            text.callout x="6" y=(y) dy="-6" { (name) }
+            text.callout x="6" y=(y) dy="15" { (name) }
         });
     }
 

@@ -66,7 +66,7 @@ impl Mark {
         };
         match self {
             Self::Bar(end, class) => html! {
-                rect class=(class) y="20%" width=(x(end)) height="60%" rx="2" {}
+                svg y="50%" { rect class=(class) y="-7" width=(x(end)) height="14" rx="2" {} }
             },
             Self::Range(low, high, class) => html! {
                 g class=(class) {

@@ -14,10 +14,13 @@ use crate::{
     text::{counted, duration, grouped, rate, significant},
 };
 
+const INTERVAL_NOTE: &str = "± is a 95% confidence interval over the trials.";
+
 pub fn page(report: &RunReport) -> Page {
     let mut ranked: Vec<_> = report.results.iter().collect();
     ranked.sort_by(|a, b| b.value.mean.get().total_cmp(&a.value.mean.get()));
     let best = ranked.first().filter(|_| report.trace.requests > 0);
+    let is_sampled = report.results.iter().any(|result| !result.exact && result.trials > 1);
     let overhead = duration(report.clock_overhead_ns.round());
     let responses = (report.results.iter())
         .filter_map(|result| Some((&*result.selector, &result.open_loop.as_ref()?.response_ns)));
@@ -35,7 +38,7 @@ pub fn page(report: &RunReport) -> Page {
             ))
             (latencies("Response at the offered rate", "From each request's intended arrival.", responses))
             (picture::sections(report))
-            (section("The figures", "± is a 95% confidence interval over the trials.", figures(report)))
+            (section("The figures", if is_sampled { INTERVAL_NOTE } else { "" }, figures(report)))
         }
     };
     Page {
@@ -87,9 +90,9 @@ fn headline_figures(report: &RunReport, best: &SelectorResult) -> Markup {
             let name = if optimum.is_exact() { "optimum, proved" } else { "optimum, bracketed" };
             (name, optimum.to_string())
         }),
-        Some(("accepted by the best selector", mean(best))),
-        Some(("its requests a second", rate(best.requests_per_second))),
-        (latency.samples > 0).then(|| ("its 99th percentile", duration(latency.p99 as f64))),
+        Some((&*format!("accepted by {}", best.selector), mean(best))),
+        Some(("its throughput, in requests/s", rate(best.requests_per_second))),
+        (latency.samples > 0).then(|| ("its p99 latency", duration(latency.p99 as f64))),
     ])
 }
 
