@@ -6,6 +6,9 @@ use crate::{
     text::{counted, grouped, printable, significant, table},
 };
 
+/// The sentence mentions the time served if it is this far below the target.
+const NOTABLE_SHORTFALL: f64 = 0.01;
+
 type Grouping = (&'static str, fn(&Service) -> &[Group]);
 
 const GROUPINGS: [Grouping; 3] = [
@@ -55,7 +58,13 @@ impl PlanReport {
         {
             text += &format!(", against {more} with greedy");
         }
-        text + &format!("; the peak demand is {}.", self.peak_demand)
+        text += &format!("; the peak demand is {}.", self.peak_demand);
+        // A selector may meet a target for requests by turning the long ones away.
+        let time = best.at_capacity().map(|point| point.time_served);
+        if let Some(time) = time.filter(|&time| time < self.target - NOTABLE_SHORTFALL) {
+            text += &format!(" That serves only {} of the requested time.", percent(time));
+        }
+        text
     }
 
     /// What a reader should know before trusting the figures.

@@ -29,7 +29,10 @@ fn the_least_capacity_is_found_below_a_dip() {
     let text = scratch.ok("plan t.csv --target 50% -s greedy");
     assert!(text.contains("greedy falls below the target again at 2."), "{text}");
     assert!(
-        text.ends_with("you need a capacity of 1 with greedy; the peak demand is 4.\n"),
+        text.ends_with(
+            "you need a capacity of 1 with greedy; the peak demand is 4. \
+             That serves only 23.52% of the requested time.\n"
+        ),
         "{text}"
     );
     let report = scratch.json("plan t.csv --target 51% -s greedy");

@@ -3,6 +3,7 @@
 mod report;
 
 use anyhow::Result;
+use rayon::prelude::*;
 use tisp_core::{Capacity, Spec, Trace};
 use tisp_engine::plan::{Question, REACH_IN_PEAKS, Recipe, Target, Traffic};
 use tisp_io::Reading;
@@ -103,14 +104,18 @@ impl Args {
                 Ok((answer, report))
             })?;
 
-        let mut by_seed = vec![answer.plans.iter().map(|plan| plan.capacity).collect()];
-        for seed in (1..seeds).map(|offset| context.seed.wrapping_add(offset)) {
-            bar.inc(1);
+        bar.inc(1);
+        let capacities_under = |offset| {
+            let seed = context.seed.wrapping_add(offset);
             let (trace, _) = self.draw(original.as_ref(), seed)?;
-            by_seed.push(self.ask(&context.registry, &trace, seed, |question| {
-                question.capacities_near(&answer)
-            })?);
-        }
+            let found = self
+                .ask(&context.registry, &trace, seed, |question| question.capacities_near(&answer));
+            bar.inc(1);
+            found
+        };
+        let mut by_seed: Vec<_> =
+            (1..seeds).into_par_iter().map(capacities_under).collect::<Result<_>>()?;
+        by_seed.insert(0, answer.plans.iter().map(|plan| plan.capacity).collect());
         if seeds > 1 {
             report::add_seeds(&mut report, &by_seed, first.trace.units);
         }
