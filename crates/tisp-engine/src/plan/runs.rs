@@ -1,6 +1,9 @@
 //! One selector on one traffic, at any capacity.
 
-use std::{collections::HashMap, sync::Mutex};
+use std::{
+    collections::HashMap,
+    sync::{Mutex, MutexGuard},
+};
 
 use rayon::prelude::*;
 use tisp_core::Request;
@@ -44,6 +47,8 @@ pub(super) struct Runs<'a, E> {
     seed: u64,
     trials: u32,
     known: Mutex<HashMap<u64, Served>>,
+    /// The run at the least capacity that has met the target, which is usually the answer.
+    least_passed: Mutex<Option<(u64, Fates)>>,
 }
 
 impl<'a, E: From<RunError>> Runs<'a, E> {
@@ -53,24 +58,40 @@ impl<'a, E: From<RunError>> Runs<'a, E> {
         seed: u64,
         trials: u32,
     ) -> Self {
-        Self { traffic, recipe, seed, trials, known: Mutex::default() }
+        Self {
+            traffic,
+            recipe,
+            seed,
+            trials,
+            known: Mutex::default(),
+            least_passed: Mutex::default(),
+        }
     }
 
     /// Quicker than [`served`](Self::served), because it stops once too much is lost.
     pub fn meets_target(&self, capacity: u64) -> Result<bool, E> {
         let allowed_loss = self.traffic.offered.value - self.traffic.needed_value;
-        let fates = self.fates(capacity, allowed_loss)?;
-        Ok(fates.is_some_and(|fates| self.tally(capacity, &fates).meets_target))
+        // A near miss is run to its end, since the curve will want it.
+        let fates = self.fates(capacity, allowed_loss + allowed_loss / 2)?;
+        let Some(fates) = fates.filter(|fates| self.tally(capacity, fates).meets_target) else {
+            return Ok(false);
+        };
+        let mut least = locked(&self.least_passed);
+        if least.as_ref().is_none_or(|least| capacity < least.0) {
+            *least = Some((capacity, fates));
+        }
+        Ok(true)
     }
 
     pub fn served(&self, capacity: u64) -> Result<Served, E> {
-        let known =
-            self.known.lock().expect("nothing panics under this lock").get(&capacity).copied();
+        let known = locked(&self.known).get(&capacity).copied();
         known.map_or_else(|| Ok(self.tally(capacity, &self.all_fates(capacity)?)), Ok)
     }
 
     pub fn service(&self, capacity: u64) -> Result<Service, E> {
-        Ok(Service::of(self.traffic, &self.all_fates(capacity)?))
+        let kept = locked(&self.least_passed).take_if(|least| least.0 == capacity);
+        let fates = kept.map_or_else(|| self.all_fates(capacity), |(_, fates)| Ok(fates))?;
+        Ok(Service::of(self.traffic, &fates))
     }
 
     fn all_fates(&self, capacity: u64) -> Result<Fates, E> {
@@ -124,7 +145,7 @@ impl<'a, E: From<RunError>> Runs<'a, E> {
             if !coins.has_sampled() {
                 let declined: Vec<_> = fates.iter().map(|accepted| !accepted).collect();
                 let lost = Tally::of(requests, first, &declined, self.traffic.objective).value;
-                let mut left = loss_left.lock().expect("nothing panics under this lock");
+                let mut left = locked(loss_left);
                 *left = left.and_then(|left| left.checked_sub(lost));
                 (*left)?;
             }
@@ -150,9 +171,13 @@ impl<'a, E: From<RunError>> Runs<'a, E> {
             time: share(sums.length, offered.length),
             utilisation: sums.work / trials as f64 / room,
         };
-        self.known.lock().expect("nothing panics under this lock").insert(capacity, served);
+        locked(&self.known).insert(capacity, served);
         served
     }
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().expect("no selector runs under this lock")
 }
 
 impl Fates {

@@ -32,7 +32,7 @@ pub fn kind() -> SelectorKind {
         Ok(Adaptive {
             objective: setup.objective(),
             gauge: Gauge::new(setup.capacity()),
-            rota: Rota::new(setup.capacity() == 1),
+            rota: Rota::new(setup.capacity()),
             shadows: Shadows::new(setup.capacity()),
             standings: Standings::default(),
             council: None,

@@ -1,14 +1,11 @@
 //! When the shadows run.
 //!
-//! A pool costs about as much to search as its shadows do, so there they always run. At capacity 1
-//! they cost many times more, so they rest for most of a long trace.
+//! They cost more than the real schedule, so on a long trace they rest, and start again from nothing.
 
 /// The segments in one shift.
 const SHIFT_SEGMENTS: usize = 16_384;
 /// The shifts that are worked before the first rest.
 const FIRST_SHIFTS: u32 = 3;
-/// The shifts of rest between two of work.
-const RESTING_SHIFTS: u32 = 31;
 /// A rest ends early if the share of requests that do not fit changes by this factor.
 const CHANGE_FACTOR: f32 = 1.5;
 /// Changes in shares below this are not worth a shift.
@@ -28,7 +25,8 @@ pub enum Turn {
 /// Divides a trace into shifts of work and rest.
 #[derive(Clone)]
 pub struct Rota {
-    may_rest: bool,
+    /// Between two shifts of work.
+    resting_shifts: u32,
     shifts_worked: u32,
     rests_left: u32,
     blocked_share_at_work: f32,
@@ -43,9 +41,16 @@ struct Shift {
 }
 
 impl Rota {
-    pub fn new(may_rest: bool) -> Self {
+    pub fn new(capacity: u64) -> Self {
+        let resting_shifts = match capacity {
+            // The real schedule is many times quicker to search here than in a pool.
+            1 => 31,
+            2..=128 => 3,
+            // One shift might not even fill the shadows, let alone show them a whole day.
+            _ => 0,
+        };
         let shift = Shift::default();
-        Self { may_rest, shifts_worked: 0, rests_left: 0, blocked_share_at_work: 0.0, shift }
+        Self { resting_shifts, shifts_worked: 0, rests_left: 0, blocked_share_at_work: 0.0, shift }
     }
 
     #[inline]
@@ -69,8 +74,8 @@ impl Rota {
         if self.is_working() {
             self.blocked_share_at_work = blocked_share;
             self.shifts_worked = self.shifts_worked.saturating_add(1);
-            let rests = self.may_rest && self.shifts_worked >= FIRST_SHIFTS;
-            self.rests_left = if rests { RESTING_SHIFTS } else { 0 };
+            let rests = self.resting_shifts > 0 && self.shifts_worked >= FIRST_SHIFTS;
+            self.rests_left = if rests { self.resting_shifts } else { 0 };
             return Some(if rests { Turn::Rest } else { Turn::Continue });
         }
         let change = blocked_share / self.blocked_share_at_work;
