@@ -48,6 +48,20 @@ fn under_overload_it_nears_the_best_threshold_in_any_units() {
 }
 
 #[test]
+fn the_unit_of_time_does_not_matter_though_many_arrive_at_once() {
+    let requests = traffic(&[(6000, 60.0)], 1);
+    let accepted = [1, 1 << 16].map(|ticks_per_day| {
+        let mut by_day = Batch::default();
+        for request in requests.iter() {
+            let (first, last) = (request.start() / 500, request.end() / 500);
+            push(&mut by_day, first * ticks_per_day, (last + 1) * ticks_per_day, 1, 1);
+        }
+        value("adaptive", Capacity::Pooled(40), Objective::Count, &by_day)
+    });
+    assert!((accepted[0] - accepted[1]).abs() <= 3.0, "{accepted:?}");
+}
+
+#[test]
 fn it_serves_the_chosen_objective() {
     let (requests, capacity) = (traffic(&[(8000, 100.0)], 1), Capacity::Pooled(10));
     let weight_when_serving = |objective| {

@@ -37,6 +37,8 @@ pub struct Gauge {
     mean_demand: f32,
     recent_value: f32,
     recent_ticks: f32,
+    /// The least gap between two arrivals. Those at one time are taken to be spread over this.
+    resolution: Option<f32>,
     clock: Option<Tick>,
 }
 
@@ -49,8 +51,8 @@ impl Gauge {
             mean_log_value: 0.0,
             mean_demand: 0.0,
             recent_value: 0.0,
-            // Never 0, so that simultaneous arrivals have a finite rate.
-            recent_ticks: 1.0,
+            recent_ticks: 0.0,
+            resolution: None,
             clock: None,
         }
     }
@@ -73,9 +75,13 @@ impl Gauge {
         let before = self.clock.unwrap_or(time);
         self.clock = Some(before.max(time));
         let gap = before.max(time).abs_diff(before) as f32;
-        self.recent_ticks = (self.recent_ticks * TRAFFIC_DECAY + gap).max(1.0);
+        if gap > 0.0 {
+            self.resolution = Some(self.resolution.map_or(gap, |least| least.min(gap)));
+        }
+        self.recent_ticks =
+            (self.recent_ticks * TRAFFIC_DECAY + gap).max(self.resolution.unwrap_or(0.0));
         self.recent_value = self.recent_value * TRAFFIC_DECAY + value;
-        let log_rate = log2(self.recent_value / self.recent_ticks) - log2(self.capacity);
+        let log_rate = log2(self.recent_value) - log2(self.recent_ticks) - log2(self.capacity);
 
         Reading {
             signals: [
@@ -88,7 +94,8 @@ impl Gauge {
     }
 }
 
-/// Within 0.09 of the logarithm. Unlike the library's, it is quick, and the same on every platform.
+/// Within 0.09 of the logarithm. Unlike the library's, it is quick, the same on every platform,
+/// and finite at 0.
 #[inline]
 fn log2(number: f32) -> f32 {
     const ONE_BITS: i32 = 1f32.to_bits().cast_signed();
