@@ -57,7 +57,8 @@ fn rog_remembers_accepted_requests_where_others_fit_beside_them() {
 #[test]
 fn a_ratio_is_claimed_only_under_its_conditions() {
     let zeta_of_3_halves = 2.612_375_348_685_488;
-    let cases: [(&str, &[&[Tick]], Option<f64>); 17] = [
+    type Case<'a> = (&'a str, &'a [&'a [Tick]], Option<f64>);
+    let cases: [Case<'_>; 17] = [
         ("rog", &[&[5], &[5]], Some(1.5)),
         ("rog", &[&[5], &[5], &[5]], None),
         ("two-length", &[&[1], &[2]], Some(4.0)),
