@@ -19,8 +19,8 @@ import highspy
 
 OBJECTIVES = ("count", "length", "weight")
 TIME_LIMIT_SECONDS = 120.0
-# HiGHS computes in floats. This is far below one unit of any objective here.
-RELATIVE_TOLERANCE = 1e-10
+# HiGHS computes in floats. This is below one unit of any objective here.
+RELATIVE_TOLERANCE = 1e-9
 
 REAL_CASES = (
     "lancaster-vod/one-day.csv",

@@ -8,7 +8,7 @@ use crate::{Problem, bracket::Bracket, kernel::Kernel, model::Model, search::nar
 
 /// The work for one capacity is this much, and this much more for each segment.
 const BASE_WORK: u64 = 20_000_000;
-const WORK_PER_SEGMENT: u64 = 120;
+const WORK_PER_SEGMENT: u64 = 240;
 /// Capacities within one part in this many are told apart only while probes are exact...
 const RESOLUTION: u64 = 500;
 /// ...and have looked at no more segments than this in all.
