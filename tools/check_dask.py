@@ -4,6 +4,9 @@
 Usage: check_dask.py PATH_OF_TISP
 """
 
+# Dask leaves some of its constructors without annotations.
+# mypy: allow-untyped-calls
+
 import csv
 import os
 import signal

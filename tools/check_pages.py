@@ -17,7 +17,7 @@ from playwright.sync_api import Browser, sync_playwright
 
 WIDTHS = {"desktop": 1100, "phone": 360}
 MAX_BYTES = 2_000_000
-MARKUP = "</svg><script>console.error(1)</script><img src=x>"
+MARKUP = "</svg><script>alert(1)</script><img>"
 MARKED_FILE = "<img src=x>&amp;.csv"
 CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 

@@ -6,6 +6,9 @@ here. The parts come back through Dask. Options that are not listed, such as --j
 --csv and --html, go to `tisp merge`.
 """
 
+# Dask leaves some of its constructors without annotations.
+# mypy: allow-untyped-calls
+
 import argparse
 import shutil
 import subprocess

@@ -35,6 +35,7 @@ fn the_answer_is_sensible_at_the_edges() {
         ("run none.csv", "There are no requests, so there is nothing to decide."),
         ("run one.csv -s greedy", "greedy accepts 1 of 1 request, which is optimal."),
         ("run one.csv -s greedy --no-opt", "greedy accepts 1 of 1 request."),
+        ("run one.csv -s greedy --objective length", "total length of 9, which is optimal."),
         ("run one.csv -s threshold:max=1", "so its ratio to the optimum is unbounded."),
         ("opt one.csv", "The best schedule accepts 1 of 1 request; this is proved."),
         ("plan none.csv --target 99%", "needs no capacity."),

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::{latency::latencies, picture};
 use crate::{
-    Latency,
+    Interval, Latency,
     html::{
         Page,
         draw::{Mark, Row, Scale, key, number, rows},
@@ -61,7 +61,15 @@ fn answer(report: &RunReport, ranked: &[&SelectorResult]) -> String {
         _ => " shares the lead: it",
     };
     let requests = counted(report.trace.requests, "request");
-    let mut text = format!("{partial}{}{lead} accepts {} of {requests}", best.selector, mean(best));
+    let mut text = format!(
+        "{partial}{}{lead} accepts {} of {requests}",
+        best.selector,
+        expected(best, best.accepted)
+    );
+    if report.model.objective != "count" {
+        let total = expected(best, best.value);
+        text += &format!(" with a total {} of {total}", report.model.objective);
+    }
     let Some(ratio) = best.ratio else { return text + "." };
     text += &match (ratio.low, ratio.high) {
         (_, Some(1.0)) => ", which is optimal".into(),
@@ -75,11 +83,11 @@ fn answer(report: &RunReport, ranked: &[&SelectorResult]) -> String {
     text + "."
 }
 
-/// The expected number accepted, marked if it is an estimate.
-fn mean(result: &SelectorResult) -> String {
+/// The mean of a `quantity` of `result`, marked if it is an estimate.
+fn expected(result: &SelectorResult, quantity: Interval) -> String {
     match result.exact {
-        true => result.accepted.to_string(),
-        false => format!("about {}", significant(result.accepted.mean.get(), 3)),
+        true => quantity.to_string(),
+        false => format!("about {}", significant(quantity.mean.get(), 3)),
     }
 }
 
@@ -90,7 +98,7 @@ fn headline_figures(report: &RunReport, best: &SelectorResult) -> Markup {
             let name = if optimum.is_exact() { "optimum, proved" } else { "optimum, bracketed" };
             (name, optimum.to_string())
         }),
-        Some((&*format!("accepted by {}", best.selector), mean(best))),
+        Some((&*format!("accepted by {}", best.selector), expected(best, best.accepted))),
         Some(("its throughput, in requests/s", rate(best.requests_per_second))),
         (latency.samples > 0).then(|| ("its p99 latency", duration(latency.p99 as f64))),
     ])
@@ -116,7 +124,11 @@ fn ratios(ranked: &[&SelectorResult]) -> Markup {
 
 fn accepted(report: &RunReport, ranked: &[&SelectorResult]) -> Markup {
     let row = |result: &&SelectorResult| {
-        Row::new(&result.selector, mean(result), [Mark::Bar(result.accepted.mean.get(), "main")])
+        Row::new(
+            &result.selector,
+            expected(result, result.accepted),
+            [Mark::Bar(result.accepted.mean.get(), "main")],
+        )
     };
     let scale = Scale::stepped("requests", [0.0, report.trace.requests as f64], 1.0, number);
     let lead = "The optimum was not computed, so there are no ratios.";
@@ -138,11 +150,14 @@ fn figures(report: &RunReport) -> Markup {
     let header = [&header[..], &["p50", "p99", "p99.9", "max", "offered rate", "highest rate"]];
     let row = |result: &SelectorResult| {
         let Latency { p50, p99, p999, max, samples, .. } = result.latency_ns;
-        let is_single = !result.exact && result.trials == 1;
+        let show = |quantity: Interval| match result.trials {
+            1 => expected(result, quantity),
+            _ => quantity.to_string(),
+        };
         let outcome = [
             Some(result.selector.clone()),
-            Some(if is_single { mean(result) } else { result.accepted.to_string() }),
-            (objective != "count").then(|| result.value.to_string()),
+            Some(show(result.accepted)),
+            (objective != "count").then(|| show(result.value)),
             (!result.exact).then(|| grouped(result.trials)),
             result.ratio.map(|ratio| ratio.to_string()),
             result.proven_ratio.map(|ratio| format!("≤ {}", significant(ratio, 3))),

@@ -11,8 +11,8 @@ use self::time_axis::TimeAxis;
 
 /// A schedule of more than this cannot be read request by request.
 const MAX_DRAWN_REQUESTS: usize = 60;
-const MAX_DRAWN_SEGMENTS: usize = 300;
-const MAX_ID_CHARS: usize = 80;
+const MAX_DRAWN_SEGMENTS: usize = 200;
+const MAX_ID_CHARS: usize = 40;
 
 /// The picture of `trace` under the first trial of each of `policies`, and under the best schedule.
 pub fn picture(trace: &Trace, policies: &[Policy], seed: u64, best: Option<&[bool]>) -> Picture {
