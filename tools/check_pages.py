@@ -36,7 +36,7 @@ FILES = {
         ]""",
     "suite.toml": f"""
         [[cases]]
-        name = "{MARKUP}"
+        name = "{MARKED_FILE}"
         workload = "scatter:n=2000"
         selectors = ["greedy", "rog"]""",
 }
@@ -66,8 +66,8 @@ COMMANDS = {
 }
 EXIT_CODES = {"sweep": 1, "plan-unreachable": 3}
 SHOWN_AS_TEXT = {
-    MARKUP: ["run-marked", "stats", "sweep", "bench", "compare"],
-    MARKED_FILE: ["run-marked", "plan-marked", "opt", "stats"],
+    MARKUP: ["run-marked", "stats", "sweep"],
+    MARKED_FILE: ["run-marked", "plan-marked", "opt", "stats", "bench", "compare"],
 }
 
 FAULTS = """() => {
