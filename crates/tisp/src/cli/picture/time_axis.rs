@@ -148,7 +148,7 @@ mod tests {
         const NEW_YEAR_2024: Tick = 1_704_067_200;
         assert_eq!(
             labels(TimeKind::Clock, NEW_YEAR_2024 + 64_900, 3 * 3600),
-            "time of day (UTC), from 2024-01-01: 19:00 20:00 21:00"
+            "time of day (UTC), from 2024-01-01: 18:00 19:00 20:00 21:00"
         );
         assert_eq!(
             labels(TimeKind::Clock, NEW_YEAR_2024 - 86_400, 1000 * 86_400),
