@@ -143,11 +143,8 @@ impl SeenIds {
         }
     }
 
-    /// Forgets everything once that takes more than `max_entries`.
-    pub fn limit_to(&mut self, max_entries: usize) {
-        if self.rising.len() + self.others.len() > max_entries {
-            self.rising.clear();
-            self.others.clear();
-        }
+    /// A measure of the memory in use.
+    pub fn entries(&self) -> usize {
+        self.rising.len() + self.others.len()
     }
 }

@@ -14,7 +14,7 @@ use crate::{
     rebuild::Rebuild,
 };
 
-/// How many ids a stream remembers, to notice rows of one request that are not adjacent.
+/// The fewest ids that a stream remembers, to notice rows of one request that are not adjacent.
 const STREAM_MEMORY_IDS: usize = 1 << 17;
 
 /// How a row relates to others with its id.
@@ -61,6 +61,8 @@ pub struct Requests {
     /// Runs begun, in all pieces.
     run_count: usize,
     seen: SeenIds,
+    /// In a stream, what `seen` held when it was last full.
+    seen_earlier: SeenIds,
     /// The first run of a request, and a later one.
     rejoins: Vec<(usize, usize)>,
     resource_names: Arc<Vec<String>>,
@@ -137,7 +139,10 @@ impl Requests {
         }
         let earlier = match grouping {
             Grouping::Alone => None,
-            _ => self.seen.first_position(id, is_whole.then_some(self.run_count)),
+            _ => self
+                .seen
+                .first_position(id, is_whole.then_some(self.run_count))
+                .or_else(|| self.is_stream.then(|| self.seen_earlier.first_position(id, None))?),
         };
         let attributes = match (earlier, given.blank_column) {
             (Some(first_run), _) => self.rejoin(first_run, given, id)?,
@@ -272,7 +277,9 @@ impl Requests {
             resource_names: Arc::clone(&self.resource_names),
             units,
         };
-        self.seen.limit_to(STREAM_MEMORY_IDS);
+        if self.seen.entries() > STREAM_MEMORY_IDS {
+            self.seen_earlier = mem::take(&mut self.seen);
+        }
         if !self.rejoins.is_empty() {
             trace = self.join_runs(&trace)?;
         }

@@ -40,7 +40,7 @@ pub fn reshape(
         None => return Ok(trace),
         Some(Order::File) => {
             trace = rebuild::sorted(trace, false, |_| ());
-            Some(reading.order.as_str()).filter(|order| !order.is_empty()).unwrap_or("as given")
+            Some(reading.order.as_str()).filter(|order| !order.is_empty()).unwrap_or("as generated")
         }
         Some(Order::Start) => {
             trace = rebuild::sorted(trace, false, |request| request.start());

@@ -80,7 +80,10 @@ impl<'a> Cursor<'a> {
             self.skip(&['-', '/', '.', ' ', ',', '年', '月']);
             self.part()
         };
-        Some(([first, next_part()?, next_part()?], separator))
+        let parts = [first, next_part()?, next_part()?];
+        // `1,2,3` and `1 2 3` are three numbers.
+        let names_month = parts.iter().any(|part| matches!(part, Part::Month(_)));
+        (names_month || !matches!(separator, Some(',' | ' '))).then_some((parts, separator))
     }
 
     fn part(&mut self) -> Option<Part> {

@@ -1,6 +1,9 @@
 //! Reading from text, and showing traces as text.
 
-use std::{fs, path::Path};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
 use clap::Parser;
 use tisp_core::{Source, Trace, format_fixed};
@@ -103,4 +106,8 @@ pub fn assert_round_trips(trace: &Trace, names: &[&str]) {
         assert_eq!(back.resource_names, trace.resource_names, "{name}");
         assert!(back == *trace || !name.contains(".tisp"), "{name}");
     }
+}
+
+pub fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
 }

@@ -87,7 +87,16 @@ impl InputArgs {
     fn origin(&self) -> Result<Origin<'_>> {
         match (&self.path, &self.workload) {
             (Some(path), _) => Ok(Origin::File(path)),
-            (None, Some(spec)) => Ok(Origin::Workload(spec)),
+            (None, Some(spec)) => {
+                let reading =
+                    ReadOptions { order: None, fold: None, grow: None, ..self.options.clone() };
+                if reading != ReadOptions::default() {
+                    return Err(Failure::usage(
+                        "of the flags for reading a trace, a workload takes only --order, --fold and --grow",
+                    ));
+                }
+                Ok(Origin::Workload(spec))
+            }
             (None, None) => {
                 Err(Failure::usage("name a TRACE, `-` for standard input, or a --workload"))
             }

@@ -1,1 +1,58 @@
 //! Tests of stats.
+
+use serde_json::json;
+
+use crate::support::Scratch;
+
+const LOG: &str = "Who;Begin;Stop;Note;demand\n\
+    a\x1b;13/01/2025 20:00;13/01/2025 20:30;;2,5\n\
+    b;13/01/2025 20:10;13/01/2025 20:10;;1\n\
+    c;13/01/2025 20:15;13/01/2025 21:45;;4\n";
+
+#[test]
+fn it_says_what_it_understood() {
+    let scratch = Scratch::new();
+    let text = scratch.write("log.csv", LOG).ok("stats log.csv --id who");
+    for part in [
+        "2 requests, 2 segments, t = 1, depth 2, 1 row skipped",
+        "csv, UTF-8, separator semicolon",
+        "start: Begin",
+        "not used     Note",
+        "dates, day first, taken as UTC",
+        "as in the file",
+        "zero length: 1",
+        "30m to 1h30m (Δ = 3)",
+        "a\\u{1b}: [2025-01-13T20:00:00Z, 2025-01-13T20:30:00Z), demand 2.5",
+    ] {
+        assert!(text.contains(part), "{part:?} is not in:\n{text}");
+    }
+    let result = scratch.json("stats log.csv");
+    assert_eq!(result["trace"]["depth"], 2);
+    assert_eq!(result["measures"]["peak_demand"], 6.5);
+    assert_eq!(result["measures"]["total_length"], 7200);
+    assert_eq!(result["reading"]["skips"], json!([{"reason": "zero length", "count": 1}]));
+}
+
+#[test]
+fn lengths_add_up_past_64_bits() {
+    let scratch = Scratch::new();
+    scratch.write("wide.csv", "-9223372036854775808,9223372036854775807\n".repeat(2));
+    let measures = &scratch.json("stats wide.csv")["measures"];
+    assert_eq!(measures["longest"], u64::MAX);
+    assert_eq!(measures["total_length"], 2.0 * u64::MAX as f64);
+}
+
+#[test]
+fn an_empty_trace_has_no_measures() {
+    let scratch = Scratch::new();
+    let result = scratch.write("empty.csv", "").json("stats empty.csv");
+    assert!(result["trace"]["requests"] == 0 && result["measures"].is_null());
+}
+
+#[test]
+fn a_workload_is_reshaped_but_not_read() {
+    let scratch = Scratch::new();
+    let result = scratch.json("stats --workload scatter:n=100 --grow 2");
+    assert!(result["trace"]["requests"] == 200 && result["trace"]["growth"].is_string());
+    assert!(scratch.fails(2, "stats --workload scatter:n=100 --start x").contains("--grow"));
+}

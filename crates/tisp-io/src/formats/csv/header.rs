@@ -224,7 +224,7 @@ impl HeaderSearch {
 fn splits<'a>(lines: &Lines<'a>) -> Result<Option<Vec<Split<'a>>>> {
     let is_one_date = lines.clone().next().is_some_and(|(_, line)| is_date(trim(line)));
     let mut splits = Vec::new();
-    for separator in SEPARATORS.into_iter().filter(|_| !is_one_date) {
+    for separator in SEPARATORS.into_iter().filter(|&(byte, _)| byte != SPACES || !is_one_date) {
         let mut split = Split { separator, fields: Vec::new(), after: lines.clone() };
         match record::split(&mut split.after, separator.0, &mut split.fields) {
             Ok(false) => return Ok(None),

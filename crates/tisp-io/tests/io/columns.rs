@@ -1,0 +1,85 @@
+//! Which column plays which role.
+
+use tisp_io::{Order, ReadOptions};
+
+use crate::support::{assert_reads, assert_refused, options, read};
+
+#[test]
+fn common_names_are_known() {
+    for header in [
+        "Session ID,Start Time,End Time",
+        "requestId,begin,stop",
+        "booking_id,check_in,check_out",
+        "job,started_at,ended_at",
+        "id,arrival,departure",
+        "id,From (UTC),To (UTC)",
+    ] {
+        assert_reads(format!("{header}\nx,1,2\n"), "", "x[1,2)");
+    }
+    assert_reads("user_id,timestamp,length\nx,1,2\nx,5,2\n", "", "1[1,3) 2[5,7)");
+}
+
+#[test]
+fn flags_take_names_numbers_and_lists() {
+    let text = "Who,What,T 0,T 1\nu,a / b,0,1\nu / a,b,2,3\nu,a / b,4,5\n";
+    let expected = "u / a // b[0,1)[4,5) u // a / b[2,3)";
+    assert_reads(text, "--id who,WHAT --start t0 --end t1", expected);
+    assert_reads(text, "--id 1,2 --start 3 --end 4", expected);
+    assert_reads("x,0,1,9\ny,2,3,9\n", "--id 1 --start 2 --end 3", "x[0,1) y[2,3)");
+    assert_reads("id,start,end\nx,0,1\nx,2,3\n", "--id none", "1[0,1) 2[2,3)");
+}
+
+#[test]
+fn a_date_and_a_time_of_day_are_joined() {
+    let expected = "1[2025-03-07T20:00:00Z,2025-03-07T21:30:00Z)";
+    assert_reads(
+        "Start Time,Start Date,End Date,End Time\n20:00,2025-03-07,2025-03-07,21:30\n",
+        "",
+        expected,
+    );
+    let text = "date,start,end\n2025-03-07,20:00,21:30\n";
+    assert_reads(text, "--start date,start --end date,end", expected);
+    assert!(read(text, "").1.warnings[0].contains("\"date\" is not used"));
+}
+
+#[test]
+fn doubt_lists_the_columns_and_the_flags() {
+    assert_refused(
+        "Title\nfoo,bar,baz\n1,2,3\n",
+        "",
+        &["line 2", "\"foo\", \"bar\", \"baz\"", "--start"],
+    );
+    assert_refused(
+        "Week 12\nwho,in,out\nx,2,3\ny,4,5\n",
+        "",
+        &["line 2", "\"who\", \"in\", \"out\""],
+    );
+    assert_refused("start,size\n1,2\n", "", &["--end or --duration", "\"size\""]);
+    assert_refused("begin,from,end\n1,2,3\n", "", &["both \"begin\" and \"from\"", "--start"]);
+    assert_refused("start,end\n1,2\n", "--weight price", &["no column \"price\"", "--weight"]);
+    assert_refused("1,2,3,4\n", "", &["no header", "--start 2"]);
+    assert_refused("1,x,3\n2,4,5\n", "", &["line 1", "no header"]);
+    assert_refused("hello\n", "", &["no header"]);
+}
+
+#[test]
+fn the_reading_says_what_was_understood() {
+    let (_, reading) =
+        read("Note;Begin;Stop\nx;13/01/2025;14/01/2025\n", "--timezone Europe/Lisbon");
+    assert_eq!((reading.encoding, reading.separator), (Some("UTF-8"), Some("semicolon")));
+    assert_eq!(reading.columns, [("start", "Begin".into()), ("end", "Stop".into())]);
+    assert_eq!(reading.ignored_columns, ["Note"]);
+    assert_eq!(reading.time_unit, "dates, day first, in Europe/Lisbon");
+    assert_eq!(reading.order, "as in the file");
+}
+
+#[test]
+fn options_in_a_file_have_the_names_of_the_flags() {
+    let parsed: ReadOptions =
+        toml::from_str("time-unit = 'ms'\norder = 'start'\ngrow = 2").unwrap();
+    assert_eq!(
+        parsed,
+        ReadOptions { order: Some(Order::Start), ..options("--time-unit ms --grow 2") }
+    );
+    assert!(toml::from_str::<ReadOptions>("time_unit = 'ms'").is_err());
+}

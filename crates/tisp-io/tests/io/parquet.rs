@@ -1,0 +1,34 @@
+//! Parquet files that pyarrow wrote.
+
+use crate::support::{assert_reads, assert_refused, fixture, pieces, read_path, show};
+
+#[test]
+fn native_types_are_exact_under_each_codec() {
+    let expected = "a[2025-03-07T20:00:00.000000001Z,2025-03-07T20:05:00Z)\
+                    [2025-03-07T20:10:00Z,2025-03-07T20:15:00Z)w1.25d2.5 \
+                    b[2025-03-07T20:01:00Z,2025-03-07T20:02:00.5Z)w20d0.1";
+    for name in ["snappy", "gzip", "zstd", "int96"] {
+        let path = fixture(&format!("{name}.parquet"));
+        assert_eq!(show(&read_path(&path, "").unwrap().0), expected, "{name}");
+        let rows: usize = pieces(&path, "--id none --weight none")
+            .unwrap()
+            .iter()
+            .map(|piece| piece.requests.len())
+            .sum();
+        assert_eq!(rows, 3);
+    }
+}
+
+#[test]
+fn dates_are_local_and_nulls_are_missing() {
+    let file = std::fs::read(fixture("dates.parquet")).unwrap();
+    assert_refused(&file, "", &["row 2", "\"nights\"", "missing"]);
+    let expected = "18446744073709551615[2025-06-30T22:00:00Z,2025-07-02T22:00:00Z)";
+    assert_reads(&file, "--skip-invalid --timezone +02:00", expected);
+    assert_reads(
+        zstd::encode_all(&file[..], 0).unwrap(),
+        "--skip-invalid --timezone +02:00",
+        expected,
+    );
+    assert_refused(&file[..file.len() - 1], "", &["cut short"]);
+}

@@ -1,0 +1,48 @@
+"""Writes viewings.csv: an invented week of a small Video-on-Demand service."""
+
+import csv
+import random
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+MONDAY = datetime(2025, 3, 3, tzinfo=UTC)
+VIEWINGS_BY_DAY = [210, 200, 215, 230, 290, 350, 325]
+# The share of viewings that start in each hour: a quiet night, a lunch bump, an evening peak.
+HOUR_WEIGHTS = [3, 2, 1, 1, 1, 1, 2, 3, 3, 3, 3, 4]
+HOUR_WEIGHTS += [7, 6, 4, 4, 6, 9, 14, 24, 34, 30, 16, 7]
+# Name, length in minutes, and how often it is chosen.
+KINDS = [("clip", 6, 2), ("comedy", 24, 4), ("drama", 48, 4), ("film", 112, 2)]
+
+
+def periods(rng: random.Random, seconds: int) -> Iterator[tuple[int, int]]:
+    """The periods, in seconds from its start, in which one viewing plays."""
+    left = seconds if rng.random() < 0.65 else rng.randint(20, seconds)
+    now = 0
+    while left > 0:
+        played = min(left, 30 + int(rng.expovariate(1 / 2700)))
+        yield now, now + played
+        left -= played
+        now += played + 5 + int(rng.lognormvariate(4.8, 1.1))
+
+
+def main() -> None:
+    rng = random.Random(1)
+    starts = sorted(
+        MONDAY + timedelta(days=day, hours=hour, seconds=rng.randrange(3600))
+        for day, count in enumerate(VIEWINGS_BY_DAY)
+        for hour in rng.choices(range(24), HOUR_WEIGHTS, k=count)
+    )
+    with Path(__file__).with_name("viewings.csv").open("w", newline="") as file:
+        rows = csv.writer(file, lineterminator="\n")
+        rows.writerow(["session_id", "kind", "started_at", "ended_at", "mbps"])
+        for session, start in enumerate(starts, start=1001):
+            [(kind, minutes, _)] = rng.choices(KINDS, [kind[2] for kind in KINDS])
+            [mbps] = rng.choices([2.5, 5, 16], [3, 6, 1])
+            for period in periods(rng, 60 * minutes):
+                times = (start + timedelta(seconds=offset) for offset in period)
+                rows.writerow([session, kind, *(f"{t:%F %T}" for t in times), mbps])
+
+
+if __name__ == "__main__":
+    main()
