@@ -97,7 +97,7 @@ pub struct SeenIds {
 
 impl SeenIds {
     /// The position of an earlier `id`. A new one is noted, if it is given a `position`.
-    #[inline]
+    #[inline(always)]
     pub fn first_position(&mut self, id: Id<'_>, position: Option<usize>) -> Option<usize> {
         let last_run = self.rising.last_mut();
         let number = match id {
@@ -141,6 +141,12 @@ impl SeenIds {
                 None
             }
         }
+    }
+
+    /// Whether `number` is above every number so far, and so is new.
+    #[inline]
+    pub fn is_above_all(&self, number: u64) -> bool {
+        self.rising.last().is_none_or(|run| run.last_id < number)
     }
 
     /// A measure of the memory in use.

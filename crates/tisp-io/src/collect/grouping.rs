@@ -100,8 +100,7 @@ impl Requests {
         mut given: Given<'_, Tick, u64>,
     ) -> Result<()> {
         given.arrival = given.arrival.filter(|_| self.keeps_arrivals);
-        let held = self.batch.segments().len() + self.open_segments.len();
-        limits::check_trace(held + segments.len())?;
+        limits::check_trace(self.held_segments() + segments.len())?;
         if !self.open_segments.is_empty() && grouping != Grouping::Alone && id == self.open_id() {
             limits::check_request(self.open_segments.len() + segments.len())?;
             if given.arrival.is_some() && given.arrival < self.open_attributes.arrival {
@@ -120,6 +119,47 @@ impl Requests {
             self.close();
         }
         Ok(())
+    }
+
+    /// Adds rows that have only an id and a segment, and says how many it took before a fault.
+    pub fn add_plain_rows(&mut self, ids: &[u64], segments: &[Segment]) -> usize {
+        // The first and last runs may go on beyond these rows, so they take the usual way.
+        let has_room = limits::check_trace(self.held_segments() + segments.len()).is_ok();
+        let may_skip_checks = has_room && self.seen_earlier.entries() == 0;
+        let mut taken = 0;
+        for run in ids.chunk_by(|a, b| a == b) {
+            let (id, own) = (run[0], &segments[taken..taken + run.len()]);
+            let is_inner = taken > 0 && taken + run.len() < ids.len();
+            if may_skip_checks
+                && is_inner
+                && own.is_sorted_by(|a, b| a.end() <= b.start())
+                && self.seen.is_above_all(id)
+            {
+                self.close();
+                self.seen.first_position(Id::Number(id), Some(self.run_count));
+                self.run_count += 1;
+                Id::Number(id).push_to(&mut self.ids, self.batch.len());
+                self.batch.push(own, Attributes::default());
+                taken += own.len();
+                continue;
+            }
+            for &segment in own {
+                if self.add(Id::Number(id), Grouping::ById, &[segment], Given::default()).is_err() {
+                    return taken;
+                }
+                taken += 1;
+            }
+        }
+        taken
+    }
+
+    /// Makes room for about this many rows, before the first.
+    pub fn reserve(&mut self, rows: usize) {
+        self.batch = Batch::with_capacity(rows, rows);
+    }
+
+    fn held_segments(&self) -> usize {
+        self.batch.segments().len() + self.open_segments.len()
     }
 
     #[inline(always)]

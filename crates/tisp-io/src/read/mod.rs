@@ -16,6 +16,8 @@ use crate::{
 
 /// The break that starts a new viewing in a Netflix export.
 const NETFLIX_GAP: &str = "1h";
+const USUAL_ROW_BYTES: u64 = 20;
+const MAX_RESERVED_ROWS: u64 = 1 << 22;
 
 /// Reads a whole trace, from standard input if `path` is `-`: [`load`], then [`reshape`].
 pub fn read(path: &Path, options: &ReadOptions, seed: u64) -> Result<(Trace, Reading), ReadError> {
@@ -33,9 +35,13 @@ pub fn load(path: &Path, options: &ReadOptions) -> Result<(Trace, Reading), Read
 
 fn load_bytes(bytes: Bytes, path: &Path, options: &ReadOptions) -> Result<(Trace, Reading)> {
     let mut sink = Collector::new(options, false);
+    // Room that is never touched costs no memory, and it saves copying as the trace grows.
+    let file_bytes = path.metadata().map_or(0, |file| file.len());
+    let rows = (file_bytes / USUAL_ROW_BYTES).min(MAX_RESERVED_ROWS) as usize;
     let mut trace = match formats::open(bytes, path, &mut sink)? {
         Input::Binary(mut reader) => reader.read_all()?,
         Input::Rows(mut reader) => {
+            sink.requests.reserve(rows);
             while reader.advance(&mut sink)? {}
             sink.take_piece(true)?
         }

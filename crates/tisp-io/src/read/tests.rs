@@ -157,9 +157,14 @@ fn the_fast_path_changes_no_result() {
         let mut row =
             |_| (0..header.split(',').count() as i64).map(&mut cell).collect::<Vec<_>>().join(",");
         let rows: Vec<_> = (0..12).map(&mut row).collect();
-        // The fast path takes no row that ends in a space.
+        // The fast path takes no row that ends in a space, or is near the end of the text.
+        let padding = "\n".repeat(300);
         let [fast, general] = ["\n", " \n"].map(|end| {
-            load(format!("{header}\n{}{end}", rows.join(end)).as_bytes(), usize::MAX, seed % 4 > 0)
+            load(
+                format!("{header}\n{}{end}{padding}", rows.join(end)).as_bytes(),
+                usize::MAX,
+                seed % 4 > 0,
+            )
         });
         assert_eq!(fast, general, "seed {seed}");
     }
@@ -204,6 +209,7 @@ fn rows_are_grouped_as_a_plain_list_would() {
                 None => model.push((id, vec![row])),
             }
         }
+        text += &"\n".repeat(300);
         let (trace, _) = load(text.as_bytes(), usize::MAX, false).unwrap();
         let found = trace.requests.iter().enumerate().map(|(index, request)| {
             (

@@ -13,9 +13,14 @@ use crate::{
     table::Role,
 };
 
-const MAX_FIELDS: usize = 16;
+/// The text ahead. Any `u8` position in it can be read as a word, so no bounds are checked.
+type Window = [u8; 256 + 8];
+
+/// Few enough that a row of the longest numbers has only `u8` positions.
+const MAX_FIELDS: usize = 11;
+const BLOCK_ROWS: usize = 256;
 /// Any number of this many digits fits in a `u64`.
-const MAX_DIGITS: usize = 19;
+const MAX_DIGITS: u8 = 19;
 const POWERS_OF_TEN: [u64; 9] =
     [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 
@@ -51,40 +56,49 @@ impl PlainRows {
 
     /// Takes as many rows as it can.
     pub fn parse(&self, lines: &mut Lines<'_>, sink: &mut Collector) {
-        let bytes = lines.rest().as_bytes();
+        let is_standard = (self.width, self.id, self.start, self.end_or_duration)
+            == (3, Some(0), 1, 2)
+            && !self.has_duration
+            && [self.arrival, self.weight, self.demand] == [None; 3];
+        if is_standard {
+            while self.parse_standard_block(lines, sink) {}
+            return;
+        }
+        let (bytes, mut values) = (lines.rest().as_bytes(), [0; MAX_FIELDS]);
         let (mut position, mut rows) = (0, 0);
-        let mut values = [0; MAX_FIELDS];
-        while let Some(next) = self.read_row(bytes, position, &mut values) {
-            if self.add(&values, sink).is_none() {
-                break;
-            }
-            (position, rows) = (next, rows + 1);
+        while let Some(length) =
+            read_row(&bytes[position..], self.separator, &mut values[..self.width])
+            && self.add(&values, sink).is_some()
+        {
+            (position, rows) = (position + length, rows + 1);
         }
         lines.advance(position, rows);
     }
 
-    /// Where the next row starts.
-    #[inline(always)]
-    fn read_row(
-        &self,
-        bytes: &[u8],
-        mut position: usize,
-        values: &mut [Tick; MAX_FIELDS],
-    ) -> Option<usize> {
-        let (last, others) = values[..self.width].split_last_mut()?;
-        for value in others {
-            (*value, position) = integer(bytes, position)?;
-            if bytes[position] != self.separator {
-                return None;
-            }
-            position += 1;
+    /// Takes rows of `id,start,end`, first reading a block and then grouping it, since each loop
+    /// alone fits in the registers. True if there may be more.
+    fn parse_standard_block(&self, lines: &mut Lines<'_>, sink: &mut Collector) -> bool {
+        let bytes = lines.rest().as_bytes();
+        let read = |position: usize| {
+            let mut values = [0; 3];
+            let length = read_row(&bytes[position..], self.separator, &mut values)?;
+            Some((u64::try_from(values[0]).ok()?, Segment::new(values[1], values[2])?, length))
+        };
+        // Reading one row first spares a file that never takes this path the setting up.
+        let Some((_, filler, _)) = read(0) else { return false };
+        let (mut ids, mut segments) = ([0; BLOCK_ROWS], [filler; BLOCK_ROWS]);
+        let (mut row_starts, mut count) = ([0; BLOCK_ROWS + 1], 0);
+        while count < BLOCK_ROWS
+            && let Some((id, segment, length)) = read(row_starts[count])
+        {
+            (ids[count], segments[count]) = (id, segment);
+            row_starts[count + 1] = row_starts[count] + length;
+            count += 1;
         }
-        (*last, position) = integer(bytes, position)?;
-        match bytes[position..] {
-            [b'\n', ..] => Some(position + 1),
-            [b'\r', b'\n', ..] => Some(position + 2),
-            _ => None,
-        }
+        let taken = sink.requests.add_plain_rows(&ids[..count], &segments[..count]);
+        sink.row_count += taken as u64;
+        lines.advance(row_starts[taken], taken as u64);
+        taken == BLOCK_ROWS
     }
 
     #[inline(always)]
@@ -113,43 +127,71 @@ impl PlainRows {
     }
 }
 
-/// The number at `position`, and where it ends, which is inside `bytes`.
+/// Fills `values` from the row that `bytes` start with, and gives its length.
+#[inline(always)]
+fn read_row(bytes: &[u8], separator: u8, values: &mut [Tick]) -> Option<usize> {
+    let window: &Window = bytes.first_chunk()?;
+    let (last, others) = values.split_last_mut()?;
+    let mut position = 0;
+    for value in others {
+        (*value, position) = integer(window, position)?;
+        if window[usize::from(position)] != separator {
+            return None;
+        }
+        position += 1;
+    }
+    (*last, position) = integer(window, position)?;
+    match window[usize::from(position)..] {
+        [b'\n', ..] => Some(usize::from(position) + 1),
+        [b'\r', b'\n', ..] => Some(usize::from(position) + 2),
+        _ => None,
+    }
+}
+
+/// The number at `position`, and where it ends.
 ///
 /// It takes only the one spelling that each number has, since `007` and `7` are different ids.
 #[inline(always)]
-fn integer(bytes: &[u8], position: usize) -> Option<(Tick, usize)> {
-    let is_negative = *bytes.get(position)? == b'-';
-    let first = position + usize::from(is_negative);
-    let (mut magnitude, mut count) = eight_digits(bytes, first)?;
+fn integer(window: &Window, position: u8) -> Option<(Tick, u8)> {
+    match window[usize::from(position)] {
+        b'1'..=b'9' => digits(window, position),
+        b'0' => Some((0, position + 1)),
+        b'-' if matches!(window[usize::from(position) + 1], b'1'..=b'9') => {
+            digits(window, position + 1).map(|(magnitude, end)| (-magnitude, end))
+        }
+        _ => None,
+    }
+}
+
+#[inline(always)]
+fn digits(window: &Window, first: u8) -> Option<(Tick, u8)> {
+    let (mut value, count) = eight_digits(window, first);
     let mut end = first + count;
-    while count == 8 {
-        let more;
-        (more, count) = eight_digits(bytes, end)?;
+    while window[usize::from(end)].is_ascii_digit() {
+        let (more, count) = eight_digits(window, end);
         end += count;
         if end - first > MAX_DIGITS {
             return None;
         }
-        magnitude = magnitude * POWERS_OF_TEN[count] + more;
+        value = value * POWERS_OF_TEN[usize::from(count)] + more;
     }
-    if end == first || (bytes[first] == b'0' && end > position + 1) {
-        return None;
-    }
-    let magnitude = Tick::try_from(magnitude).ok()?;
-    Some((if is_negative { -magnitude } else { magnitude }, end))
+    Some((Tick::try_from(value).ok()?, end))
 }
 
-/// The value and count of up to eight digits at `position`, read as one word.
+/// The value and count of the one to eight digits at `position`, read as one word.
 #[inline(always)]
-fn eight_digits(bytes: &[u8], position: usize) -> Option<(u64, usize)> {
+fn eight_digits(window: &Window, position: u8) -> (u64, u8) {
     const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
-    let word = u64::from_le_bytes(*bytes.get(position..)?.first_chunk()?) ^ (EACH_BYTE * 0x30);
+    let word = u64::from_le_bytes(
+        *window[usize::from(position)..].first_chunk().expect("the window is longer"),
+    ) ^ (EACH_BYTE * 0x30);
     // Digits are now 0 to 9. Adding 0x76 sets the top bit of any larger byte, and a carry can
     // only spoil the bytes after the first of those.
     let others = (word | word.wrapping_add(EACH_BYTE * 0x76)) & (EACH_BYTE * 0x80);
     let count = others.trailing_zeros() / 8;
-    let digits = word.unbounded_shl(64 - 8 * count);
+    let digits = word.wrapping_shl(64 - 8 * count);
     // Each step joins neighbours: digits into pairs, pairs into fours, fours into eight.
     let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-    Some((fours.wrapping_mul(10_000 << 32 | 1) >> 32, count as usize))
+    (fours.wrapping_mul(10_000 << 32 | 1) >> 32, count as u8)
 }
