@@ -140,6 +140,9 @@ impl Body {
             return Ok(());
         }
         self.rows_have_hash.get_or_insert(false);
+        if ["total", "totals", "sum"].iter().any(|word| fields[0].eq_ignore_ascii_case(word)) {
+            sink.reading.warn("a row looks like a row of totals; if it is one, delete it");
+        }
         let is_short =
             |role: Role| columns[role].indices.iter().any(|&index| index >= fields.len());
         if last_filled >= names.len()
