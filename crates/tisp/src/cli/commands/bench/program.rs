@@ -17,6 +17,14 @@ use crate::cli::failure::Failure;
 /// Long enough for a start under Valgrind on a loaded machine.
 const GREETING_TIME: Duration = Duration::from_secs(60);
 
+/// Tells glibc's allocator and mimalloc to keep what is freed. Whether they return it to the system
+/// hangs on as little as the length of the program's name, and can cost a fifth of every pass.
+const KEEP_FREED_MEMORY: [(&str, &str); 3] = [
+    ("MALLOC_TRIM_THRESHOLD_", "1073741824"),
+    ("MALLOC_MMAP_THRESHOLD_", "33554432"),
+    ("MIMALLOC_PURGE_DELAY", "-1"),
+];
+
 /// A build of tisp, or of a program on `tisp::Cli`.
 pub struct Program {
     path: PathBuf,
@@ -60,7 +68,8 @@ impl Program {
 
     /// The same, from a `command` that ends in this program's path.
     pub fn start_by(&self, mut command: Command) -> Result<Worker> {
-        Ok(self.greet(command.args(["bench", "--threads", "1"]).stderr(Stdio::null()))?.0)
+        command.args(["bench", "--threads", "1"]).envs(KEEP_FREED_MEMORY).stderr(Stdio::null());
+        Ok(self.greet(&mut command)?.0)
     }
 
     fn greet(&self, command: &mut Command) -> Result<(Worker, Greeting)> {
