@@ -38,7 +38,9 @@ impl<'a> Plot<'a> {
         self.layers.push(html! {
             g class=(SERIES[series]) {
                 (stretched("line", &places))
-                @if places.len() <= MAX_MARKERS { @for &(x, y) in &places { (marker(series, x, y)) } }
+                @if places.len() <= MAX_MARKERS {
+                    @for &(x, y) in &places { (marker(series, x, y)) }
+                }
             }
         });
     }

@@ -89,7 +89,9 @@ impl Scale {
     /// An upright line at each mark.
     pub fn grid(&self) -> Markup {
         html! {
-            @for (place, _) in &self.marks { line.grid x1=(at(*place)) x2=(at(*place)) y2="100%" {} }
+            @for (place, _) in &self.marks {
+                line.grid x1=(at(*place)) x2=(at(*place)) y2="100%" {}
+            }
         }
     }
 

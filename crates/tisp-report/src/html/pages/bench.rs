@@ -36,11 +36,12 @@ pub fn page(report: &BenchReport) -> Page {
         @if !bars.is_empty() {
             (section(
                 "The cost of a request",
-                "Lower is better. For times, the bar is the median of the rounds, between its quartiles.",
+                "Lower is better. A time is the median of the rounds, between its quartiles.",
                 rows(&Scale::linear(unit, Row::values(&bars, 0.0), number), &bars),
             ))
         }
-        (section("The answers", "", table(&["benchmark", "model", "requests", "accepted"], 2, answers)))
+        (section("The answers", "",
+            table(&["benchmark", "model", "requests", "accepted"], 2, answers)))
     };
     Page { command: "bench", subject: report.suite.clone(), answer, body }
 }

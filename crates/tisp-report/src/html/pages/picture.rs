@@ -80,11 +80,14 @@ fn loads(picture: &Picture, time: &Scale, drawn: &[Drawn<'_>]) -> Markup {
 
 fn schedule(picture: &Picture, time: &Scale, (name, class, schedule): Drawn<'_>) -> Markup {
     let count = picture.requests.len();
+    let summary = format!("{name} accepts {} of {count}", schedule.accepted.len());
     let height = 1.0 / count as f64;
     html! {
         figure.schedule {
-            div.ids { @for request in &picture.requests { span title=(request.id) { (request.id) } } }
-            svg role="img" aria-label={ (name) " accepts " (schedule.accepted.len()) " of " (count) } {
+            div.ids {
+                @for request in &picture.requests { span title=(request.id) { (request.id) } }
+            }
+            svg role="img" aria-label=(summary) {
                 (time.grid())
                 @for (index, request) in picture.requests.iter().enumerate() {
                     @let y = |share: f64| at((index as f64 + share) * height);

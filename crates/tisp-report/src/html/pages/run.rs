@@ -36,7 +36,8 @@ pub fn page(report: &RunReport) -> Page {
                 &format!("Sampled single decisions, with {overhead} of clock overhead."),
                 ranked.iter().map(|result| (&*result.selector, &result.latency_ns)),
             ))
-            (latencies("Response at the offered rate", "From each request's intended arrival.", responses))
+            (latencies("Response at the offered rate",
+                "From each request's intended arrival.", responses))
             (picture::sections(report))
             (section("The figures", if is_sampled { INTERVAL_NOTE } else { "" }, figures(report)))
         }
@@ -111,14 +112,15 @@ fn ratios(ranked: &[&SelectorResult]) -> Markup {
         Some(Row::new(&result.selector, ratio, marks.chain([Mark::ratio(ratio, "main")])))
     };
     let all: Vec<_> = ranked.iter().filter_map(row).collect();
+    let measured = (Mark::Range(0.2, 0.8, "main").sample(), "measured, with its range");
     let is_proven = ranked.iter().any(|result| result.proven_ratio.is_some());
     let proven = is_proven.then(|| (Mark::AtMost(0.6).sample(), "proven bound"));
     let chart = html! {
-        (key([(Mark::Range(0.2, 0.8, "main").sample(), "measured, with its range")].into_iter().chain(proven)))
+        (key([measured].into_iter().chain(proven)))
         (rows(&Scale::log("ratio", Row::values(&all, 1.0), number), &all))
     };
-    let lead = "The optimum over the selector's expected result: 1 is perfect, and lower is better. \
-        A range covers the optimum's bracket and the 95% interval of the trials.";
+    let lead = "The optimum over the selector's expected result: 1 is perfect, and lower is \
+        better. A range covers the optimum's bracket and the trials' 95% interval.";
     section("Ratio to the optimum", lead, chart)
 }
 

@@ -57,7 +57,8 @@ pub fn page(report: &SweepReport) -> Page {
                 summaries().filter_map(|own| Some((&*own.selector, own.requests_per_second?)))))
             (latencies("Decision latency", "The histograms of all cells, added up.",
                 summaries().map(|own| (&*own.selector, &own.latency_ns))))
-            (section("By selector", "", table(&SweepReport::SUMMARY_HEADER, 1, report.summary_rows())))
+            (section("By selector", "",
+                table(&SweepReport::SUMMARY_HEADER, 1, report.summary_rows())))
             (section("By cell", "", table(&SweepReport::CELL_HEADER, 2, report.cell_rows())))
         }
     };
@@ -76,7 +77,9 @@ fn ratios(summaries: &[SelectorSummary]) -> Markup {
         (key(meanings.map(|(class, meaning)| (Mark::Range(0.5, 0.5, class).sample(), meaning))))
         (rows(&Scale::log("ratio", Row::values(&all, 1.0), number), &all))
     };
-    html! { @if !all.is_empty() { (section("Ratio to the optimum", SweepReport::RATIO_NOTE, chart)) } }
+    html! {
+        @if !all.is_empty() { (section("Ratio to the optimum", SweepReport::RATIO_NOTE, chart)) }
+    }
 }
 
 fn by_capacity(report: &SweepReport) -> Markup {
