@@ -8,7 +8,7 @@ use std::time::Instant;
 use tisp::{Cli, Coins, Decision, Offer, Selector, SelectorKind};
 
 /// Long enough that reading the clock costs little.
-const STRETCH_REQUESTS: u64 = 200;
+const STRETCH_REQUESTS: u64 = 100;
 
 #[derive(Clone)]
 struct Subject {
@@ -42,7 +42,7 @@ fn main() -> std::process::ExitCode {
     let is_named = |name: &str| program.file_stem().is_some_and(|stem| stem == name);
     let subject = Subject {
         slowdown: if is_named("slowed") { 0.15 } else { 0.0 },
-        misfit: is_named("changed").then_some(1000),
+        misfit: is_named("changed").then_some(100),
         seen: 0,
         fitted: 0,
         stretch_start: None,

@@ -23,8 +23,8 @@ use super::{
 use crate::cli::progress;
 
 /// A turn has enough passes to decide this many segments, within the limits below.
-const TURN_SEGMENTS: u64 = 40_000;
-const MAX_TURN_PASSES: u64 = 8;
+const TURN_SEGMENTS: u64 = 16_000;
+const MAX_TURN_PASSES: u64 = 4;
 const REFERENCE_TURN_PASSES: u32 = 2;
 
 #[derive(Clone, Copy)]
