@@ -83,7 +83,7 @@ impl Batch {
     /// # Panics
     /// If `segments` is empty, out of order or overlapping (see
     /// [`merge_overlapping`](crate::merge_overlapping)), or `attributes` breaks its rules.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, segments: &[Segment], attributes: Attributes) {
         assert!(!segments.is_empty(), "a request has a segment");
         assert!(segments.is_sorted_by(|a, b| a.end() <= b.start()), "segments are disjoint");

@@ -47,8 +47,8 @@ impl Decimal {
     /// The number in units of `10^-places`, rounded down, if that is in range.
     pub fn floor_to_fixed(self, places: u32) -> Option<i128> {
         match self.places().checked_sub(places) {
-            Some(excess) => Some(self.digits.div_euclid(10_i128.saturating_pow(excess))),
-            None => self.to_fixed(places),
+            Some(excess @ 1..) => Some(self.digits.div_euclid(10_i128.saturating_pow(excess))),
+            _ => self.to_fixed(places),
         }
     }
 
@@ -129,6 +129,16 @@ mod tests {
         }
         assert_eq!("9".repeat(40).parse::<Decimal>(), Err(DecimalError::TooLong));
         assert_eq!("1e-9223372036854775808".parse::<Decimal>(), Err(DecimalError::TooLong));
+    }
+
+    #[test]
+    fn rounding_down_agrees_with_integer_division() {
+        for thousandths in (-300_000_i128..=300_000).step_by(125) {
+            for places in 0..=5 {
+                let expected = (thousandths * 10_i128.pow(places)).div_euclid(1000);
+                assert_eq!(Decimal::new(thousandths, -3).floor_to_fixed(places), Some(expected));
+            }
+        }
     }
 
     #[test]

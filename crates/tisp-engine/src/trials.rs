@@ -93,9 +93,11 @@ struct Experiment<'a> {
 /// The requests on one resource.
 struct Part<'a> {
     requests: Cow<'a, Batch>,
-    /// Ranked by value and then by the earlier trial, so that timing cannot change which is kept.
-    best: Mutex<((u128, Reverse<u64>), Vec<bool>)>,
+    best: Mutex<(Rank, Vec<bool>)>,
 }
+
+/// A schedule's value, and then the earlier trial, so that timing cannot change which is kept.
+type Rank = (u128, Reverse<u64>);
 
 impl<'a> Experiment<'a> {
     fn new(policy: &'a Policy, requests: &'a Batch, seed: u64) -> Self {

@@ -25,12 +25,16 @@ impl Selector for RandomOrGreedy {
         if !self.is_exclusive {
             return Decision::accept_if(offer.mark() || coins.flip(CHANCE_IF_ALONE));
         }
-        let segments = offer.request().segments();
-        if offer.fits()
-            && (segments.iter().any(|&segment| offer.meets_mark(segment))
-                || coins.flip(CHANCE_IF_ALONE))
-        {
-            return Decision::Accept;
+        if offer.fits() {
+            // A loop, since a closure would not be compiled for the store's instruction set.
+            for &segment in offer.request().segments() {
+                if offer.meets_mark(segment) {
+                    return Decision::Accept;
+                }
+            }
+            if coins.flip(CHANCE_IF_ALONE) {
+                return Decision::Accept;
+            }
         }
         offer.mark();
         Decision::Decline
