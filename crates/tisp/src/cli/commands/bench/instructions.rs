@@ -14,7 +14,9 @@ use crate::cli::progress;
 /// A process also starts, reads its input and warms up. That is the same in one with more passes,
 /// so the difference is the passes alone, and no symbols are needed to find them.
 const FEW_PASSES: u32 = 1;
-const MORE_PASSES: u32 = 5;
+/// Starting threads varies by some 50,000 instructions, which the further passes must dwarf.
+const FURTHER_SEGMENTS: u64 = 200_000;
+const MAX_FURTHER_PASSES: u64 = 2000;
 
 pub fn check_valgrind() -> Result<()> {
     let output = Command::new("valgrind").arg("--version").output();
@@ -29,8 +31,9 @@ pub fn count(Survey { program, entries, .. }: &mut Survey) -> Result<()> {
     let progress = progress::bar(entries.len() as u64);
     entries.par_iter_mut().try_for_each(|entry| {
         let few = count_process(program, entry, FEW_PASSES)?;
-        let more = count_process(program, entry, MORE_PASSES)?;
-        let passes = u64::from(MORE_PASSES - FEW_PASSES);
+        let segments = entry.benchmark.trace.segments.max(1);
+        let passes = FURTHER_SEGMENTS.div_ceil(segments).min(MAX_FURTHER_PASSES);
+        let more = count_process(program, entry, FEW_PASSES + passes as u32)?;
         entry.benchmark.instructions = Some(more.saturating_sub(few) / passes);
         progress.inc(1);
         Ok(())
