@@ -35,6 +35,11 @@ pub fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 
+/// A share such as `99.25%`, rounded down so that a missed target never looks met.
+pub fn percent(share: f64) -> String {
+    format!("{:.2}%", (share * 1e4 + 1e-9).floor() / 100.0)
+}
+
 /// A rate such as `25.3M`.
 pub fn rate(per_second: f64) -> String {
     scaled(per_second, ["", "k", "M", "G"])

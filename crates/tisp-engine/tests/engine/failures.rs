@@ -21,7 +21,8 @@ fn panicking() -> Policy {
 fn a_panic_is_reported_from_trials_replays_and_full_queues() {
     let trace = Arc::new(Trace::from(disjoint(1_000_000)));
     assert_eq!(expect(&panicking(), &trace.requests, 0, None).unwrap_err().to_string(), MESSAGE);
-    let replayed = Replay { policy: &panicking(), trace: &trace, seed: 0 }.pass(0, None, Box::new(Unobserved));
+    let replayed =
+        Replay { policy: &panicking(), trace: &trace, seed: 0 }.pass(0, None, Box::new(Unobserved));
     assert_eq!(replayed.err().unwrap().to_string(), MESSAGE);
     let policies = [built_in("greedy", &Conditions::default()), panicking()];
     assert_eq!(stream(&policies, disjoint(10_000), 1, 2).err().unwrap().to_string(), MESSAGE);
@@ -45,7 +46,9 @@ fn an_output_error_names_the_selector() {
             Err(io::ErrorKind::StorageFull.into())
         }
     }
-    let (greedy, trace) = (built_in("greedy", &Conditions::default()), Arc::new(disjoint(3).into()));
-    let replayed = Replay { policy: &greedy, trace: &trace, seed: 0 }.pass(0, None, Box::new(FullDisk));
+    let (greedy, trace) =
+        (built_in("greedy", &Conditions::default()), Arc::new(disjoint(3).into()));
+    let replayed =
+        Replay { policy: &greedy, trace: &trace, seed: 0 }.pass(0, None, Box::new(FullDisk));
     assert_eq!(replayed.err().unwrap().to_string(), "cannot record the results of selector greedy");
 }

@@ -20,8 +20,10 @@ fn a_small_trace_is_walked_exactly() {
 fn class_picks_are_weighted_and_not_sampled() {
     // Lengths 1 and 8 make four classes, of which two occur.
     let length = |index: i64| if index < 70 { 1 } else { 8 };
-    let requests = Batch::from_bounds((0..100).map(|index| [(10 * index, 10 * index + length(index))]));
-    let expectation = expect(&built_in("classify", &Conditions::of(&requests)), &requests, 0, Some(50)).unwrap();
+    let requests =
+        Batch::from_bounds((0..100).map(|index| [(10 * index, 10 * index + length(index))]));
+    let expectation =
+        expect(&built_in("classify", &Conditions::of(&requests)), &requests, 0, Some(50)).unwrap();
     assert!(expectation.exact && expectation.trials == 1);
     assert!((expectation.accepted.mean - 25.0).abs() < 1e-9);
 }

@@ -99,8 +99,3 @@ pub fn clipped(text: &str) -> Cow<'_, str> {
         None => text.into(),
     }
 }
-
-/// Rounded down, so that a near miss never reads as the target.
-pub fn percent(share: f64) -> String {
-    format!("{:.2}%", (share * 1e4 + 1e-9).floor() / 100.0)
-}

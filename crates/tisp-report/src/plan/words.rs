@@ -3,7 +3,7 @@
 use super::{ErlangB, Group, Plan, PlanReport, Service};
 use crate::{
     Amount,
-    text::{counted, grouped, printable, significant, table},
+    text::{counted, grouped, percent, printable, significant, table},
 };
 
 /// The sentence mentions the time served if it is this far below the target.
@@ -222,11 +222,6 @@ fn by_selector<'a>(
     let names: Vec<_> = plans.into_iter().map(|plan| printable(&plan.selector)).collect();
     let header: Vec<_> = leading.iter().copied().chain(names.iter().map(String::as_str)).collect();
     table(&header, text_columns, rows)
-}
-
-/// Rounded down, so that a near miss never reads as the target.
-fn percent(share: f64) -> String {
-    format!("{:.2}%", (share * 1e4 + 1e-9).floor() / 100.0)
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! A sweep in words and tables, for a terminal and for its page.
 
 use super::{SelectorSummary, SweepReport};
-use crate::text::{self, counted, printable};
+use crate::text::{self, counted, percent, printable};
 
 /// More would scroll the summary's heading away.
 const MAX_PRINTED_CELLS: usize = 48;
@@ -112,8 +112,4 @@ impl SelectorSummary {
             None => -self.accepted_share.unwrap_or(0.0),
         }
     }
-}
-
-fn percent(share: f64) -> String {
-    format!("{:.1}%", share * 100.0)
 }

@@ -15,6 +15,8 @@ use tisp_select::{Conditions, Policy};
 
 use super::{input::Input, model::saved_model, picture::picture};
 
+pub const MAX_TRIALS: u64 = 10_000_000;
+
 /// Makes the observer of each timed pass of a selector.
 pub type Observers<'a> = &'a dyn Fn(&Policy) -> Box<dyn Observer>;
 

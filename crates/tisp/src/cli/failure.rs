@@ -66,7 +66,9 @@ pub fn exit_code(result: anyhow::Result<()>) -> ExitCode {
 pub fn unless_closed(result: Result<(), impl Into<anyhow::Error>>) -> anyhow::Result<()> {
     let is_closed = |cause: &io::Error| cause.kind() == io::ErrorKind::BrokenPipe;
     match result.map_err(Into::into) {
-        Err(error) if error.chain().filter_map(|cause| cause.downcast_ref()).any(is_closed) => Ok(()),
+        Err(error) if error.chain().filter_map(|cause| cause.downcast_ref()).any(is_closed) => {
+            Ok(())
+        }
         other => other,
     }
 }

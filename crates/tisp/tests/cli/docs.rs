@@ -5,8 +5,10 @@ use std::{fs, path::Path};
 use crate::support::{Scratch, in_repository};
 
 fn pages() -> Vec<String> {
-    let names = fs::read_dir(in_repository("docs")).unwrap().map(|entry| entry.unwrap().file_name());
-    let in_docs = names.map(|name| format!("docs/{}", name.display())).filter(|name| name.ends_with(".md"));
+    let names =
+        fs::read_dir(in_repository("docs")).unwrap().map(|entry| entry.unwrap().file_name());
+    let in_docs =
+        names.map(|name| format!("docs/{}", name.display())).filter(|name| name.ends_with(".md"));
     in_docs.chain(["README.md", "datasets/README.md"].map(String::from)).collect()
 }
 
@@ -18,8 +20,12 @@ fn read(page: &str) -> String {
 fn script(page: &str) -> String {
     let text = read(page);
     let blocks = text.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());
-    let lines = blocks.flat_map(str::lines).map(|line| line.replace("cargo run --release --", "tisp"));
-    lines.filter(|line| !line.starts_with("cargo ") && !line.starts_with("tools/")).map(|line| line + "\n").collect()
+    let lines =
+        blocks.flat_map(str::lines).map(|line| line.replace("cargo run --release --", "tisp"));
+    lines
+        .filter(|line| !line.starts_with("cargo ") && !line.starts_with("tools/"))
+        .map(|line| line + "\n")
+        .collect()
 }
 
 #[test]
@@ -33,7 +39,8 @@ fn the_commands_shown_succeed() {
         let script = format!("cp -R \"$0\" datasets\n{}", script(&page));
         let mut shell = std::process::Command::new("bash");
         shell.args(["-euxo", "pipefail", "-c", &script]).arg(in_repository("datasets"));
-        let output = shell.current_dir(scratch.path(".")).env("PATH", &search_path).output().unwrap();
+        let output =
+            shell.current_dir(scratch.path(".")).env("PATH", &search_path).output().unwrap();
         assert!(output.status.success(), "{page}:\n{}", String::from_utf8_lossy(&output.stderr));
     }
 }
@@ -41,7 +48,9 @@ fn the_commands_shown_succeed() {
 #[test]
 fn links_lead_to_files() {
     for page in pages() {
-        for target in read(&page).split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()) {
+        for target in
+            read(&page).split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next())
+        {
             let exists = in_repository(&page).with_file_name("").join(target).exists();
             assert!(exists || target.starts_with("https://"), "{page} links to {target}");
         }

@@ -23,8 +23,10 @@ impl Selector for Reckless {
 }
 
 fn reckless() -> SelectorKind {
-    SelectorKind::new("reckless", "Accepts all", |setup| setup.number("panic", Some(0.5)).map(Reckless))
-        .parameter("panic", "The start to panic at")
+    SelectorKind::new("reckless", "Accepts all", |setup| {
+        setup.number("panic", Some(0.5)).map(Reckless)
+    })
+    .parameter("panic", "The start to panic at")
 }
 
 fn run_own(scratch: &Scratch, line: &str) -> (ExitCode, Value) {
@@ -40,7 +42,8 @@ fn an_own_selector_gets_the_commands_and_cannot_cause_a_conflict() {
     let (_, run) = run_own(&scratch, "run --workload scatter:n=500 -s reckless -s greedy --no-opt");
     assert_eq!(run["results"][0]["accepted"], run["results"][1]["accepted"]);
     assert!(run["results"][0]["accepted"]["mean"].as_u64().unwrap() < 300);
-    let (_, plan) = run_own(&scratch, "plan --workload vod:n=300 --target 90% -s reckless -s greedy");
+    let (_, plan) =
+        run_own(&scratch, "plan --workload vod:n=300 --target 90% -s reckless -s greedy");
     assert_eq!(plan["plans"][0]["selector"], "reckless");
     assert_eq!(plan["plans"][0]["capacity"], plan["plans"][1]["capacity"]);
     let (code, bounds) = run_own(&scratch, "bounds -s reckless");
@@ -65,7 +68,10 @@ fn many_producers_on_a_tiny_queue_lose_nothing() {
     let starts = Arc::new(Mutex::new(Vec::new()));
     let seen = starts.clone();
     let builder = Ingest::builder("greedy").queue_batches(1).batch_requests(2);
-    let ingest = builder.on_decision(move |request, _| seen.lock().unwrap().push(request.start())).start().unwrap();
+    let ingest = builder
+        .on_decision(move |request, _| seen.lock().unwrap().push(request.start()))
+        .start()
+        .unwrap();
     for first in (0..PRODUCERS).map(|producer| producer * EACH) {
         let mut producer = ingest.producer();
         thread::spawn(move || {
@@ -84,10 +90,14 @@ fn many_producers_on_a_tiny_queue_lose_nothing() {
 
 #[test]
 fn producers_learn_that_the_selector_has_failed() {
-    let ingest = Ingest::builder("reckless:panic=0").selector(reckless()).batch_requests(1).start().unwrap();
+    let ingest =
+        Ingest::builder("reckless:panic=0").selector(reckless()).batch_requests(1).start().unwrap();
     let mut producer = ingest.producer();
     assert!(producer.submit(&[]).is_err());
     while producer.submit(&[Segment::new(0, 1).unwrap()]).is_ok() {}
     drop(producer);
-    assert_eq!(ingest.finish().unwrap_err().to_string(), "selector reckless:panic=0 panicked: told to panic");
+    assert_eq!(
+        ingest.finish().unwrap_err().to_string(),
+        "selector reckless:panic=0 panicked: told to panic"
+    );
 }

@@ -11,8 +11,14 @@ const BLOCKING: &str = "id,start,end\na,0,10\na,20,30\n=b,5,6\nc,25,40\n";
 #[test]
 fn the_result_has_the_documented_keys() {
     let result = Scratch::new().write("t.csv", BLOCKING).json("run t.csv -s greedy --seed 4");
-    assert_eq!((&result["schema"], &result["kind"], &result["seed"]), (&json!(1), &json!("run"), &json!(4)));
-    assert_eq!(result["command"], json!(["tisp", "run", "t.csv", "-s", "greedy", "--seed", "4", "--json", "-"]));
+    assert_eq!(
+        (&result["schema"], &result["kind"], &result["seed"]),
+        (&json!(1), &json!("run"), &json!(4))
+    );
+    assert_eq!(
+        result["command"],
+        json!(["tisp", "run", "t.csv", "-s", "greedy", "--seed", "4", "--json", "-"])
+    );
     for (key, count) in [("requests", 3), ("segments", 4), ("max_segments", 2), ("skipped", 0)] {
         assert_eq!(result["trace"][key], count);
     }
@@ -21,7 +27,8 @@ fn the_result_has_the_documented_keys() {
     assert_eq!(greedy["accepted"], json!({"mean": 1, "low": 1, "high": 1}));
     assert_eq!(greedy["ratio"], json!({"low": 2.0, "high": 2.0}));
     assert!(greedy["requests_per_second"].as_f64().unwrap() > 0.0);
-    let latencies = ["p50", "p99", "p999", "max"].map(|key| greedy["latency_ns"][key].as_u64().unwrap());
+    let latencies =
+        ["p50", "p99", "p999", "max"].map(|key| greedy["latency_ns"][key].as_u64().unwrap());
     assert!(latencies.is_sorted() && latencies[3] > 0);
 }
 
@@ -40,7 +47,8 @@ fn the_objective_sets_the_value_and_the_ratio() {
 #[test]
 fn decisions_say_why_and_by_whom() {
     let scratch = Scratch::new();
-    let rows = scratch.write("t.csv", BLOCKING).ok("run t.csv -s greedy -s threshold:max=1 --decisions -");
+    let rows =
+        scratch.write("t.csv", BLOCKING).ok("run t.csv -s greedy -s threshold:max=1 --decisions -");
     assert_eq!(
         rows,
         "selector,id,decision,reason,blocked_by\n\
@@ -76,9 +84,15 @@ fn tiny_inputs_give_sensible_output_for_every_selector() {
 
 #[test]
 fn a_proven_ratio_is_shown_only_under_its_conditions() {
-    let proven = |flags: &str| Scratch::new().json(&format!("run -s greedy --no-opt {flags}"))["results"][0]["proven_ratio"].as_f64();
+    let proven = |flags: &str| {
+        Scratch::new().json(&format!("run -s greedy --no-opt {flags}"))["results"][0]["proven_ratio"].as_f64()
+    };
     assert_eq!(proven("--workload unit:n=50,t=3"), Some(6.0));
-    for flags in ["--workload unit:n=50 --capacity 2", "--workload unit:n=50 --objective length", "--workload scatter:n=50"] {
+    for flags in [
+        "--workload unit:n=50 --capacity 2",
+        "--workload unit:n=50 --objective length",
+        "--workload scatter:n=50",
+    ] {
         assert_eq!(proven(flags), None, "{flags}");
     }
 }
@@ -93,7 +107,9 @@ fn a_saved_result_renders_as_it_first_did() {
 #[test]
 fn histograms_are_exported_whole() {
     let scratch = Scratch::new();
-    let result = scratch.json("run --workload scatter:n=2000 -s greedy --no-opt --rate 100k --hgrm h --hlog l.hlog");
+    let result = scratch.json(
+        "run --workload scatter:n=2000 -s greedy --no-opt --rate 100k --hgrm h --hlog l.hlog",
+    );
     assert_eq!(result["results"][0]["open_loop"]["response_ns"]["samples"], 2000);
     assert!(scratch.read("h/greedy.response.hgrm").contains("Total count    =         2000]"));
     assert!(scratch.path("h/greedy.decision.hgrm").exists());
@@ -102,11 +118,17 @@ fn histograms_are_exported_whole() {
     let samples = |entry| match entry {
         LogEntry::Interval(interval) if interval.tag().unwrap().as_str() == "greedy.response" => {
             let empty = tisp_report::Latency::of(&hdrhistogram::Histogram::new(3).unwrap());
-            tisp_report::Latency { histogram: interval.encoded_histogram().into(), ..empty }.decode().unwrap().len()
+            tisp_report::Latency { histogram: interval.encoded_histogram().into(), ..empty }
+                .decode()
+                .unwrap()
+                .len()
         }
         _ => 0,
     };
-    assert_eq!(IntervalLogIterator::new(log.as_bytes()).map(Result::unwrap).map(samples).sum::<u64>(), 2000);
+    assert_eq!(
+        IntervalLogIterator::new(log.as_bytes()).map(Result::unwrap).map(samples).sum::<u64>(),
+        2000
+    );
 }
 
 #[test]

@@ -12,7 +12,8 @@ use crate::support::Scratch;
 /// Starts a stream on a pipe that stays open, and has it decide two requests, one at a time.
 fn decide_on_a_slow_pipe(scratch: &Scratch) -> Child {
     let mut command = scratch.command("run - --stream -s greedy --decisions - --json r.json");
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     let mut lines = BufReader::new(child.stdout.as_mut().unwrap()).lines().skip(1);
     for (rows, fate) in [("start,end\n0,5\n", ",accepted,"), ("4,9\n", ",declined,conflict,")] {
         child.stdin.as_mut().unwrap().write_all(rows.as_bytes()).unwrap();
@@ -42,7 +43,10 @@ fn ctrl_c_gives_the_results_so_far() {
     assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
     assert_eq!(child.wait().unwrap().code(), Some(130));
     let result = saved(&scratch);
-    assert_eq!((result["partial"].as_bool(), result["trace"]["requests"].as_u64()), (Some(true), Some(2)));
+    assert_eq!(
+        (result["partial"].as_bool(), result["trace"]["requests"].as_u64()),
+        (Some(true), Some(2))
+    );
     assert!(scratch.ok("report r.json").contains("PARTIAL"));
 }
 
@@ -62,7 +66,11 @@ fn a_stream_decides_as_a_run_in_memory_does() {
 #[test]
 fn a_selector_asks_for_what_a_stream_cannot_tell() {
     let scratch = Scratch::new();
-    assert!(scratch.fails(2, "run --workload unit:n=9 --stream -s classify").contains("classify needs min="));
+    assert!(
+        scratch
+            .fails(2, "run --workload unit:n=9 --stream -s classify")
+            .contains("classify needs min=")
+    );
     scratch.ok("run --workload unit:n=9 --stream -s classify:min=1,max=9");
 }
 
@@ -70,6 +78,8 @@ fn a_selector_asks_for_what_a_stream_cannot_tell() {
 fn a_late_error_prints_no_result_and_leaves_no_file() {
     let scratch = Scratch::new();
     scratch.write("t.csv", "arrival,start,end\n0,0,5\n10,9,12\n");
-    assert!(scratch.fails(1, "run t.csv --stream -s greedy --decisions d.csv").contains("starts at 9"));
+    assert!(
+        scratch.fails(1, "run t.csv --stream -s greedy --decisions d.csv").contains("starts at 9")
+    );
     assert!(!scratch.path("d.csv").exists());
 }

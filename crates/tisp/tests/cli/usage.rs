@@ -8,8 +8,14 @@ use crate::support::Scratch;
 fn every_command_has_an_example_and_completes() {
     let scratch = Scratch::new();
     let help = scratch.ok("--help");
-    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
-    let commands = listed.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next());
+    let listed = help
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1)
+        .take_while(|line| !line.is_empty());
+    let commands = listed
+        .filter(|line| !line.starts_with("   "))
+        .filter_map(|line| line.split_whitespace().next());
     let commands: Vec<_> = commands.filter(|&command| command != "help").collect();
     assert!(commands.len() >= 14, "{commands:?}");
     let completions = scratch.ok("completions fish");

@@ -7,10 +7,10 @@ use crate::{
     html::{
         Page,
         draw::{Mark, Plot, Row, SERIES, Scale, legend, number, rows},
-        parts::{facts, notes, percent, section, table, tiles},
+        parts::{facts, notes, section, table, tiles},
     },
     plan::{ErlangB, Group, Plan, PlanReport, Service},
-    text::{counted, grouped, significant},
+    text::{counted, grouped, percent, significant},
 };
 
 const OUT_OF_REACH: &str = "out of reach";

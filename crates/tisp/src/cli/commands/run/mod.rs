@@ -14,15 +14,13 @@ use tisp_report::{Body, run::RunReport, text};
 use self::{decisions::Decisions, histograms::IntervalLog};
 use crate::cli::{
     Context,
-    experiment::Experiment,
+    experiment::{Experiment, MAX_TRIALS},
     failure::{Failure, unless_closed, warn},
     input::InputArgs,
     model::{EffortArgs, ModelArgs, SelectorArgs},
     output::OutputArgs,
     progress, quantity,
 };
-
-const MAX_TRIALS: u64 = 10_000_000;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -125,7 +123,9 @@ impl Args {
         if let Some(decisions) = &records.decisions {
             for policy in &policies {
                 let replay = Replay { policy, trace: &input.trace, seed: context.seed };
-                unless_closed(replay.pass(0, None, Box::new(decisions.observer(policy))).map(drop))?;
+                unless_closed(
+                    replay.pass(0, None, Box::new(decisions.observer(policy))).map(drop),
+                )?;
             }
         }
         let experiment = Experiment {

@@ -13,11 +13,12 @@ use tisp_io::ReadOptions;
 use tisp_report::{Amount, text::grouped};
 use toml::Spanned;
 
-use crate::cli::{Context, input::InputArgs, model::RuleArgs, output::read_text};
+use crate::cli::{
+    Context, experiment::MAX_TRIALS, input::InputArgs, model::RuleArgs, output::read_text,
+};
 
 /// The result of this many still fits in a file that `merge` and `report` read.
 const MAX_CELLS: usize = 250_000;
-const MAX_TRIALS: u64 = 10_000_000;
 
 /// A sweep file that has been checked.
 pub struct Sweep {
