@@ -31,8 +31,13 @@ impl Default for Latencies {
 
 impl Latencies {
     fn add(&mut self, other: &Self) {
-        self.decision_ns += &other.decision_ns;
-        self.response_ns += &other.response_ns;
+        for (sum, more) in [
+            (&mut self.decision_ns, &other.decision_ns),
+            (&mut self.response_ns, &other.response_ns),
+        ] {
+            // Adding visits every bucket, which a short pass would notice.
+            if sum.is_empty() { sum.clone_from(more) } else { *sum += more }
+        }
     }
 }
 

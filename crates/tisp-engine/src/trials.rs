@@ -150,7 +150,8 @@ impl<'a> Experiment<'a> {
             // Floats are added in a fixed order.
             parts.collect::<Vec<_>>().into_iter().fold(Sample::default(), Sample::plus)
         };
-        trials.into_par_iter().map(trial).collect()
+        // Handing out one trial at a time keeps both a fast and a slow core busy.
+        trials.collect::<Vec<_>>().into_par_iter().with_max_len(1).map(trial).collect()
     }
 
     /// `None` if `coins` has too many outcomes.

@@ -18,6 +18,7 @@ pub struct Arena<const WORDS: usize> {
 }
 
 impl<const WORDS: usize> Arena<WORDS> {
+    #[inline(always)]
     pub fn add(&mut self, block: Block<WORDS>) -> BlockId {
         if let Some(id) = self.free.pop() {
             self[id] = block;

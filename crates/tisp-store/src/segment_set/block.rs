@@ -28,6 +28,7 @@ pub const MAX_BOUNDS: usize = 88;
 
 impl<const WORDS: usize> Block<WORDS> {
     /// `bounds` are sorted starts and ends. The first and the last are cut to the range.
+    #[inline(always)]
     pub fn new(low: Tick, high: Tick, bounds: &[Tick]) -> Self {
         const { assert!((WORDS + 2).is_multiple_of(8) && WORDS * 4 <= MAX_BOUNDS) };
         let mut block = Self { low, high, words: [0; WORDS] };
@@ -46,6 +47,7 @@ impl<const WORDS: usize> Block<WORDS> {
     }
 
     /// The starts and ends as ticks.
+    #[inline(always)]
     pub fn bounds<'a>(&self, buffer: &'a mut [Tick; MAX_BOUNDS]) -> &'a [Tick] {
         with_lane!(self.span(), L => {
             let lanes = self.lanes::<L>();

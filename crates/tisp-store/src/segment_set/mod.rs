@@ -185,9 +185,14 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
     }
 
     fn split(&mut self, id: BlockId, incoming: Tick) {
-        let [left, right] = split::split(&self.blocks[id], incoming);
-        self.blocks[id] = left;
-        let right_id = self.blocks.add(right);
+        let right_id = self.backend.enable(
+            #[inline(always)]
+            || {
+                let [left, right] = split::split(&self.blocks[id], incoming);
+                self.blocks[id] = left;
+                self.blocks.add(right)
+            },
+        );
         self.directory.add_after(&self.blocks, id, right_id);
     }
 }

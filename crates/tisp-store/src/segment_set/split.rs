@@ -5,6 +5,7 @@ use tisp_core::Tick;
 use super::block::{Block, MAX_BOUNDS};
 
 /// Halves `block`, in which a segment starting at `incoming` found no room. Each half has room.
+#[inline(always)]
 pub fn split<const WORDS: usize>(block: &Block<WORDS>, incoming: Tick) -> [Block<WORDS>; 2] {
     let mut buffer = [0; MAX_BOUNDS];
     let bounds = block.bounds(&mut buffer);
