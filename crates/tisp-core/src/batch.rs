@@ -104,6 +104,39 @@ impl Batch {
         push_unless_default(&mut self.resources, index, attributes.resource, 0);
     }
 
+    /// Appends many requests with default attributes: the first has `segment_counts[0]` of `bounds`,
+    /// and so on. If they break the rules of [`push`](Self::push), it changes nothing and says false.
+    #[inline]
+    #[must_use]
+    pub fn extend_plain(
+        &mut self,
+        segment_counts: &[u64],
+        bounds: impl Iterator<Item = (Tick, Tick)>,
+    ) -> bool {
+        const FILLER: Segment = Segment::new(0, 1).unwrap();
+        let (offset_count, segment_count) = (self.offsets.len(), self.segments.len());
+        // Faults are only noted on the way, since loops with no exit are several times faster.
+        let mut is_valid = !self.has_arrivals();
+        self.segments.extend(bounds.map(|(start, end)| {
+            is_valid &= start < end;
+            Segment::new(start, end).unwrap_or(FILLER)
+        }));
+        let mut offset = segment_count;
+        self.offsets.extend(segment_counts.iter().map(|&count| {
+            let end = offset.saturating_add(usize::try_from(count).unwrap_or(usize::MAX));
+            let own = self.segments.get(offset..end).unwrap_or_default();
+            is_valid &= !own.is_empty() && own.is_sorted_by(|a, b| a.end() <= b.start());
+            offset = end;
+            end as u32
+        }));
+        is_valid &= offset == self.segments.len() && offset <= Self::MAX_SEGMENTS;
+        if !is_valid {
+            self.offsets.truncate(offset_count);
+            self.segments.truncate(segment_count);
+        }
+        is_valid
+    }
+
     /// The number of requests.
     #[inline]
     pub fn len(&self) -> usize {
@@ -232,6 +265,18 @@ mod tests {
         assert_eq!(batch.iter().map(|request| request.attributes()).collect::<Vec<_>>(), given);
         assert_eq!(batch.indices_by_resource(), [vec![0, 2], vec![], vec![1]]);
         assert!(!batch.select([2, 0]).has_demands());
+    }
+
+    #[test]
+    fn many_requests_go_in_whole_or_not_at_all() {
+        let mut batch = Batch::default();
+        let bounds = [(0, 5), (5, 9), (1, 2)];
+        assert!(batch.extend_plain(&[2, 1], bounds.into_iter()));
+        for counts in [&[3][..], &[2], &[2, 2], &[2, 0, 1], &[2, u64::MAX]] {
+            assert!(!batch.extend_plain(counts, bounds.into_iter()), "{counts:?}");
+        }
+        assert!(!batch.extend_plain(&[1], [(4, 4)].into_iter()));
+        assert_eq!(batch, Batch::from_bounds([&bounds[..2], &bounds[2..]]));
     }
 
     #[test]

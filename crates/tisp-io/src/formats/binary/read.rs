@@ -146,34 +146,22 @@ impl Reader {
 
     fn append_requests(&mut self, requests: &mut Batch) -> Option<()> {
         let Self { block, segments, .. } = self;
-        let bounds = block.starts.iter().zip(&block.lengths);
-        let mut given = bounds
-            .map(|(&start, &length)| Segment::new(tick(start), tick(start.wrapping_add(length))));
-        let is_plain = [&block.arrivals, &block.weights, &block.demands, &block.resources]
-            .iter()
-            .all(|column| column.is_empty());
-        // With a constant length and attributes, most of `push` compiles away.
-        if is_plain
-            && block.segment_counts.iter().all(|&count| count == 1)
-            && given.len() == block.segment_counts.len()
-        {
-            return given.try_for_each(|segment| {
-                segment.map(|only| requests.push(&[only], Attributes::default()))
-            });
+        let stored = block.starts.iter().zip(&block.lengths);
+        let bounds =
+            stored.map(|(&start, &length)| (tick(start), tick(start.wrapping_add(length))));
+        let optional = [&block.arrivals, &block.weights, &block.demands, &block.resources];
+        if optional.iter().all(|column| column.is_empty()) {
+            return requests.extend_plain(&block.segment_counts, bounds).then_some(());
         }
         segments.clear();
-        for segment in given {
-            segments.push(segment?);
+        for (start, end) in bounds {
+            segments.push(Segment::new(start, end)?);
         }
         let mut rest = &segments[..];
         for (index, &count) in block.segment_counts.iter().enumerate() {
             let own = rest.split_off(..usize::try_from(count).ok()?)?;
             if own.is_empty() || !own.is_sorted_by(|a, b| a.end() <= b.start()) {
                 return None;
-            }
-            if is_plain {
-                requests.push(own, Attributes::default());
-                continue;
             }
             let attributes = Attributes {
                 arrival: block.arrivals.get(index).copied().map(tick),

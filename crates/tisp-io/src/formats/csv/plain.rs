@@ -79,17 +79,12 @@ impl PlainRows {
     /// alone fits in the registers. True if there may be more.
     fn parse_standard_block(&self, lines: &mut Lines<'_>, sink: &mut Collector) -> bool {
         let bytes = lines.rest().as_bytes();
-        let read = |position: usize| {
-            let mut values = [0; 3];
-            let length = read_row(&bytes[position..], self.separator, &mut values)?;
-            Some((u64::try_from(values[0]).ok()?, Segment::new(values[1], values[2])?, length))
-        };
         // Reading one row first spares a file that never takes this path the setting up.
-        let Some((_, filler, _)) = read(0) else { return false };
+        let Some((_, filler, _)) = self.standard_row(bytes) else { return false };
         let (mut ids, mut segments) = ([0; BLOCK_ROWS], [filler; BLOCK_ROWS]);
         let (mut row_starts, mut count) = ([0; BLOCK_ROWS + 1], 0);
         while count < BLOCK_ROWS
-            && let Some((id, segment, length)) = read(row_starts[count])
+            && let Some((id, segment, length)) = self.standard_row(&bytes[row_starts[count]..])
         {
             (ids[count], segments[count]) = (id, segment);
             row_starts[count + 1] = row_starts[count] + length;
@@ -99,6 +94,14 @@ impl PlainRows {
         sink.row_count += taken as u64;
         lines.advance(row_starts[taken], taken as u64);
         taken == BLOCK_ROWS
+    }
+
+    /// The id, the segment and the length in bytes of the row that `bytes` start with.
+    #[inline(always)]
+    fn standard_row(&self, bytes: &[u8]) -> Option<(u64, Segment, usize)> {
+        let mut values = [0; 3];
+        let length = read_row(bytes, self.separator, &mut values)?;
+        Some((u64::try_from(values[0]).ok()?, Segment::new(values[1], values[2])?, length))
     }
 
     #[inline(always)]
