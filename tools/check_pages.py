@@ -103,9 +103,7 @@ def make_page(tisp: Path, folder: Path, name: str) -> Path:
 def faults_of(browser: Browser, path: Path, width: int, shot: Path | None) -> list[str]:
     faults: list[str] = []
     requests: list[str] = []
-    with browser.new_page(
-        viewport={"width": width, "height": 800}, offline=True
-    ) as page:
+    with browser.new_page(viewport={"width": width, "height": 800}, offline=True) as page:
         page.on("console", lambda message: faults.append(f"console: {message.text}"))
         page.on("pageerror", lambda error: faults.append(f"error: {error}"))
         page.on("request", lambda request: requests.append(request.url))
@@ -138,9 +136,7 @@ def main() -> None:
         for file, contents in FILES.items():
             (folder / file).write_text(contents, encoding="utf-8")
         paths = [make_page(options.tisp.resolve(), folder, page) for page in COMMANDS]
-        browser = playwright.chromium.launch(
-            executable_path=chromium, args=CHROMIUM_FLAGS
-        )
+        browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
         for path in paths:
             for screen, width in WIDTHS.items():
                 label = f"{path.stem}-{screen}"

@@ -41,8 +41,7 @@ def run_shards(
     """Runs all shards, and saves each in `folder` as it arrives."""
     shards = [f"{number}/{count}" for number in range(1, count + 1)]
     futures = [
-        client.submit(run_shard, command, shard, retries=retries, pure=False)
-        for shard in shards
+        client.submit(run_shard, command, shard, retries=retries, pure=False) for shard in shards
     ]
     parts: list[Path] = []
     arrivals = as_completed(futures, loop=client.loop)

@@ -54,7 +54,7 @@ impl InputArgs {
         self
     }
 
-    /// Reads and reshapes the whole trace, and prints the reader's warnings.
+    /// Reads and reshapes the whole trace.
     pub fn load(&self, seed: u64) -> Result<Input> {
         let (trace, reading) = match self.origin()? {
             Origin::File(path) => tisp_io::read(path, &self.options, seed)?,
@@ -64,6 +64,11 @@ impl InputArgs {
                 (tisp_io::reshape(trace, &self.options, seed, &mut reading)?, reading)
             }
         };
+        self.loaded(trace, reading)
+    }
+
+    /// Names a trace that was read as these flags say, and prints the reader's warnings.
+    pub fn loaded(&self, trace: Trace, reading: Reading) -> Result<Input> {
         reading.warnings.iter().for_each(warn);
         Ok(Input { name: self.origin()?.name(), trace: Arc::new(trace), reading })
     }

@@ -17,7 +17,7 @@ pub fn spinner(message: &'static str) -> ProgressBar {
     styled(ProgressBar::new_spinner().with_message(message), "{spinner} {elapsed} {wide_msg}")
 }
 
-pub fn styled(bar: ProgressBar, template: &str) -> ProgressBar {
+fn styled(bar: ProgressBar, template: &str) -> ProgressBar {
     let style = ProgressStyle::with_template(template).expect("the template is valid");
     restyled(bar, style)
 }

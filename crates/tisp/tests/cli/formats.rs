@@ -68,3 +68,11 @@ fn greedy_gives_the_known_counts_from_the_raw_files() {
         assert_eq!(result["results"][0]["accepted"]["mean"], accepted, "{input}");
     }
 }
+
+#[test]
+fn a_row_of_totals_earns_a_warning() {
+    let output = Scratch::new()
+        .write("t.csv", "id,start,end\n1,0,5\n2,5,9\nTotal,5,14\n")
+        .exits(0, "stats t.csv");
+    assert!(String::from_utf8_lossy(&output.stderr).contains("a row of totals"));
+}

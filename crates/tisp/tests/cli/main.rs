@@ -14,6 +14,7 @@ mod library;
 mod opt;
 mod plan;
 mod run;
+mod saved;
 mod stats;
 mod stream;
 mod support;

@@ -12,8 +12,8 @@ use tisp_select::{Conditions, Registry};
 
 use crate::cli::{
     Context,
-    failure::{Failure, warn},
-    input::{Input, InputArgs},
+    failure::Failure,
+    input::InputArgs,
     model::{RuleArgs, SelectorArgs},
     output::OutputArgs,
     progress,
@@ -22,11 +22,17 @@ use crate::cli::{
 const DEFAULT_SELECTORS: [&str; 2] = ["greedy", "adaptive"];
 const SEEDS_WHEN_GROWN: u64 = 5;
 
+const EXAMPLES: &str = "\
+Examples:
+  tisp plan ViewingActivity.csv --grow 50 --html plan.html
+  tisp plan sessions.csv --demand bitrate --resource server --target 99.9%";
+
 /// Find the least capacity that serves a share of the requests
 ///
 /// Compares greedy and adaptive, unless selectors are named. With no input, it plans for a built-in
 /// Video-on-Demand evening. Exits with 3 if a selector cannot reach the target.
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The share of the objective to serve, such as 99% or 0.999
     #[arg(long, value_name = "SHARE", default_value = "99%")]
@@ -38,13 +44,13 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 16, value_parser = clap::value_parser!(u32).range(1..=100_000))]
     trials: u32,
     #[command(flatten)]
-    input: InputArgs,
-    #[command(flatten)]
     rules: RuleArgs,
     #[command(flatten)]
     selectors: SelectorArgs,
     #[command(flatten)]
     output: OutputArgs,
+    #[command(flatten, next_help_heading = None)]
+    input: InputArgs,
 }
 
 impl Args {
@@ -76,18 +82,12 @@ impl Args {
         // A file is read once, since it may be a pipe.
         let file = self.input.path.as_deref().filter(|_| seeds > 1);
         let original = file.map(|path| tisp_io::load(path, &self.input.options)).transpose()?;
-        let first = match (file, &original) {
-            (Some(path), Some(original)) => {
+        let first = match &original {
+            Some(original) => {
                 let (trace, reading) = self.draw(Some(original), context.seed)?;
-                reading.warnings.iter().for_each(warn);
-                let name = if path.as_os_str() == "-" {
-                    "standard input".into()
-                } else {
-                    path.display().to_string()
-                };
-                Input { name, trace: trace.into(), reading }
+                self.input.loaded(trace, reading)?
             }
-            _ => self.input.load(context.seed)?,
+            None => self.input.load(context.seed)?,
         };
 
         let bar = progress::bar(seeds);
