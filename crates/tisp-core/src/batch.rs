@@ -124,8 +124,9 @@ impl Batch {
         let mut offset = segment_count;
         self.offsets.extend(segment_counts.iter().map(|&count| {
             let end = offset.saturating_add(usize::try_from(count).unwrap_or(usize::MAX));
-            let own = self.segments.get(offset..end).unwrap_or_default();
-            is_valid &= !own.is_empty() && own.is_sorted_by(|a, b| a.end() <= b.start());
+            let is_request =
+                |own: &[Segment]| !own.is_empty() && own.is_sorted_by(|a, b| a.end() <= b.start());
+            is_valid &= count == 1 || self.segments.get(offset..end).is_some_and(is_request);
             offset = end;
             end as u32
         }));

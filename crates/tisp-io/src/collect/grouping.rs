@@ -139,7 +139,11 @@ impl Requests {
                 self.seen.first_position(Id::Number(id), Some(self.run_count));
                 self.run_count += 1;
                 Id::Number(id).push_to(&mut self.ids, self.batch.len());
-                self.batch.push(own, Attributes::default());
+                match own {
+                    // With a constant length, most of `push` compiles away.
+                    [only] => self.batch.push(&[*only], Attributes::default()),
+                    _ => self.batch.push(own, Attributes::default()),
+                }
                 taken += own.len();
                 continue;
             }

@@ -82,13 +82,13 @@ impl PlainRows {
         // Reading one row first spares a file that never takes this path the setting up.
         let Some((_, filler, _)) = self.standard_row(bytes) else { return false };
         let (mut ids, mut segments) = ([0; BLOCK_ROWS], [filler; BLOCK_ROWS]);
-        let (mut row_starts, mut count) = ([0; BLOCK_ROWS + 1], 0);
+        let (mut row_starts, mut count, mut position) = ([0; BLOCK_ROWS + 1], 0, 0);
         while count < BLOCK_ROWS
-            && let Some((id, segment, length)) = self.standard_row(&bytes[row_starts[count]..])
+            && let Some((id, segment, length)) = self.standard_row(&bytes[position..])
         {
             (ids[count], segments[count]) = (id, segment);
-            row_starts[count + 1] = row_starts[count] + length;
-            count += 1;
+            (count, position) = (count + 1, position + length);
+            row_starts[count] = position;
         }
         let taken = sink.requests.add_plain_rows(&ids[..count], &segments[..count]);
         sink.row_count += taken as u64;
@@ -168,17 +168,20 @@ fn integer(window: &Window, position: u8) -> Option<(Tick, u8)> {
 
 #[inline(always)]
 fn digits(window: &Window, first: u8) -> Option<(Tick, u8)> {
-    let (mut value, count) = eight_digits(window, first);
-    let mut end = first + count;
-    while window[usize::from(end)].is_ascii_digit() {
-        let (more, count) = eight_digits(window, end);
-        end += count;
-        if end - first > MAX_DIGITS {
-            return None;
+    let mut value = 0;
+    // Each word's place is a constant, so that reading it need not wait for the count of the last.
+    for offset in [0, 8, 16] {
+        let (more, count) = eight_digits(window, first + offset);
+        if offset + count > MAX_DIGITS {
+            break;
         }
         value = value * POWERS_OF_TEN[usize::from(count)] + more;
+        let end = first + offset + count;
+        if !window[usize::from(end)].is_ascii_digit() {
+            return Some((Tick::try_from(value).ok()?, end));
+        }
     }
-    Some((Tick::try_from(value).ok()?, end))
+    None
 }
 
 /// The value and count of the one to eight digits at `position`, read as one word.
