@@ -9,6 +9,7 @@ use crate::cli::{Context, output::print};
 
 /// Selectors, workloads and adversaries, with their parameters
 #[derive(clap::Args)]
+#[command(after_help = "Examples:\n  tisp list\n  tisp list selectors")]
 pub struct Args {
     /// List only these
     #[arg(value_enum)]
