@@ -13,6 +13,7 @@ mod html;
 mod library;
 mod opt;
 mod plan;
+mod released;
 mod run;
 mod saved;
 mod stats;
