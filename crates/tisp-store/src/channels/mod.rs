@@ -77,6 +77,7 @@ impl Channels {
 
     /// Takes the channels that `fits` has just found for the same `segments` and `demand`.
     pub fn add(&mut self, segments: &[Segment], demand: u64) {
+        debug_assert!(self.has_found(segments, demand), "`add` follows a successful `fits`");
         let mut wanted = demand;
         // Only the last run found can be split, so the other indices hold.
         for position in 0..self.found.len() {
@@ -97,6 +98,20 @@ impl Channels {
         self.found.clear();
     }
 
+    /// Whether `found` is free for `segments`, and reaches `demand` only with its last run.
+    fn has_found(&self, segments: &[Segment], demand: u64) -> bool {
+        let mut total = 0;
+        for &(index, free) in &self.found {
+            let banks = &self.runs[index];
+            let is_busy = |&segment| banks.busy.peak(segment, Busy::NONE).0 & free != 0;
+            if total >= demand || segments.iter().any(is_busy) {
+                return false;
+            }
+            total += banks.count * u64::from(free.count_ones());
+        }
+        total >= demand
+    }
+
     /// Marks `bits` busy in the first `count` banks of a run, which become a run of their own.
     fn take(&mut self, index: usize, count: u64, bits: u64, segments: &[Segment]) {
         let banks = &mut self.runs[index];
@@ -112,6 +127,27 @@ impl Channels {
     /// Frees what lies before `tick`. No later segment may start before it.
     pub fn forget_before(&mut self, tick: Tick) {
         self.runs.iter_mut().for_each(|banks| banks.busy.forget_before(tick));
+    }
+
+    /// Panics unless the banks are consistent and hold `count` channels in all.
+    #[cfg(test)]
+    fn verify(&self, count: u64) {
+        let all_time = Segment::new(Tick::MIN, Tick::MAX).unwrap();
+        let mut total = 0;
+        for (index, banks) in self.runs.iter().enumerate() {
+            banks.busy.verify();
+            assert!(banks.count > 0, "run {index} is empty");
+            let is_last_bank = index + 1 == self.runs.len() && banks.count == 1;
+            assert!(banks.missing == 0 || is_last_bank, "only the last bank is partial");
+            let used = banks.busy.peak(all_time, Busy::NONE).0;
+            assert_eq!(used & banks.missing, 0, "only channels that exist are busy");
+            total += banks.count * u64::from(banks.missing.count_zeros());
+        }
+        assert_eq!(total, count, "splitting runs keeps every channel");
+        assert!(self.found.is_sorted_by(|a, b| a.0 < b.0));
+        for &(index, free) in &self.found {
+            assert!(free != 0 && free & self.runs[index].missing == 0);
+        }
     }
 }
 
@@ -153,6 +189,7 @@ mod tests {
                     channels.add(&segments, demand);
                     free.into_iter().for_each(|list| list.extend(&segments));
                 }
+                channels.verify(count);
             }
             assert!(verdicts.iter().all(|&times| times > 5), "{verdicts:?} of {count}");
         }
@@ -167,5 +204,13 @@ mod tests {
         assert!(channels.fits(&segments, 70));
         assert!(!channels.fits(&segments, 71));
         assert_eq!(channels.runs.len(), 3);
+        channels.verify(MAX_DEMAND);
+    }
+
+    #[test]
+    #[cfg(debug_assertions)]
+    #[should_panic(expected = "follows a successful `fits`")]
+    fn adding_without_asking_panics() {
+        Channels::new(2).add(&[Segment::new(0, 1).unwrap()], 1);
     }
 }

@@ -19,6 +19,7 @@ pub struct Directory {
 impl Directory {
     /// `keys` are sorted, and there is at least one.
     pub fn new(mut keys: Vec<Tick>) -> Self {
+        debug_assert!(!keys.is_empty() && keys.is_sorted());
         let count = keys.len();
         // A few far outliers must not squeeze all other keys into one bucket.
         let outliers = count / 256;
@@ -36,6 +37,16 @@ impl Directory {
             directory.keys_before[bucket] += directory.keys_before[bucket - 1];
         }
         directory
+    }
+
+    /// Panics unless it holds exactly `keys`, each in its bucket.
+    #[cfg(test)]
+    pub fn verify(&self, keys: &[Tick]) {
+        assert_eq!(self.keys, [keys, &[Tick::MAX; WINDOW]].concat());
+        assert!(self.keys.is_sorted());
+        for (bucket, &before) in self.keys_before.iter().enumerate() {
+            assert_eq!(before as usize, keys.partition_point(|&key| self.bucket_of(key) < bucket));
+        }
     }
 
     #[inline]

@@ -46,6 +46,14 @@ impl IntervalTree {
             tier.for_each_overlap(query, &mut visit);
         }
     }
+
+    /// Panics if the structure is inconsistent.
+    #[cfg(test)]
+    fn verify(&self) {
+        let lengths: Vec<_> = self.tiers.iter().map(Tier::verify).collect();
+        let is_shorter = |a: &Vec<u64>, b: &Vec<u64>| a.iter().max() < b.iter().min();
+        assert!(lengths.is_sorted_by(is_shorter), "each tier holds longer segments than the last");
+    }
 }
 
 /// The greatest length that stays in the tier of `entries`, which are sorted by start.
@@ -104,6 +112,7 @@ mod tests {
             for count in (0..20).chain([63, 64, 65, 500, 3000]) {
                 let segments: Vec<_> = (0..count).map(|_| shape(&mut rng)).collect();
                 let tree = IntervalTree::new(segments.iter().copied().zip(0..));
+                tree.verify();
                 most_tiers = most_tiers.max(tree.tiers.len());
                 let edges = [from(Tick::MIN, 1), from(Tick::MAX, 1), from(Tick::MIN, u64::MAX)];
                 let touching = segments.iter().take(30).map(|segment| from(segment.end(), 1));

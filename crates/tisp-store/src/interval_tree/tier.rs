@@ -34,6 +34,7 @@ pub struct Tier {
 impl Tier {
     /// `entries` are sorted by start, and there is at least one.
     pub fn new(entries: &[(Segment, u32)]) -> Self {
+        debug_assert!(entries.is_sorted_by_key(|(segment, _)| segment.start()));
         let leaf_count = entries.len().div_ceil(LEAF_SEGMENTS);
         let width = leaf_count.next_power_of_two();
         let mut reaches = vec![Tick::MIN; 2 * width];
@@ -87,6 +88,34 @@ impl Tier {
             }
             leaf = &self.leaves[index];
         }
+    }
+
+    /// Panics if the structure is inconsistent. Returns the lengths of its segments.
+    #[cfg(test)]
+    pub fn verify(&self) -> Vec<u64> {
+        let slots = self.leaves.iter().flat_map(|leaf| leaf.starts.into_iter().zip(leaf.ends));
+        let slots: Vec<_> = slots.collect();
+        assert!(slots.is_sorted_by_key(|&(start, _)| start), "segments are in order of start");
+        let (used, padding) = slots.split_at(slots.partition_point(|(start, end)| start < end));
+        assert!(used.iter().all(|(start, end)| start < end));
+        assert!(padding.len() < LEAF_SEGMENTS, "no leaf is empty");
+        assert!(padding.iter().all(|&slot| slot == (Tick::MAX, Tick::MIN)));
+
+        let width = self.leaves.len().next_power_of_two();
+        let mut leaf_reaches = vec![Tick::MIN; width];
+        let mut reach_before = Tick::MIN;
+        for (leaf, reach) in self.leaves.iter().zip(&mut leaf_reaches) {
+            assert_eq!(leaf.reach_before, reach_before);
+            *reach = leaf.ends.into_iter().fold(Tick::MIN, Tick::max);
+            reach_before = reach_before.max(*reach);
+        }
+        assert_eq!(self.reaches[width..], leaf_reaches);
+        for node in 1..width {
+            assert_eq!(self.reaches[node], self.reaches[2 * node].max(self.reaches[2 * node + 1]));
+        }
+        let first_starts: Vec<_> = self.leaves.iter().map(|leaf| leaf.starts[0]).collect();
+        self.first_starts.verify(&first_starts);
+        used.iter().map(|&(start, end)| end.abs_diff(start)).collect()
     }
 
     /// The last leaf up to `index` with an end past `tick`. There must be one.

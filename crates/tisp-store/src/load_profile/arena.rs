@@ -44,6 +44,16 @@ impl<T> Arena<T> {
     pub fn release(&mut self, id: u32) {
         self.released.push(id);
     }
+
+    /// Panics unless each node is either in `reachable` or released, and only once.
+    #[cfg(test)]
+    pub fn verify(&self, reachable: Vec<u32>) {
+        assert_eq!(self.chunks.iter().map(Vec::len).sum::<usize>(), self.slots());
+        let mut ids = reachable;
+        ids.extend(&self.released);
+        ids.sort_unstable();
+        assert!(ids.into_iter().eq(0..self.slots), "no node is lost or shared");
+    }
 }
 
 impl<T> Index<u32> for Arena<T> {

@@ -49,6 +49,7 @@ impl LaneProfile {
 
     /// Raises each lane's load over `segments` by its demand.
     pub fn add(&mut self, segments: &[Segment], demands: Lanes) {
+        debug_assert!(demands.iter().all(|&demand| demand >= 0));
         if demands != Lanes::NONE {
             segments.iter().for_each(|&segment| self.tree.add(segment, demands));
         }
@@ -84,6 +85,7 @@ mod tests {
             assert_eq!(profile.peak(&segments), peaks);
             let demands = array::from_fn(|_| rng.random_range(0..4));
             profile.add(&segments, demands);
+            profile.tree.verify();
             for (lane, demand) in loads.iter_mut().zip(demands) {
                 lane[ticks.clone()].iter_mut().for_each(|load| *load += demand);
             }

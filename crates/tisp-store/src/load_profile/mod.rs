@@ -73,6 +73,8 @@ impl LoadProfile {
     /// Raises the load over `segments` by `demand`.
     #[inline]
     pub fn add(&mut self, segments: &[Segment], demand: u64) {
+        debug_assert!(segments.is_sorted_by(|a, b| a.end() <= b.start()));
+        debug_assert!(i64::try_from(demand).is_ok());
         segments.iter().for_each(|&segment| self.tree.add(segment, demand.cast_signed()));
     }
 

@@ -31,6 +31,7 @@ impl<L: Load, const WIDTH: usize> Steps<L, WIDTH> {
     /// The stretch that holds `tick`, or the first if `tick` is earlier. `tick < Tick::MAX`.
     #[inline]
     pub fn slot_of(&self, tick: Tick) -> usize {
+        debug_assert!(tick < Tick::MAX, "the padding must compare as later");
         // Two rounds of independent comparisons finish sooner than a chain of five.
         let has_begun = |slot: usize| usize::from(self.starts[slot] <= tick);
         let group = 4 * (1..WIDTH / 4).map(|group| has_begun(4 * group)).sum::<usize>();
@@ -73,6 +74,7 @@ impl<L: Load, const WIDTH: usize> Steps<L, WIDTH> {
 
     #[inline]
     pub fn insert(&mut self, slot: usize, start: Tick, peak: L) {
+        debug_assert!(slot <= self.len && self.len < WIDTH);
         self.len += 1;
         insert(&mut self.starts[slot..self.len], start);
         insert(&mut self.peaks[slot..self.len], peak);

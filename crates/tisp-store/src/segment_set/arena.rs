@@ -44,8 +44,25 @@ impl<const WORDS: usize> Arena<WORDS> {
 
     /// Frees a block. Its range becomes empty, so a stale hint that leads here is seen to be wrong.
     pub fn remove(&mut self, id: BlockId) {
+        debug_assert!(self[id].low < self[id].high, "a block is freed once");
         self[id].high = self[id].low;
         self.free.push(id);
+    }
+
+    /// The number of blocks, free ones included.
+    #[cfg(test)]
+    pub fn slots(&self) -> usize {
+        self.chunks.iter().map(Vec::len).sum()
+    }
+
+    /// Panics unless each block is either in use or on the free list once.
+    #[cfg(test)]
+    pub fn verify(&self) {
+        assert!(self.chunks.iter().rev().skip(1).all(|chunk| chunk.len() == CHUNK_BLOCKS));
+        let mut ids: Vec<_> = self.ranges().map(|(_, _, id)| id).collect();
+        ids.extend(&self.free);
+        ids.sort_unstable();
+        assert!(ids.into_iter().eq(0..self.slots() as BlockId), "no block is lost or shared");
     }
 }
 

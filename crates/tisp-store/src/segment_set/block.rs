@@ -62,18 +62,21 @@ impl<const WORDS: usize> Block<WORDS> {
     /// Whether a segment overlaps `[start, end)`, which lies within the range.
     #[inline(always)]
     pub fn meets(&self, backend: Backend, start: Tick, end: Tick) -> bool {
+        debug_assert!(self.contains(start, end));
         with_lane!(self.span(), L => kernel::meets::<L, WORDS>(backend, self, self.lane(start), self.lane(end - 1)))
     }
 
     /// Adds `[start, end)`, which lies within the range and overlaps no segment.
     #[inline(always)]
     pub fn insert(&mut self, backend: Backend, start: Tick, end: Tick) -> Result<(), Full> {
+        debug_assert!(!self.meets(backend, start, end), "an inserted segment is free");
         with_lane!(self.span(), L => self.insert_lanes::<L>(backend, self.lane(start), self.lane(end)))
     }
 
     /// Adds `[start, end)`, which lies within the range, and says if it joined other segments.
     #[inline(always)]
     pub fn cover(&mut self, backend: Backend, start: Tick, end: Tick) -> Result<bool, Full> {
+        debug_assert!(self.contains(start, end));
         with_lane!(self.span(), L => {
             // The lanes of the segments that overlap are `from..to`.
             let from = kernel::rank::<L, WORDS>(backend, self, self.lane(start)) & !1;
@@ -118,6 +121,25 @@ impl<const WORDS: usize> Block<WORDS> {
         }
         kernel::insert(backend, self, start, end);
         Ok(())
+    }
+
+    /// Panics unless the lanes are disjoint segments within the range, in order, and then padding.
+    #[cfg(test)]
+    pub fn verify(&self) {
+        assert!(self.low < self.high, "a block in use has a range");
+        with_lane!(self.span(), L => {
+            let lanes = self.lanes::<L>();
+            assert!(lanes.is_sorted(), "segments are in order and disjoint, with padding last");
+            for &[start, end] in lanes.as_chunks().0 {
+                let is_segment = start < end && end.offset() <= self.span();
+                assert!(is_segment || start == L::MAX, "a segment has a length and is in range");
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn contains(&self, start: Tick, end: Tick) -> bool {
+        self.low <= start && start < end && end <= self.high
     }
 
     #[inline(always)]

@@ -82,6 +82,20 @@ impl Directory {
         self.block_count -= 1;
     }
 
+    /// Panics unless the index is exact, and every hint and link can be followed.
+    #[cfg(test)]
+    pub fn verify<const WORDS: usize>(&self, blocks: &Arena<WORDS>) {
+        assert!(self.index.contains_key(&Tick::MIN), "every search has a block to start from");
+        for (&low, &id) in &self.index {
+            let block = &blocks[id];
+            assert!(block.low == low && low < block.high, "the index entry at {low} is stale");
+        }
+        assert_eq!(self.next.len(), blocks.slots());
+        assert!(self.next.iter().all(|&id| (id as usize) < blocks.slots()));
+        assert!(self.block_count == 1 || self.hints.has_room_for(self.block_count));
+        self.hints.verify(blocks.slots());
+    }
+
     /// A block is walked over at most once before it is indexed, so this takes O(log n) amortised.
     fn search<const WORDS: usize>(&mut self, blocks: &Arena<WORDS>, time: Tick) -> BlockId {
         self.searches += 1;

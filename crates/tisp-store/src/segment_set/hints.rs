@@ -86,6 +86,13 @@ impl Hints {
         }
     }
 
+    /// Panics unless every hint, right or wrong, is one of `block_slots` blocks.
+    #[cfg(test)]
+    pub fn verify(&self, block_slots: usize) {
+        assert!(self.table.len().is_power_of_two() && self.cell_bits < Tick::BITS);
+        assert!(self.table.iter().all(|&id| (id as usize) < block_slots), "a hint names no block");
+    }
+
     #[inline(always)]
     fn slot(&self, cell: i64) -> usize {
         cell as usize & (self.table.len() - 1)

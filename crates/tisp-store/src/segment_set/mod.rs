@@ -12,6 +12,8 @@ mod lane;
 mod split;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod verify;
 
 use tisp_core::{Segment, Tick};
 
@@ -77,7 +79,8 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
                 None => Err(Full),
             };
             if quickly.is_err() {
-                self.cover_slowly(start, end);
+                let met = self.cover_slowly(start, end);
+                debug_assert!(!met, "an inserted segment is free");
             }
         }
     }

@@ -61,6 +61,7 @@ fn mirror<const WORDS: usize>(backend: Backend, grid: &[Tick], seed: u64, overla
             set.insert(&request);
             model.extend(request);
         }
+        set.verify();
         most_blocks = most_blocks.max(set.directory.block_count());
     }
     assert!(most_blocks > 4, "blocks were split");
@@ -70,6 +71,7 @@ fn mirror<const WORDS: usize>(backend: Backend, grid: &[Tick], seed: u64, overla
             assert_eq!(set.is_free(&[tick]), !model.iter().any(|old| old.overlaps(tick)));
         }
     }
+    set.verify();
 }
 
 #[test]
@@ -91,9 +93,19 @@ fn one_segment_can_hold_all_of_time() {
         let all = [segment(Tick::MIN, Tick::MAX)];
         assert!(set.is_free(&all));
         set.insert(&all);
+        set.verify();
         assert!(!set.is_free(&[segment(Tick::MAX - 1, Tick::MAX)]));
         assert!(!set.is_free(&[segment(Tick::MIN, Tick::MIN + 1)]));
     }
+}
+
+#[test]
+#[cfg(debug_assertions)]
+#[should_panic(expected = "an inserted segment is free")]
+fn inserting_over_a_segment_panics() {
+    let mut set = SegmentSet::default();
+    set.insert(&[segment(0, 5)]);
+    set.insert(&[segment(4, 9)]);
 }
 
 #[test]
@@ -101,8 +113,10 @@ fn covering_many_blocks_leaves_few() {
     let mut set = SegmentSet::<TINY>::with_backend(Backend::default());
     (0..5000).for_each(|index| set.insert(&[segment(2 * index, 2 * index + 1)]));
     assert!(set.directory.block_count() > 400);
+    set.verify();
     assert!(set.cover(&[segment(3, 9997)]));
     assert!(set.directory.block_count() <= 4);
+    set.verify();
     assert!(set.is_free(&[segment(1, 2), segment(9997, 9998)]));
 }
 
@@ -113,6 +127,7 @@ fn forgetting_keeps_a_moving_window_small() {
         set.insert(&[segment(now + 5000, now + 5005)]);
         if now % 1000 == 0 {
             set.forget_before(now);
+            set.verify();
             assert!(set.directory.block_count() < 60);
             assert_eq!(set.is_free(&[segment(now, now + 1)]), now < 5000);
             assert!(set.is_free(&[segment(now + 5, now + 10)]));

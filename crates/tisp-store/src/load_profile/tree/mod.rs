@@ -1,6 +1,8 @@
 //! A B+-tree over the breakpoints of a step function, with range-add and range-max.
 
 mod add;
+#[cfg(test)]
+mod verify;
 
 use tisp_core::{Segment, Tick};
 

@@ -16,6 +16,7 @@ fn mirror(seed: u64, origin: Tick, max_demand: i64, forgets: bool) -> Tree<i64, 
         let (now, reach) = if forgets { (round, 150) } else { (0, TICKS) };
         if forgets && round % 37 == 0 {
             tree.forget_before(origin + now as Tick);
+            tree.verify();
         }
         let start = rng.random_range(now..TICKS.min(now + reach));
         let longest = [2, 20, reach][round % 3];
@@ -34,6 +35,7 @@ fn mirror(seed: u64, origin: Tick, max_demand: i64, forgets: bool) -> Tree<i64, 
         if peak + demand <= MAX_DEMAND as i64 {
             window.iter_mut().for_each(|load| *load += demand);
             tree.add(segment, demand);
+            tree.verify();
         }
     }
     tree
@@ -62,6 +64,7 @@ fn a_load_outlasts_the_branches_that_held_it() {
     (0..500).for_each(|start| tree.add(Segment::new(2 * start, 2 * start + 1).unwrap(), 1));
     tree.add(Segment::new(Tick::MIN, Tick::MAX).unwrap(), 7);
     tree.forget_before(998);
+    tree.verify();
     assert_eq!(tree.root.height, 0);
     assert_eq!(tree.peak(Segment::new(998, 999).unwrap(), 0), 8);
     assert_eq!(tree.peak(Segment::new(999, Tick::MAX).unwrap(), 0), 7);
