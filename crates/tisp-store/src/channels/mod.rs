@@ -26,7 +26,7 @@ impl Load for Busy {
 
 /// Consecutive banks of 64 channels that hold the same segments.
 ///
-/// One search answers for a whole bank, and banks that are alike are stored once, so neither a
+/// One search answers for a whole bank, and identical banks are stored once, so neither a
 /// huge count nor a huge demand costs memory.
 #[derive(Clone, Debug)]
 struct Banks {

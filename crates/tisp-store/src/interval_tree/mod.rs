@@ -9,10 +9,9 @@ use tier::Tier;
 
 /// Sets this small are not worth dividing by length.
 const MIN_DIVIDED: usize = 64;
-/// A segment is long only if it is this many times the length that seven in eight stay within,
-/// which keeps the tiers few...
+/// A long segment exceeds this many times the 7/8 quantile of lengths, which keeps the tiers few.
 const LONG_LENGTH_FACTOR: u64 = 4;
-/// ...and only if it would typically reach past this many starts.
+/// A long segment also spans more than this many typical gaps between starts.
 const LONG_REACH: u64 = 32;
 
 /// Lists the k segments that overlap a query in O((k + 1) log n), and typically in O(k + 1).

@@ -59,7 +59,8 @@ impl Tier {
         Self { leaves, first_starts, reaches }
     }
 
-    /// Walks back from the last leaf that starts in time, while any earlier one reaches the query.
+    /// Walks back from the last leaf that starts before the query ends, while any earlier one
+    /// reaches into the query.
     #[inline]
     pub fn for_each_overlap(&self, query: Segment, visit: &mut impl FnMut(u32)) {
         let Some(mut index) = self.first_starts.count_below(query.end()).checked_sub(1) else {

@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut};
 
 const CHUNK_NODES: usize = 1024;
 
-/// Nodes by number, which reuses those that were released.
+/// Nodes by number. The numbers of released nodes are reused.
 ///
 /// It grows by chunks, because touching the fresh pages of a doubled vector costs more than the
 /// searches in them.

@@ -35,7 +35,7 @@ impl Load for Lanes {
     }
 }
 
-/// The loads of [`LANES`] pools that are offered the same segments, for the price of a few.
+/// The loads of [`LANES`] pools that are offered the same segments, with one search for all.
 #[derive(Clone, Debug, Default)]
 pub struct LaneProfile {
     tree: Tree<Lanes, BLOCK_WIDTH>,

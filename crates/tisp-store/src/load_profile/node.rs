@@ -22,7 +22,7 @@ pub(super) struct Steps<L, const WIDTH: usize> {
 
 impl<L: Load, const WIDTH: usize> Steps<L, WIDTH> {
     /// One stretch over all time.
-    pub fn level(peak: L) -> Self {
+    pub fn constant(peak: L) -> Self {
         let mut steps = Self { len: 1, starts: [Tick::MAX; WIDTH], peaks: [L::NONE; WIDTH] };
         (steps.starts[0], steps.peaks[0]) = (Tick::MIN, peak);
         steps
@@ -104,7 +104,7 @@ impl<L: Load, const WIDTH: usize> Steps<L, WIDTH> {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Branch<L, const WIDTH: usize> {
     pub steps: Steps<L, WIDTH>,
-    /// Demand that covers the whole of a child, and is not written into it.
+    /// Lazy additions: demand that covers the whole of a child, and is not written into it.
     pub lifts: [L; WIDTH],
     pub children: [u32; WIDTH],
 }
@@ -112,7 +112,7 @@ pub(super) struct Branch<L, const WIDTH: usize> {
 impl<L: Load, const WIDTH: usize> Branch<L, WIDTH> {
     /// A branch whose only child covers all time.
     pub fn above(child: u32, peak: L) -> Self {
-        Self { steps: Steps::level(peak), lifts: [L::NONE; WIDTH], children: [child; WIDTH] }
+        Self { steps: Steps::constant(peak), lifts: [L::NONE; WIDTH], children: [child; WIDTH] }
     }
 
     /// Adds `demand` to the whole of these children, and returns their new peak.
@@ -126,7 +126,7 @@ impl<L: Load, const WIDTH: usize> Branch<L, WIDTH> {
     }
 
     /// Records that the child at `slot` gave its later half to `sibling`, whose start and peak are `moved`.
-    pub fn adopt(&mut self, slot: usize, kept_peak: L, moved: (Tick, L), sibling: u32) {
+    pub fn record_split(&mut self, slot: usize, kept_peak: L, moved: (Tick, L), sibling: u32) {
         let lift = self.lifts[slot];
         self.steps.peaks[slot] = L::stack(kept_peak, lift);
         self.steps.insert(slot + 1, moved.0, L::stack(moved.1, lift));

@@ -14,7 +14,7 @@ const MAX_STEPS_FROM_HINT: usize = 3;
 /// After this many searches for each block, the hints are fitted to the data again.
 const MAX_SEARCHES_PER_BLOCK: usize = 16;
 
-/// The order of the blocks, with hints that nearly always spare the search.
+/// The order of the blocks, with hints that nearly always avoid a search.
 #[derive(Clone)]
 pub struct Directory {
     pub hints: Hints,

@@ -75,7 +75,7 @@ impl Hints {
     pub fn point_at(&mut self, low: Tick, high: Tick, id: BlockId) {
         let (before, last) =
             (low.saturating_sub(1) >> self.cell_bits, (high - 1) >> self.cell_bits);
-        // The outer blocks are endless, but are asked about only next to the data.
+        // The first and last blocks are unbounded, but are queried only next to the data.
         let is_outer = low == Tick::MIN || high == Tick::MAX;
         let most = if is_outer { self.table.len() / 16 + 1 } else { usize::MAX };
         let count = last.abs_diff(before).min(most.min(MAX_CELLS_PER_BLOCK) as u64) as i64;

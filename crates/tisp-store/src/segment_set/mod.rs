@@ -44,7 +44,7 @@ impl Default for SegmentSet {
     }
 }
 
-// The operations are inlined into each selector's loop, except in debug builds, which that slows down.
+// The operations are inlined into each selector's loop, except in debug builds, where it is slower.
 impl<const WORDS: usize> SegmentSet<WORDS> {
     /// An empty set that searches with `backend`.
     pub fn with_backend(backend: Backend) -> Self {
@@ -74,11 +74,11 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
     pub fn insert(&mut self, segments: &[Segment]) {
         for segment in segments {
             let (start, end, backend) = (segment.start(), segment.end(), self.backend);
-            let quickly = match self.hinted(start, end) {
+            let fast_path = match self.hinted(start, end) {
                 Some(block) => block.insert(backend, start, end),
                 None => Err(Full),
             };
-            if quickly.is_err() {
+            if fast_path.is_err() {
                 let met = self.cover_slowly(start, end);
                 debug_assert!(!met, "an inserted segment is free");
             }
@@ -91,11 +91,11 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
         let mut met = false;
         for segment in segments {
             let (start, end, backend) = (segment.start(), segment.end(), self.backend);
-            let quickly = match self.hinted(start, end) {
+            let fast_path = match self.hinted(start, end) {
                 Some(block) => block.cover(backend, start, end),
                 None => Err(Full),
             };
-            met |= quickly.unwrap_or_else(|Full| self.cover_slowly(start, end));
+            met |= fast_path.unwrap_or_else(|Full| self.cover_slowly(start, end));
         }
         met
     }
@@ -132,7 +132,7 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
         (block.low <= start && end <= block.high).then_some(block)
     }
 
-    /// Looks for a segment that crosses blocks or has a wrong hint.
+    /// The overlap test for a segment that crosses blocks or has a wrong hint.
     #[cold]
     fn meets_slowly(&mut self, mut start: Tick, end: Tick) -> bool {
         // No block between two others is empty, so this reads at most three.

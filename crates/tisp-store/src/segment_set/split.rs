@@ -13,19 +13,19 @@ pub fn split<const WORDS: usize>(block: &Block<WORDS>, incoming: Tick) -> [Block
     let quarter = count.div_ceil(4);
     let is_late = incoming >= bounds[count];
     // How many segments stay on the left. Input in time order never comes back to a block that it has
-    // left, so an outer block leaves more behind.
+    // left, so an outer block keeps its inner half fuller.
     let (fewest, most) = match (block.low, block.high) {
         (_, Tick::MAX) if is_late => (count - quarter, count - 1),
         (Tick::MIN, _) if !is_late => (1, quarter),
         _ => (quarter, count - quarter),
     };
-    let fence = roundest(bounds[2 * fewest - 1], bounds[2 * most]);
-    // A segment across the fence goes to both sides, and is cut there.
-    let left_end = bounds.partition_point(|&bound| bound < fence).next_multiple_of(2);
-    let right_start = bounds.partition_point(|&bound| bound <= fence) & !1;
+    let boundary = roundest(bounds[2 * fewest - 1], bounds[2 * most]);
+    // A segment across the boundary goes to both sides, and is cut there.
+    let left_end = bounds.partition_point(|&bound| bound < boundary).next_multiple_of(2);
+    let right_start = bounds.partition_point(|&bound| bound <= boundary) & !1;
     [
-        Block::new(block.low, fence, &bounds[..left_end]),
-        Block::new(fence, block.high, &bounds[right_start..]),
+        Block::new(block.low, boundary, &bounds[..left_end]),
+        Block::new(boundary, block.high, &bounds[right_start..]),
     ]
 }
 

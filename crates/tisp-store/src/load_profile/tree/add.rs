@@ -8,16 +8,16 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
     /// Raises the load over `segment` by `demand`.
     pub fn add(&mut self, segment: Segment, demand: L) {
         if self.leaves.slots() == 0 {
-            self.leaves.store(Steps::level(L::NONE));
+            self.leaves.store(Steps::constant(L::NONE));
         }
         let (leaves, ends_with_leaf) = self.raise_branches(segment, demand);
         let peaks = self.raise_leaves(leaves, segment, ends_with_leaf, demand);
-        let Some(peak) = self.climb(peaks) else { return };
+        let Some(peak) = self.propagate_peaks(peaks) else { return };
         self.highest = self.highest.join(peak);
         if self.steps(self.root).is_crowded() {
             let id = self.branches.store(Branch::above(self.root.id, self.highest));
             self.root = Node { id, height: self.root.height + 1 };
-            self.trail.resize(self.root.height as usize, [Visit { id, slot: 0, peak }; 2]);
+            self.last_paths.resize(self.root.height as usize, [Visit { id, slot: 0, peak }; 2]);
             self.split_child(self.root, 0);
         }
     }
@@ -29,12 +29,14 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
     fn raise_branches(&mut self, segment: Segment, demand: L) -> ([u32; 2], bool) {
         let branches = &mut self.branches;
         let ([mut left, mut right], mut ends_with_leaf) = ([self.root.id; 2], false);
-        for (level, visits) in self.trail[..self.root.height as usize].iter_mut().enumerate().rev()
+        for (level, visits) in
+            self.last_paths[..self.root.height as usize].iter_mut().enumerate().rev()
         {
             let (on_left, on_right) = (&branches[left], &branches[right]);
             let first = on_left.steps.slot_near(segment.start(), visits[0].slot);
-            let is_trunk = left == right && segment.end() <= on_left.steps.starts[first + 1];
-            let last = if is_trunk { first } else { on_right.steps.slot_of(segment.end() - 1) };
+            let is_in_one_child = left == right && segment.end() <= on_left.steps.starts[first + 1];
+            let last =
+                if is_in_one_child { first } else { on_right.steps.slot_of(segment.end() - 1) };
             ends_with_leaf |= segment.end() == on_right.steps.starts[last + 1];
             let (children, len) =
                 ([on_left.children[first], on_right.children[last]], on_left.steps.len);
@@ -42,7 +44,7 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
                 self.leaves[children[1]].prefetch();
             }
             let mut raise = |id: u32, slots| branches[id].raise(slots, demand);
-            let peaks = match (is_trunk, left == right) {
+            let peaks = match (is_in_one_child, left == right) {
                 (true, _) => [L::NONE; 2],
                 (_, true) => [raise(left, first + 1..last.max(first + 1)), L::NONE],
                 _ => [raise(left, first + 1..len), raise(right, 0..last)],
@@ -77,26 +79,27 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
         [left_peak, leaf.raise(first..last + 1, demand)]
     }
 
-    /// Takes the leaves' new peaks up the trail. Returns the root's, unless it cannot have changed.
+    /// Takes the leaves' new peaks up both paths. Returns the root's, unless it cannot have changed.
     #[inline]
-    fn climb(&mut self, [mut left, mut right]: [L; 2]) -> Option<L> {
+    fn propagate_peaks(&mut self, [mut left, mut right]: [L; 2]) -> Option<L> {
         for height in 1..=self.root.height {
-            let [on_left, on_right] = self.trail[height as usize - 1];
+            let [on_left, on_right] = self.last_paths[height as usize - 1];
             if (on_left.id, on_left.slot) == (on_right.id, on_right.slot) {
-                let (peak, has_changed) = self.settle(on_left, height, left.join(right));
+                let (peak, has_changed) = self.update_peak(on_left, height, left.join(right));
                 (left, right) = has_changed.then_some((peak, L::NONE))?;
             } else {
                 // The later child goes first, because a split moves the slots after it.
-                right = self.settle(on_right, height, right).0;
-                left = self.settle(on_left, height, left).0;
+                right = self.update_peak(on_right, height, right).0;
+                left = self.update_peak(on_left, height, left).0;
             }
         }
         Some(left.join(right))
     }
 
-    /// Tells a branch its child's new peak. Returns its own, and whether the branch may have changed.
+    /// Records a child's new peak, and splits the child if it is crowded. Returns the peak of the
+    /// part raised in the branch, and whether the branch may have changed.
     #[inline(always)]
-    fn settle(&mut self, visit: Visit<L>, height: u32, child_peak: L) -> (L, bool) {
+    fn update_peak(&mut self, visit: Visit<L>, height: u32, child_peak: L) -> (L, bool) {
         let node = Node { id: visit.id, height };
         let (child, lift) = self.child(node, visit.slot);
         let peak = lift.stack(child_peak);
@@ -123,6 +126,6 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
         let kept_peak = self.steps(child).peak_of(0..WIDTH);
         let moved = self.steps(Node { id, ..child });
         let moved = (moved.starts[0], moved.peak_of(0..WIDTH));
-        self.branches[parent.id].adopt(slot, kept_peak, moved, id);
+        self.branches[parent.id].record_split(slot, kept_peak, moved, id);
     }
 }

@@ -12,7 +12,7 @@ use super::{
     node::{Branch, Steps},
 };
 
-/// Stretches in a block: wider ones make the tree shallower, and each step dearer.
+/// Stretches in a block: wider ones make the tree shallower, and each node slower to search.
 const BLOCK_WIDTH: usize = 32;
 
 /// A node, by its number and its height above the leaves.
@@ -40,7 +40,7 @@ pub(crate) struct Tree<L, const WIDTH: usize = BLOCK_WIDTH> {
     /// No load exceeds this. It is `NONE` until the root exists.
     highest: L,
     /// The paths to the ends of the last segment added, lowest branch first. Searches try them first.
-    trail: Vec<[Visit<L>; 2]>,
+    last_paths: Vec<[Visit<L>; 2]>,
 }
 
 impl<L: Load, const WIDTH: usize> Default for Tree<L, WIDTH> {
@@ -51,7 +51,7 @@ impl<L: Load, const WIDTH: usize> Default for Tree<L, WIDTH> {
             branches: Arena::new(),
             root,
             highest: L::NONE,
-            trail: Vec::new(),
+            last_paths: Vec::new(),
         }
     }
 }
@@ -141,7 +141,7 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
     fn first_slot(&self, node: Node, segment: Segment) -> usize {
         match node.height.checked_sub(1) {
             Some(level) => {
-                self.steps(node).slot_near(segment.start(), self.trail[level as usize][0].slot)
+                self.steps(node).slot_near(segment.start(), self.last_paths[level as usize][0].slot)
             }
             None => self.steps(node).slot_of(segment.start()),
         }

@@ -19,7 +19,7 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
             assert!(self.steps(self.root).len > 1, "a root branch has several children");
         }
         // A search reads the start after each remembered slot.
-        let path = &self.trail[..self.root.height as usize];
+        let path = &self.last_paths[..self.root.height as usize];
         assert!(path.iter().flatten().all(|visit| visit.slot + 1 < WIDTH));
     }
 

@@ -1,4 +1,4 @@
-//! The safe twin of the vector code.
+//! The kernel in safe scalar code, for any processor.
 
 use super::{Block, Lane};
 
