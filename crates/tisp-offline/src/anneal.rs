@@ -1,5 +1,5 @@
-//! Local search: force a request in, evict what is in its way, and keep the change unless it loses
-//! more than a random allowance that shrinks to nothing.
+//! Simulated annealing: force a request in, evict what is in its way, and keep the change unless
+//! it loses more than a random allowance that shrinks to nothing.
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -41,7 +41,7 @@ struct State<'a> {
     work: u64,
 }
 
-/// Tries to better the schedule of `bracket` by moves that bring in one of `candidates`, each of
+/// Tries to improve the schedule of `bracket` by moves that bring in one of `candidates`, each of
 /// which fits on its own.
 pub fn anneal(model: &Model, candidates: &[u32], bracket: &mut Bracket, budget: &mut Budget) {
     if candidates.is_empty() || budget.is_spent() {
@@ -51,12 +51,12 @@ pub fn anneal(model: &Model, candidates: &[u32], bracket: &mut Bracket, budget: 
     accepted(&bracket.schedule).for_each(|request| state.accept(request));
     let typical_value = bracket.lower as f64 / accepted(&bracket.schedule).count().max(1) as f64;
     let total_work = budget.left() as f64;
-    let mut turns = candidates.iter().map(|&request| request as usize).cycle();
+    let mut candidate_cycle = candidates.iter().map(|&request| request as usize).cycle();
     let mut work_since_offer = 0;
     while !budget.is_spent() && state.value < bracket.upper {
-        let heat = (budget.left() as f64 / total_work - 0.1).max(0.0);
-        for request in turns.by_ref().take(MOVES_PER_STEP) {
-            state.try_move(request, FIRST_TEMPERATURE * typical_value * heat);
+        let cooling_factor = (budget.left() as f64 / total_work - 0.1).max(0.0);
+        for request in candidate_cycle.by_ref().take(MOVES_PER_STEP) {
+            state.try_move(request, FIRST_TEMPERATURE * typical_value * cooling_factor);
         }
         work_since_offer += state.work;
         budget.spend(std::mem::take(&mut state.work));
@@ -101,8 +101,8 @@ impl<'a> State<'a> {
         self.work += MOVE_WORK;
         let random = self.rng.next_u64();
         // Roughly exponential, without a logarithm whose last bit could differ between machines.
-        let luck = f64::from(random.leading_zeros()) + f64::from(random as u8) / 256.0;
-        let allowance = self.model.values[request].saturating_add((temperature * luck) as u64);
+        let noise = f64::from(random.leading_zeros()) + f64::from(random as u8) / 256.0;
+        let allowance = self.model.values[request].saturating_add((temperature * noise) as u64);
         if self.choose_victims(request, allowance, (random >> 8) as u16 as usize).is_some() {
             while let Some(victim) = self.victims.pop() {
                 self.evict(victim);
@@ -112,8 +112,13 @@ impl<'a> State<'a> {
     }
 
     /// Finds requests to evict for `request` that are worth no more than `allowance` together.
-    /// `turn` is 16 random bits.
-    fn choose_victims(&mut self, request: usize, mut allowance: u64, turn: usize) -> Option<()> {
+    /// `random_start` is 16 random bits, which pick the first holder to evict in each row.
+    fn choose_victims(
+        &mut self,
+        request: usize,
+        mut allowance: u64,
+        random_start: usize,
+    ) -> Option<()> {
         let Self { model, victims, work, .. } = self;
         victims.clear();
         let demand = model.demands[request];
@@ -130,9 +135,9 @@ impl<'a> State<'a> {
                 room += model.demands[holder];
             }
             while room < demand {
-                let skipped = (turn * holder_count as usize) >> u16::BITS;
-                let mut in_turn = holders.clone().skip(skipped).chain(holders.clone());
-                let victim = in_turn.find(|holder| !victims.contains(holder))?;
+                let skipped = (random_start * holder_count as usize) >> u16::BITS;
+                let mut rotated = holders.clone().skip(skipped).chain(holders.clone());
+                let victim = rotated.find(|holder| !victims.contains(holder))?;
                 allowance = allowance.checked_sub(model.values[victim])?;
                 room += model.demands[victim];
                 victims.push(victim);

@@ -29,7 +29,7 @@ impl Bracket {
         }
     }
 
-    /// Takes note that no schedule is better than both `bound` and the best so far.
+    /// Lowers the upper end to `bound`, but not below the best schedule so far.
     pub fn limit(&mut self, bound: u128) {
         self.upper = self.upper.min(bound.max(self.lower));
     }

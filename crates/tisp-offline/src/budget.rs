@@ -18,7 +18,7 @@ impl Budget {
         self.work
     }
 
-    /// Reads the clock if there is a deadline, so charge in lumps.
+    /// Reads the clock if there is a deadline, so call it once for many steps.
     pub fn spend(&mut self, work: u64) {
         let is_late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
         self.work = if is_late { 0 } else { self.work.saturating_sub(work) };

@@ -84,13 +84,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn no_price_however_wild_gives_a_bound_below_the_optimum() {
+    fn no_extreme_price_gives_a_bound_below_the_optimum() {
         let mut model = Model::new(vec![1 << 53, 1 << 53]);
         model.push(u64::MAX, 1 << 53, [Run { start: 0, end: 2 }]);
         model.push(u64::MAX - 1, 1 << 52, [Run { start: 0, end: 1 }]);
         model.push(3, 1, [Run { start: 1, end: 2 }]);
-        let wild = [f64::NAN, f64::INFINITY, -1.0, 0.0, 1e-300, 2047.9999, 2048.0, 4096.0, 1e30];
-        for prices in wild.into_iter().flat_map(|first| wild.map(|second| [first, second])) {
+        let extreme = [f64::NAN, f64::INFINITY, -1.0, 0.0, 1e-300, 2047.9999, 2048.0, 4096.0, 1e30];
+        for prices in extreme.into_iter().flat_map(|first| extreme.map(|second| [first, second])) {
             let bound = Certificate::new(&model, &prices).bound();
             assert!(bound >= u128::from(u64::MAX) + 2, "{prices:?}");
         }

@@ -1,7 +1,7 @@
 //! Branch and bound for small exclusive models, on bit sets.
 //!
-//! The bound covers the requests with cliques, of which a schedule has one member each. Unlike the
-//! relaxation, it sees cliques whose members have no single point in common.
+//! The bound covers the requests with cliques, of which a schedule has at most one member each.
+//! Unlike the relaxation, it sees cliques whose members have no single point in common.
 
 use bumpalo::Bump;
 
@@ -46,7 +46,7 @@ type Branch = (usize, u128);
 
 struct Search<'a> {
     values: &'a [u64],
-    rivals: &'a [Set],
+    neighbours: &'a [Set],
     /// The part of each value that no clique has covered yet.
     uncovered: &'a mut [u64],
     clique: &'a mut [usize],
@@ -59,16 +59,16 @@ struct Search<'a> {
 pub fn search(model: &Model, bracket: &mut Bracket, floor: u128, budget: &mut Budget) {
     let arena = Bump::new();
     let count = model.request_count();
-    let rivals_among = |request, order: &[usize]| {
-        let is_rival = |other| other != request && share_a_row(model, request, other);
-        Set::of((0..count).filter(|&at| is_rival(order[at])))
+    let neighbours_among = |request, order: &[usize]| {
+        let is_neighbour = |other| other != request && share_a_row(model, request, other);
+        Set::of((0..count).filter(|&at| is_neighbour(order[at])))
     };
     let order = arena.alloc_slice_fill_iter(model.requests());
-    let rivals = arena.alloc_slice_fill_with(count, |request| rivals_among(request, order));
-    put_most_contested_last(order, rivals);
+    let neighbours = arena.alloc_slice_fill_with(count, |request| neighbours_among(request, order));
+    put_highest_degree_last(order, neighbours);
     let mut search = Search {
         values: arena.alloc_slice_fill_with(count, |at| model.values[order[at]]),
-        rivals: arena.alloc_slice_fill_with(count, |at| rivals_among(order[at], order)),
+        neighbours: arena.alloc_slice_fill_with(count, |at| neighbours_among(order[at], order)),
         uncovered: arena.alloc_slice_fill_default(count),
         clique: arena.alloc_slice_fill_default(count),
         best: None,
@@ -87,11 +87,12 @@ pub fn search(model: &Model, bracket: &mut Bracket, floor: u128, budget: &mut Bu
     }
 }
 
-/// Branching starts from the back, and a request with many rivals leaves little to search.
-fn put_most_contested_last(order: &mut [usize], rivals: &[Set]) {
+/// Branching starts from the back, and a request with many neighbours leaves little to search.
+fn put_highest_degree_last(order: &mut [usize], neighbours: &[Set]) {
     let mut left = Set::of(0..order.len());
     for last in (0..order.len()).rev() {
-        let degree = |&at: &usize| rivals[order[at]].and(left).0.map(u64::count_ones).iter().sum();
+        let degree =
+            |&at: &usize| neighbours[order[at]].and(left).0.map(u64::count_ones).iter().sum();
         order.swap((0..=last).max_by_key::<u32, _>(degree).unwrap_or(last), last);
         left = left.toggled(order[last]);
     }
@@ -111,7 +112,7 @@ impl Search<'_> {
             }
             open = open.toggled(request);
             let value = value + u128::from(self.values[request]);
-            let compatible = open.without(self.rivals[request]);
+            let compatible = open.without(self.neighbours[request]);
             if self.budget.is_spent()
                 || !self.expand(chosen.toggled(request), value, compatible, scratch)
             {
@@ -128,7 +129,7 @@ impl Search<'_> {
         while open.first().is_some() {
             let (mut joinable, mut size, mut least) = (open, 0, u64::MAX);
             while let Some(request) = joinable.first() {
-                joinable = joinable.and(self.rivals[request]);
+                joinable = joinable.and(self.neighbours[request]);
                 least = least.min(self.uncovered[request]);
                 self.clique[size] = request;
                 size += 1;

@@ -1,4 +1,4 @@
-//! Who shares a row with whom.
+//! The conflict graph: two requests are *neighbours* if they share a row.
 
 use rayon::prelude::*;
 use tisp_core::Segment;
@@ -6,7 +6,7 @@ use tisp_store::interval_tree::IntervalTree;
 
 use crate::model::{Model, Run};
 
-/// A request whose runs meet more runs than this gets no list.
+/// A request whose runs overlap more runs than this gets no list.
 const MAX_LISTED: usize = 1024;
 /// Beyond a first allowance, all lists together hold no more than this for each run, so that the
 /// conflict graph of a dense trace is never built.
@@ -15,44 +15,46 @@ const LISTED_ALLOWANCE: usize = 1 << 20;
 /// Requests are listed in chunks of this many, in parallel.
 const CHUNK: usize = 1 << 14;
 
-/// The rivals of those requests that have few.
+/// The neighbours of those requests that have few.
 pub struct Conflicts {
     chunks: Vec<Lists>,
 }
 
 struct Lists {
     offsets: Vec<u32>,
-    rivals: Vec<u32>,
+    neighbours: Vec<u32>,
 }
 
 impl Conflicts {
     pub fn new(model: &Model) -> Self {
-        let meetings = meetings(model);
-        let limit = listing_limit(&meetings, model.runs().len());
+        let overlaps = count_overlaps(model);
+        let limit = listing_limit(&overlaps, model.runs().len());
         let tree = IntervalTree::new(model.requests().flat_map(|request| {
             model.runs_of(request).iter().map(move |&run| (segment(run), request as u32))
         }));
-        let list_chunk = |(chunk, meetings): (usize, &[usize])| {
-            let mut lists = Lists { offsets: vec![0], rivals: Vec::new() };
+        let list_chunk = |(chunk, overlaps): (usize, &[usize])| {
+            let mut lists = Lists { offsets: vec![0], neighbours: Vec::new() };
             let mut found = Vec::new();
-            for (request, &met) in (chunk * CHUNK..).zip(meetings) {
-                for &run in model.runs_of(request).iter().filter(|_| met <= limit) {
-                    tree.for_each_overlap(segment(run), |rival| found.push(rival));
+            for (request, &count) in (chunk * CHUNK..).zip(overlaps) {
+                for &run in model.runs_of(request).iter().filter(|_| count <= limit) {
+                    tree.for_each_overlap(segment(run), |neighbour| found.push(neighbour));
                 }
                 found.sort_unstable();
                 found.dedup();
-                lists.rivals.extend(found.drain(..).filter(|&rival| rival as usize != request));
-                lists.offsets.push(lists.rivals.len() as u32);
+                lists
+                    .neighbours
+                    .extend(found.drain(..).filter(|&neighbour| neighbour as usize != request));
+                lists.offsets.push(lists.neighbours.len() as u32);
             }
             lists
         };
-        Self { chunks: meetings.par_chunks(CHUNK).enumerate().map(list_chunk).collect() }
+        Self { chunks: overlaps.par_chunks(CHUNK).enumerate().map(list_chunk).collect() }
     }
 
-    /// All rivals of `request` in order, or none if it has too many.
+    /// All neighbours of `request` in order, or none if it has too many.
     pub fn listed(&self, request: usize) -> &[u32] {
-        let Lists { offsets, rivals } = &self.chunks[request / CHUNK];
-        &rivals[offsets[request % CHUNK] as usize..offsets[request % CHUNK + 1] as usize]
+        let Lists { offsets, neighbours } = &self.chunks[request / CHUNK];
+        &neighbours[offsets[request % CHUNK] as usize..offsets[request % CHUNK + 1] as usize]
     }
 }
 
@@ -76,7 +78,7 @@ fn segment(run: Run) -> Segment {
 }
 
 /// For each request, how many times one of its runs overlaps that of another.
-fn meetings(model: &Model) -> Vec<usize> {
+fn count_overlaps(model: &Model) -> Vec<usize> {
     // For each row, the runs that start before it and those that are over by then.
     let mut before = vec![(0u32, 0u32); model.row_count() + 1];
     for run in model.runs() {
@@ -86,22 +88,23 @@ fn meetings(model: &Model) -> Vec<usize> {
     for row in 1..before.len() {
         before[row] = (before[row].0 + before[row - 1].0, before[row].1 + before[row - 1].1);
     }
-    let met = |run: &Run| (before[run.end as usize].0 - before[run.start as usize].1 - 1) as usize;
-    model.requests().map(|request| model.runs_of(request).iter().map(met).sum()).collect()
+    let count =
+        |run: &Run| (before[run.end as usize].0 - before[run.start as usize].1 - 1) as usize;
+    model.requests().map(|request| model.runs_of(request).iter().map(count).sum()).collect()
 }
 
-/// The most meetings that a listed request may have.
-fn listing_limit(meetings: &[usize], run_count: usize) -> usize {
+/// The most overlaps that a listed request may have.
+fn listing_limit(overlaps: &[usize], run_count: usize) -> usize {
     let mut entries = [0; MAX_LISTED + 1];
-    for &met in meetings.iter().filter(|&&met| met <= MAX_LISTED) {
-        entries[met] += met;
+    for &count in overlaps.iter().filter(|&&count| count <= MAX_LISTED) {
+        entries[count] += count;
     }
     let mut total = 0;
     let is_too_many = |entries: &usize| {
         total += entries;
         total > LISTED_ALLOWANCE + LISTED_PER_RUN * run_count
     };
-    entries.iter().position(is_too_many).map_or(MAX_LISTED, |met| met - 1)
+    entries.iter().position(is_too_many).map_or(MAX_LISTED, |count| count - 1)
 }
 
 #[cfg(test)]
@@ -109,7 +112,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_crowd_over_one_row_gets_no_lists() {
+    fn many_requests_over_one_row_get_no_lists() {
         let mut model = Model::new(vec![1, 1]);
         (0..5000).for_each(|_| model.push(1, 1, [Run { start: 0, end: 1 }]));
         (0..2).for_each(|_| model.push(1, 1, [Run { start: 1, end: 2 }]));

@@ -1,7 +1,7 @@
 //! Single runs of any value at one capacity, as a minimum-cost flow.
 //!
-//! Each unit of flow is a channel that travels from the first row boundary to the last, either
-//! through a request or idly through a row.
+//! Each unit of flow is one channel, from the first row boundary to the last. An arc is either a
+//! request or a row in which the channel is idle.
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
@@ -22,7 +22,7 @@ struct Network<'a> {
     schedule: Vec<bool>,
     /// The requests that start or end at each boundary.
     incident: Vec<Vec<u32>>,
-    /// The channels that pass each row idly.
+    /// The channels that are idle in each row.
     idle: Vec<u64>,
     /// The most that one more channel could earn up to each boundary, when last computed.
     potentials: Vec<i128>,

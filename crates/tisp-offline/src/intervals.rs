@@ -10,11 +10,11 @@ pub fn solve(model: &Model) -> Option<Vec<bool>> {
     if !model.is_plain_intervals() {
         None
     } else if model.values.iter().all(|&value| value == model.values[0]) {
-        Some(most_requests(model))
+        Some(drop_latest_ending(model))
     } else if let [capacity] = model.capacities[..] {
         Some(most_valuable(model, capacity as usize))
     } else {
-        model.is_exclusive().then(|| most_value(model))
+        model.is_exclusive().then(|| weighted_scheduling(model))
     }
 }
 
@@ -26,7 +26,7 @@ fn sorted_by(model: &Model, row_of: fn(&Run) -> u32) -> Vec<(u32, u32)> {
 }
 
 /// Sweeps the rows, and wherever too many requests are open drops the one that ends last.
-fn most_requests(model: &Model) -> Vec<bool> {
+fn drop_latest_ending(model: &Model) -> Vec<bool> {
     let mut schedule = vec![true; model.request_count()];
     let mut starts = sorted_by(model, |run| run.start).into_iter().peekable();
     let mut ending_at = vec![0u32; model.row_count() + 1];
@@ -51,7 +51,7 @@ fn most_requests(model: &Model) -> Vec<bool> {
 }
 
 /// Weighted interval scheduling, by dynamic programming over the rows.
-fn most_value(model: &Model) -> Vec<bool> {
+fn weighted_scheduling(model: &Model) -> Vec<bool> {
     let mut ends = sorted_by(model, |run| run.end).into_iter().peekable();
     let mut best_before = vec![0u128; model.row_count() + 1];
     let mut last_before = vec![None; model.row_count() + 1];

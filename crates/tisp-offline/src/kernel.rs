@@ -7,7 +7,7 @@ use crate::{
     model::Model,
     reduce::{Reduction, reduce},
     rows::tighten,
-    split::{Part, split},
+    split::{Component, split},
 };
 
 /// What has been decided about a request beforehand.
@@ -18,10 +18,10 @@ pub enum Verdict {
     Decline,
 }
 
-/// The optimum, under the verdicts given, is `settled_value` plus the optimum of each part.
+/// The optimum, under the verdicts given, is `settled_value` plus the optimum of each component.
 pub struct Kernel {
     /// Connected, and smallest first.
-    pub parts: Vec<Part>,
+    pub components: Vec<Component>,
     pub settled_value: u128,
     settled: Vec<bool>,
     /// To be accepted after all others, last first, wherever they still fit.
@@ -46,17 +46,19 @@ impl Kernel {
             origins.retain(|&request| headroom.fits(request as usize));
         }
         let settled_value = value_of(model, &settled);
-        let mut kernel = Self { parts: Vec::new(), settled_value, settled, deferred: Vec::new() };
-        let open = Part { model: tighten(model, &origins, &rooms), origins };
+        let mut kernel =
+            Self { components: Vec::new(), settled_value, settled, deferred: Vec::new() };
+        let open = Component { model: tighten(model, &origins, &rooms), origins };
         drop(rooms);
-        kernel.absorb(open);
-        kernel.parts.sort_by_key(|part| part.model.size());
+        kernel.decompose(open);
+        kernel.components.sort_by_key(|component| component.model.size());
         Some(kernel)
     }
 
-    fn absorb(&mut self, open: Part) {
+    /// Reduces `open` and splits it, keeping the components that cannot be solved directly.
+    fn decompose(&mut self, open: Component) {
         let Some(mut open) = self.settle_easy(open) else { return };
-        // Each round lists the rivals of requests that had too many in the round before.
+        // Each round lists the neighbours of requests that had too many in the round before.
         let mut is_shrinking = open.model.is_exclusive();
         while is_shrinking {
             let count_before = open.origins.len();
@@ -65,16 +67,16 @@ impl Kernel {
             is_shrinking = reduced.origins.len() < count_before - count_before / 8;
             open = reduced;
         }
-        for part in split(open) {
-            let unsettled = self.settle_easy(part);
-            self.parts.extend(unsettled);
+        for component in split(open) {
+            let unsettled = self.settle_easy(component);
+            self.components.extend(unsettled);
         }
     }
 
     /// Accepts the requests that cover no row, and solves the rest if that can be done directly.
-    fn settle_easy(&mut self, mut part: Part) -> Option<Part> {
+    fn settle_easy(&mut self, mut component: Component) -> Option<Component> {
         let mut position = 0;
-        let Part { model, origins } = &mut part;
+        let Component { model, origins } = &mut component;
         origins.retain(|&origin| {
             let is_free = model.runs_of(position).is_empty();
             if is_free {
@@ -85,7 +87,7 @@ impl Kernel {
         });
         model.drop_requests_without_runs();
         model.simplify_demands();
-        let Some(schedule) = intervals::solve(model) else { return Some(part) };
+        let Some(schedule) = intervals::solve(model) else { return Some(component) };
         accepted(&schedule).for_each(|at| self.accept(origins[at], model.values[at]));
         None
     }
@@ -95,32 +97,34 @@ impl Kernel {
         self.settled_value += u128::from(value);
     }
 
-    fn reduce(&mut self, Part { mut model, origins }: Part) -> Part {
-        let Reduction { values, deferred, banked } = reduce(&model);
+    fn reduce(&mut self, Component { mut model, origins }: Component) -> Component {
+        let Reduction { values, deferred, settled_value } = reduce(&model);
         self.deferred.extend(deferred.into_iter().map(|request| origins[request as usize]));
-        self.settled_value += banked;
+        self.settled_value += settled_value;
         let kept: Vec<_> = (0..values.len() as u32).filter(|&at| values[at as usize] > 0).collect();
         model.values = values;
-        Part {
+        Component {
             model: tighten(&model, &kept, &model.capacities),
             origins: kept.into_iter().map(|request| origins[request as usize]).collect(),
         }
     }
 
     pub fn trivial_brackets(&self) -> Vec<Bracket> {
-        self.parts.iter().map(|part| Bracket::trivial(&part.model)).collect()
+        self.components.iter().map(|component| Bracket::trivial(&component.model)).collect()
     }
 
-    /// The bracket on `model` that follows from one on each part.
+    /// The bracket on `model` that follows from one on each component.
     pub fn assemble(&self, model: &Model, brackets: &[Bracket]) -> Bracket {
         let mut schedule = self.settled.clone();
-        for (part, bracket) in self.parts.iter().zip(brackets) {
-            accepted(&bracket.schedule).for_each(|at| schedule[part.origins[at] as usize] = true);
+        for (component, bracket) in self.components.iter().zip(brackets) {
+            accepted(&bracket.schedule)
+                .for_each(|at| schedule[component.origins[at] as usize] = true);
         }
         if !self.deferred.is_empty() {
             fill(model, &mut schedule, self.deferred.iter().rev().map(|&at| at as usize));
         }
-        let upper = self.settled_value + brackets.iter().map(|part| part.upper).sum::<u128>();
+        let upper =
+            self.settled_value + brackets.iter().map(|component| component.upper).sum::<u128>();
         Bracket { lower: value_of(model, &schedule), upper, schedule }
     }
 }

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use tisp_core::{Batch, Capacity, Objective};
 
-use crate::{Problem, bracket::Bracket, kernel::Kernel, model::Model, search::narrow_parts};
+use crate::{Problem, bracket::Bracket, kernel::Kernel, model::Model, search::narrow_components};
 
 /// The work for one capacity is this much, and this much more for each segment.
 const BASE_WORK: u64 = 20_000_000;
 const WORK_PER_SEGMENT: u64 = 240;
-/// Capacities within one part in this many are told apart only while probes are exact...
+/// Capacities within one part in this many are told apart only while every probe is exact.
 const RESOLUTION: u64 = 500;
-/// ...and have looked at no more segments than this in all.
+/// Nor are they told apart once the probes have covered more segments than this in all.
 const FINE_SEGMENTS: usize = 12_000_000;
 
 /// A proven bracket `(low, high)` on the least pooled capacity at which some schedule is worth
@@ -31,8 +31,8 @@ pub fn least_capacity(requests: &Batch, objective: Objective, target_value: u128
         return (peak, peak);
     }
     let total = model.total_value();
-    let reach = BTreeMap::from([(0, [0; 2]), (peak, [total; 2])]);
-    let mut prober = Prober { model, total, target, reach };
+    let bounds_at = BTreeMap::from([(0, [0; 2]), (peak, [total; 2])]);
+    let mut prober = Prober { model, total, target, bounds_at };
     let (_, high) = prober.crossing(End::Lower);
     let (last_short, _) = prober.crossing(End::Upper);
     (last_short + 1, high)
@@ -49,7 +49,7 @@ struct Prober {
     total: u128,
     target: u128,
     /// Both ends of the bracket on the optimum, at each capacity tried.
-    reach: BTreeMap<u64, [u128; 2]>,
+    bounds_at: BTreeMap<u64, [u128; 2]>,
 }
 
 impl Prober {
@@ -58,8 +58,8 @@ impl Prober {
         let mut widths = [u64::MAX; 3];
         loop {
             let reaches = |(_, ends): &(_, &[u128; 2])| ends[end as usize] >= self.target;
-            let high = *self.reach.iter().find(reaches).expect("the peak reaches the target").0;
-            let low = *self.reach.range(..high).next_back().expect("0 falls short").0;
+            let high = *self.bounds_at.iter().find(reaches).expect("the peak reaches the target").0;
+            let low = *self.bounds_at.range(..high).next_back().expect("0 falls short").0;
             let tolerance = self.tolerance(high);
             if high - low <= tolerance {
                 return (low, high);
@@ -75,8 +75,8 @@ impl Prober {
     }
 
     fn tolerance(&self, capacity: u64) -> u64 {
-        let is_fine = self.reach.len() * self.model.runs().len() <= FINE_SEGMENTS
-            && self.reach.values().all(|[lower, upper]| lower == upper);
+        let is_fine = self.bounds_at.len() * self.model.runs().len() <= FINE_SEGMENTS
+            && self.bounds_at.values().all(|[lower, upper]| lower == upper);
         if is_fine { 1 } else { (capacity / RESOLUTION).max(1) }
     }
 
@@ -86,7 +86,7 @@ impl Prober {
         let root_of_loss = |value: u128| ((self.total - value) as f64).sqrt();
         let miss = |ends: &[u128; 2]| root_of_loss(ends[end as usize]) - root_of_loss(self.target);
         let mut points: Vec<_> =
-            self.reach.iter().map(|(&capacity, ends)| (capacity as f64, miss(ends))).collect();
+            self.bounds_at.iter().map(|(&capacity, ends)| (capacity as f64, miss(ends))).collect();
         points.sort_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
         let [(near, near_miss), (far, far_miss)] = [points[0], points[1]];
         let guess = near + (far - near) * near_miss / (near_miss - far_miss);
@@ -97,10 +97,11 @@ impl Prober {
         self.model.capacities.fill(capacity);
         let kernel = Kernel::of(&self.model);
         let mut brackets = kernel.trivial_brackets();
-        // Work goes by the kernel, which is small when the target is high.
-        let runs: usize = kernel.parts.iter().map(|part| part.model.runs().len()).sum();
-        narrow_parts(&kernel, &mut brackets, BASE_WORK + WORK_PER_SEGMENT * runs as u64, None);
+        // Work is proportional to the kernel, which is small when the target is high.
+        let runs: usize =
+            kernel.components.iter().map(|component| component.model.runs().len()).sum();
+        narrow_components(&kernel, &mut brackets, BASE_WORK + WORK_PER_SEGMENT * runs as u64, None);
         let Bracket { lower, upper, .. } = kernel.assemble(&self.model, &brackets);
-        self.reach.insert(capacity, [lower, upper]);
+        self.bounds_at.insert(capacity, [lower, upper]);
     }
 }

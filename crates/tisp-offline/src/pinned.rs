@@ -14,8 +14,8 @@ const MAX_COPIED_SIZE: u64 = 1 << 21;
 /// It gets no more passes over the copies than this, so that tiny traces stay quick.
 const MAX_PASSES: u64 = 4000;
 
-/// The best seating found from the `pooled` schedule and the `known` ones.
-pub fn seat<'a>(
+/// The best assignment of channels found from the `pooled` schedule and the `known` ones.
+pub fn assign_channels<'a>(
     model: &Model,
     channels: u64,
     pooled: &Bracket,
@@ -27,26 +27,32 @@ pub fn seat<'a>(
         seats.iter().for_each(|seat| schedule[seat.request] = true);
         Optimum { lower: value_of(model, &schedule), upper: pooled.upper, schedule, seats }
     };
-    // In order of start, first-fit seats every valid pooled schedule of single segments.
+    // In order of start, first-fit places every valid pooled schedule of single segments.
     let mut order: Vec<_> = model.requests().collect();
     order.sort_by_key(|&request| (!pooled.schedule[request], model.runs_of(request)[0].start));
     let mut best = optimum_of(first_fit(model, channels, order.into_iter()));
     for schedule in known {
         if value_of(model, schedule) > best.lower {
-            let seated = optimum_of(first_fit(model, channels, accepted(schedule)));
-            best = std::cmp::max_by_key(seated, best, |optimum| optimum.lower);
+            let assigned = optimum_of(first_fit(model, channels, accepted(schedule)));
+            best = std::cmp::max_by_key(assigned, best, |optimum| optimum.lower);
         }
     }
     let is_small = model.size().saturating_mul(channels) <= MAX_COPIED_SIZE;
     if !best.is_exact() && is_small && model.has_unit_demands() {
-        best = optimum_of(reseat(model, channels as usize, &best, budget));
+        best = optimum_of(reassign_channels(model, channels as usize, &best, budget));
     }
     best
 }
 
-/// Improves a seating of unit demands. The copies of a request share one extra row, so evicting
+/// Improves an assignment of unit demands by local search on a copy of each request for each
+/// channel. The copies of a request share one extra row, so evicting
 /// one for another moves it between channels.
-fn reseat(model: &Model, channels: usize, seated: &Optimum, budget: &mut Budget) -> Vec<Seat> {
+fn reassign_channels(
+    model: &Model,
+    channels: usize,
+    assigned: &Optimum,
+    budget: &mut Budget,
+) -> Vec<Seat> {
     let first_extra_row = channels * model.row_count();
     let mut copies = Model::new(vec![1; first_extra_row + model.request_count()]);
     for request in model.requests() {
@@ -59,10 +65,10 @@ fn reseat(model: &Model, channels: usize, seated: &Optimum, budget: &mut Budget)
         }
     }
     let mut schedule = vec![false; copies.request_count()];
-    for seat in &seated.seats {
+    for seat in &assigned.seats {
         schedule[seat.request * channels + seat.channels.start as usize] = true;
     }
-    let mut bracket = Bracket { schedule, lower: seated.lower, upper: seated.upper };
+    let mut bracket = Bracket { schedule, lower: assigned.lower, upper: assigned.upper };
     let candidates: Vec<_> = (0..copies.request_count() as u32).collect();
     let work = copies.size() * MAX_PASSES.min(copies.size());
     budget.lend(work, |loan| anneal(&copies, &candidates, &mut bracket, loan));

@@ -1,4 +1,4 @@
-//! Drives the relaxation, and draws a bound and a schedule from it.
+//! Iterates the relaxation, and derives a bound and a schedule from it.
 
 use std::ops::Range;
 
@@ -14,18 +14,19 @@ use crate::{
 
 /// The passes before the first look at the result. Each later stage doubles their total.
 const FIRST_PASSES: u64 = 32;
-/// A bound that has had this many passes is given up on...
-const PATIENCE_PASSES: u64 = 128;
-/// ...when a stage closes less than this share of the gap.
-const STALL: f64 = 0.05;
+/// The bound cannot count as stalled before this many passes.
+const MIN_PASSES_TO_STALL: u64 = 128;
+/// The bound has stalled when a stage closes less than this share of the gap.
+const STALL_SHARE: f64 = 0.05;
 /// What certifying and rounding cost, in passes.
 const ROUNDING_PASSES: u64 = 40;
 /// A budget of fewer passes than this is used in one stage, so that rounding takes little of it.
 const STAGED_PASSES: u64 = 512;
-/// Where this many requests fit side by side...
-const ROOMY_REQUESTS: u64 = 32;
-/// ...those with such shares are rounded in order of start, which leaves few gaps between them.
-const DOUBTFUL_SHARES: Range<f64> = 0.1..0.99;
+/// Where this many requests fit in one row, fractional shares are rounded in order of start,
+/// which leaves few gaps between the requests.
+const MANY_CONCURRENT: u64 = 32;
+/// The shares that count as fractional.
+const FRACTIONAL_SHARES: Range<f64> = 0.1..0.99;
 
 /// Where the relaxation ended.
 pub struct Priced {
@@ -64,7 +65,7 @@ pub fn price(
         let bound = priced.certificate.fractional_bound();
         let gap = bound - bracket.lower as f64;
         let has_stalled =
-            passes >= PATIENCE_PASSES && (previous_bound - bound).abs() <= STALL * gap;
+            passes >= MIN_PASSES_TO_STALL && (previous_bound - bound).abs() <= STALL_SHARE * gap;
         if is_enough(bracket) || has_stalled || budget.is_spent() {
             return priced;
         }
@@ -72,22 +73,23 @@ pub fn price(
     }
 }
 
-/// Accepts greedily: by share, and among like shares by how far value exceeds cost.
+/// Accepts greedily: by share, and among similar shares by how far value exceeds cost.
 fn round(model: &Model, Priced { certificate, shares }: &Priced) -> Vec<bool> {
     let largest = |amounts: &[u64]| amounts.iter().copied().max().unwrap_or(1);
-    let is_roomy = largest(&model.capacities) / largest(&model.demands) >= ROOMY_REQUESTS;
+    let has_many_concurrent =
+        largest(&model.capacities) / largest(&model.demands) >= MANY_CONCURRENT;
     let rank = |request: usize| {
         let (share, value) = (shares[request], model.values[request] as f64);
-        if is_roomy && DOUBTFUL_SHARES.contains(&share) {
+        if has_many_concurrent && FRACTIONAL_SHARES.contains(&share) {
             let start = f64::from(model.runs_of(request)[0].start);
             return 1.0 + start / model.row_count() as f64;
         }
         let (cost, area) = (value - certificate.margin(request), model.area(request));
-        let group = if share < DOUBTFUL_SHARES.start { 2.0 } else { 0.0 };
+        let group = if share < FRACTIONAL_SHARES.start { 2.0 } else { 0.0 };
         // The area decides only before there are any prices.
         group + 1.0 - share + 0.5 * cost / (value + cost) + 1e-6 * area / (area + value)
     };
-    // The bits of a float of at least 0 are in its order.
+    // Floats of at least 0 sort in the same order as their bits.
     let mut order: Vec<_> = model.requests().map(|at| (rank(at).to_bits(), at)).collect();
     order.par_sort_unstable();
     let mut schedule = vec![false; order.len()];

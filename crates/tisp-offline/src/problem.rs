@@ -1,10 +1,10 @@
-//! The question, and the form of its answer.
+//! The solver's input and result.
 
 use std::{ops::Range, time::Duration};
 
 use tisp_core::{Batch, Capacity, Objective};
 
-/// Which requests should a scheduler accept that knows them all in advance?
+/// A selection problem in which all requests are known in advance.
 #[derive(Clone, Copy, Debug)]
 pub struct Problem<'a> {
     /// The whole trace.

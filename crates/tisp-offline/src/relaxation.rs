@@ -12,13 +12,13 @@ const RESTART_DECAY: f64 = 0.2;
 const RESTART_AGE: f64 = 0.36;
 /// A restart is considered once in this many passes.
 const RESTART_PERIOD: u64 = 8;
-/// Optimal prices gather on a few rows, so they have further to go than their mean suggests.
-const PRICE_BOLDNESS: f64 = 6.0;
-/// The part of a row's step size that follows its price.
-const PRICE_FOCUS: f64 = 0.7;
+/// Optimal prices concentrate on a few rows, so they need longer steps than their mean suggests.
+const PRICE_STEP_FACTOR: f64 = 6.0;
+/// The part of a row's step size that is proportional to its price.
+const PRICE_WEIGHTING: f64 = 0.7;
 
 /// The primal or the dual variables, laid out so that a step vectorises.
-struct Side {
+struct Variables {
     /// The iterate, which may lie outside the bounds.
     positions: Vec<f64>,
     /// The positions at the last restart, which the iterate is drawn towards.
@@ -32,20 +32,20 @@ struct Side {
     ceiling: f64,
 }
 
-impl Side {
+impl Variables {
     fn new(step_sizes: Vec<f64>, ceiling: f64) -> Self {
         let [positions, anchors, estimates, scratch] = [(); 4].map(|_| vec![0.0; step_sizes.len()]);
         Self { positions, anchors, estimates, scratch, step_sizes, ceiling }
     }
 
-    fn step(&mut self, scale: f64, pull: f64) {
+    fn step(&mut self, scale: f64, anchor_weight: f64) {
         let (count, ceiling) = (self.positions.len(), self.ceiling);
         let (anchors, step_sizes) = (&self.anchors[..count], &self.step_sizes[..count]);
         let (estimates, scratch) = (&mut self.estimates[..count], &mut self.scratch[..count]);
         for (at, position) in self.positions.iter_mut().enumerate() {
             estimates[at] = (*position + scratch[at] * step_sizes[at] * scale).clamp(0.0, ceiling);
             scratch[at] = 2.0 * estimates[at] - *position;
-            *position = scratch[at] + pull * (anchors[at] - scratch[at]);
+            *position = scratch[at] + anchor_weight * (anchors[at] - scratch[at]);
         }
     }
 
@@ -74,9 +74,9 @@ pub struct Relaxation<'a> {
     /// The demand of all requests on each row.
     loads: Vec<f64>,
     /// The accepted share of each request.
-    shares: Side,
+    shares: Variables,
     /// The price of a unit of demand in each row.
-    prices: Side,
+    prices: Variables,
     /// For each row, the sum of the prices before it, or the change of load at it.
     sums: Vec<f64>,
     /// How much further prices move than shares.
@@ -93,17 +93,18 @@ impl<'a> Relaxation<'a> {
         let owned = |request| std::iter::repeat_n(request as u32, model.runs_of(request).len());
         let loads: Vec<_> = model.loads(model.requests()).iter().map(|&load| load as f64).collect();
         let total_load: f64 = loads.iter().sum();
-        let crowding = total_load / model.capacities.iter().map(|&room| room as f64).sum::<f64>();
+        let load_ratio = total_load / model.capacities.iter().map(|&room| room as f64).sum::<f64>();
         Self {
             model,
             owners: model.requests().flat_map(owned).collect(),
             values: floats(&model.values),
             demands: floats(&model.demands),
             capacities: floats(&model.capacities),
-            shares: Side::new(model.requests().map(|at| 1.0 / model.area(at)).collect(), 1.0),
-            prices: Side::new(loads.iter().map(|load| 1.0 / load).collect(), f64::MAX),
+            shares: Variables::new(model.requests().map(|at| 1.0 / model.area(at)).collect(), 1.0),
+            prices: Variables::new(loads.iter().map(|load| 1.0 / load).collect(), f64::MAX),
             sums: vec![0.0; model.row_count() + 1],
-            balance: PRICE_BOLDNESS * crowding.sqrt() * model.total_value() as f64 / total_load,
+            balance: PRICE_STEP_FACTOR * load_ratio.sqrt() * model.total_value() as f64
+                / total_load,
             loads,
             passes: 0,
             passes_since_restart: 0,
@@ -120,11 +121,11 @@ impl<'a> Relaxation<'a> {
     }
 
     pub fn pass(&mut self) {
-        let pull = 1.0 / (self.passes_since_restart + 2) as f64;
+        let anchor_weight = 1.0 / (self.passes_since_restart + 2) as f64;
         self.find_margins();
-        self.shares.step(1.0 / self.balance, pull);
+        self.shares.step(1.0 / self.balance, anchor_weight);
         self.find_overloads();
-        self.prices.step(self.balance, pull);
+        self.prices.step(self.balance, anchor_weight);
         self.passes += 1;
         self.passes_since_restart += 1;
         if self.passes_since_restart == 1 {
@@ -187,7 +188,7 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Steps are stable for any positive weights on the rows. Weighting them by price lets prices
-    /// gather on a few rows of a long run at a multiplicative pace.
+    /// concentrate on a few rows of a long run at a geometric rate.
     fn favour_priced_rows(&mut self) {
         let mean_price = self.prices().iter().sum::<f64>() / self.model.row_count() as f64;
         if !mean_price.is_normal() {
@@ -195,7 +196,8 @@ impl<'a> Relaxation<'a> {
         }
         self.sums[0] = 0.0;
         for (row, step_size) in self.prices.step_sizes.iter_mut().enumerate() {
-            let weight = 1.0 - PRICE_FOCUS + PRICE_FOCUS * self.prices.estimates[row] / mean_price;
+            let weight =
+                1.0 - PRICE_WEIGHTING + PRICE_WEIGHTING * self.prices.estimates[row] / mean_price;
             *step_size = weight / self.loads[row];
             self.sums[row + 1] = self.sums[row] + weight;
         }

@@ -1,4 +1,4 @@
-//! Drops the rows of a model that other rows, or nothing at all, make needless.
+//! Drops the rows of a model that cannot overflow, or that another row dominates.
 
 use crate::model::{Model, Run};
 
@@ -12,15 +12,15 @@ pub fn tighten(model: &Model, requests: &[u32], capacities: &[u64]) -> Model {
     let least_room = capacities.iter().min();
     let dominates_all =
         |&row: &usize| loads[row] == total_demand && Some(&capacities[row]) == least_room;
-    if let Some(hub) = (0..loads.len()).find(dominates_all) {
-        can_overflow.iter_mut().enumerate().for_each(|(row, keep)| *keep &= row == hub);
+    if let Some(dominant) = (0..loads.len()).find(dominates_all) {
+        can_overflow.iter_mut().enumerate().for_each(|(row, keep)| *keep &= row == dominant);
     }
     drop(loads);
     let binding = keep_rows(model, requests, capacities, &can_overflow);
     keep_rows(&binding, binding.requests(), &binding.capacities, &undominated_rows(&binding))
 }
 
-/// A row is dominated if a neighbour has all its requests and no more capacity.
+/// A row is dominated if an adjacent row has all its requests and no more capacity.
 fn undominated_rows(model: &Model) -> Vec<bool> {
     let mut has_start = vec![false; model.row_count() + 1];
     let mut has_end = has_start.clone();

@@ -20,12 +20,12 @@ const TINY_REQUESTS: usize = 48;
 const LOOSE_GAP_PARTS: u128 = 8;
 /// What finding a kernel costs, in passes.
 const KERNEL_PASSES: u64 = 60;
-/// Branching is hopeless on a budget of fewer passes.
+/// Branching is skipped on a budget of fewer passes.
 const BRANCHING_PASSES: u64 = 4000;
 /// Local search gets no more passes than this, or its share of the budget, before branching.
 const ANNEALING_PASSES: u64 = 4000;
 /// A share this close to 0 or 1 is taken as decided when looking for a schedule.
-const NEARLY: f64 = 0.02;
+const INTEGRALITY_TOLERANCE: f64 = 0.02;
 /// Keeps the recursion well within the stack of any thread.
 const MAX_DEPTH: u32 = 150;
 
@@ -37,17 +37,18 @@ struct Node {
     depth: u32,
 }
 
-/// Divides `work` by size among the parts that are still open, so that no part's share depends on
+/// Divides `work` by size among the components that are still open, so that no share depends on
 /// how threads are scheduled.
-pub fn narrow_parts(
+pub fn narrow_components(
     kernel: &Kernel,
     brackets: &mut [Bracket],
     work: u64,
     deadline: Option<Instant>,
 ) {
-    let mut open: Vec<_> = (kernel.parts.iter().map(|part| &part.model).zip(brackets))
-        .filter(|(_, bracket)| !bracket.is_exact())
-        .collect();
+    let mut open: Vec<_> =
+        (kernel.components.iter().map(|component| &component.model).zip(brackets))
+            .filter(|(_, bracket)| !bracket.is_exact())
+            .collect();
     let total_size = open.iter().map(|(model, _)| model.size()).sum();
     let whole = Budget::new(work, deadline);
     open.par_iter_mut().for_each(|(model, bracket)| {
@@ -108,8 +109,12 @@ impl Node {
         budget: &mut Budget,
     ) {
         let verdict = |request: usize| match priced.shares[request] {
-            share if share > 1.0 - NEARLY && bracket.schedule[request] => Verdict::Accept,
-            share if share < NEARLY && !bracket.schedule[request] => Verdict::Decline,
+            share if share > 1.0 - INTEGRALITY_TOLERANCE && bracket.schedule[request] => {
+                Verdict::Accept
+            }
+            share if share < INTEGRALITY_TOLERANCE && !bracket.schedule[request] => {
+                Verdict::Decline
+            }
             _ => Verdict::Open,
         };
         let open = model.requests().filter(|&request| verdict(request) == Verdict::Open).count();
@@ -135,17 +140,18 @@ impl Node {
         }
     }
 
-    /// Fixes what the prices prove, and tries the most doubtful other request both ways.
+    /// Fixes what the prices prove, and branches on the open request that is most fractional,
+    /// weighted by its value and its runs.
     fn branch(self, model: &Model, priced: &Priced, bracket: &mut Bracket, budget: &mut Budget) {
         let proven = |request, to_beat| priced.certificate.verdict(request, to_beat);
-        let doubt = |request: usize| {
+        let branching_score = |request: usize| {
             let share = priced.shares[request];
-            let stake = model.values[request] as f64 * model.runs_of(request).len() as f64;
-            (share.min(1.0 - share) + 1e-6) * stake
+            let weight = model.values[request] as f64 * model.runs_of(request).len() as f64;
+            (share.min(1.0 - share) + 1e-6) * weight
         };
         let to_beat = self.to_beat(bracket);
         let pivot = (model.requests().filter(|&request| proven(request, to_beat) == Verdict::Open))
-            .max_by(|&a, &b| doubt(a).total_cmp(&doubt(b)));
+            .max_by(|&a, &b| branching_score(a).total_cmp(&branching_score(b)));
         let mut bound = 0;
         for choice in [Verdict::Accept, Verdict::Decline] {
             if budget.is_spent() || self.is_closed(bracket) {
@@ -170,18 +176,19 @@ impl Node {
     ) -> Option<Bracket> {
         budget.spend(KERNEL_PASSES * model.size());
         let kernel = Kernel::under(model, verdict)?;
-        let mut size_left: u64 = kernel.parts.iter().map(|part| part.model.size()).sum();
+        let mut size_left: u64 =
+            kernel.components.iter().map(|component| component.model.size()).sum();
         let mut bound_so_far = kernel.settled_value;
-        let mut brackets = Vec::with_capacity(kernel.parts.len());
-        for part in kernel.parts.iter().map(|part| &part.model) {
-            // Only the last and largest part knows how much it has to contribute.
-            let is_last = size_left == part.size();
+        let mut brackets = Vec::with_capacity(kernel.components.len());
+        for component in kernel.components.iter().map(|component| &component.model) {
+            // Only the last and largest component gets a floor, since all others are bounded by then.
+            let is_last = size_left == component.size();
             let floor = if is_last { self.floor.saturating_sub(bound_so_far) } else { 0 };
             let node = Self { floor, depth: self.depth + 1 };
-            let mut bracket = Bracket::trivial(part);
-            let work = budget.share(part.size(), size_left);
-            budget.lend(work, |loan| node.narrow(part, &mut bracket, loan));
-            size_left -= part.size();
+            let mut bracket = Bracket::trivial(component);
+            let work = budget.share(component.size(), size_left);
+            budget.lend(work, |loan| node.narrow(component, &mut bracket, loan));
+            size_left -= component.size();
             bound_so_far += bracket.upper;
             brackets.push(bracket);
         }

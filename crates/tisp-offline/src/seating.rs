@@ -35,15 +35,17 @@ pub fn first_fit(model: &Model, channels: u64, order: impl Iterator<Item = usize
             }
         }
         first = channels.min(first + BANK_CHANNELS);
-        // Until one of the takers is content, each takes a whole bank and all banks go alike.
+        // A request that got channels here and needs more took every free one. So if all of them
+        // need more, each took the whole bank, and the next channels go to the same requests until
+        // one has its demand. Allocating those at once keeps huge demands cheap.
         let new_seats = &mut seats[first_new..];
-        let alike =
+        let repeated =
             new_seats.iter().map(|seat| needs[seat.request]).fold(channels - first, u64::min);
         for seat in new_seats {
-            seat.channels.end += alike;
-            needs[seat.request] -= alike;
+            seat.channels.end += repeated;
+            needs[seat.request] -= repeated;
         }
-        first += alike;
+        first += repeated;
         waiting.retain(|&request| needs[request] > 0);
     }
     seats.retain(|seat| needs[seat.request] == 0);
@@ -58,7 +60,7 @@ pub fn first_fit(model: &Model, channels: u64, order: impl Iterator<Item = usize
     seats
 }
 
-/// The stretches of set bits, with bit 0 numbered `first`.
+/// The ranges of consecutive set bits, with bit 0 numbered `first`.
 fn ranges(mut bits: u64, first: u64) -> impl Iterator<Item = Range<u64>> {
     std::iter::from_fn(move || {
         let start = (bits != 0).then(|| bits.trailing_zeros())?;
@@ -75,7 +77,9 @@ struct Bank {
 
 #[derive(Clone, Copy, Default)]
 struct Node {
+    /// The channels taken for all its rows at once.
     throughout: u64,
+    /// The channels taken in any of its rows, apart from those that an ancestor has `throughout`.
     somewhere: u64,
 }
 

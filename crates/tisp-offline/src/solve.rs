@@ -1,4 +1,4 @@
-//! The way in: from a problem to a bracket.
+//! The entry point: from a problem to a bracket.
 
 use std::time::Instant;
 
@@ -9,7 +9,7 @@ use crate::{
     kernel::Kernel,
     model::Model,
     pinned,
-    search::narrow_parts,
+    search::narrow_components,
 };
 
 /// The default effort is this much work, a fraction of a second...
@@ -32,14 +32,14 @@ pub fn solve(problem: Problem<'_>, effort: Effort, known: &[&[bool]]) -> Optimum
         Effort::Default => None,
         Effort::Time(time) => Some(time),
     };
-    // Seating needs time too. A time too long to represent is no limit at all.
+    // Assigning channels needs time too. A time too long to represent is no limit at all.
     let pooled_deadline = time.and_then(|time| started.checked_add(time / (1 + is_pinned as u32)));
 
     let kernel = Kernel::of(&model);
     let mut brackets = kernel.trivial_brackets();
     let mut round_work = if time.is_some() { work / ROUND_GROWTH.pow(2) } else { work };
     loop {
-        narrow_parts(&kernel, &mut brackets, round_work, pooled_deadline);
+        narrow_components(&kernel, &mut brackets, round_work, pooled_deadline);
         let has_time = time.is_some() && pooled_deadline.is_none_or(|end| Instant::now() < end);
         if !has_time || brackets.iter().all(Bracket::is_exact) {
             break;
@@ -52,7 +52,13 @@ pub fn solve(problem: Problem<'_>, effort: Effort, known: &[&[bool]]) -> Optimum
     let known = known.iter().copied().filter(|known| known.len() == model.request_count());
     if is_pinned {
         let mut budget = Budget::new(work / 2, time.and_then(|time| started.checked_add(time)));
-        return pinned::seat(&model, problem.capacity.units(), &bracket, known, &mut budget);
+        return pinned::assign_channels(
+            &model,
+            problem.capacity.units(),
+            &bracket,
+            known,
+            &mut budget,
+        );
     }
     for schedule in known {
         if value_of(&model, schedule) > bracket.lower && rooms(&model, schedule).is_some() {

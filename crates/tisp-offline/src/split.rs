@@ -1,40 +1,40 @@
-//! Splits a model into parts that share no row.
+//! Splits a model into components that share no row.
 
 use crate::model::{Model, Run};
 
 /// A model made of some requests of another.
-pub struct Part {
+pub struct Component {
     pub model: Model,
     /// The number that each request has in the other model.
     pub origins: Vec<u32>,
 }
 
 /// The connected components of `whole`, in which every request has a run.
-pub fn split(whole: Part) -> Vec<Part> {
-    let Part { model, origins } = &whole;
-    let (part_of_row, part_count) = label_rows(model);
-    if part_count == 1 {
+pub fn split(whole: Component) -> Vec<Component> {
+    let Component { model, origins } = &whole;
+    let (component_of_row, component_count) = label_rows(model);
+    if component_count == 1 {
         return vec![whole];
     }
-    let empty = |_| Part { model: Model::new(Vec::new()), origins: Vec::new() };
-    let mut parts: Vec<_> = (0..part_count).map(empty).collect();
-    let mut row_in_part = Vec::with_capacity(model.row_count());
-    for (&part, &capacity) in part_of_row.iter().zip(&model.capacities) {
-        let capacities = &mut parts[part as usize].model.capacities;
-        row_in_part.push(capacities.len() as u32);
+    let empty = |_| Component { model: Model::new(Vec::new()), origins: Vec::new() };
+    let mut components: Vec<_> = (0..component_count).map(empty).collect();
+    let mut row_in_component = Vec::with_capacity(model.row_count());
+    for (&component, &capacity) in component_of_row.iter().zip(&model.capacities) {
+        let capacities = &mut components[component as usize].model.capacities;
+        row_in_component.push(capacities.len() as u32);
         capacities.push(capacity);
     }
     for request in model.requests() {
         let runs = model.runs_of(request);
-        let part = &mut parts[part_of_row[runs[0].start as usize] as usize];
+        let component = &mut components[component_of_row[runs[0].start as usize] as usize];
         let runs = runs.iter().map(|run| {
-            let start = row_in_part[run.start as usize];
+            let start = row_in_component[run.start as usize];
             Run { start, end: start + (run.end - run.start) }
         });
-        part.model.push(model.values[request], model.demands[request], runs);
-        part.origins.push(origins[request]);
+        component.model.push(model.values[request], model.demands[request], runs);
+        component.origins.push(origins[request]);
     }
-    parts
+    components
 }
 
 /// The component of each row, and their number.
