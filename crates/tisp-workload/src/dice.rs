@@ -6,6 +6,7 @@
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+/// The random number generator of a workload.
 pub(crate) struct Dice(Xoshiro256PlusPlus);
 
 impl Dice {

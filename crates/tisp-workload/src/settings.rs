@@ -1,4 +1,4 @@
-//! Numeric settings of a spec, held to a range.
+//! Numeric settings of a spec, checked against a range.
 
 use std::ops::RangeInclusive;
 

@@ -82,7 +82,7 @@ pub(crate) fn find(spec: &Spec) -> Result<&'static Workload, SpecError> {
     Ok(workload)
 }
 
-/// What `count` exponentials of mean 1 add up to at most, but for a chance below e^-400.
-fn most_mean_gaps(count: u64) -> f64 {
+/// A bound on the sum of `count` exponentials of mean 1, exceeded with probability below e^-400.
+fn exponential_sum_bound(count: u64) -> f64 {
     count as f64 + 30.0 * (count as f64).sqrt() + 1000.0
 }

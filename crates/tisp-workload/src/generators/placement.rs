@@ -23,7 +23,7 @@ pub(super) struct Lengths<F> {
 }
 
 impl<F: Fn(&mut Dice) -> u64 + Send + 'static> Lengths<F> {
-    /// Places them as densely as the spec's [`SEGMENTS`] and [`LOAD`] say.
+    /// Places segments as densely as the spec's [`SEGMENTS`] and [`LOAD`] say.
     pub(super) fn at_load(self, spec: &Spec, requests: u64) -> Result<Recipe, SpecError> {
         let segments = count_in(spec, SEGMENTS.name, 1..=MAX_SEGMENTS, 1)?;
         let load = number_in(spec, LOAD.name, 0.001..=1e9, 4.0)?;

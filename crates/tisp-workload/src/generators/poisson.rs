@@ -2,7 +2,7 @@
 
 use tisp_core::{Parameter, Spec, SpecError};
 
-use super::{Recipe, Workload, most_mean_gaps};
+use super::{Recipe, Workload, exponential_sum_bound};
 use crate::{
     dice::{Dice, whole},
     settings::number_in,
@@ -10,7 +10,7 @@ use crate::{
 
 /// Rounding to ticks changes the offered load by less than a millionth.
 const MEAN_LENGTH: f64 = 1e6;
-/// In means. Cutting the heavy tail here takes a millionth off its mean.
+/// In multiples of the mean. Cutting the heavy tail here takes a millionth off its mean.
 const LONGEST: f64 = 1e6;
 
 pub(super) const WORKLOAD: Workload = Workload {
@@ -53,13 +53,13 @@ impl Lengths {
 fn recipe(spec: &Spec, requests: u64) -> Result<Recipe, SpecError> {
     let mean_gap = MEAN_LENGTH / number_in(spec, "load", 0.001..=1e9, 1.0)?;
     let lengths = spec.get("lengths", Lengths::parse)?.unwrap_or(Lengths::Exponential);
-    let horizon = most_mean_gaps(requests) * mean_gap + LONGEST * MEAN_LENGTH;
-    // The part of a tick is carried over, so the rate is exact however short the gaps are.
-    let (mut now, mut part_tick) = (0, 0.0);
+    let horizon = exponential_sum_bound(requests) * mean_gap + LONGEST * MEAN_LENGTH;
+    // The fraction of a tick is carried over, so the rate is exact however short the gaps are.
+    let (mut now, mut tick_fraction) = (0, 0.0);
     Ok(Recipe::new(horizon, 1.0, move |dice, draft| {
-        let gap = part_tick + dice.exponential() * mean_gap;
+        let gap = tick_fraction + dice.exponential() * mean_gap;
         now += whole(gap);
-        part_tick = gap - gap as i64 as f64;
+        tick_fraction = gap - gap as i64 as f64;
         draft.arrive_at(now);
         draft.add(now, whole(lengths.draw_in_means(dice) * MEAN_LENGTH + 0.5).max(1));
     }))

@@ -4,7 +4,7 @@
 
 use tisp_core::{Parameter, Spec, SpecError, TimeKind, TimeUnit};
 
-use super::{Recipe, Workload, most_mean_gaps, quantiles::Quantiles};
+use super::{Recipe, Workload, exponential_sum_bound, quantiles::Quantiles};
 use crate::{
     dice::whole,
     settings::{count_in, number_in},
@@ -64,7 +64,7 @@ fn recipe(spec: &Spec, requests: u64) -> Result<Recipe, SpecError> {
     let peak_gap_ms = mean_periods * mean_period_ms / load;
     let mean_share = HOURLY_PERCENT.iter().map(|&percent| f64::from(percent)).sum::<f64>() / 2400.0;
     let horizon = (FIRST_MIDNIGHT_MS + 2 * DAY_MS) as f64
-        + most_mean_gaps(requests) * peak_gap_ms / mean_share
+        + exponential_sum_bound(requests) * peak_gap_ms / mean_share
         + max_periods as f64 * (periods.greatest() + pauses.greatest() + 2.0);
 
     let peak_ms_per_day = DAY_MS as f64 * mean_share;
