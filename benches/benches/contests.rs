@@ -25,11 +25,12 @@ fn main() {
         }
         let mut group = criterion.benchmark_group(contest.family);
         group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(contest.items));
-        let mut entrants = None;
+        let mut implementations = None;
         for (index, name) in contest.names.iter().enumerate() {
             group.bench_function(BenchmarkId::new(&contest.case, name), |bencher| {
-                let entrant = &mut entrants.get_or_insert_with(|| contest.entrants())[index];
-                bencher.iter_custom(|runs| (0..runs).map(|_| entrant.time()).sum());
+                let implementation =
+                    &mut implementations.get_or_insert_with(|| contest.implementations())[index];
+                bencher.iter_custom(|runs| (0..runs).map(|_| implementation.time()).sum());
             });
         }
         group.finish();

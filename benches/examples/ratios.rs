@@ -1,4 +1,4 @@
-//! Runs the entrants of each contest in turn, round after round, and prints Markdown tables.
+//! Runs the implementations of each contest in turn, round after round, and prints Markdown tables.
 //!
 //! Taking turns makes the machine's drift fall on all alike. Arguments keep only the contests whose
 //! `family/case` contains one of them.
@@ -13,10 +13,10 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 const MIN_ROUNDS: usize = 5;
 const MIN_TIME: Duration = Duration::from_secs(1);
 
-/// An entrant's medians over the rounds.
+/// An implementation's medians over the rounds.
 struct Score {
     ns_per_item: f64,
-    /// Its time over the first entrant's time in the same round.
+    /// Its time over the first implementation's time in the same round.
     time_ratio: f64,
 }
 
@@ -57,9 +57,12 @@ fn print_table(contests: &[Contest]) {
 }
 
 fn play(contest: &Contest) -> Vec<Score> {
-    let mut entrants = contest.entrants();
+    let mut implementations = contest.implementations();
     let mut round = || -> Vec<f64> {
-        entrants.iter_mut().map(|entrant| entrant.time().as_secs_f64()).collect()
+        implementations
+            .iter_mut()
+            .map(|implementation| implementation.time().as_secs_f64())
+            .collect()
     };
     // The first round pays for fresh pages, which later ones reuse.
     round();
@@ -67,10 +70,10 @@ fn play(contest: &Contest) -> Vec<Score> {
     while rounds.len() < MIN_ROUNDS || start.elapsed() < MIN_TIME {
         rounds.push(round());
     }
-    let score = |entrant: usize| Score {
-        ns_per_item: median(rounds.iter().map(|seconds| seconds[entrant])) * 1e9
+    let score = |implementation: usize| Score {
+        ns_per_item: median(rounds.iter().map(|seconds| seconds[implementation])) * 1e9
             / contest.items as f64,
-        time_ratio: median(rounds.iter().map(|seconds| seconds[entrant] / seconds[0])),
+        time_ratio: median(rounds.iter().map(|seconds| seconds[implementation] / seconds[0])),
     };
     (0..contest.names.len()).map(score).collect()
 }

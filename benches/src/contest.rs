@@ -10,39 +10,39 @@ pub struct Contest {
     pub case: String,
     /// How many requests, rows or queries one run handles.
     pub items: u64,
-    /// The entrants' names. The others are compared with the first.
+    /// The implementations' names. The others are compared with the first.
     pub names: Vec<String>,
-    prepare: Box<dyn Fn() -> Vec<Entrant>>,
+    prepare: Box<dyn Fn() -> Vec<Implementation>>,
 }
 
 impl Contest {
-    /// `prepare` builds the input and an entrant for each name. It runs only if the contest does.
+    /// `prepare` builds the input and an implementation for each name. It runs only if the contest does.
     pub fn new(
         family: &'static str,
         case: impl Into<String>,
         items: u64,
         names: impl IntoIterator<Item = impl Into<String>>,
-        prepare: impl Fn() -> Vec<Entrant> + 'static,
+        prepare: impl Fn() -> Vec<Implementation> + 'static,
     ) -> Self {
         let names = names.into_iter().map(Into::into).collect();
         Self { family, case: case.into(), items, names, prepare: Box::new(prepare) }
     }
 
-    /// Builds the entrants, in the order of their names.
-    pub fn entrants(&self) -> Vec<Entrant> {
-        let entrants = (self.prepare)();
-        assert_eq!(entrants.len(), self.names.len(), "an entrant for each name");
-        entrants
+    /// Builds the implementations, in the order of their names.
+    pub fn implementations(&self) -> Vec<Implementation> {
+        let implementations = (self.prepare)();
+        assert_eq!(implementations.len(), self.names.len(), "an implementation for each name");
+        implementations
     }
 }
 
 /// One way of doing the job.
-pub struct Entrant {
+pub struct Implementation {
     expected: u64,
     run: Box<dyn FnMut() -> u64>,
 }
 
-impl Entrant {
+impl Implementation {
     /// `run` does the whole job once, and must answer `expected`: a count or a checksum.
     pub fn new(expected: u64, run: impl FnMut() -> u64 + 'static) -> Self {
         Self { expected, run: Box::new(run) }

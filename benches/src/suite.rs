@@ -47,7 +47,11 @@ pub fn policy(selector: &str, trace: &Trace) -> Policy {
 
 /// One pass as `tisp run` makes it, with queue and latency sampling. Returns the number accepted.
 pub fn run(policy: &Policy, trace: &Arc<Trace>, trial: u64) -> u64 {
-    let outcome = Replay { policy, trace, seed: SEED }.pass(trial, None, Box::new(Unobserved));
+    let outcome = Replay { policy, trace, seed: SEED, monitor: &Default::default() }.pass(
+        trial,
+        None,
+        Box::new(Unobserved),
+    );
     outcome.expect("the selector does not panic").tally.accepted
 }
 

@@ -3,10 +3,10 @@
 use std::{sync::Arc, thread};
 
 use tisp_core::{Source, Trace};
-use tisp_engine::{Job, Pipeline, Unobserved, Watch};
-use tisp_select::{Policy, Session};
+use tisp_engine::{Job, Pipeline, Unobserved};
+use tisp_select::{Policy, Trial};
 
-use crate::{Contest, Entrant, suite};
+use crate::{Contest, Implementation, suite};
 
 const TRIALS: u64 = 8;
 const QUEUE_PIECES: usize = 8;
@@ -41,68 +41,75 @@ pub fn contests() -> Vec<Contest> {
     pipelines.into_iter().chain(streams).chain(trials).chain([queue]).collect()
 }
 
-fn pipeline(workload: &str) -> Vec<Entrant> {
+fn pipeline(workload: &str) -> Vec<Implementation> {
     let trace = suite::trace(workload);
     let greedy = suite::policy("greedy", &trace);
     let bare = {
         let (greedy, trace) = (greedy.clone(), trace.clone());
-        move || suite::count(&Session::new(&greedy, suite::SEED, 0).decide_all(&trace.requests))
+        move || suite::count(&Trial::new(&greedy, suite::SEED, 0).decide_all(&trace.requests))
     };
     let expected = bare();
     vec![
-        Entrant::new(expected, bare),
-        Entrant::new(expected, move || suite::run(&greedy, &trace, 0)),
+        Implementation::new(expected, bare),
+        Implementation::new(expected, move || suite::run(&greedy, &trace, 0)),
     ]
 }
 
 /// Generating and deciding, on two threads and in turns on one.
-fn stream(workload: &'static str) -> Vec<Entrant> {
+fn stream(workload: &'static str) -> Vec<Implementation> {
     let greedy = suite::policy("greedy", &Trace::default());
     let source =
         move || tisp_workload::stream(&suite::spec(workload), suite::SEED).expect("it exists");
     let in_turns = {
         let greedy = greedy.clone();
         move || {
-            let (mut source, mut session, mut accepted) =
-                (source(), Session::new(&greedy, suite::SEED, 0), 0);
+            let (mut source, mut run, mut accepted) =
+                (source(), Trial::new(&greedy, suite::SEED, 0), 0);
             while let Some(piece) = source.next_piece().expect("a generator cannot fail") {
-                accepted += suite::count(&session.decide_all(&piece.requests));
+                accepted += suite::count(&run.decide_all(&piece.requests));
             }
             accepted
         }
     };
     let expected = in_turns();
     vec![
-        Entrant::new(expected, move || ingest(&greedy, vec![source()]).1),
-        Entrant::new(expected, in_turns),
+        Implementation::new(expected, move || ingest(&greedy, vec![source()]).1),
+        Implementation::new(expected, in_turns),
     ]
 }
 
-fn trials(workload: &str) -> Vec<Entrant> {
+fn trials(workload: &str) -> Vec<Implementation> {
     let trace = suite::trace(workload);
     let rog = suite::policy("rog", &trace);
     let one =
-        |trial| suite::count(&Session::new(&rog, suite::SEED, trial).decide_all(&trace.requests));
+        |trial| suite::count(&Trial::new(&rog, suite::SEED, trial).decide_all(&trace.requests));
     let expected = (0..TRIALS).map(one).sum();
     let on_threads = |threads| {
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads start");
         let (rog, trace) = (rog.clone(), trace.clone());
-        Entrant::new(expected, move || {
-            let expectation = pool
-                .install(|| tisp_engine::expect(&rog, &trace.requests, suite::SEED, Some(TRIALS)));
+        Implementation::new(expected, move || {
+            let expectation = pool.install(|| {
+                tisp_engine::expect(
+                    &rog,
+                    &trace.requests,
+                    suite::SEED,
+                    Some(TRIALS),
+                    &Default::default(),
+                )
+            });
             (expectation.expect("rog does not panic").accepted.mean * TRIALS as f64) as u64
         })
     };
     vec![on_threads(2), on_threads(1)]
 }
 
-fn queue() -> Vec<Entrant> {
+fn queue() -> Vec<Implementation> {
     let trace = suite::trace("saturated:n=131072");
     let greedy = suite::policy("greedy", &trace);
     let in_batches = |batch_requests| {
         let (greedy, trace) = (greedy.clone(), trace.clone());
-        Entrant::new(2 * trace.requests.len() as u64, move || {
+        Implementation::new(2 * trace.requests.len() as u64, move || {
             let producer =
                 || Box::new(Batches { trace: trace.clone(), batch_requests, next: 0 }) as _;
             ingest(&greedy, vec![producer(), producer()]).0
@@ -119,7 +126,7 @@ fn ingest(policy: &Policy, sources: Vec<Box<dyn Source>>) -> (u64, u64) {
     }
     let job = Job::new(policy, (suite::SEED, 0), None, None, Box::new(Unobserved));
     let streamed = Pipeline::start(vec![job], 1)
-        .and_then(|pipeline| feed.run(pipeline, None, &Watch::default()));
+        .and_then(|pipeline| feed.run(pipeline, None, &Default::default(), &mut |_| Ok(())));
     let outcome = &streamed.expect("the stream is valid").outcomes[0];
     (outcome.timing.requests, outcome.tally.accepted)
 }

@@ -9,7 +9,7 @@ use superintervals::IntervalMap;
 use tisp_core::{Segment, Tick};
 use tisp_store::interval_tree::IntervalTree;
 
-use crate::{Contest, Entrant};
+use crate::{Contest, Implementation};
 
 const STORED: usize = 1_000_000;
 const QUERIES: usize = 200_000;
@@ -31,7 +31,7 @@ pub fn contests() -> Vec<Contest> {
     for (shape, length) in SHAPES {
         for (order, is_sorted) in [("random", false), ("sorted", true)] {
             let names = ["tisp", "superintervals", "coitrees"];
-            let prepare = move || entrants(length, is_sorted);
+            let prepare = move || implementations(length, is_sorted);
             let case = format!("{shape}-{order}");
             contests.push(Contest::new("overlap", case, QUERIES as u64, names, prepare));
         }
@@ -55,8 +55,8 @@ fn closed(segment: Segment) -> (i32, i32) {
     (segment.start() as i32, segment.end() as i32 - 1)
 }
 
-/// Each entrant answers with the sum of the ids that it listed.
-fn entrants(length: Length, is_sorted: bool) -> Vec<Entrant> {
+/// Each implementation answers with the sum of the ids that it listed.
+fn implementations(length: Length, is_sorted: bool) -> Vec<Implementation> {
     let mut rng = Rng::seed_from_u64(1);
     let stored = scatter(STORED, length, &mut rng);
     let mut queries = scatter(QUERIES, |_, rng| short(rng), &mut rng);
@@ -65,9 +65,9 @@ fn entrants(length: Length, is_sorted: bool) -> Vec<Entrant> {
     }
     let expected = sum_of_ids(&stored, &queries);
     vec![
-        Entrant::new(expected, tisp(&stored, queries.clone())),
-        Entrant::new(expected, superintervals(&stored, queries.clone())),
-        Entrant::new(expected, coitrees(&stored, queries, is_sorted)),
+        Implementation::new(expected, tisp(&stored, queries.clone())),
+        Implementation::new(expected, superintervals(&stored, queries.clone())),
+        Implementation::new(expected, coitrees(&stored, queries, is_sorted)),
     ]
 }
 

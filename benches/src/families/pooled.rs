@@ -3,9 +3,9 @@
 use std::{collections::BTreeMap, ops::Range, rc::Rc};
 
 use tisp_core::{Batch, Capacity, Segment, Tick};
-use tisp_select::{Conditions, Registry, Session};
+use tisp_select::{Conditions, Registry, Trial};
 
-use crate::{Contest, Entrant};
+use crate::{Contest, Implementation};
 
 /// More than a day of traffic at the largest capacity.
 const REQUESTS: u64 = 1_000_000;
@@ -16,16 +16,16 @@ pub fn contests() -> Vec<Contest> {
         let requests = viewings(100);
         let expected = greedy_on_array(&requests, 100);
         let tisp = greedy(Rc::clone(&requests), 100, expected);
-        vec![tisp, Entrant::new(expected, move || greedy_on_map(&requests, 100))]
+        vec![tisp, Implementation::new(expected, move || greedy_on_map(&requests, 100))]
     });
     let names = CAPACITIES.map(|capacity| format!("capacity {capacity}"));
     let growth = Contest::new("pooled-growth", "vod", REQUESTS, names, || {
-        let entrant = |capacity| {
+        let implementation = |capacity| {
             let requests = viewings(capacity);
             let expected = greedy_on_array(&requests, capacity);
             greedy(requests, capacity, expected)
         };
-        CAPACITIES.map(entrant).into()
+        CAPACITIES.map(implementation).into()
     });
     vec![peer, growth]
 }
@@ -37,13 +37,13 @@ fn viewings(capacity: i16) -> Rc<Batch> {
     Rc::new(tisp_workload::generate(&spec, 0).expect("a known workload").requests)
 }
 
-fn greedy(requests: Rc<Batch>, capacity: i16, expected: u64) -> Entrant {
+fn greedy(requests: Rc<Batch>, capacity: i16, expected: u64) -> Implementation {
     let capacity = Capacity::Pooled(capacity.unsigned_abs().into());
     let conditions = Conditions { capacity, ..Conditions::default() };
     let spec = "greedy".parse().expect("a well-formed spec");
     let policy = Registry::default().build(&spec, &conditions).expect("a built-in selector");
-    Entrant::new(expected, move || {
-        Session::new(&policy, 0, 0).decide_all(&requests).into_iter().map(u64::from).sum()
+    Implementation::new(expected, move || {
+        Trial::new(&policy, 0, 0).decide_all(&requests).into_iter().map(u64::from).sum()
     })
 }
 

@@ -10,7 +10,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use tisp_core::{Attributes, Batch, Segment, Tick, Trace, merge_overlapping};
 use tisp_io::ReadOptions;
 
-use crate::{Contest, Entrant};
+use crate::{Contest, Implementation};
 
 const ROWS: usize = 1_000_000;
 const NAMES: [&str; 3] = ["csv crate", "tisp, CSV", "tisp, .tisp"];
@@ -21,7 +21,7 @@ const CASES: [(&str, usize, Tick, Tick); 3] =
 
 pub fn contests() -> Vec<Contest> {
     let contest = |(case, segments, origin, step)| {
-        let prepare = move || entrants(&scattered(segments, origin, step));
+        let prepare = move || implementations(&scattered(segments, origin, step));
         Contest::new("read", case, ROWS as u64, NAMES, prepare)
     };
     CASES.into_iter().map(contest).collect()
@@ -43,20 +43,20 @@ fn scattered(segments_per_request: usize, origin: Tick, step: Tick) -> Trace {
     requests.into()
 }
 
-fn entrants(trace: &Trace) -> Vec<Entrant> {
+fn implementations(trace: &Trace) -> Vec<Implementation> {
     let folder = Rc::new(tempfile::tempdir().expect("a scratch folder"));
     for name in ["trace.csv", "trace.tisp"] {
         tisp_io::write(trace, &folder.path().join(name)).expect("room for the trace");
     }
     let expected = checksum(&trace.requests);
-    let entrant = |name: &'static str, read: fn(&Path) -> u64| {
+    let implementation = |name: &'static str, read: fn(&Path) -> u64| {
         let folder = Rc::clone(&folder);
-        Entrant::new(expected, move || read(&folder.path().join(name)))
+        Implementation::new(expected, move || read(&folder.path().join(name)))
     };
     vec![
-        entrant("trace.csv", read_with_csv_crate),
-        entrant("trace.csv", read_with_tisp),
-        entrant("trace.tisp", read_with_tisp),
+        implementation("trace.csv", read_with_csv_crate),
+        implementation("trace.csv", read_with_tisp),
+        implementation("trace.tisp", read_with_tisp),
     ]
 }
 

@@ -1,7 +1,5 @@
 //! Requests in arrival order, stored as a struct of arrays.
 
-use xxhash_rust::xxh3::Xxh3Default;
-
 use crate::{Request, Segment, Tick};
 
 /// The largest demand or capacity: sums of a few fit in an `i64`, and each is exact as an `f64`.
@@ -215,26 +213,15 @@ impl Batch {
         indices
     }
 
-    /// Feeds the requests to `hasher`. The result does not depend on where batches are cut.
-    pub(crate) fn hash_into(&self, hasher: &mut Xxh3Default) {
-        const FLUSH_BYTES: usize = 8192;
-        let mut bytes = Vec::new();
-        for request in self.iter() {
-            let Attributes { arrival, weight, demand, resource } = request.attributes();
-            let head = (request.segments().len() as u64) << 32 | u64::from(resource);
-            for word in [head, arrival.unwrap_or(Tick::MIN).cast_unsigned(), weight, demand] {
-                bytes.extend_from_slice(&word.to_le_bytes());
-            }
-            for segment in request.segments() {
-                bytes.extend_from_slice(&segment.start().to_le_bytes());
-                bytes.extend_from_slice(&segment.end().to_le_bytes());
-            }
-            if bytes.len() >= FLUSH_BYTES {
-                hasher.update(&bytes);
-                bytes.clear();
-            }
-        }
-        hasher.update(&bytes);
+    /// Removes every request, and keeps the memory.
+    #[inline]
+    pub fn clear(&mut self) {
+        self.offsets.truncate(1);
+        self.segments.clear();
+        self.arrivals.clear();
+        self.weights.clear();
+        self.demands.clear();
+        self.resources.clear();
     }
 }
 

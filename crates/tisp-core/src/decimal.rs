@@ -1,12 +1,12 @@
 //! Exact decimal numbers, so that no time, weight or demand passes through a float.
 
-use std::{fmt, str::FromStr};
+use std::{cmp::Ordering, fmt, str::FromStr};
 
-/// The number `digits × 10^exponent`, with no trailing zero in `digits`.
+/// The number `units × 10^-places`, with as few places as it allows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Decimal {
-    digits: i128,
-    exponent: i32,
+    units: i128,
+    places: u32,
 }
 
 /// Why text is not a [`Decimal`].
@@ -15,46 +15,70 @@ pub enum DecimalError {
     /// It is not of the form `-12.5e3`.
     #[error("not a number")]
     Malformed,
-    /// It has more than 38 significant digits, or an exponent past 9999.
+    /// It has more than 38 digits, or more than 9999 places.
     #[error("too many digits")]
     TooLong,
 }
 
 impl Decimal {
-    /// The number `digits × 10^exponent`.
-    pub fn new(mut digits: i128, mut exponent: i32) -> Self {
-        if digits == 0 {
-            exponent = 0;
+    /// Nothing.
+    pub const ZERO: Self = Self { units: 0, places: 0 };
+
+    /// The number `units × 10^-places`.
+    #[inline]
+    pub fn new(mut units: i128, mut places: u32) -> Self {
+        while places > 0 && units % 10 == 0 {
+            units /= 10;
+            places -= 1;
         }
-        while digits != 0 && digits % 10 == 0 {
-            digits /= 10;
-            exponent += 1;
-        }
-        Self { digits, exponent }
+        Self { units, places }
     }
 
     /// The decimal places needed to write it exactly.
+    #[inline]
     pub fn places(self) -> u32 {
-        self.exponent.min(0).unsigned_abs()
+        self.places
     }
 
     /// The number in units of `10^-places`, if that is whole and in range.
+    #[inline]
     pub fn to_fixed(self, places: u32) -> Option<i128> {
-        let shift = u32::try_from(i64::from(self.exponent) + i64::from(places)).ok()?;
-        self.digits.checked_mul(10_i128.checked_pow(shift)?)
+        match places.checked_sub(self.places)? {
+            0 => Some(self.units),
+            _ if self.units == 0 => Some(0),
+            shift => self.units.checked_mul(10_i128.checked_pow(shift)?),
+        }
     }
 
     /// The number in units of `10^-places`, rounded down, if that is in range.
     pub fn floor_to_fixed(self, places: u32) -> Option<i128> {
-        match self.places().checked_sub(places) {
-            Some(excess @ 1..) => Some(self.digits.div_euclid(10_i128.saturating_pow(excess))),
+        match self.places.checked_sub(places) {
+            Some(excess @ 1..) => Some(self.units.div_euclid(10_i128.saturating_pow(excess))),
             _ => self.to_fixed(places),
         }
     }
 
+    /// The number in units of `10^-places`, if that is in range. A half rounds up.
+    #[inline]
+    pub fn round_to_fixed(self, places: u32) -> Option<i128> {
+        if places >= self.places {
+            return self.to_fixed(places);
+        }
+        let Some(step) = 10_i128.checked_pow(self.places - places) else { return Some(0) };
+        Some(self.units.checked_add(step / 2)?.div_euclid(step))
+    }
+
+    /// The sum, if it is in range.
+    #[inline]
+    pub fn checked_add(self, other: Self) -> Option<Self> {
+        let places = self.places.max(other.places);
+        Some(Self::new(self.to_fixed(places)?.checked_add(other.to_fixed(places)?)?, places))
+    }
+
     /// The product, if it is in range.
-    pub fn checked_mul(self, factor: i128) -> Option<Self> {
-        Some(Self::new(self.digits.checked_mul(factor)?, self.exponent))
+    #[inline]
+    pub fn checked_mul(self, other: Self) -> Option<Self> {
+        Some(Self::new(self.units.checked_mul(other.units)?, self.places + other.places))
     }
 }
 
@@ -75,20 +99,51 @@ impl FromStr for Decimal {
         let magnitude = whole.bytes().chain(fraction.bytes()).try_fold(0_i128, |sum, byte| {
             sum.checked_mul(10)?.checked_add(i128::from(byte - b'0'))
         });
-        match (magnitude, exponent) {
-            (Some(magnitude), -9999..=9999) => {
-                let sign = if mantissa.starts_with('-') { -1 } else { 1 };
-                Ok(Self::new(sign * magnitude, exponent as i32))
+        let sign = if mantissa.starts_with('-') { -1 } else { 1 };
+        let number = magnitude.and_then(|magnitude| match exponent {
+            -9999..0 => Some(Self::new(sign * magnitude, exponent.unsigned_abs() as u32)),
+            0..=9999 => {
+                Some(Self::new(Self::new(sign * magnitude, 0).to_fixed(exponent as u32)?, 0))
             }
-            _ => Err(DecimalError::TooLong),
+            _ => None,
+        });
+        number.ok_or(DecimalError::TooLong)
+    }
+}
+
+impl From<i64> for Decimal {
+    #[inline]
+    fn from(whole: i64) -> Self {
+        Self { units: whole.into(), places: 0 }
+    }
+}
+
+impl Ord for Decimal {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        let places = self.places.max(other.places);
+        // Only the one with fewer places can overflow, and then it is the farther from zero.
+        match (self.to_fixed(places), other.to_fixed(places)) {
+            (Some(left), Some(right)) => left.cmp(&right),
+            (None, _) => self.units.cmp(&0),
+            (_, None) => 0.cmp(&other.units),
         }
+    }
+}
+
+impl PartialOrd for Decimal {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let zeros = "0".repeat(self.exponent.max(0) as usize);
-        write!(f, "{}{zeros}", format_fixed(self.digits, self.places()))
+        match self.places {
+            0..=40 => f.write_str(&format_fixed(self.units, self.places)),
+            places => write!(f, "{}e-{places}", self.units),
+        }
     }
 }
 
@@ -136,7 +191,7 @@ mod tests {
         for thousandths in (-300_000_i128..=300_000).step_by(125) {
             for places in 0..=5 {
                 let expected = (thousandths * 10_i128.pow(places)).div_euclid(1000);
-                assert_eq!(Decimal::new(thousandths, -3).floor_to_fixed(places), Some(expected));
+                assert_eq!(Decimal::new(thousandths, 3).floor_to_fixed(places), Some(expected));
             }
         }
     }
@@ -147,6 +202,7 @@ mod tests {
         assert_eq!(number.to_fixed(3), Some(-2250));
         assert_eq!(number.to_fixed(1), None);
         assert_eq!(number.floor_to_fixed(1), Some(-23));
-        assert_eq!(Decimal::new(1, 40).to_fixed(0), None);
+        assert_eq!(number.round_to_fixed(1), Some(-22));
+        assert_eq!(number.to_fixed(40), None);
     }
 }

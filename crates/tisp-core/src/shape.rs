@@ -1,8 +1,6 @@
 //! Measures of a trace.
 
-use xxhash_rust::xxh3::Xxh3Default;
-
-use crate::{Batch, Request, Tick};
+use crate::{Batch, Places, Request, Tick, digest::Digest};
 
 /// The measures that can be kept up while a stream goes by.
 #[derive(Clone, Default)]
@@ -21,19 +19,19 @@ pub struct Totals {
     pub length_range: Option<(u64, u64)>,
     /// The first start and the last end.
     pub span: Option<(Tick, Tick)>,
-    hasher: Xxh3Default,
+    digest: Digest,
 }
 
 impl Totals {
     /// The totals of one batch.
     pub fn of(batch: &Batch) -> Self {
         let mut totals = Self::default();
-        totals.add(batch);
+        totals.add(batch, [0; 3]);
         totals
     }
 
-    /// Counts `batch` in, as the next piece of the trace.
-    pub fn add(&mut self, batch: &Batch) {
+    /// Counts `batch` in, as the next piece of a trace that has these spare places.
+    pub fn add(&mut self, batch: &Batch, spare_places: Places) {
         if batch.is_empty() {
             return;
         }
@@ -51,12 +49,12 @@ impl Totals {
                 (segment.length().min(*shortest), segment.length().max(*longest));
             (*first, *last) = (segment.start().min(*first), segment.end().max(*last));
         }
-        batch.hash_into(&mut self.hasher);
+        self.digest.add(batch, spare_places);
     }
 
     /// A hash of the requests in order. It is the same whichever format they were read from.
     pub fn digest(&self) -> String {
-        format!("xxh3:{:016x}", self.hasher.digest())
+        format!("xxh3:{:016x}", self.digest.finish())
     }
 }
 
@@ -177,7 +175,7 @@ mod tests {
     fn the_digest_follows_the_order_but_not_the_cuts() {
         let batch = Batch::from_bounds([[(0, 1)], [(1, 2)], [(2, 3)]]);
         let mut pieces = Totals::of(&batch.select([0]));
-        pieces.add(&batch.select([1, 2]));
+        pieces.add(&batch.select([1, 2]), [0; 3]);
         assert_eq!(pieces.digest(), Totals::of(&batch).digest());
         assert_ne!(Totals::of(&batch.select([1, 0, 2])).digest(), pieces.digest());
     }

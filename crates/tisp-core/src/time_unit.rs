@@ -86,7 +86,7 @@ impl TimeUnit {
             (_, Some(seconds)) if self.kind != TimeKind::Plain => seconds,
             (_, Some(_)) => {
                 return Err("this trace's times have no unit; give a plain number, or name \
-                            the unit with --time-unit"
+                            the unit with ‹time_unit›"
                     .into());
             }
             _ => return Err("expected a length such as 500, 90s or 1h30m".into()),
@@ -107,11 +107,16 @@ fn parse_duration_seconds(text: &str) -> Option<Decimal> {
         let (number, tail) = rest.split_at(rest.find(char::is_alphabetic)?);
         let suffix_bytes = tail.find(|c: char| !c.is_alphabetic()).unwrap_or(tail.len());
         let (_, factor) = SUFFIXES.iter().find(|(suffix, _)| *suffix == &tail[..suffix_bytes])?;
-        let part = number.trim().parse::<Decimal>().ok()?.checked_mul(*factor)?.to_fixed(0)?;
+        let part = number
+            .trim()
+            .parse::<Decimal>()
+            .ok()?
+            .checked_mul(Decimal::new(*factor, 0))?
+            .to_fixed(0)?;
         nanoseconds = nanoseconds.checked_add(part).filter(|_| part >= 0)?;
         rest = &tail[suffix_bytes..];
         if rest.is_empty() {
-            return Some(Decimal::new(nanoseconds, -9));
+            return Some(Decimal::new(nanoseconds, 9));
         }
     }
 }
@@ -134,7 +139,7 @@ mod tests {
 
     #[test]
     fn unusable_lengths_say_why() {
-        assert!(TimeUnit::default().parse_length("90s").unwrap_err().contains("--time-unit"));
+        assert!(TimeUnit::default().parse_length("90s").unwrap_err().contains("‹time_unit›"));
         assert!(CLOCK_MS.parse_length("1us").unwrap_err().contains("0.001s"));
         for text in ["-1", "1h-5m", "1h30", "h", "", "1e30"] {
             assert!(CLOCK_MS.parse_length(text).is_err(), "{text:?}");

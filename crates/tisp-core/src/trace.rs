@@ -2,7 +2,7 @@
 
 use std::{borrow::Cow, sync::Arc};
 
-use crate::{Batch, Objective, TimeUnit};
+use crate::{Batch, Objective, Places, TimeUnit};
 
 /// How the integers of a [`Batch`] map to the user's numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -73,6 +73,8 @@ pub struct Trace {
     pub resource_names: Arc<Vec<String>>,
     /// What the integers mean. All pieces of a stream agree on it.
     pub units: Units,
+    /// The places of `units` that a stream keeps for later rows, and no value so far has used.
+    pub spare_places: Places,
 }
 
 impl From<Batch> for Trace {

@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use tisp_core::SourceError;
+use tisp_core::{Cancelled, SourceError};
 use tisp_select::Policy;
 
 /// Why a run ended early.
@@ -28,7 +28,7 @@ pub enum RunError {
     #[error(
         "request {id:?} starts at {start}, but the stream's arrival times have reached {arrival}. \
          A stream forgets the past, so nothing may start there: correct the request, or run \
-         without --stream"
+         without ‹stream›"
     )]
     StartsInThePast {
         /// The request's id.
@@ -38,11 +38,14 @@ pub enum RunError {
         /// The latest arrival time so far.
         arrival: String,
     },
+    /// The caller asked for it.
+    #[error(transparent)]
+    Cancelled(#[from] Cancelled),
     /// The input could not be read.
     #[error(transparent)]
     Source(SourceError),
     /// The system would not give a thread.
-    #[error("cannot start a thread; try a smaller --threads")]
+    #[error("cannot start a thread; try a smaller ‹threads›")]
     Thread(#[source] std::io::Error),
 }
 

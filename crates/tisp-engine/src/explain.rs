@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use tisp_core::{Request, Segment, Tick};
 use tisp_select::Conditions;
-use tisp_store::Occupancy;
+use tisp_store::Schedule;
 
 /// What became of a request.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,7 +23,7 @@ pub enum Fate {
 /// Follows one selector's decisions with a schedule of its own, off the timed path.
 pub struct Explainer {
     conditions: Conditions,
-    resources: BTreeMap<u32, (Occupancy, Holders)>,
+    resources: BTreeMap<u32, (Schedule, Holders)>,
 }
 
 impl Explainer {
@@ -38,10 +38,10 @@ impl Explainer {
     /// If it was `accepted` and does not fit.
     pub fn explain(&mut self, request: &Request<'_>, id: &str, accepted: bool) -> Fate {
         let Conditions { capacity, backend, .. } = self.conditions;
-        let fresh = || (Occupancy::new(capacity, backend), Holders::default());
-        let (occupancy, holders) = self.resources.entry(request.resource()).or_insert_with(fresh);
+        let fresh = || (Schedule::new(capacity, backend), Holders::default());
+        let (schedule, holders) = self.resources.entry(request.resource()).or_insert_with(fresh);
         if accepted {
-            assert!(occupancy.try_add(request), "an accepted request fits");
+            assert!(schedule.try_add(request), "an accepted request fits");
             let id = Arc::from(id);
             request.segments().iter().for_each(|&segment| holders.take(segment, &id));
             return Fate::Accepted;
@@ -49,10 +49,10 @@ impl Explainer {
         if request.demand() > capacity.units() {
             return Fate::TooLarge;
         }
-        if occupancy.fits(request, 0) {
+        if schedule.fits(request, 0) {
             return Fate::Refused;
         }
-        let full = occupancy.first_full_tick(request).and_then(|tick| Segment::new(tick, tick + 1));
+        let full = schedule.first_full_tick(request).and_then(|tick| Segment::new(tick, tick + 1));
         let holder =
             full.iter().chain(request.segments()).find_map(|&segment| holders.first_in(segment));
         Fate::Blocked(holder.expect("only accepted requests can be in the way").clone())
@@ -60,8 +60,8 @@ impl Explainer {
 
     /// Frees what lies before `time`.
     pub fn forget_before(&mut self, time: Tick) {
-        for (occupancy, holders) in self.resources.values_mut() {
-            occupancy.forget_before(time);
+        for (schedule, holders) in self.resources.values_mut() {
+            schedule.forget_before(time);
             holders.by_end = holders.by_end.split_off(&time);
         }
     }

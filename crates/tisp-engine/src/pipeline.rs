@@ -4,15 +4,13 @@ use std::{io, ops::Range, sync::Arc, thread::JoinHandle};
 
 use crossbeam_channel::Sender;
 use tisp_core::{Batch, Objective, Tick, Trace};
-use tisp_select::{Policy, Session};
+use tisp_select::{Policy, Trial};
 
 use crate::{Observer, RunError, Timing, clock::SystemClock, guarded, meter::Meter};
 
 /// How far the input may run ahead of a worker before it has to wait.
 const QUEUE_PIECES: usize = 8;
 const INTERVAL_NS: u64 = 1_000_000_000;
-/// Forgetting on one resource costs as much as about ten decisions.
-const REQUESTS_PER_FORGETTING: usize = 256;
 
 /// Consecutive requests of a trace. Workers share the trace, and none copies it.
 #[derive(Clone)]
@@ -45,16 +43,31 @@ impl Tally {
         };
         Self { accepted: count, value }
     }
+
+    /// The tally if all requests of `batch` in `range` were accepted.
+    pub fn of_all(batch: &Batch, range: Range<usize>, objective: Objective) -> Self {
+        let accepted = range.len() as u64;
+        let value = match objective {
+            Objective::Count => accepted.into(),
+            _ => range.map(|index| u128::from(objective.value(&batch.request(index)))).sum(),
+        };
+        Self { accepted, value }
+    }
+
+    /// Both together.
+    #[must_use]
+    pub fn plus(self, other: Self) -> Self {
+        Self { accepted: self.accepted + other.accepted, value: self.value + other.value }
+    }
 }
 
 /// One timed trial of one selector.
 pub struct Job {
     policy: Policy,
-    session: Session,
+    trial: Trial,
     meter: Meter<SystemClock>,
     observer: Box<dyn Observer>,
     tally: Tally,
-    requests_since_forgetting: usize,
 }
 
 /// How a job went.
@@ -88,11 +101,10 @@ impl Job {
         let sample_gap = for_rate.min(for_length).clamp(1, Self::SAMPLE_GAP);
         Self {
             policy: policy.clone(),
-            session: Session::new(policy, seed, trial),
+            trial: Trial::new(policy, seed, trial),
             meter: Meter::new(SystemClock::default(), per_second, sample_gap, trial),
             observer,
             tally: Tally::default(),
-            requests_since_forgetting: 0,
         }
     }
 
@@ -106,18 +118,15 @@ impl Job {
         accepted.resize(piece.range.len(), false);
         guarded(&self.policy, || {
             self.meter.run(accepted.len(), |part| {
-                self.session.decide(batch, first + part.start, &mut accepted[part])
+                self.trial.decide(batch, first + part.start, &mut accepted[part])
             });
-            self.requests_since_forgetting += accepted.len();
+
             if let Some(past) = piece.past {
-                self.session
-                    .forget_before(past, self.requests_since_forgetting / REQUESTS_PER_FORGETTING);
-                self.requests_since_forgetting %= REQUESTS_PER_FORGETTING;
+                self.trial.forget_before(past);
             }
         })?;
         let tally = Tally::of(batch, first, accepted, self.policy.conditions().objective);
-        self.tally.accepted += tally.accepted;
-        self.tally.value += tally.value;
+        self.tally = self.tally.plus(tally);
         self.observe(|observer| observer.decided(piece, accepted))?;
         self.end_interval(INTERVAL_NS)
     }
@@ -142,7 +151,7 @@ impl Job {
         self.end_interval(0)?;
         Ok(Outcome {
             tally: self.tally,
-            sampled: self.session.has_sampled(),
+            sampled: self.trial.has_sampled(),
             timing: self.meter.finish(),
         })
     }

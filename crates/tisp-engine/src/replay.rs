@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use tisp_core::Trace;
+use tisp_core::{Monitor, Trace};
 use tisp_select::Policy;
 
 use crate::{Job, Observer, Outcome, Pipeline, RunError, Timing, Unobserved, pipeline::pieces};
@@ -30,6 +30,8 @@ pub struct Replay<'a> {
     pub trace: &'a Arc<Trace>,
     /// The user's seed.
     pub seed: u64,
+    /// Asked between pieces whether to stop.
+    pub monitor: &'a Monitor,
 }
 
 impl Replay<'_> {
@@ -66,7 +68,7 @@ impl Replay<'_> {
         p99_ns: u64,
         ceiling_per_second: f64,
     ) -> Result<Option<f64>, RunError> {
-        let probe = |per_second: f64| {
+        let probe = |per_second: f64| -> Result<bool, RunError> {
             let count = self.trace.requests.len().min((per_second * MAX_PROBE_SECONDS) as usize);
             let timing = self.pass_over(count, 0, Some(per_second), Box::new(Unobserved))?.timing;
             Ok(timing.held(per_second)
@@ -83,6 +85,7 @@ impl Replay<'_> {
         per_second: Option<f64>,
         observer: Box<dyn Observer>,
     ) -> Result<Outcome, RunError> {
+        self.monitor.check()?;
         let job = Job::new(self.policy, (self.seed, trial), per_second, Some(count), observer);
         let most =
             per_second.map_or(PIECE_REQUESTS, |rate| (rate as usize / 10).clamp(1, PIECE_REQUESTS));
@@ -92,8 +95,11 @@ impl Replay<'_> {
         }
         let pipeline = Pipeline::start(vec![job], 1)?;
         // If the worker fails, `finish` says why.
-        let _ = pieces(self.trace, count, most).all(|piece| pipeline.submit(&piece));
-        Ok(pipeline.finish()?.remove(0))
+        let _ = pieces(self.trace, count, most)
+            .all(|piece| !self.monitor.is_cancelled() && pipeline.submit(&piece));
+        let outcome = pipeline.finish()?.remove(0);
+        self.monitor.check()?;
+        Ok(outcome)
     }
 }
 

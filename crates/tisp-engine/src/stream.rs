@@ -3,9 +3,9 @@
 use std::{sync::Arc, time::Duration};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
-use tisp_core::{Source, SourceError, Tick, Totals, Trace};
+use tisp_core::{Monitor, Source, SourceError, Tick, Totals, Trace};
 
-use crate::{Outcome, Piece, Pipeline, RunError, Watch, pipeline::pieces};
+use crate::{Outcome, Piece, Pipeline, RunError, pipeline::pieces};
 
 /// How soon an idle stream notices a stop or a failed worker.
 const POLL: Duration = Duration::from_millis(50);
@@ -58,42 +58,45 @@ pub struct Streamed {
 
 impl Feed {
     /// Waits for the first piece, whose units the selectors need. `None` if there is none.
-    pub fn peek(&mut self, watch: &Watch) -> Result<Option<&Trace>, RunError> {
-        self.first = self.next(|| watch.is_stopped())?;
+    pub fn peek(&mut self, monitor: &Monitor) -> Result<Option<&Trace>, RunError> {
+        self.first = self.next(|| monitor.is_cancelled())?;
         Ok(self.first.as_ref())
     }
 
-    /// Hands everything to `pipeline`, until the feeders are gone or `watch` is stopped.
+    /// Hands everything to `pipeline`, until the feeders are gone or `monitor` cancels. `also` gets
+    /// each piece too, on this thread.
     ///
     /// Under a rate, `per_second` keeps the queued work short, so that a stop is not kept waiting.
     pub fn run(
         mut self,
         pipeline: Pipeline,
         per_second: Option<f64>,
-        watch: &Watch,
+        monitor: &Monitor,
+        also: &mut dyn FnMut(&Piece) -> Result<(), RunError>,
     ) -> Result<Streamed, RunError> {
         let most = per_second.map_or(usize::MAX, |rate| (rate as usize / 50).max(1));
         let mut totals = Totals::default();
         let mut latest_arrival = Tick::MIN;
         let mut hand_over = || {
-            while let Some(trace) = self.next(|| watch.is_stopped() || pipeline.has_failed())? {
+            while let Some(trace) = self.next(|| monitor.is_cancelled() || pipeline.has_failed())? {
                 check_promise(&trace, &mut latest_arrival)?;
                 let trace = Arc::new(trace);
                 for piece in pieces(&trace, trace.requests.len(), most) {
                     let past = trace.requests.request(piece.range.end - 1).arrival();
                     let piece = Piece { past, ..piece };
-                    if watch.is_stopped() || !pipeline.submit(&piece) {
-                        totals.add(&trace.requests.select(0..piece.range.start));
+                    if monitor.is_cancelled() || !pipeline.submit(&piece) {
+                        totals
+                            .add(&trace.requests.select(0..piece.range.start), trace.spare_places);
                         return Ok(());
                     }
-                    watch.advance(piece.range.len());
+                    also(&piece)?;
                 }
-                totals.add(&trace.requests);
+                totals.add(&trace.requests, trace.spare_places);
             }
             Ok(())
         };
         let handed_over: Result<(), RunError> = hand_over();
-        let partial = watch.is_stopped();
+        let partial = monitor.is_cancelled();
         // Closing the queue frees the feeders that wait on it.
         drop(self);
         let outcomes = pipeline.finish()?;

@@ -18,7 +18,12 @@ impl ReadError {
         Self { file: Some(file), fault }
     }
 
-    /// Whether the flags are at fault, whatever the file holds.
+    /// The line or row at fault, from 1.
+    pub fn line(&self) -> Option<u64> {
+        self.fault.0.place.map(|(Place::Line(number) | Place::Row(number))| number)
+    }
+
+    /// Whether the settings are at fault, whatever the file holds.
     pub fn is_usage(&self) -> bool {
         self.fault.kind() == FaultKind::Usage
     }
@@ -37,7 +42,7 @@ impl fmt::Display for ReadError {
             _ => write!(f, "{}", self.fault)?,
         }
         if matches!(self.fault.kind(), FaultKind::Row(_)) {
-            f.write_str("; correct it, or pass --skip-invalid to skip such rows")?;
+            f.write_str("; correct it, or pass ‹skip_invalid› to skip such rows")?;
         }
         Ok(())
     }
@@ -48,7 +53,7 @@ impl std::error::Error for ReadError {}
 /// How far a fault reaches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FaultKind {
-    /// One row is wrong, and `--skip-invalid` skips it for this reason.
+    /// One row is wrong, and `skip_invalid` skips it for this reason.
     Row(&'static str),
     /// A value has two readings, and a later row may show which is meant.
     Ambiguous,
@@ -74,6 +79,7 @@ struct Details {
 #[derive(Clone, Copy, Debug)]
 pub enum Place {
     Line(u64),
+    #[cfg_attr(not(feature = "parquet"), expect(dead_code, reason = "text has lines"))]
     Row(u64),
 }
 
@@ -106,11 +112,17 @@ impl Fault {
         Self::row("end before start", message)
     }
 
+    /// The build lacks what reads such a file.
+    #[allow(dead_code, reason = "a build with every feature has no use for it")]
+    pub fn needs_feature(feature: &str) -> Self {
+        Self::file(format!("this build cannot read it; turn on the feature `{feature}` of tisp"))
+    }
+
     /// `what` needs the whole trace before it can give a request.
     pub fn cannot_stream(what: &str) -> Self {
         Self::usage(format!(
             "{what} cannot be streamed, because it needs the whole trace first; leave out \
-             --stream, or stream what `tisp convert` makes of it"
+             ‹stream›, or stream what `tisp convert` makes of it"
         ))
     }
 

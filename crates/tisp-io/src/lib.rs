@@ -24,9 +24,11 @@ mod values;
 mod write;
 
 pub use error::ReadError;
-pub use options::{DecimalMark, Format, NumberUnit, Order, ReadOptions};
+pub use input::read_text;
+pub use options::{DecimalMark, Format, NumberUnit, Order, ReadOptions, SETTINGS, Setting};
 pub use output::{OutputFile, spreadsheet_safe};
 pub use read::{TraceStream, load, read, stream};
 pub use reading::{Count, Reading};
+pub use rebuild::by_arrival;
 pub use reshape::reshape;
 pub use write::{TraceWriter, write};

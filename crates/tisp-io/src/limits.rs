@@ -19,7 +19,7 @@ pub fn check_request(segments: usize) -> Result<()> {
     }
     Err(Fault::file(format!(
         "a request has more than {MAX_SEGMENTS_PER_REQUEST} segments, which is the limit; check \
-         that --id names the right column"
+         that ‹id› names the right column"
     )))
 }
 
@@ -29,7 +29,7 @@ pub fn check_trace(segments: usize) -> Result<()> {
         return Ok(());
     }
     Err(Fault::file(format!(
-        "the trace has more than the {} segments that can be held in memory; use --stream",
+        "the trace has more than the {} segments that can be held in memory; use ‹stream›",
         Batch::MAX_SEGMENTS
     )))
 }

@@ -23,13 +23,17 @@ pub struct Reading {
     pub time_unit: String,
     /// The order of arrival, in words, such as `by arrival time`.
     pub order: String,
+    /// Whether a setting chose that order.
+    pub is_order_chosen: bool,
+    /// The unit of the demands, such as `kbit/s`, if the reader knows it from more than a name.
+    pub demand_unit: Option<&'static str>,
     /// The rows left out.
     pub skips: Vec<Count>,
     /// What was merged or otherwise adjusted, and kept.
     pub merges: Vec<Count>,
     /// What the user should check. Each names its remedy.
     pub warnings: Vec<String>,
-    /// The statement of the growth model, under `--grow`.
+    /// The statement of the growth model, under `grow`.
     pub growth: Option<String>,
 }
 

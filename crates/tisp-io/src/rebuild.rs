@@ -59,6 +59,11 @@ pub fn select(
     selected.finish()
 }
 
+/// `trace` in the order of its arrival times, if it has any.
+pub fn by_arrival(trace: Trace) -> Trace {
+    sorted(trace, true, |request| request.arrival())
+}
+
 /// `trace` in the order of `key`. Ties keep their order.
 pub fn sorted<K: Ord>(
     trace: Trace,

@@ -2,15 +2,26 @@
 
 use std::time::Instant;
 
-/// Work is counted in passes over one request, run or row, which take a few nanoseconds each.
-#[derive(Debug)]
-pub struct Budget {
-    work: u64,
-    deadline: Option<Instant>,
+use tisp_core::Monitor;
+
+/// When to stop, whatever work is left: at a time, or once the caller cancels.
+#[derive(Clone)]
+pub struct Deadline(pub Option<Instant>, pub Monitor);
+
+impl Deadline {
+    pub fn has_passed(&self) -> bool {
+        self.0.is_some_and(|time| Instant::now() >= time) || self.1.is_cancelled()
+    }
 }
 
-impl Budget {
-    pub fn new(work: u64, deadline: Option<Instant>) -> Self {
+/// Work is counted in passes over one request, run or row, which take a few nanoseconds each.
+pub struct Budget<'a> {
+    work: u64,
+    deadline: &'a Deadline,
+}
+
+impl<'a> Budget<'a> {
+    pub fn new(work: u64, deadline: &'a Deadline) -> Self {
         Self { work, deadline }
     }
 
@@ -20,7 +31,7 @@ impl Budget {
 
     /// Reads the clock if there is a deadline, so call it once for many steps.
     pub fn spend(&mut self, work: u64) {
-        let is_late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        let is_late = self.deadline.has_passed();
         self.work = if is_late { 0 } else { self.work.saturating_sub(work) };
     }
 

@@ -44,7 +44,7 @@ impl Set {
 /// A request to branch on, with a bound on what it and those before it can add.
 type Branch = (usize, u128);
 
-struct Search<'a> {
+struct Search<'a, 'b> {
     values: &'a [u64],
     neighbours: &'a [Set],
     /// The part of each value that no clique has covered yet.
@@ -52,7 +52,7 @@ struct Search<'a> {
     clique: &'a mut [usize],
     best: Option<Set>,
     best_value: u128,
-    budget: &'a mut Budget,
+    budget: &'a mut Budget<'b>,
 }
 
 /// Looks for a schedule worth more than `floor`, and closes `bracket` if the budget suffices.
@@ -98,7 +98,7 @@ fn put_highest_degree_last(order: &mut [usize], neighbours: &[Set]) {
     }
 }
 
-impl Search<'_> {
+impl Search<'_, '_> {
     /// Tries the ways to extend `chosen` from `open`. False if the budget ran out first.
     fn expand(&mut self, chosen: Set, value: u128, mut open: Set, scratch: &mut [Branch]) -> bool {
         if value > self.best_value {

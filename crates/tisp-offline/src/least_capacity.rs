@@ -2,9 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use tisp_core::{Batch, Capacity, Objective};
+use tisp_core::{Batch, Capacity, Monitor, Objective};
 
-use crate::{Problem, bracket::Bracket, kernel::Kernel, model::Model, search::narrow_components};
+use crate::{
+    Problem, bracket::Bracket, budget::Deadline, kernel::Kernel, model::Model,
+    search::narrow_components,
+};
 
 /// The work for one capacity is this much, and this much more for each segment.
 const BASE_WORK: u64 = 20_000_000;
@@ -18,7 +21,12 @@ const FINE_SEGMENTS: usize = 12_000_000;
 /// `target_value`: none is below `low`, and one was found at `high`.
 ///
 /// A target above the value of all requests counts as that value.
-pub fn least_capacity(requests: &Batch, objective: Objective, target_value: u128) -> (u64, u64) {
+pub fn least_capacity(
+    requests: &Batch,
+    objective: Objective,
+    target_value: u128,
+    monitor: &Monitor,
+) -> (u64, u64) {
     let model = Model::of(Problem { requests, capacity: Capacity::ONE, objective });
     let target = target_value.min(model.total_value());
     if target == 0 {
@@ -32,7 +40,8 @@ pub fn least_capacity(requests: &Batch, objective: Objective, target_value: u128
     }
     let total = model.total_value();
     let bounds_at = BTreeMap::from([(0, [0; 2]), (peak, [total; 2])]);
-    let mut prober = Prober { model, total, target, bounds_at };
+    let mut prober =
+        Prober { model, total, target, bounds_at, deadline: Deadline(None, monitor.clone()) };
     let (_, high) = prober.crossing(End::Lower);
     let (last_short, _) = prober.crossing(End::Upper);
     (last_short + 1, high)
@@ -45,6 +54,7 @@ enum End {
 }
 
 struct Prober {
+    deadline: Deadline,
     model: Model,
     total: u128,
     target: u128,
@@ -61,7 +71,7 @@ impl Prober {
             let high = *self.bounds_at.iter().find(reaches).expect("the peak reaches the target").0;
             let low = *self.bounds_at.range(..high).next_back().expect("0 falls short").0;
             let tolerance = self.tolerance(high);
-            if high - low <= tolerance {
+            if high - low <= tolerance || self.deadline.has_passed() {
                 return (low, high);
             }
             // Interpolation has to halve the gap in three steps, or give way to bisection.
@@ -100,7 +110,12 @@ impl Prober {
         // Work is proportional to the kernel, which is small when the target is high.
         let runs: usize =
             kernel.components.iter().map(|component| component.model.runs().len()).sum();
-        narrow_components(&kernel, &mut brackets, BASE_WORK + WORK_PER_SEGMENT * runs as u64, None);
+        narrow_components(
+            &kernel,
+            &mut brackets,
+            BASE_WORK + WORK_PER_SEGMENT * runs as u64,
+            &self.deadline,
+        );
         let Bracket { lower, upper, .. } = kernel.assemble(&self.model, &brackets);
         self.bounds_at.insert(capacity, [lower, upper]);
     }

@@ -104,7 +104,7 @@ impl Model {
             self.capacities.fill(1);
             self.demands.fill(1);
         } else if least > 1 {
-            let unit = self.demands.iter().copied().fold(0, greatest_common_divisor);
+            let unit = self.demands.iter().copied().fold(0, tisp_core::gcd);
             self.capacities.iter_mut().chain(&mut self.demands).for_each(|units| *units /= unit);
         }
     }
@@ -178,8 +178,4 @@ impl Model {
         }
         loads
     }
-}
-
-fn greatest_common_divisor(a: u64, b: u64) -> u64 {
-    if a == 0 { b } else { greatest_common_divisor(b % a, a) }
 }

@@ -1,13 +1,11 @@
 //! Narrows the bracket of one connected model: price, improve, fix, branch.
 
-use std::time::Instant;
-
 use rayon::prelude::*;
 
 use crate::{
     anneal::anneal,
     bracket::Bracket,
-    budget::Budget,
+    budget::{Budget, Deadline},
     cliques, flow,
     kernel::{Kernel, Verdict},
     model::Model,
@@ -43,7 +41,7 @@ pub fn narrow_components(
     kernel: &Kernel,
     brackets: &mut [Bracket],
     work: u64,
-    deadline: Option<Instant>,
+    deadline: &Deadline,
 ) {
     let mut open: Vec<_> =
         (kernel.components.iter().map(|component| &component.model).zip(brackets))

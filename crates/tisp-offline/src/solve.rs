@@ -2,10 +2,12 @@
 
 use std::time::Instant;
 
+use tisp_core::Monitor;
+
 use crate::{
     Effort, Optimum, Problem,
     bracket::{Bracket, fill, rooms, value_of},
-    budget::Budget,
+    budget::{Budget, Deadline},
     kernel::Kernel,
     model::Model,
     pinned,
@@ -22,8 +24,14 @@ const ROUND_GROWTH: u64 = 3;
 /// Brackets the optimum of `problem`.
 ///
 /// `known` schedules, with one flag for each request, raise the lower bound. Under pinned capacity
-/// they are placed first-fit in arrival order. They are verified, not trusted.
-pub fn solve(problem: Problem<'_>, effort: Effort, known: &[&[bool]]) -> Optimum {
+/// they are placed first-fit in arrival order. They are verified, not trusted. If `monitor`
+/// cancels, the bracket is still valid, but wide.
+pub fn solve(
+    problem: Problem<'_>,
+    effort: Effort,
+    known: &[&[bool]],
+    monitor: &Monitor,
+) -> Optimum {
     let started = Instant::now();
     let model = Model::of(problem);
     let work = BASE_WORK + WORK_PER_SEGMENT * problem.requests.segments().len() as u64;
@@ -33,14 +41,17 @@ pub fn solve(problem: Problem<'_>, effort: Effort, known: &[&[bool]]) -> Optimum
         Effort::Time(time) => Some(time),
     };
     // Assigning channels needs time too. A time too long to represent is no limit at all.
-    let pooled_deadline = time.and_then(|time| started.checked_add(time / (1 + is_pinned as u32)));
+    let pooled_deadline = Deadline(
+        time.and_then(|time| started.checked_add(time / (1 + is_pinned as u32))),
+        monitor.clone(),
+    );
 
     let kernel = Kernel::of(&model);
     let mut brackets = kernel.trivial_brackets();
     let mut round_work = if time.is_some() { work / ROUND_GROWTH.pow(2) } else { work };
     loop {
-        narrow_components(&kernel, &mut brackets, round_work, pooled_deadline);
-        let has_time = time.is_some() && pooled_deadline.is_none_or(|end| Instant::now() < end);
+        narrow_components(&kernel, &mut brackets, round_work, &pooled_deadline);
+        let has_time = time.is_some() && !pooled_deadline.has_passed();
         if !has_time || brackets.iter().all(Bracket::is_exact) {
             break;
         }
@@ -51,7 +62,8 @@ pub fn solve(problem: Problem<'_>, effort: Effort, known: &[&[bool]]) -> Optimum
 
     let known = known.iter().copied().filter(|known| known.len() == model.request_count());
     if is_pinned {
-        let mut budget = Budget::new(work / 2, time.and_then(|time| started.checked_add(time)));
+        let deadline = Deadline(time.and_then(|time| started.checked_add(time)), monitor.clone());
+        let mut budget = Budget::new(work / 2, &deadline);
         return pinned::assign_channels(
             &model,
             problem.capacity.units(),

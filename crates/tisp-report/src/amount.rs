@@ -2,28 +2,80 @@
 
 use std::fmt;
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
+use serde_json::value::RawValue;
+use tisp_core::Decimal;
 
 use crate::text;
 
 /// A plain JSON number, which is written without a fraction when it is whole.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(untagged)]
 pub enum Amount {
     /// Exact, also past 2⁵³.
     Whole(u64),
     /// Any other finite number.
     Real(f64),
+    /// An exact number with more digits than a float holds.
+    #[cfg_attr(feature = "schema", schemars(skip))]
+    Long(#[serde(serialize_with = "write_digits", deserialize_with = "read_digits")] Decimal),
+}
+
+fn write_digits<S: Serializer>(number: &Decimal, serializer: S) -> Result<S::Ok, S::Error> {
+    RawValue::from_string(number.to_string()).map_err(ser::Error::custom)?.serialize(serializer)
+}
+
+fn read_digits<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Decimal, D::Error> {
+    String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
+}
+
+/// `json` with quotes around the numbers that only an [`Amount::Long`] keeps whole.
+pub(crate) fn with_long_numbers_quoted(json: &str) -> String {
+    let (mut quoted, mut is_text, mut is_escaped) =
+        (String::with_capacity(json.len()), false, false);
+    let is_numeric = |c: char| matches!(c, '0'..='9' | '.' | '-' | '+' | 'e' | 'E');
+    for token in json.split_inclusive(|c| !is_numeric(c)) {
+        let (number, mark) = token.split_at(token.find(|c| !is_numeric(c)).unwrap_or(token.len()));
+
+        let exact = number
+            .parse()
+            .ok()
+            .filter(|_| !is_text && number.len() > 16 && !number.contains(['e', 'E', '-']));
+        match exact.map(Amount::exactly) {
+            Some(Amount::Long(_)) => quoted.extend(["\"", number, "\"", mark]),
+            _ => quoted += token,
+        }
+        is_escaped &= number.is_empty();
+        is_text ^= mark == "\"" && !is_escaped;
+        is_escaped = mark == "\\" && !is_escaped;
+    }
+    quoted
 }
 
 impl Amount {
     /// The number `value × 10^-places`.
     pub fn fixed(value: u128, places: u32) -> Self {
-        let unit = 10_u128.pow(places);
-        match u64::try_from(value / unit) {
-            Ok(whole) if value.is_multiple_of(unit) => Self::Whole(whole),
-            _ => Self::Real(value as f64 / unit as f64),
+        match i128::try_from(value) {
+            Ok(value) => Self::exactly(Decimal::new(value, places)),
+            Err(_) => Self::Real(value as f64 / 10_f64.powi(places as i32)),
+        }
+    }
+
+    fn exactly(number: Decimal) -> Self {
+        if let Some(whole) = number.to_fixed(0).and_then(|whole| u64::try_from(whole).ok()) {
+            return Self::Whole(whole);
+        }
+        let real = Self::Long(number).get();
+        if real.to_string().parse() == Ok(number) { Self::Real(real) } else { Self::Long(number) }
+    }
+
+    /// The number as a program reads it.
+    pub fn digits(self) -> String {
+        match self {
+            Self::Whole(whole) => whole.to_string(),
+            Self::Real(real) => real.to_string(),
+            Self::Long(number) => number.to_string(),
         }
     }
 
@@ -32,6 +84,7 @@ impl Amount {
         match self {
             Self::Whole(whole) => whole as f64,
             Self::Real(real) => real,
+            Self::Long(number) => number.to_string().parse().expect("it is a number"),
         }
     }
 }
@@ -46,15 +99,13 @@ impl From<f64> for Amount {
 impl fmt::Display for Amount {
     /// In full, with thousands apart.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&match self {
-            Self::Whole(whole) => text::grouped(whole),
-            Self::Real(real) => text::grouped(real),
-        })
+        f.pad(&text::grouped(self.digits()))
     }
 }
 
 /// Proven bounds on a value.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Bracket {
     /// The value is at least this.
     pub lower: Amount,
@@ -65,12 +116,7 @@ pub struct Bracket {
 impl Bracket {
     /// The bracket from `lower` to `upper`, which count `10^-places`.
     pub fn fixed(lower: u128, upper: u128, places: u32) -> Self {
-        // A float tells apart all decimals of up to 15 digits. Longer ones are rounded outwards.
-        let outwards = |value: u128, step: fn(f64) -> f64| match Amount::fixed(value, places) {
-            Amount::Real(real) if value >= 10_u128.pow(15) => Amount::Real(step(step(real))),
-            amount => amount,
-        };
-        Self { lower: outwards(lower, f64::next_down), upper: outwards(upper, f64::next_up) }
+        Self { lower: Amount::fixed(lower, places), upper: Amount::fixed(upper, places) }
     }
 
     /// Whether the value is known.
@@ -90,7 +136,8 @@ impl fmt::Display for Bracket {
 }
 
 /// A mean with its 95% confidence interval. All three are equal if it is exact.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Interval {
     /// The mean.
     pub mean: Amount,
@@ -112,7 +159,9 @@ impl fmt::Display for Interval {
         let (mean, low, high) = (self.mean.get(), self.low.get(), self.high.get());
         let half_width = (high - mean).max(mean - low);
         match self.mean {
-            Amount::Whole(_) if half_width == 0.0 => write!(f, "{}", self.mean),
+            Amount::Whole(_) | Amount::Long(_) if self.low == self.high => {
+                write!(f, "{}", self.mean)
+            }
             _ if half_width == 0.0 => f.write_str(&text::significant(mean, 5)),
             _ => {
                 let places = text::places_for(half_width, 2);
@@ -136,10 +185,16 @@ mod tests {
     }
 
     #[test]
-    fn a_bracket_too_long_for_floats_still_holds() {
-        let value = (1 << 70) + 1;
-        let bracket = Bracket::fixed(value, value + 1, 0);
-        assert!(bracket.lower.get() as u128 <= value && bracket.upper.get() as u128 > value);
+    fn numbers_too_long_for_floats_are_saved_and_opened_exactly() {
+        for (value, places) in [(1 << 70, 0), (10_u128.pow(15), 9), (10_u128.pow(19), 9)] {
+            let bracket = Bracket::fixed(value + 1, value + 2, places);
+            let json = serde_json::to_string(&("\\\"1000000000000000000000001", bracket)).unwrap();
+            assert!(json.contains(&tisp_core::format_fixed(value as i128 + 1, places)), "{json}");
+            let opened: (String, Bracket) =
+                serde_json::from_str(&with_long_numbers_quoted(&json)).unwrap();
+            assert_eq!(opened.1, bracket);
+            assert!(!bracket.is_exact() && Bracket::fixed(value + 1, value + 1, places).is_exact());
+        }
     }
 
     #[test]

@@ -2,13 +2,13 @@
 
 use std::fmt;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{run::Ratio, text};
 
 /// The result of `tisp bounds`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct BoundsReport {
     /// The cells of the paper's Table 1. There are none if adversaries were named.
     pub cells: Vec<BoundsCell>,
@@ -19,7 +19,8 @@ pub struct BoundsReport {
 }
 
 /// A class of inputs for one problem, and the rows that measure it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct BoundsCell {
     /// The class, such as `two lengths`.
     pub inputs: String,
@@ -36,7 +37,8 @@ pub struct BoundsCell {
 }
 
 /// One adversary against one selector.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct BoundsRow {
     /// The adversary, with its settings.
     pub adversary: String,
@@ -68,7 +70,8 @@ pub struct BoundsRow {
 }
 
 /// Where a ratio lies, allowing for its error.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum BoundsVerdict {
     /// Between the bounds.

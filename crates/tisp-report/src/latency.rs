@@ -7,11 +7,11 @@ use hdrhistogram::{
     Histogram,
     serialization::{Deserializer, Serializer, V2DeflateSerializer},
 };
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// Percentiles of sampled single requests, in nanoseconds. All are 0 if there is no sample.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Latency {
     /// The median.
     pub p50: u64,

@@ -7,6 +7,7 @@ mod amount;
 pub mod bench;
 pub mod bounds;
 pub mod compare;
+#[cfg(feature = "html")]
 pub mod html;
 mod latency;
 mod model;

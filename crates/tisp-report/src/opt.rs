@@ -1,12 +1,12 @@
 //! The result of `tisp opt`.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{Bracket, Model, TraceSummary, text};
 
 /// The offline optimum of one trace.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct OptReport {
     /// The input.
     pub trace: TraceSummary,
@@ -46,7 +46,7 @@ impl OptReport {
         let remedy = match self.model.pinned {
             true => "The upper end is that of pooled capacity, which channels may not reach.",
             false => {
-                "--opt-time searches for longer, and --lp exports the model to another solver."
+                "‹opt_time› searches for longer, and ‹lp› exports the model to another solver."
             }
         };
         format!(

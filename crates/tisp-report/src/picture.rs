@@ -1,12 +1,12 @@
 //! What the page of a run draws of the trace itself.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// Load over time and, for a small trace, the schedules. It is for drawing, so it is rounded.
 ///
 /// Places in time run from 0 to 1 along an axis that is cut into equal slices.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Picture {
     /// What the axis shows, with its unit.
     pub time_title: String,
@@ -27,7 +27,8 @@ pub struct Picture {
 }
 
 /// The requests that were accepted.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Schedule {
     /// Their mean load in each slice.
     pub load: Vec<f64>,
@@ -36,7 +37,8 @@ pub struct Schedule {
 }
 
 /// One request of a small trace.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct DrawnRequest {
     /// Its id, cut short if it is very long.
     pub id: String,

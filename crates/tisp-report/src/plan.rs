@@ -2,14 +2,14 @@
 
 mod words;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{Amount, Bracket, Interval, TraceSummary};
 
 /// The result of `tisp plan`. Capacities are for each resource, in the units of the demands, and
 /// shares run from 0 to 1.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct PlanReport {
     /// The input.
     pub trace: TraceSummary,
@@ -38,7 +38,8 @@ pub struct PlanReport {
 }
 
 /// What the Erlang B formula makes of a load.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct ErlangB {
     /// The offered load on the busiest resource, in requests of mean demand.
     pub load_erlangs: f64,
@@ -47,7 +48,8 @@ pub struct ErlangB {
 }
 
 /// The answer for one selector.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Plan {
     /// The selector, as the user named it.
     pub selector: String,
@@ -61,12 +63,13 @@ pub struct Plan {
     pub curve: Vec<CurvePoint>,
     /// Who is served at `capacity`.
     pub service: Option<Service>,
-    /// The answer under other seeds, with `--grow` or `--seeds`.
+    /// The answer under other seeds, with `grow` or `seeds`.
     pub over_seeds: Option<OverSeeds>,
 }
 
 /// What one capacity serves.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct CurvePoint {
     /// The capacity.
     pub capacity: Amount,
@@ -83,7 +86,8 @@ pub struct CurvePoint {
 }
 
 /// Whom a selector turns away.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Service {
     /// The hour in which most of the requests turned away start. Without clock times, a 24th of the
     /// trace stands for an hour. `null` if all are served.
@@ -99,7 +103,8 @@ pub struct Service {
 }
 
 /// Some of the requests.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Group {
     /// Which ones, in the user's units or words.
     pub label: String,
@@ -110,7 +115,8 @@ pub struct Group {
 }
 
 /// The answers for several draws of the traffic.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct OverSeeds {
     /// The answer for each seed, from the result's own seed on.
     pub capacities: Vec<Option<Amount>>,

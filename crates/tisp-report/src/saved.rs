@@ -1,19 +1,20 @@
-//! The file that `--json` writes.
+//! A result as it is saved.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    bench::BenchReport, bounds::BoundsReport, compare::CompareReport, opt::OptReport,
-    plan::PlanReport, run::RunReport, stats::StatsReport, sweep::SweepReport,
+    amount::with_long_numbers_quoted, bench::BenchReport, bounds::BoundsReport,
+    compare::CompareReport, opt::OptReport, plan::PlanReport, run::RunReport, stats::StatsReport,
+    sweep::SweepReport,
 };
 
 /// Raised only if an old file would be misread, and then with a migration and a fixture.
 const SCHEMA: u32 = 1;
 
 /// The result of one tisp command. Later releases may add keys.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[schemars(title = "tisp result")]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[cfg_attr(feature = "schema", schemars(title = "tisp result"))]
 pub struct Saved {
     /// The version of this format.
     pub schema: u32,
@@ -26,7 +27,8 @@ pub struct Saved {
 }
 
 /// What is needed to repeat a result, or to tell whether two are comparable.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Provenance {
     /// The release of tisp.
     pub version: String,
@@ -47,7 +49,8 @@ pub struct Provenance {
 }
 
 /// The result of each command, told apart by the key `kind`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(tag = "kind", rename_all = "lowercase")]
 #[allow(clippy::large_enum_variant, reason = "a command makes only one")]
 pub enum Body {
@@ -65,7 +68,7 @@ pub enum Body {
     Sweep(SweepReport),
     /// Of `tisp bench`.
     Bench(BenchReport),
-    /// Of `tisp compare` and `tisp bench --against`.
+    /// Of `tisp compare` and `tisp bench` against another build.
     Compare(CompareReport),
 }
 
@@ -73,7 +76,7 @@ pub enum Body {
 #[derive(Debug, thiserror::Error)]
 pub enum LoadError {
     /// It is other text, or cut short.
-    #[error("not a result saved by tisp ({0}); save one with --json")]
+    #[error("not a result saved by tisp ({0}); save one with ‹json›")]
     Malformed(serde_json::Error),
     /// It is from a later release.
     #[error("its schema is {0}, and this tisp reads up to {SCHEMA}; upgrade tisp")]
@@ -93,7 +96,13 @@ impl Saved {
             schema: u32,
         }
         match serde_json::from_str::<Version>(json).map_err(LoadError::Malformed)?.schema {
-            ..=SCHEMA => serde_json::from_str(json).map_err(LoadError::Malformed),
+            ..=SCHEMA =>
+            // Another program may have written any float with needless digits.
+            {
+                serde_json::from_str(&with_long_numbers_quoted(json))
+                    .or_else(|_| serde_json::from_str(json))
+                    .map_err(LoadError::Malformed)
+            }
             later => Err(LoadError::TooNew(later)),
         }
     }
@@ -104,6 +113,7 @@ impl Saved {
     }
 
     /// The JSON Schema of that text.
+    #[cfg(feature = "schema")]
     pub fn json_schema() -> String {
         format!("{:#}\n", schemars::schema_for!(Self).as_value())
     }

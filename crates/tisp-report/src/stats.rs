@@ -1,6 +1,5 @@
 //! The result of `tisp stats`.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use tisp_core::{TimeKind, TimeUnit};
 
@@ -10,7 +9,8 @@ use crate::{
 };
 
 /// What a trace holds, and how it was read.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct StatsReport {
     /// The input, with its depth.
     pub trace: TraceSummary,
@@ -25,9 +25,10 @@ pub struct StatsReport {
 }
 
 /// What a reader understood. The phrases are for people, and may be reworded.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Understood {
-    /// The format, as `--format` names it.
+    /// The format, as `format` names it.
     pub format: String,
     /// `gzip` or `zstd`.
     pub compression: Option<String>,
@@ -50,7 +51,8 @@ pub struct Understood {
 }
 
 /// What a column was read as.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct ColumnUse {
     /// Such as `start`.
     pub role: String,
@@ -59,7 +61,8 @@ pub struct ColumnUse {
 }
 
 /// How often something happened to the rows.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Tally {
     /// Why, in words.
     pub reason: String,
@@ -68,7 +71,8 @@ pub struct Tally {
 }
 
 /// Measures of a trace that has requests. Lengths are in seconds if `trace.in_seconds`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Measures {
     /// The earliest start, exactly: a number, or a date in UTC.
     pub first_start: String,
@@ -178,6 +182,9 @@ fn length(amount: Amount, in_seconds: bool) -> String {
     match amount {
         _ if !in_seconds => amount.to_string(),
         Amount::Whole(whole) => seconds(0).format_length(whole.into()),
+        Amount::Long(exact) => {
+            seconds(9).format_length(exact.floor_to_fixed(9).unwrap_or(i128::MAX).unsigned_abs())
+        }
         // A float cannot hold the nanoseconds of a long time.
         Amount::Real(real) if real < 1e6 => seconds(9).format_length((real * 1e9).round() as u128),
         Amount::Real(real) => seconds(3).format_length((real * 1e3).round() as u128),

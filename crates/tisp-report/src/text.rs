@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use comfy_table::{CellAlignment, Table, presets};
+use unicode_width::UnicodeWidthStr;
 
 /// `number` with commas between the thousands.
 pub fn grouped(number: impl Display) -> String {
@@ -76,18 +76,21 @@ pub fn table(
     text_columns: usize,
     rows: impl IntoIterator<Item = Vec<String>>,
 ) -> String {
-    let mut table = Table::new();
-    table.load_style(presets::NOTHING).set_header(header);
-    table.add_rows(rows.into_iter().map(|row| row.into_iter().map(|cell| printable(&cell))));
-    for (index, column) in table.column_iter_mut().enumerate() {
-        column.set_padding((if index == 0 { 0 } else { 2 }, 0));
-        if index >= text_columns {
-            column.set_cell_alignment(CellAlignment::Right);
-        }
-    }
-    let mut lines: Vec<_> = table.lines().collect();
-    lines.insert(1, "─".repeat(lines[0].chars().count()));
-    lines.iter().map(|line| format!("{}\n", line.trim_end())).collect()
+    let header = header.iter().map(|&title| title.into()).collect();
+    let printed = |row: Vec<String>| row.iter().map(|cell| printable(cell)).collect();
+    let rows: Vec<Vec<String>> =
+        [header].into_iter().chain(rows.into_iter().map(printed)).collect();
+    let widest = |column: usize| rows.iter().filter_map(|row| Some(row.get(column)?.width())).max();
+    let widths: Vec<_> = (0..).map_while(widest).collect();
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, width))| {
+            let padding = " ".repeat(width - cell.width());
+            if column < text_columns { cell.clone() + &padding } else { padding + cell }
+        });
+        cells.collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+    };
+    let rule = "─".repeat(widths.iter().map(|width| width + 2).sum::<usize>().saturating_sub(2));
+    line(&rows[0]) + &rule + "\n" + &rows[1..].iter().map(line).collect::<String>()
 }
 
 #[cfg(test)]

@@ -1,12 +1,12 @@
 //! What a result says of its input.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::text::{counted, printable};
 
 /// The input of a result.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct TraceSummary {
     /// The file or workload, as the user named it.
     pub name: String,
@@ -25,7 +25,7 @@ pub struct TraceSummary {
     pub depth: Option<u64>,
     /// Whether times and lengths count seconds. If not, they are in the trace's own unnamed unit.
     pub in_seconds: bool,
-    /// How the traffic was grown, under `--grow`.
+    /// How the traffic was grown, under `grow`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub growth: Option<String>,
 }

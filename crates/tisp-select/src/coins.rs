@@ -66,7 +66,7 @@ impl Draws {
         let mix = |hash: u64, word: u64| SplitMix64::seed_from_u64(hash ^ word).next_u64();
         let hash = [self.seed, self.trial, self.resource.into()].into_iter().fold(0, mix);
         let rng = Xoshiro256PlusPlus::seed_from_u64(hash);
-        Coins { first_rng: rng.clone(), rng, walk, path: Vec::new(), depth: 0, sampled: false }
+        Coins { rng, walk, path: Vec::new(), depth: 0, sampled: Sampled::Nothing }
     }
 }
 
@@ -77,45 +77,70 @@ enum Walk {
     All,
 }
 
+/// The kinds of draw that were sampled.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Sampled {
+    Nothing,
+    Flips,
+    Picks,
+}
+
 /// A selector's only source of chance.
 #[derive(Clone)]
 pub struct Coins {
     rng: Xoshiro256PlusPlus,
-    first_rng: Xoshiro256PlusPlus,
+
     walk: Walk,
     /// The outcomes of the walked draws. Those from `depth` on are yet to be replayed.
     path: Vec<(bool, Chance)>,
     depth: usize,
-    sampled: bool,
+    sampled: Sampled,
 }
 
 impl Coins {
     /// True with the given chance. For draws that are made request after request.
     #[inline]
     pub fn flip(&mut self, chance: Chance) -> bool {
-        if self.walk == Walk::All { self.step(chance) } else { self.sample(chance) }
+        if self.walk == Walk::All { self.step(chance) } else { self.sample(chance, Sampled::Flips) }
     }
 
     /// True with the given chance. For the few draws that shape a whole run, such as picking a class.
     ///
     /// The engine runs both outcomes and weights them, so a pick adds no variance to an expectation.
     pub fn pick(&mut self, chance: Chance) -> bool {
-        if self.walk == Walk::Nothing { self.sample(chance) } else { self.step(chance) }
+        if self.walk == Walk::Nothing {
+            self.sample(chance, Sampled::Picks)
+        } else {
+            self.step(chance)
+        }
     }
 
-    /// Rewinds for a run with the next outcome of the walked draws. False when all have been run.
+    /// Calls `run` once for each outcome of the walked draws, from the present state each time.
+    ///
+    /// `run` says whether to go on, and this says whether every outcome was run.
     #[doc(hidden)]
-    pub fn next_outcome(&mut self) -> bool {
-        // The same samples make the run repeat itself up to the draw that is changed.
-        self.rng = self.first_rng.clone();
-        self.depth = 0;
-        while let Some((outcome, chance)) = self.path.pop() {
-            if outcome {
-                self.path.push((false, chance));
+    pub fn for_each_outcome(&self, mut run: impl FnMut(&mut Self) -> bool) -> bool {
+        let mut path = Vec::new();
+        loop {
+            // The same samples make the run repeat itself up to the draw that is changed.
+            let mut coins = Self { rng: self.rng.clone(), path, depth: 0, ..*self };
+            let goes_on = run(&mut coins);
+            path = coins.path;
+            let Some(last_true) = path.iter().rposition(|&(outcome, _)| outcome) else {
                 return true;
+            };
+            if !goes_on {
+                return false;
             }
+            path.truncate(last_true + 1);
+            path[last_true].0 = false;
         }
-        false
+    }
+
+    /// Samples every draw from here on.
+    #[doc(hidden)]
+    pub fn stop_walking(&mut self) {
+        self.walk = Walk::Nothing;
     }
 
     /// For each walked draw of the run, the probability of its outcome as `(numerator, denominator)`.
@@ -137,12 +162,18 @@ impl Coins {
     /// Whether any draw so far was sampled, so that another stream might give another result.
     #[doc(hidden)]
     pub fn has_sampled(&self) -> bool {
-        self.sampled
+        self.sampled != Sampled::Nothing
+    }
+
+    /// Whether one of those was a pick.
+    #[doc(hidden)]
+    pub fn has_sampled_a_pick(&self) -> bool {
+        self.sampled == Sampled::Picks
     }
 
     #[inline]
-    fn sample(&mut self, chance: Chance) -> bool {
-        self.sampled = true;
+    fn sample(&mut self, chance: Chance, kind: Sampled) -> bool {
+        self.sampled = self.sampled.max(kind);
         let drawn = (u128::from(self.rng.next_u64()) * u128::from(chance.denominator)) >> 64;
         (drawn as u64) < chance.numerator
     }
@@ -166,18 +197,15 @@ mod tests {
 
     #[test]
     fn a_walk_meets_each_outcome_once_with_its_probability() {
-        let mut coins = Draws::walking_all();
         let mut seen = Vec::new();
-        loop {
+        let is_complete = Draws::walking_all().for_each_outcome(|coins| {
             let first = coins.pick(Chance::ratio(1, 4));
             let second = !first && coins.flip(Chance::HALF) && coins.flip(Chance::ratio(3, 3));
             seen.push((first, second, coins.probability()));
-            if !coins.next_outcome() {
-                break;
-            }
-        }
+            !coins.has_sampled()
+        });
         assert_eq!(seen, [(true, false, 0.25), (false, true, 0.375), (false, false, 0.375)]);
-        assert!(!coins.has_sampled());
+        assert!(is_complete);
     }
 
     #[test]

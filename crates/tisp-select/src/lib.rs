@@ -2,8 +2,8 @@
 //!
 //! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
 
-mod axis;
 mod coins;
+mod decider;
 mod greedy;
 mod offer;
 mod paper;
@@ -11,14 +11,14 @@ mod policy;
 mod practical;
 mod registry;
 mod selector;
-mod session;
 mod setup;
+mod trial;
 
-pub use axis::Axis;
 pub use coins::{Chance, Coins, Draws};
+pub use decider::Decider;
 pub use offer::Offer;
 pub use policy::Policy;
 pub use registry::{Registry, SelectorKind};
 pub use selector::{Decision, Selector};
-pub use session::Session;
 pub use setup::{Conditions, Setup};
+pub use trial::Trial;

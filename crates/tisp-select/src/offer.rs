@@ -1,7 +1,7 @@
 //! What a selector may see and do while it decides.
 
 use tisp_core::{Request, Segment};
-use tisp_store::{Occupancy, SegmentSet};
+use tisp_store::{Schedule, SegmentSet};
 
 /// One request, and what can be asked about the resource as it stands.
 ///
@@ -9,9 +9,9 @@ use tisp_store::{Occupancy, SegmentSet};
 /// remember, such as those of virtual requests. Marks occupy nothing, and may overlap.
 pub struct Offer<'a> {
     request: Request<'a>,
-    occupancy: &'a mut Occupancy,
+    schedule: &'a mut Schedule,
     marks: &'a mut SegmentSet,
-    /// The answer to the last question put to `occupancy`, if that was a plain `fits`.
+    /// The answer to the last question put to `schedule`, if that was a plain `fits`.
     fits: Option<bool>,
 }
 
@@ -19,10 +19,10 @@ impl<'a> Offer<'a> {
     #[inline(always)]
     pub(crate) fn new(
         request: Request<'a>,
-        occupancy: &'a mut Occupancy,
+        schedule: &'a mut Schedule,
         marks: &'a mut SegmentSet,
     ) -> Self {
-        Self { request, occupancy, marks, fits: None }
+        Self { request, schedule, marks, fits: None }
     }
 
     /// The request to decide on.
@@ -36,7 +36,7 @@ impl<'a> Offer<'a> {
     pub fn fits(&mut self) -> bool {
         let fits = match self.fits {
             Some(known) => known,
-            None => self.occupancy.fits(&self.request, 0),
+            None => self.schedule.fits(&self.request, 0),
         };
         self.fits = Some(fits);
         fits
@@ -45,7 +45,7 @@ impl<'a> Offer<'a> {
     /// Whether it fits and leaves `spare` units of capacity free at all its times.
     #[inline(always)]
     pub fn fits_leaving(&mut self, spare: u64) -> bool {
-        let fits = self.occupancy.fits(&self.request, spare);
+        let fits = self.schedule.fits(&self.request, spare);
         self.fits = (spare == 0).then_some(fits);
         fits
     }
@@ -67,7 +67,7 @@ impl<'a> Offer<'a> {
     pub(crate) fn accept(mut self) -> bool {
         let fits = self.fits();
         if fits {
-            self.occupancy.add(&self.request);
+            self.schedule.add(&self.request);
         }
         fits
     }

@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use tisp_core::{Batch, Objective, Shape};
 
-use crate::{Axis, Coins, Conditions, axis::Driver};
+use crate::{Conditions, Decider};
 
 /// A selector with its parameters and conditions settled. Each run starts from a copy of it.
 #[derive(Clone)]
 pub struct Policy {
     pub(crate) name: String,
     pub(crate) settings: Vec<(String, String)>,
+    pub(crate) from_whole_trace: Vec<String>,
     pub(crate) conditions: Conditions,
-    pub(crate) prototype: Arc<dyn Driver>,
+    pub(crate) prototype: Arc<dyn Decider>,
 }
 
 impl Policy {
@@ -24,6 +25,16 @@ impl Policy {
     /// The value of each parameter, defaults included, in the user's units.
     pub fn settings(&self) -> &[(String, String)] {
         &self.settings
+    }
+
+    /// The keys of the settings that were worked out from the whole trace.
+    pub fn from_whole_trace(&self) -> &[String] {
+        &self.from_whole_trace
+    }
+
+    /// As [`Selector::flips_are_local`](crate::Selector::flips_are_local).
+    pub fn flips_are_local(&self) -> bool {
+        self.prototype.flips_are_local()
     }
 
     /// The conditions that it was set up for.
@@ -40,30 +51,7 @@ impl Policy {
     }
 
     /// A fresh run on one resource.
-    pub fn start(&self) -> Axis {
-        Axis::new(self.prototype.fork(), &self.conditions)
-    }
-
-    /// Runs `requests`, all on one resource, once for each outcome that `coins` walks.
-    ///
-    /// `visit` gets the fate of each request and the coins, which know the outcome's probability.
-    /// It returns whether to go on, and this returns whether every outcome was visited.
-    pub fn walk(
-        &self,
-        requests: &Batch,
-        coins: &mut Coins,
-        mut visit: impl FnMut(&[bool], &Coins) -> bool,
-    ) -> bool {
-        let mut accepted = vec![false; requests.len()];
-        loop {
-            self.start().decide(requests, 0, &mut accepted, coins);
-            let go_on = visit(&accepted, coins);
-            if !coins.next_outcome() {
-                return true;
-            }
-            if !go_on {
-                return false;
-            }
-        }
+    pub fn start(&self) -> Box<dyn Decider> {
+        self.prototype.fork()
     }
 }

@@ -1,17 +1,20 @@
 //! The selectors that can be named on a command line.
 
+use std::sync::Arc;
+
 use tisp_core::{Parameter, Spec, SpecError};
 
-use crate::{Conditions, Policy, Selector, Setup, axis::Driver, greedy, paper, practical};
+use crate::{Conditions, Decider, Policy, Selector, Setup, decider, greedy, paper, practical};
 
-type Build = dyn Fn(&mut Setup<'_>) -> Result<Box<dyn Driver>, SpecError> + Send + Sync;
+type Build = dyn Fn(&mut Setup<'_>) -> Result<Box<dyn Decider>, SpecError> + Send + Sync;
 
 /// A selector's name and parameters, and the way to make one.
+#[derive(Clone)]
 pub struct SelectorKind {
     name: &'static str,
     summary: &'static str,
     parameters: Vec<Parameter>,
-    build: Box<Build>,
+    build: Arc<Build>,
 }
 
 impl SelectorKind {
@@ -25,8 +28,9 @@ impl SelectorKind {
         build: impl Fn(&mut Setup<'_>) -> Result<S, SpecError> + Send + Sync + 'static,
     ) -> Self {
         assert_is_name(name);
-        let build = move |setup: &mut Setup<'_>| Ok(Box::new(build(setup)?) as Box<dyn Driver>);
-        Self { name, summary, parameters: Vec::new(), build: Box::new(build) }
+        let build =
+            move |setup: &mut Setup<'_>| Ok(decider::start(build(setup)?, setup.conditions));
+        Self { name, summary, parameters: Vec::new(), build: Arc::new(build) }
     }
 
     /// Declares a key that the user may set, as in `NAME:key=value`. Other keys are refused.
@@ -62,6 +66,7 @@ fn assert_is_name(name: &str) {
 }
 
 /// The known selectors, in the order that reports show them.
+#[derive(Clone)]
 pub struct Registry {
     kinds: Vec<SelectorKind>,
 }
@@ -100,11 +105,13 @@ impl Registry {
 
     /// Sets up the selector that `spec` names.
     pub fn build(&self, spec: &Spec, conditions: &Conditions) -> Result<Policy, SpecError> {
-        let mut setup = Setup { spec, conditions, settings: Vec::new() };
+        let mut setup = Setup::new(spec, conditions);
         let prototype = (self.find(spec)?.build)(&mut setup)?.into();
+        let (settings, from_whole_trace) = setup.finish();
         Ok(Policy {
             name: spec.to_string(),
-            settings: setup.settings,
+            settings,
+            from_whole_trace,
             conditions: *conditions,
             prototype,
         })

@@ -39,6 +39,15 @@ pub trait Selector: Clone + Send + Sync + 'static {
         None
     }
 
+    /// Whether each [`flip`](Coins::flip) settles only the request at hand, and leaves no trace in
+    /// the selector but a mark.
+    ///
+    /// An interval leaves room for an outcome that no trial showed. If this is true, such an outcome
+    /// is taken to change what one request can displace, and otherwise everything.
+    fn flips_are_local(&self) -> bool {
+        false
+    }
+
     /// Tells a selector on a stream that no later request starts before `time`, so that it can free
     /// memory. Its decisions must not depend on whether or when this is called.
     fn forget_before(&mut self, time: Tick) {

@@ -1,5 +1,7 @@
 //! What a selector is told before the first request.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use tisp_core::{Batch, Capacity, Decimal, Objective, Spec, SpecError, Units};
 use tisp_store::Backend;
 
@@ -8,6 +10,8 @@ use tisp_store::Backend;
 pub struct Conditions {
     /// The capacity of each resource.
     pub capacity: Capacity,
+    /// The capacity as the user gave it, which may be finer than any demand.
+    pub given_capacity: Option<Decimal>,
     /// What the run is scored by.
     pub objective: Objective,
     /// The units in which the user writes lengths, weights and demands.
@@ -23,6 +27,7 @@ impl Default for Conditions {
     fn default() -> Self {
         Self {
             capacity: Capacity::ONE,
+            given_capacity: None,
             objective: Objective::Count,
             units: Units::default(),
             length_range: None,
@@ -47,10 +52,46 @@ impl Conditions {
 pub struct Setup<'a> {
     pub(crate) spec: &'a Spec,
     pub(crate) conditions: &'a Conditions,
-    pub(crate) settings: Vec<(String, String)>,
+    settings: Vec<(String, String)>,
+    from_whole_trace: Vec<String>,
+    has_shown_range: AtomicBool,
 }
 
-impl Setup<'_> {
+impl<'a> Setup<'a> {
+    pub(crate) fn new(spec: &'a Spec, conditions: &'a Conditions) -> Self {
+        Self {
+            spec,
+            conditions,
+            settings: Vec::new(),
+            from_whole_trace: Vec::new(),
+            has_shown_range: false.into(),
+        }
+    }
+
+    /// The value of each parameter, and the keys of those that come from the whole trace.
+    pub(crate) fn finish(mut self) -> (Vec<(String, String)>, Vec<String>) {
+        if let (true, Some(range)) =
+            (self.has_shown_range.into_inner(), self.conditions.length_range)
+        {
+            let time = self.conditions.units.time;
+            let [shortest, longest] =
+                [range.0, range.1].map(|ticks| time.format_length(ticks.into()));
+            self.settings.push(("length_range".into(), format!("{shortest}..{longest}")));
+            self.from_whole_trace.push("length_range".into());
+        }
+        (self.settings, self.from_whole_trace)
+    }
+
+    /// A length whose default comes from the shortest and the longest segment.
+    pub(crate) fn length_or_from_range(
+        &mut self,
+        key: &str,
+        default: impl FnOnce((u64, u64)) -> u64,
+    ) -> Result<u64, SpecError> {
+        self.from_whole_trace.extend(self.spec.text(key).is_none().then(|| key.into()));
+        self.length(key, self.conditions.length_range.map(default))
+    }
+
     /// The capacity of each resource, in the units of a request's demand.
     pub fn capacity(&self) -> u64 {
         self.conditions.capacity.units()
@@ -62,7 +103,10 @@ impl Setup<'_> {
     }
 
     /// The lengths of the trace's shortest and longest segment. `None` on a stream.
+    ///
+    /// This looks at later requests, so a report says that the selector asked.
     pub fn length_range(&self) -> Option<(u64, u64)> {
+        self.has_shown_range.store(true, Relaxed);
         self.conditions.length_range
     }
 
@@ -113,7 +157,7 @@ impl Setup<'_> {
         value: Option<T>,
         show: impl FnOnce(T) -> String,
     ) -> Result<T, SpecError> {
-        let why = match self.length_range() {
+        let why = match self.conditions.length_range {
             Some(_) => "it has no default",
             None => "it has no default on a stream",
         };

@@ -6,9 +6,9 @@ mod backend;
 pub mod channels;
 pub mod interval_tree;
 pub mod load_profile;
-mod occupancy;
+mod schedule;
 mod segment_set;
 
 pub use backend::Backend;
-pub use occupancy::Occupancy;
+pub use schedule::Schedule;
 pub use segment_set::SegmentSet;

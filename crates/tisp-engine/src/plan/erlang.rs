@@ -4,8 +4,9 @@ use tisp_core::Batch;
 
 use super::{
     Traffic,
-    traffic::{Hours, Part, Sums},
+    traffic::{Hours, Sums},
 };
+use crate::ResourceRequests;
 
 /// What the Erlang B formula makes of a load.
 #[derive(Clone, Copy, Debug)]
@@ -28,9 +29,9 @@ impl Traffic<'_> {
     }
 
     /// `None` with no requests, or if nothing may be lost.
-    fn erlang(&self, load_of: impl Fn(&Part<'_>) -> f64) -> Option<ErlangEstimate> {
+    fn erlang(&self, load_of: impl Fn(&ResourceRequests<'_>) -> f64) -> Option<ErlangEstimate> {
         let load = self.parts.iter().map(load_of).reduce(f64::max)?;
-        let mean_demand = self.offered.work / self.offered.length as f64;
+        let mean_demand = self.offered.work / self.offered.length;
         let mean_demand = if self.requests.has_demands() { mean_demand } else { 1.0 };
         // A few huge requests among many small ones would otherwise make countless channels.
         let load_erlangs = (load / mean_demand).min(self.requests.len() as f64);

@@ -10,7 +10,7 @@ mod traffic;
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
-use tisp_core::MAX_DEMAND;
+use tisp_core::{MAX_DEMAND, Monitor};
 use tisp_select::Policy;
 
 pub use self::{
@@ -47,6 +47,8 @@ pub struct Question<'a, E> {
     pub seed: u64,
     /// How often a selector that draws on chance is run at each capacity.
     pub trials: u32,
+    /// Asked whether to stop.
+    pub monitor: &'a Monitor,
 }
 
 /// The answer to a [`Question`].
@@ -75,7 +77,8 @@ impl<E: From<RunError> + Send> Question<'_, E> {
     /// Searches for each selector's least capacity, and measures the curve around it.
     pub fn answer(&self) -> Result<Answer, E> {
         let Traffic { requests, objective, needed_value, .. } = *self.traffic;
-        let clairvoyant = tisp_offline::least_capacity(requests, objective, needed_value);
+        let clairvoyant =
+            tisp_offline::least_capacity(requests, objective, needed_value, self.monitor);
         let step = self.step_near(clairvoyant.0);
         let runs = self.runs();
         let found: Vec<_> = (runs.par_iter())
@@ -104,7 +107,7 @@ impl<E: From<RunError> + Send> Question<'_, E> {
     }
 
     fn runs(&self) -> Vec<Runs<'_, E>> {
-        let runs = |recipe| Runs::new(self.traffic, recipe, self.seed, self.trials);
+        let runs = |recipe| Runs::new(self.traffic, recipe, self.seed, self.trials, self.monitor);
         self.recipes.iter().map(runs).collect()
     }
 

@@ -2,7 +2,8 @@
 
 use tisp_core::{Request, Tick};
 
-use super::{Traffic, runs::Fates};
+use super::Traffic;
+use crate::Expectation;
 
 /// Where the bands of a measure end, in hundredths of the requests. Refusals gather at the ends.
 const BAND_PERCENTILES: [usize; 6] = [10, 50, 75, 90, 99, 100];
@@ -36,7 +37,7 @@ pub struct Service {
 }
 
 impl Service {
-    pub(super) fn of(traffic: &Traffic<'_>, fates: &Fates) -> Self {
+    pub(super) fn of(traffic: &Traffic<'_>, fates: &Expectation) -> Self {
         let table = Table { traffic, fates };
         let in_range = |time: i128| time.clamp(Tick::MIN.into(), Tick::MAX.into()) as Tick;
         let turned_away = |hour: &Group<i128>| hour.requests as f64 * (1.0 - hour.served);
@@ -66,7 +67,7 @@ impl Service {
 
 struct Table<'a> {
     traffic: &'a Traffic<'a>,
-    fates: &'a Fates,
+    fates: &'a Expectation,
 }
 
 impl Table<'_> {
@@ -74,7 +75,7 @@ impl Table<'_> {
     fn short_groups<K: Ord + Copy>(&self, key: impl Fn(&Request<'_>) -> K) -> Vec<Group<K>> {
         let rows = self.sorted(key);
         let groups = rows.chunk_by(|a, b| a.0 == b.0).map(|rows| self.group(rows));
-        groups.filter(|group| group.served < 1.0).collect()
+        groups.filter(|group| group.served < 1.0 - 1e-12).collect()
     }
 
     /// Requests of equal measure stay in one band.
@@ -90,17 +91,16 @@ impl Table<'_> {
         BAND_PERCENTILES.into_iter().filter_map(band).collect()
     }
 
-    fn sorted<K: Ord + Copy>(&self, key: impl Fn(&Request<'_>) -> K) -> Vec<(K, u32)> {
-        let rows = self.fates.beside(self.traffic).map(|(request, times)| (key(&request), times));
+    fn sorted<K: Ord + Copy>(&self, key: impl Fn(&Request<'_>) -> K) -> Vec<(K, f64)> {
+        let rows = self.traffic.beside(self.fates).map(|(request, chance)| (key(&request), chance));
         let mut rows: Vec<_> = rows.collect();
         rows.sort_unstable_by_key(|row| row.0);
         rows
     }
 
-    fn group<K: Copy>(&self, rows: &[(K, u32)]) -> Group<K> {
+    fn group<K: Copy>(&self, rows: &[(K, f64)]) -> Group<K> {
         let requests = rows.len() as u64;
-        let accepted: u64 = rows.iter().map(|row| u64::from(row.1)).sum();
-        let served = accepted as f64 / (requests * u64::from(self.fates.trials)) as f64;
+        let served = rows.iter().map(|row| row.1).sum::<f64>() / requests as f64;
         Group { first: rows[0].0, last: rows[rows.len() - 1].0, requests, served }
     }
 }

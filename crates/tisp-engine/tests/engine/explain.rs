@@ -2,7 +2,7 @@
 
 use tisp_core::{Attributes, Batch, Capacity, Request};
 use tisp_engine::{Explainer, Fate};
-use tisp_select::{Conditions, Session};
+use tisp_select::{Conditions, Trial};
 
 use crate::{built_in, workload};
 
@@ -25,7 +25,7 @@ fn a_blocker_was_accepted_earlier_over_a_point_that_is_too_full() {
     for units in [1, 4] {
         let conditions =
             Conditions { capacity: Capacity::Pooled(units), ..Conditions::of(&requests) };
-        let accepted = Session::new(&built_in("rog", &conditions), 0, 0).decide_all(&requests);
+        let accepted = Trial::new(&built_in("rog", &conditions), 0, 0).decide_all(&requests);
         let mut explainer = Explainer::new(&conditions);
         let mut load =
             vec![0; requests.iter().map(|request| request.end()).max().unwrap() as usize];

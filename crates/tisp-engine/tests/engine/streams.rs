@@ -3,8 +3,10 @@
 use std::thread;
 
 use tisp_core::{Attributes, Batch, Capacity, Segment};
-use tisp_engine::{Job, Pipeline, RunError, Streamed, Unobserved, Watch, feed};
-use tisp_select::{Conditions, Policy, Registry, Session};
+use tisp_engine::{
+    Job, Piece, Pipeline, RunError, StreamEstimator, Streamed, Unobserved, expect, feed,
+};
+use tisp_select::{Conditions, Policy, Registry, Trial};
 
 use crate::{built_in, workload};
 
@@ -24,7 +26,10 @@ pub fn stream(
     });
     let jobs =
         policies.iter().map(|policy| Job::new(policy, (3, 0), None, None, Box::new(Unobserved)));
-    let streamed = feed.run(Pipeline::start(jobs.collect(), threads)?, None, &Watch::default());
+    let streamed =
+        feed.run(Pipeline::start(jobs.collect(), threads)?, None, &Default::default(), &mut |_| {
+            Ok(())
+        });
     sender.join().unwrap();
     streamed
 }
@@ -44,7 +49,7 @@ fn forgetting_the_past_changes_no_decision() {
             .map(|kind| built_in(kind.name(), &conditions))
             .collect();
         let in_memory = |policy| {
-            Session::new(policy, 3, 0).decide_all(&requests).iter().filter(|&&fate| fate).count()
+            Trial::new(policy, 3, 0).decide_all(&requests).iter().filter(|&&fate| fate).count()
                 as u64
         };
         let expected: Vec<_> = policies.iter().map(in_memory).collect();
@@ -55,6 +60,31 @@ fn forgetting_the_past_changes_no_decision() {
             assert_eq!(accepted, expected, "{spec} in pieces of {piece}");
             assert_eq!(streamed.totals.requests, requests.len() as u64);
         }
+    }
+}
+
+#[test]
+fn a_stream_has_the_expectation_of_the_trace_in_memory() {
+    let mut requests = Batch::default();
+    for (request, resource) in workload("vod:n=700,load=9").iter().zip((0..2).cycle()) {
+        requests.push(request.segments(), Attributes { resource, ..request.attributes() });
+    }
+    let conditions = Conditions { capacity: Capacity::Pooled(2), ..Conditions::of(&requests) };
+    let trace = std::sync::Arc::new(tisp_core::Trace::from(requests.clone()));
+    for kind in Registry::default().kinds() {
+        let policy = built_in(kind.name(), &conditions);
+        let mut estimator = StreamEstimator::new(&policy, 3, 3);
+        for first in (0..700).step_by(70) {
+            let past = requests.request(first + 69).arrival();
+            estimator
+                .advance(&Piece { trace: trace.clone(), range: first..first + 70, past })
+                .unwrap();
+        }
+        let timed = stream(std::slice::from_ref(&policy), requests.clone(), 700, 1).unwrap();
+        let streamed = estimator.finish(&timed.outcomes[0]);
+        let in_memory = expect(&policy, &requests, 3, Some(3), &Default::default()).unwrap();
+        assert!((streamed.accepted.mean - in_memory.accepted.mean).abs() < 1e-9, "{}", kind.name());
+        assert_eq!(streamed.is_exact(), in_memory.is_exact(), "{}", kind.name());
     }
 }
 

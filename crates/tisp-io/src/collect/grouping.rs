@@ -219,7 +219,7 @@ impl Requests {
         } else if self.is_stream && arrival < previous {
             Err(Fault::file(
                 "this row arrives before the one above it, and a stream cannot go back; sort the \
-                 rows by arrival, leave out --stream, or pass --order file",
+                 rows by arrival, leave out ‹stream›, or pass ‹order = file›",
             ))
         } else {
             Ok(())
@@ -235,7 +235,7 @@ impl Requests {
         if self.is_stream {
             return Err(Fault::file(format!(
                 "request {} was already complete, and in a stream its rows must be adjacent; \
-                 leave out --stream, or stream what `tisp convert` makes of the file",
+                 leave out ‹stream›, or stream what `tisp convert` makes of the file",
                 quoted(&id.to_string())
             )));
         }
@@ -275,7 +275,7 @@ impl Requests {
         if number == MAX_RESOURCES {
             return Err(Fault::file(format!(
                 "there are more than {MAX_RESOURCES} resources, which is the limit; check that \
-                 --resource names the right column"
+                 ‹resource› names the right column"
             )));
         }
         Arc::make_mut(&mut self.resource_names).push(name.into());
@@ -320,6 +320,7 @@ impl Requests {
             ids: mem::take(&mut self.ids),
             resource_names: Arc::clone(&self.resource_names),
             units,
+            ..Trace::default()
         };
         if self.seen.entries() > STREAM_MEMORY_IDS {
             self.seen_earlier = mem::take(&mut self.seen);
@@ -362,8 +363,8 @@ impl Requests {
 #[cold]
 fn disagreement(id: Id<'_>, role: &str) -> Fault {
     let message = format!(
-        "the {role} differs from that in an earlier row of request {} (--id can name more \
-         columns, and `--{role} none` ignores this one)",
+        "the {role} differs from that in an earlier row of request {} (‹id› can name more \
+         columns, and ‹{role} = none› ignores this one)",
         quoted(&id.to_string())
     );
     Fault::row("disagrees with an earlier row", message)

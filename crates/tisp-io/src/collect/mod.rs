@@ -13,7 +13,7 @@ use crate::{
     Order, ReadOptions, Reading,
     error::{Fault, FaultKind, Place, Result},
     ids::Id,
-    values::Exact,
+    values::Decimal,
 };
 
 /// A first piece this small says little about the decimal places to come.
@@ -24,8 +24,8 @@ pub struct Row<'a> {
     pub id: Id<'a>,
     pub grouping: Grouping,
     /// Starts and ends, none of them reversed.
-    pub spans: &'a [(Exact, Exact)],
-    pub given: Given<'a, Exact, Exact>,
+    pub spans: &'a [(Decimal, Decimal)],
+    pub given: Given<'a, Decimal, Decimal>,
 }
 
 /// Where parsers put their rows, and their account of them.
@@ -34,6 +34,8 @@ pub struct Collector {
     pub reading: Reading,
     pub requests: Requests,
     units: Units,
+    /// What the rows so far need. A stream may have chosen finer `units`.
+    needed_units: Units,
     is_stream: bool,
     /// Whether a piece has been handed over, which fixes the units.
     has_given_piece: bool,
@@ -49,6 +51,7 @@ impl Collector {
             reading: Reading::default(),
             requests: Requests::new(is_stream, options.order != Some(Order::File)),
             units: Units::default(),
+            needed_units: Units::default(),
             is_stream,
             has_given_piece: false,
             row_count: 0,
@@ -72,7 +75,7 @@ impl Collector {
     /// Says what times count. Only a call before the first request has an effect.
     pub fn set_time_unit(&mut self, unit: TimeUnit) {
         if self.requests.is_untouched() {
-            self.units.time = unit;
+            (self.units.time, self.needed_units.time) = (unit, unit);
         }
     }
 
@@ -84,6 +87,10 @@ impl Collector {
             self.reading.count_skip("zero length");
             return Ok(());
         }
+        self.needed_units = match self.needed_units == self.units {
+            true => units,
+            false => scale::units_for(row, self.needed_units, self.options.decimals)?,
+        };
         if units != self.units {
             self.change_units(units)?;
         }
@@ -92,7 +99,7 @@ impl Collector {
             self.reading.count_skip("zero length");
         }
         if self.options.decimals.is_some_and(|decimals| scale::most_places(row) > decimals) {
-            self.reading.count_merges("rows rounded by --decimals", 1);
+            self.reading.count_merges("rows rounded by ‹decimals›", 1);
         }
         Ok(())
     }
@@ -101,7 +108,7 @@ impl Collector {
         if self.has_given_piece {
             return Err(Fault::file(
                 "this row has more decimal places than those before it, and a stream cannot go \
-                 back; pass --decimals with the most that any row has",
+                 back; pass ‹decimals› with the most that any row has",
             ));
         }
         let rescale = scale::Rescale::between(self.units, units);
@@ -110,7 +117,7 @@ impl Collector {
         Ok(())
     }
 
-    /// Passes on the fault of the row at `place`, unless `--skip-invalid` skips it.
+    /// Passes on the fault of the row at `place`, unless `skip_invalid` skips it.
     pub fn tolerate(&mut self, place: Place, outcome: Result<()>) -> Result<()> {
         let Err(fault) = outcome else { return Ok(()) };
         let fault = fault.at(place);
@@ -138,6 +145,9 @@ impl Collector {
             let _ = self.change_units(scale::with_room(self.units));
         }
         self.has_given_piece |= complete > 0;
-        self.requests.take(self.units, &mut self.reading)
+        let places = |units: Units| [units.time.places, units.weight_places, units.demand_places];
+        let (kept, needed) = (places(self.units), places(self.needed_units));
+        let spare_places = std::array::from_fn(|index| kept[index] - needed[index]);
+        Ok(Trace { spare_places, ..self.requests.take(self.units, &mut self.reading)? })
     }
 }

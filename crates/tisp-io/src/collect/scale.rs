@@ -5,7 +5,7 @@ use tisp_core::{Attributes, MAX_DEMAND, Segment, Tick, TimeKind, Units};
 use super::{Given, Row};
 use crate::{
     error::{Fault, Result},
-    values::Exact,
+    values::Decimal,
 };
 
 const MAX_PLACES: u32 = 18;
@@ -13,24 +13,29 @@ const MAX_SECOND_PLACES: u32 = 9;
 /// Places kept ready in a stream that has shown a few fractions.
 const ROOMY_PLACES: u32 = 6;
 
-fn times<'a>(row: &'a Row<'_>) -> impl Iterator<Item = Exact> + 'a {
+fn times<'a>(row: &'a Row<'_>) -> impl Iterator<Item = Decimal> + 'a {
     row.spans.iter().flat_map(|&(start, end)| [start, end]).chain(row.given.arrival)
 }
 
 pub fn most_places(row: &Row<'_>) -> u32 {
-    times(row).chain(row.given.weight).chain(row.given.demand).map(Exact::places).max().unwrap_or(0)
+    times(row)
+        .chain(row.given.weight)
+        .chain(row.given.demand)
+        .map(Decimal::places)
+        .max()
+        .unwrap_or(0)
 }
 
-/// `units`, with as many more places as `row` needs, or with those of `--decimals`.
+/// `units`, with as many more places as `row` needs, or with those of `decimals`.
 pub fn units_for(row: &Row<'_>, mut units: Units, decimals: Option<u32>) -> Result<Units> {
     let widen = |places: &mut u32, needed: Option<u32>| {
         if let Some(needed) = needed {
             *places = decimals.unwrap_or(needed.max(*places));
         }
     };
-    widen(&mut units.time.places, times(row).map(Exact::places).max());
-    widen(&mut units.weight_places, row.given.weight.map(Exact::places));
-    widen(&mut units.demand_places, row.given.demand.map(Exact::places));
+    widen(&mut units.time.places, times(row).map(Decimal::places).max());
+    widen(&mut units.weight_places, row.given.weight.map(Decimal::places));
+    widen(&mut units.demand_places, row.given.demand.map(Decimal::places));
     if are_valid(units) { Ok(units) } else { Err(too_precise()) }
 }
 
@@ -55,8 +60,8 @@ pub fn with_room(mut units: Units) -> Units {
 
 pub fn too_precise() -> Fault {
     Fault::file(
-        "the values have more digits than 64 bits hold exactly; pass --decimals to round them, \
-         such as --decimals 3",
+        "the values have more digits than 64 bits hold exactly; pass ‹decimals› to round them, \
+         such as ‹decimals = 3›",
     )
 }
 
@@ -98,14 +103,14 @@ pub fn convert<'a>(
 
 #[inline]
 fn integer<T>(
-    value: Exact,
+    value: Decimal,
     places: u32,
     (name, range): (&str, &str),
     narrow: impl Fn(i128) -> Option<T>,
 ) -> Result<T> {
-    let fit = |places| value.to_fixed(places).and_then(&narrow);
+    let fit = |places| value.round_to_fixed(places).and_then(&narrow);
     fit(places).ok_or_else(|| match fit(0) {
-        Some(_) if value > Exact::ZERO || name == "time" => too_precise(),
+        Some(_) if value > Decimal::ZERO || name == "time" => too_precise(),
         _ => Fault::row("out of range", format!("the {name} {value} is not {range}")),
     })
 }
@@ -120,7 +125,7 @@ pub struct Rescale {
 impl Rescale {
     pub fn between(old: Units, new: Units) -> Self {
         Self {
-            // `--decimals` can lower the places, but only before there is a time to move.
+            // `decimals` can lower the places, but only before there is a time to move.
             time: 10_i64.pow(new.time.places.saturating_sub(old.time.places)),
             weight: 10_u64.pow(new.weight_places - old.weight_places),
             demand: 10_u64.pow(new.demand_places - old.demand_places),

@@ -9,7 +9,7 @@ use crate::{
     input::Lines,
     limits,
     table::Role,
-    values::{Exact, Numbers, is_value, trim},
+    values::{Decimal, Numbers, is_value, trim},
 };
 
 const FIELDS: [&str; 12] = [
@@ -30,7 +30,7 @@ const SCORE: usize = 4;
 
 pub struct Bed {
     numbers: Numbers,
-    spans: Vec<(Exact, Exact)>,
+    spans: Vec<(Decimal, Decimal)>,
     has_resources: bool,
     has_weights: bool,
 }
@@ -99,7 +99,7 @@ impl Bed {
         &mut self,
         count: &str,
         lists: [&str; 2],
-        (start, end): (Exact, Exact),
+        (start, end): (Decimal, Decimal),
     ) -> Result<()> {
         let [sizes, offsets] = lists.map(|list| list.trim_end_matches(',').split(',').map(trim));
         let (size_count, offset_count) = (sizes.clone().count(), offsets.clone().count());
@@ -126,9 +126,9 @@ impl Bed {
         Ok(())
     }
 
-    fn position(&mut self, text: &str, field: usize) -> Result<Exact> {
+    fn position(&mut self, text: &str, field: usize) -> Result<Decimal> {
         let position = self.numbers.parse(text).and_then(|position| {
-            if position.places() == 0 && position >= Exact::ZERO {
+            if position.places() == 0 && position >= Decimal::ZERO {
                 return Ok(position);
             }
             Err(Fault::row(

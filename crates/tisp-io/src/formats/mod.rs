@@ -7,12 +7,12 @@ mod csv;
 mod detect;
 mod dimacs;
 mod json;
+#[cfg(feature = "parquet")]
 mod parquet;
 mod swf;
 
 use std::path::Path;
 
-use self::parquet::ParquetReader;
 use crate::{
     Format, ReadOptions,
     collect::Collector,
@@ -66,12 +66,12 @@ fn check_column_flags(
                 let values =
                     values.iter().chain(&["none"]).copied().collect::<Vec<_>>().join(" or ");
                 return Err(Fault::usage(format!(
-                    "in the {format} format, --{flag} takes {values}"
+                    "in the {format} format, ‹{flag}› takes {values}"
                 )));
             }
             (Some(_), None) => {
                 return Err(Fault::usage(format!(
-                    "--{flag} does not apply to the {format} format"
+                    "‹{flag}› does not apply to the {format} format"
                 )));
             }
         }
@@ -94,6 +94,9 @@ pub trait RowReader: Send {
 
 /// Works out the format of `bytes`, which come from `path`, and sets up its reader.
 pub fn open(bytes: Bytes, path: &Path, sink: &mut Collector) -> Result<Input> {
+    if sink.options.decimals.is_some_and(|decimals| decimals > 9) {
+        return Err(Fault::usage("‹decimals› takes a number from 0 to 9"));
+    }
     let encoding = sink.options.encoding.as_deref().map(encoding_named).transpose()?;
     sink.reading.compression = bytes.compression;
     let known = sink
@@ -107,8 +110,11 @@ pub fn open(bytes: Bytes, path: &Path, sink: &mut Collector) -> Result<Input> {
             check_column_flags(Format::Tisp, &sink.options, &[])?;
             return Ok(Input::Binary(Box::new(binary::Reader::new(bytes, sink)?)));
         }
+        #[cfg(not(feature = "parquet"))]
+        Some(Format::Parquet) => return Err(Fault::needs_feature("parquet")),
+        #[cfg(feature = "parquet")]
         Some(Format::Parquet) => {
-            return Ok(Input::Rows(Box::new(ParquetReader::new(bytes, path, sink)?)));
+            return Ok(Input::Rows(Box::new(parquet::ParquetReader::new(bytes, path, sink)?)));
         }
         _ => {}
     }

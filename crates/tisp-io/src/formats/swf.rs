@@ -10,7 +10,7 @@ use crate::{
     ids::Id,
     input::Lines,
     table::Role,
-    values::{Exact, Numbers},
+    values::{Decimal, Numbers},
 };
 
 pub const FIELD_COUNT: usize = 18;
@@ -77,14 +77,14 @@ impl Swf {
             self.numbers.parse(fields[index]).map_err(|fault| fault.in_column(name))
         };
         let (submit, wait, run) = (number(SUBMIT)?, number(WAIT)?, number(RUN)?);
-        if run <= Exact::ZERO {
+        if run <= Decimal::ZERO {
             sink.reading.count_skip("no run time");
             return Ok(());
         }
         // The format writes -1 for whatever is unknown.
-        let wait = if wait == Exact::from(-1) { Exact::ZERO } else { wait };
+        let wait = if wait == Decimal::from(-1) { Decimal::ZERO } else { wait };
         for (time, (_, name)) in [(submit, SUBMIT), (wait, WAIT)] {
-            if time < Exact::ZERO {
+            if time < Decimal::ZERO {
                 return Err(
                     Fault::row("out of range", format!("{time} is negative")).in_column(name)
                 );
@@ -95,7 +95,7 @@ impl Swf {
         let span =
             span.ok_or_else(|| Fault::row("out of range", "the job's end is out of range"))?;
         let processors = match self.has_weights || self.has_demands {
-            true if number(PROCESSORS)? > Exact::ZERO => Some(number(PROCESSORS)?),
+            true if number(PROCESSORS)? > Decimal::ZERO => Some(number(PROCESSORS)?),
             true => Some(number(REQUESTED_PROCESSORS)?),
             false => None,
         };

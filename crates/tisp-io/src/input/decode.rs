@@ -8,7 +8,7 @@ use crate::{
     error::{Fault, Result, quoted},
 };
 
-/// The encoding that `--encoding` names.
+/// The encoding that `encoding` names.
 pub fn encoding_named(label: &str) -> Result<&'static Encoding> {
     let standard = match label.to_ascii_lowercase().replace('_', "-").as_str() {
         "cp932" => "shift_jis",
@@ -22,7 +22,7 @@ pub fn encoding_named(label: &str) -> Result<&'static Encoding> {
     };
     Encoding::for_label_no_replacement(standard.as_bytes()).ok_or_else(|| {
         Fault::usage(format!(
-            "--encoding {}: no such encoding; try utf-8, utf-16le, windows-1252 or shift_jis",
+            "‹encoding› {}: no such encoding; try utf-8, utf-16le, windows-1252 or shift_jis",
             quoted(label)
         ))
     })
@@ -65,7 +65,7 @@ impl Decoder {
         match decoder.decode_to_string_without_replacement(bytes, text, is_last).0 {
             DecoderResult::InputEmpty => Ok(0),
             _ => Err(Fault::file(format!(
-                "the bytes are not {} text; name the file's encoding with --encoding",
+                "the bytes are not {} text; name the file's encoding with ‹encoding›",
                 decoder.encoding().name()
             ))),
         }
@@ -99,13 +99,13 @@ impl Decoder {
         reading.encoding = Some(name);
         if self.was_guessed {
             reading.warn(format!(
-                "the text is not UTF-8, and was read as {name}; if names look wrong, pass --encoding"
+                "the text is not UTF-8, and was read as {name}; if names look wrong, pass ‹encoding›"
             ));
         }
         if self.has_stray_bytes {
             reading.warn(
                 "some bytes are not UTF-8, and were read as windows-1252; if names look wrong, \
-                 pass --encoding",
+                 pass ‹encoding›",
             );
         }
     }

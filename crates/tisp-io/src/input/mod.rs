@@ -29,6 +29,22 @@ const FOREIGN: [(&[u8], &str); 6] = [
     (b"\xff\xfe\0\0", "UTF-32 text; save it as UTF-8"),
 ];
 
+/// Reads a small text file, or standard input for `-`, as any editor or shell saves it: UTF-8 or,
+/// after a byte-order mark, UTF-16.
+pub fn read_text(path: &Path) -> io::Result<String> {
+    const MAX_BYTES: u64 = 1 << 30;
+    let source: Box<dyn Read> =
+        if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+    let mut bytes = Vec::new();
+    if source.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES {
+        return Err(io::Error::other("it is larger than 1 GiB; is it the right file?"));
+    }
+    match encoding_rs::UTF_8.decode(&bytes) {
+        (text, _, false) => Ok(text.into_owned()),
+        _ => Err(io::Error::other("it is not UTF-8 or UTF-16 text; save it as UTF-8")),
+    }
+}
+
 /// The bytes of an input, decompressed, with the first of them on view.
 pub struct Bytes {
     head: Cursor<Vec<u8>>,
@@ -48,6 +64,9 @@ impl Bytes {
             [0x1f, 0x8b, ..] => {
                 Self::peeking(Box::new(flate2::read::MultiGzDecoder::new(raw)), Some("gzip"))?
             }
+            #[cfg(not(feature = "zstd"))]
+            [0x28, 0xb5, 0x2f, 0xfd, ..] => return Err(Fault::needs_feature("zstd")),
+            #[cfg(feature = "zstd")]
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
                 Self::peeking(Box::new(zstd::Decoder::new(raw)?), Some("zstd"))?
             }

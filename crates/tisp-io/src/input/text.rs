@@ -50,7 +50,7 @@ impl Text {
         if before > MAX_RECORD_BYTES {
             let message = format!(
                 "the record is longer than {} MiB, which is the limit; look for an unclosed \
-                 quote, or check --format",
+                 quote, or check ‹format›",
                 MAX_RECORD_BYTES >> 20
             );
             return Err(Fault::file(message).at(Place::Line(self.line_number)));

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use tisp_core::{Batch, Source, SourceError, Trace};
+use tisp_core::{Batch, Monitor, Source, SourceError, Trace};
 
 use crate::{
     Format, Order, ReadError, ReadOptions, Reading,
@@ -21,19 +21,28 @@ const MAX_RESERVED_ROWS: u64 = 1 << 22;
 
 /// Reads a whole trace, from standard input if `path` is `-`: [`load`], then [`reshape`].
 pub fn read(path: &Path, options: &ReadOptions, seed: u64) -> Result<(Trace, Reading), ReadError> {
-    let (trace, mut reading) = load(path, options)?;
+    let (trace, mut reading) = load(path, options, &Monitor::default())?;
     Ok((reshape(trace, options, seed, &mut reading)?, reading))
 }
 
-/// Reads a whole trace, leaving `--grow`, `--fold` and `--order` to [`reshape`].
-pub fn load(path: &Path, options: &ReadOptions) -> Result<(Trace, Reading), ReadError> {
+/// Reads a whole trace, leaving `grow`, `fold` and `order` to [`reshape`].
+pub fn load(
+    path: &Path,
+    options: &ReadOptions,
+    monitor: &Monitor,
+) -> Result<(Trace, Reading), ReadError> {
     reshape::check_growth(options)?;
     Bytes::open(path)
-        .and_then(|bytes| load_bytes(bytes, path, options))
+        .and_then(|bytes| load_bytes(bytes, path, options, monitor))
         .map_err(|fault| ReadError::new(path, fault))
 }
 
-fn load_bytes(bytes: Bytes, path: &Path, options: &ReadOptions) -> Result<(Trace, Reading)> {
+fn load_bytes(
+    bytes: Bytes,
+    path: &Path,
+    options: &ReadOptions,
+    monitor: &Monitor,
+) -> Result<(Trace, Reading)> {
     let mut sink = Collector::new(options, false);
     // Room that is never touched costs no memory, and it saves copying as the trace grows.
     let file_bytes = path.metadata().map_or(0, |file| file.len());
@@ -42,7 +51,9 @@ fn load_bytes(bytes: Bytes, path: &Path, options: &ReadOptions) -> Result<(Trace
         Input::Binary(mut reader) => reader.read_all()?,
         Input::Rows(mut reader) => {
             sink.requests.reserve(rows);
-            while reader.advance(&mut sink)? {}
+            while reader.advance(&mut sink)? {
+                monitor.check().map_err(|_| Fault::file("reading was cancelled"))?;
+            }
             sink.take_piece(true)?
         }
     };
@@ -52,7 +63,7 @@ fn load_bytes(bytes: Bytes, path: &Path, options: &ReadOptions) -> Result<(Trace
         trace = reshape::split_at_gaps(trace, gap)?;
     }
     if trace.requests.has_arrivals() {
-        trace = rebuild::sorted(trace, true, |request| request.arrival());
+        trace = rebuild::by_arrival(trace);
     } else if options.order != Some(Order::File) && (is_netflix || options.gap.is_some()) {
         trace = rebuild::sorted(trace, true, |request| (request.start(), request.end()));
         reading.order = "by first start, then last end".into();
@@ -74,7 +85,7 @@ fn report_order(requests: &Batch, options: &ReadOptions, reading: &mut Reading) 
     if !is_chosen && runs_newest_first(requests) {
         reading.warn(
             "the log runs newest first, so later requests are offered before earlier ones; pass \
-             --order start to offer them as they began, or --order file to keep this",
+             ‹order = start› to offer them as they began, or ‹order = file› to keep this",
         );
     }
 }
@@ -101,11 +112,11 @@ pub struct TraceStream {
 /// Opens a trace to be read piece by piece. It waits for enough of it to tell the format.
 pub fn stream(path: &Path, options: &ReadOptions) -> Result<TraceStream, ReadError> {
     let needs_whole = [
-        (options.grow.is_some(), "--grow"),
-        (options.fold.is_some(), "--fold"),
-        (options.gap.is_some(), "--gap"),
-        (options.order == Some(Order::Start), "--order start"),
-        (options.order == Some(Order::Random), "--order random"),
+        (options.grow.is_some(), "‹grow›"),
+        (options.fold.is_some(), "‹fold›"),
+        (options.gap.is_some(), "‹gap›"),
+        (options.order == Some(Order::Start), "‹order = start›"),
+        (options.order == Some(Order::Random), "‹order = random›"),
     ];
     if let Some((_, flag)) = needs_whole.iter().find(|(is_given, _)| *is_given) {
         return Err(Fault::cannot_stream(flag).into());

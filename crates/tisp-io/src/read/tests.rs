@@ -86,7 +86,7 @@ fn pipe(bytes: &[u8], chunk_bytes: usize, stays_open: bool) -> Pipe {
 fn load(bytes: &[u8], chunk_bytes: usize, skip_invalid: bool) -> Result<(Trace, Reading), String> {
     let options = ReadOptions { skip_invalid, ..ReadOptions::default() };
     Bytes::new(pipe(bytes, chunk_bytes, false))
-        .and_then(|bytes| load_bytes(bytes, Path::new("-"), &options))
+        .and_then(|bytes| load_bytes(bytes, Path::new("-"), &options, &Default::default()))
         .map_err(|fault| fault.to_string())
 }
 

@@ -40,7 +40,7 @@ pub fn grow(trace: &Trace, factor: f64, random: &mut impl Rng) -> Result<(Trace,
     if segments > Batch::MAX_SEGMENTS {
         let most = Batch::MAX_SEGMENTS;
         return Err(Fault::usage(format!(
-            "--grow {factor} would make more than the {most} segments that can be held in memory"
+            "‹grow = {factor}› would make more than the {most} segments that can be held in memory"
         )));
     }
 
@@ -59,7 +59,7 @@ pub fn grow(trace: &Trace, factor: f64, random: &mut impl Rng) -> Result<(Trace,
         wanted - count,
         calendar.describe(trace.units.time)
     );
-    let out_of_range = || Fault::usage("--grow would move a request past the range of time");
+    let out_of_range = || Fault::usage("‹grow› would move a request past the range of time");
     Ok((assemble(&members, trace).ok_or_else(out_of_range)?, statement))
 }
 
@@ -129,7 +129,7 @@ impl Calendar {
         // With two steps in the span, every request has another day to go to.
         let fits_twice = |step: &i128| last - first >= 2 * step;
         let week = days(7).filter(fits_twice);
-        let grain = starts().fold(0, |grain, start| greatest_divisor(start - first, grain)).max(1);
+        let grain = starts().fold(0, |grain, start| tisp_core::gcd(start - first, grain)).max(1);
         let most_jitter = second.map_or(i128::MAX, |second| MAX_JITTER_SECONDS * second);
         Self {
             first,
@@ -170,15 +170,8 @@ impl Calendar {
                 "The trace spans under two days, so a copy starts when its original does{jitter}."
             ),
             (None, _, None) => format!(
-                "The times have no unit (see --time-unit), so a copy starts when its original does{jitter}."
+                "The times have no unit (see ‹time_unit›), so a copy starts when its original does{jitter}."
             ),
         }
     }
-}
-
-fn greatest_divisor(mut a: i128, mut b: i128) -> i128 {
-    while b != 0 {
-        (a, b) = (b, a % b);
-    }
-    a
 }

@@ -16,7 +16,7 @@ use crate::{
     values::time_zone,
 };
 
-/// Applies `--grow`, then `--fold`, then `--order`, and records them in `reading`.
+/// Applies `grow`, then `fold`, then `order`, and records them in `reading`.
 ///
 /// A new order takes the place of arrival times, which the result then does not have.
 pub fn reshape(
@@ -36,6 +36,7 @@ pub fn reshape(
         trace = fold(&trace, period, options)?;
         order.get_or_insert(Order::Start);
     }
+    reading.is_order_chosen |= order.is_some();
     let description = match order {
         None => return Ok(trace),
         Some(Order::File) => {
@@ -63,7 +64,7 @@ pub fn reshape(
 pub(crate) fn check_growth(options: &ReadOptions) -> Result<()> {
     match options.grow {
         Some(factor) if !(factor.is_finite() && factor > 0.0) => {
-            Err(Fault::usage(format!("--grow {factor}: expected a factor above 0, such as 2.5")))
+            Err(Fault::usage(format!("‹grow = {factor}›: expected a factor above 0, such as 2.5")))
         }
         _ => Ok(()),
     }
@@ -89,9 +90,9 @@ fn fold(trace: &Trace, period_text: &str, options: &ReadOptions) -> Result<Trace
     let Some(first_start) = trace.requests.iter().map(|request| request.start()).min() else {
         return Ok(trace.clone());
     };
-    let period = i128::from(length_of("--fold", period_text, trace)?);
+    let period = i128::from(length_of("‹fold›", period_text, trace)?);
     if period == 0 {
-        return Err(Fault::usage("--fold takes a length above 0, such as 1d"));
+        return Err(Fault::usage("‹fold› takes a length above 0, such as 1d"));
     }
     // Days are cut at local midnight, away from the evening's peak.
     let zone_ticks = zone_offset_ticks(trace, first_start, options)?;
@@ -100,7 +101,7 @@ fn fold(trace: &Trace, period_text: &str, options: &ReadOptions) -> Result<Trace
     for (index, request) in trace.requests.iter().enumerate() {
         let ticks = (period_of(first_start) - period_of(request.start())) * period;
         let segments = shifted(request.segments(), ticks).ok_or_else(|| {
-            Fault::usage("--fold would move a request to before the earliest time")
+            Fault::usage("‹fold› would move a request to before the earliest time")
         })?;
         folded.push(
             Id::of(&trace.ids, index),
@@ -111,7 +112,7 @@ fn fold(trace: &Trace, period_text: &str, options: &ReadOptions) -> Result<Trace
     Ok(folded.finish())
 }
 
-/// How far `--timezone` is ahead of UTC at `time`.
+/// How far `timezone` is ahead of UTC at `time`.
 fn zone_offset_ticks(trace: &Trace, time: Tick, options: &ReadOptions) -> Result<i128> {
     let unit = trace.units.time;
     let per_second = 10_i64.pow(unit.places);
@@ -126,7 +127,7 @@ pub(crate) fn split_at_gaps(trace: Trace, gap_text: &str) -> Result<Trace> {
     if trace.requests.is_empty() {
         return Ok(trace);
     }
-    let gap = length_of("--gap", gap_text, &trace)?;
+    let gap = length_of("‹gap›", gap_text, &trace)?;
     let mut split = Rebuild::of(&trace);
     for (index, request) in trace.requests.iter().enumerate() {
         let parts = request.segments().chunk_by(|a, b| b.start().abs_diff(a.end()) <= gap);

@@ -144,14 +144,14 @@ impl Search<'_> {
     fn check_spans(&self) -> Result<(), String> {
         let (missing, flags) =
             match (self.has(Role::Start), self.has(Role::End), self.has(Role::Duration)) {
-                (_, true, true) => return Err("pass only one of --end and --duration".into()),
+                (_, true, true) => return Err("pass only one of ‹end› and ‹duration›".into()),
                 (true, true, _) | (true, _, true) => return Ok(()),
-                (true, ..) => ("column holds the end", "--end or --duration"),
+                (true, ..) => ("column holds the end", "‹end› or ‹duration›"),
                 (false, false, false) => (
                     "columns hold the start and the end",
-                    "--start with --end or --duration (in an event log, --time and --event)",
+                    "‹start› with ‹end› or ‹duration› (in an event log, ‹time› and ‹event›)",
                 ),
-                (false, ..) => ("column holds the start", "--start"),
+                (false, ..) => ("column holds the start", "‹start›"),
             };
         Err(format!("cannot tell which {missing}; pass {flags}"))
     }
@@ -160,12 +160,12 @@ impl Search<'_> {
         use Role::*;
         if let Some(role) = [Start, End, Duration, Arrival].into_iter().find(|&role| self.has(role))
         {
-            return Err(format!("--{} does not apply to an event log", role.name()));
+            return Err(format!("‹{}› does not apply to an event log", role.name()));
         }
         self.guess_by(Id, |name| name.is_among(VIEWER_SYNONYMS, Id))?;
         match [Time, Event, Id].into_iter().find(|&role| !self.has(role)).map(Role::name) {
             Some(role) => Err(format!(
-                "cannot tell which column of this event log holds the {role}; pass --{role}"
+                "cannot tell which column of this event log holds the {role}; pass ‹{role}›"
             )),
             None => Ok(()),
         }
@@ -184,7 +184,7 @@ impl Search<'_> {
     fn take_named(&mut self, role: Role, list: &str) -> Result<(), String> {
         let indices = match self.named(list) {
             Err(_) if list == "none" => Vec::new(),
-            named => named.map_err(|problem| format!("{problem}; check --{}", role.name()))?,
+            named => named.map_err(|problem| format!("{problem}; check ‹{}›", role.name()))?,
         };
         self.take(role, indices);
         Ok(())
@@ -240,7 +240,7 @@ impl Search<'_> {
                 let [first, second] = [first, second].map(|index| quoted(self.names[index]));
                 let role = role.name();
                 return Err(format!(
-                    "both {first} and {second} could hold the {role}; pass --{role}"
+                    "both {first} and {second} could hold the {role}; pass ‹{role}›"
                 ));
             }
         }

@@ -8,7 +8,7 @@ use crate::{
     error::{Fault, Place, Result, quoted},
     ids::Id,
     limits,
-    values::Exact,
+    values::Decimal,
 };
 
 const MAX_NAMED_UNKNOWN: usize = 10;
@@ -38,7 +38,7 @@ impl Action {
 }
 
 struct Event {
-    time: Exact,
+    time: Decimal,
     place: Place,
     viewer: usize,
     action: Action,
@@ -47,8 +47,8 @@ struct Event {
 }
 
 struct Extras {
-    weight: Option<Exact>,
-    demand: Option<Exact>,
+    weight: Option<Decimal>,
+    demand: Option<Decimal>,
     resource: Option<String>,
     blank_column: Option<String>,
 }
@@ -56,14 +56,14 @@ struct Extras {
 struct Viewing<'a> {
     /// The event that began it, which gives its weight, demand and resource.
     first: &'a Event,
-    last_seen: Exact,
-    playing_since: Option<Exact>,
-    spans: Vec<(Exact, Exact)>,
+    last_seen: Decimal,
+    playing_since: Option<Decimal>,
+    spans: Vec<(Decimal, Decimal)>,
 }
 
 impl Viewing<'_> {
     /// Ends the period being played, if there is one.
-    fn pause(&mut self, time: Exact) {
+    fn pause(&mut self, time: Decimal) {
         self.spans.extend(self.playing_since.take().map(|start| (start, time)));
     }
 }
@@ -81,9 +81,9 @@ impl EventLog {
         &mut self,
         place: Place,
         id: Id<'_>,
-        time: Exact,
+        time: Decimal,
         event: &str,
-        given: &Given<'_, Exact, Exact>,
+        given: &Given<'_, Decimal, Decimal>,
     ) -> Result<()> {
         limits::check_trace(self.events.len() + 1)?;
         let action = Action::named(event);
@@ -182,7 +182,7 @@ impl EventLog {
             sink.reading.count_merges("viewings never stopped, ended at their last event", 1);
             sink.reading.warn(
                 "some viewings never stop, and were ended at their last event; if the log has \
-                 their stops, check --id",
+                 their stops, check ‹id›",
             );
         }
         viewings

@@ -19,7 +19,7 @@ use crate::{
     collect::{Collector, Grouping, Row},
     error::{Fault, FaultKind, Result, quoted},
     ids::Id,
-    values::{Exact, Times},
+    values::{Decimal, Times},
 };
 
 /// The most rows that wait for an ambiguous value to be settled.
@@ -36,7 +36,7 @@ pub struct Table {
     ambiguity: Option<Fault>,
     has_valid_row: bool,
     events: EventLog,
-    spans: Vec<(Exact, Exact)>,
+    spans: Vec<(Decimal, Decimal)>,
 }
 
 impl Table {
@@ -186,7 +186,7 @@ impl Table {
         if let Some(date) = self.columns.ignored_date().filter(|_| self.times.are_times_of_day()) {
             sink.reading.warn(format!(
                 "the times have no date, and column {} is not used; a flag can join two \
-                 columns, as in --start DATE,START --end DATE,END",
+                 columns, as in ‹start = DATE,START› ‹end = DATE,END›",
                 quoted(date)
             ));
         }
@@ -202,7 +202,7 @@ impl Table {
         if self.times.numbers.assumed_point() && sink.reading.separator == Some("semicolon") {
             sink.reading.warn(
                 "numbers such as 1.234 were read as fractions; if the point marks thousands, \
-                 pass --decimal-mark comma",
+                 pass ‹decimal_mark = comma›",
             );
         }
         self.report(sink);

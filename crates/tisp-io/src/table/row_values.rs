@@ -4,7 +4,7 @@ use super::{Cells, Columns, Role};
 use crate::{
     collect::Given,
     error::{Fault, Result, quoted},
-    values::{Exact, Times},
+    values::{Decimal, Times},
 };
 
 /// Reads the cells of one row. Its faults name the column.
@@ -19,7 +19,7 @@ impl<'a> Values<'a, '_> {
         self.cells.get(role).unwrap_or_default()
     }
 
-    fn parse(&mut self, role: Role, text: &str) -> Result<Exact> {
+    fn parse(&mut self, role: Role, text: &str) -> Result<Decimal> {
         let column = &self.columns[role];
         let outcome = match role {
             _ if text.is_empty() => return Err(Fault::empty_cell(&column.name)),
@@ -30,11 +30,11 @@ impl<'a> Values<'a, '_> {
         outcome.map_err(|fault| fault.in_column(&column.name))
     }
 
-    pub fn point(&mut self, role: Role) -> Result<Exact> {
+    pub fn point(&mut self, role: Role) -> Result<Decimal> {
         self.parse(role, self.text(role))
     }
 
-    pub fn between(&mut self, start_text: &str, end_text: &str) -> Result<(Exact, Exact)> {
+    pub fn between(&mut self, start_text: &str, end_text: &str) -> Result<(Decimal, Decimal)> {
         let (start, end) = (self.parse(Role::Start, start_text)?, self.parse(Role::End, end_text)?);
         if end < start {
             return Err(
@@ -44,13 +44,13 @@ impl<'a> Values<'a, '_> {
         Ok((start, end))
     }
 
-    pub fn span(&mut self) -> Result<(Exact, Exact)> {
+    pub fn span(&mut self) -> Result<(Decimal, Decimal)> {
         let Some(length_text) = self.cells.get(Role::Duration) else {
             return self.between(self.text(Role::Start), self.text(Role::End));
         };
         let (start, length) = (self.point(Role::Start)?, self.parse(Role::Duration, length_text)?);
         let (reason, problem) = match start.checked_add(length) {
-            _ if length < Exact::ZERO => ("end before start", "negative"),
+            _ if length < Decimal::ZERO => ("end before start", "negative"),
             None => ("out of range", "out of range"),
             Some(end) => return Ok((start, end)),
         };
@@ -59,7 +59,7 @@ impl<'a> Values<'a, '_> {
         Err(fault.in_column(&self.columns[Role::Duration].name))
     }
 
-    pub fn given(&mut self) -> Result<Given<'a, Exact, Exact>> {
+    pub fn given(&mut self) -> Result<Given<'a, Decimal, Decimal>> {
         let (cells, columns) = (self.cells, self.columns);
         let filled = |role| cells.get(role).filter(|text| !text.is_empty());
         let mut value = |role| filled(role).map(|text| self.parse(role, text)).transpose();

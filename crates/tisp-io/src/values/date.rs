@@ -8,9 +8,9 @@ use jiff::{
 };
 
 use super::{
-    Exact,
+    Decimal,
     convention::Convention,
-    date_syntax::{self, Part, WrittenDate, Zone},
+    date_syntax::{self, DateField, WrittenDate, Zone},
 };
 use crate::{
     ReadOptions,
@@ -56,7 +56,7 @@ impl Dates {
             }
             Some(other) => {
                 return Err(Fault::usage(format!(
-                    "--time-format {}: expected dmy, mdy, ymd or a pattern such as '%d/%m/%Y %H:%M'",
+                    "‹time_format› {}: expected dmy, mdy, ymd or a pattern such as '%d/%m/%Y %H:%M'",
                     quoted(other)
                 )));
             }
@@ -85,19 +85,19 @@ impl Dates {
     }
 
     /// `None` unless there is a pattern and `text` fits it.
-    pub fn try_pattern(&mut self, text: &str) -> Result<Option<Exact>> {
+    pub fn try_pattern(&mut self, text: &str) -> Result<Option<Decimal>> {
         let parsed = self.pattern.as_ref().and_then(|pattern| strtime::parse(pattern, text).ok());
         let Some(parsed) = parsed else { return Ok(None) };
         if let Ok(moment) = parsed.to_timestamp() {
-            return Ok(Some(Exact::new(moment.as_nanosecond(), 9)));
+            return Ok(Some(Decimal::new(moment.as_nanosecond(), 9)));
         }
         let Ok(local) = parsed.to_datetime() else { return Ok(None) };
         let offset = i128::from(self.offset_seconds(local, Zone::Unstated)?);
-        Ok(Some(Exact::new(local.duration_since(EPOCH).as_nanos() - offset * 1_000_000_000, 9)))
+        Ok(Some(Decimal::new(local.duration_since(EPOCH).as_nanos() - offset * 1_000_000_000, 9)))
     }
 
     /// `None` if `text` does not have the form of a date.
-    pub fn try_parse(&mut self, text: &str) -> Result<Option<Exact>> {
+    pub fn try_parse(&mut self, text: &str) -> Result<Option<Decimal>> {
         let Some(written) = date_syntax::parse(text) else { return Ok(None) };
         let time_of_day = SignedDuration::from_secs(written.second_of_day.into());
         let local = self
@@ -107,18 +107,18 @@ impl Dates {
                 Fault::row("not a time", format!("{} is not a date of the calendar", quoted(text)))
             })?;
         let offset = i64::from(self.offset_seconds(local, written.zone)?);
-        let whole = Exact::from(local.duration_since(EPOCH).as_secs() - offset);
+        let whole = Decimal::from(local.duration_since(EPOCH).as_secs() - offset);
         Ok(match written.fraction {
             "" => Some(whole),
             digits => digits
                 .parse()
                 .ok()
-                .and_then(|units| whole.checked_add(Exact::new(units, digits.len() as u32))),
+                .and_then(|units| whole.checked_add(Decimal::new(units, digits.len() as u32))),
         })
     }
 
     fn calendar_date(&mut self, written: &WrittenDate<'_>, text: &str) -> Result<Option<Date>> {
-        use Part::{Month, Short, Year};
+        use DateField::{Month, Short, Year};
         let year_first = self.order == Convention::Given(First::Year);
         let (year, first, second) = match written.parts {
             [Year(year), Short(month) | Month(month), Short(day)]
@@ -135,7 +135,7 @@ impl Dates {
                 let is_given = matches!(self.order, Convention::Given(_));
                 if !is_given && !matches!(written.separator, Some('/' | '.')) {
                     return Err(Fault::file(format!(
-                        "any part of {} could be the year; pass --time-format ymd, dmy or mdy",
+                        "any part of {} could be the year; pass ‹time_format = ymd›, dmy or mdy",
                         quoted(text)
                     )));
                 }
@@ -164,7 +164,7 @@ impl Dates {
         self.order.rely(usual).ok_or_else(|| {
             let message = format!(
                 "{} could have the day or the month first, and no other date settles it; pass \
-                 --time-format dmy or --time-format mdy",
+                 ‹time_format = dmy› or ‹time_format = mdy›",
                 quoted(text)
             );
             Fault::new(FaultKind::Ambiguous, message)
@@ -176,8 +176,8 @@ impl Dates {
             return Ok(order);
         }
         Err(Fault::file(format!(
-            "{} has day and month the other way round from earlier dates; pass --time-format dmy \
-             or --time-format mdy",
+            "{} has day and month the other way round from earlier dates; pass ‹time_format = dmy› \
+             or ‹time_format = mdy›",
             quoted(text)
         )))
     }
@@ -202,7 +202,7 @@ impl Dates {
             Zone::Abbreviation(name) => {
                 zone.and_then(|zone| offset_named(zone, local, name)).ok_or_else(|| {
                     Fault::file(format!(
-                        "the zone abbreviation {} does not fix an offset; pass the --timezone \
+                        "the zone abbreviation {} does not fix an offset; pass the ‹timezone› \
                          that uses it, such as America/New_York",
                         quoted(name)
                     ))
@@ -212,13 +212,13 @@ impl Dates {
     }
 }
 
-/// The zone that `--timezone` names.
+/// The zone that `timezone` names.
 pub fn time_zone(options: &ReadOptions) -> Result<Option<TimeZone>> {
     let Some(name) = &options.timezone else { return Ok(None) };
     let offset = date_syntax::parse_offset(name).and_then(|east| Offset::from_seconds(east).ok());
     offset.map(TimeZone::fixed).or_else(|| TimeZone::get(name).ok()).map(Some).ok_or_else(|| {
         Fault::usage(format!(
-            "--timezone {}: no such zone; give a name such as Europe/Lisbon, or an offset such \
+            "‹timezone› {}: no such zone; give a name such as Europe/Lisbon, or an offset such \
              as +02:00",
             quoted(name)
         ))

@@ -19,7 +19,7 @@ const WEEKDAYS: [&str; 7] =
 
 /// One of the three parts of a date.
 #[derive(Clone, Copy)]
-pub enum Part {
+pub enum DateField {
     /// One or two digits.
     Short(i16),
     /// Four digits.
@@ -37,7 +37,7 @@ pub enum Zone<'a> {
 }
 
 pub struct WrittenDate<'a> {
-    pub parts: [Part; 3],
+    pub parts: [DateField; 3],
     /// The character after the first part.
     pub separator: Option<char>,
     /// Up to a whole day, for `24:00`.
@@ -68,10 +68,11 @@ pub fn parse(text: &str) -> Option<WrittenDate<'_>> {
 struct Cursor<'a>(&'a str);
 
 impl<'a> Cursor<'a> {
-    fn date(&mut self) -> Option<([Part; 3], Option<char>)> {
+    fn date(&mut self) -> Option<([DateField; 3], Option<char>)> {
         if self.0.as_bytes().get(8) == Some(&b'T') && Cursor(self.0).digits().len() == 8 {
-            let year = Part::Year(self.number(4)? as i16);
-            let [month, day] = [self.number(2)?, self.number(2)?].map(|n| Part::Short(n as i16));
+            let year = DateField::Year(self.number(4)? as i16);
+            let [month, day] =
+                [self.number(2)?, self.number(2)?].map(|n| DateField::Short(n as i16));
             return Some(([year, month, day], None));
         }
         let first = self.part()?;
@@ -82,19 +83,19 @@ impl<'a> Cursor<'a> {
         };
         let parts = [first, next_part()?, next_part()?];
         // `1,2,3` and `1 2 3` are three numbers.
-        let names_month = parts.iter().any(|part| matches!(part, Part::Month(_)));
+        let names_month = parts.iter().any(|part| matches!(part, DateField::Month(_)));
         (names_month || !matches!(separator, Some(',' | ' '))).then_some((parts, separator))
     }
 
-    fn part(&mut self) -> Option<Part> {
+    fn part(&mut self) -> Option<DateField> {
         let digits = self.digits();
         match digits.len() {
-            0 => self.name_among(&MONTHS).map(|index| Part::Month(index as i16 + 1)),
+            0 => self.name_among(&MONTHS).map(|index| DateField::Month(index as i16 + 1)),
             1 | 2 => {
                 let _ = ["st", "nd", "rd", "th"].iter().any(|ordinal| self.eat(ordinal));
-                digits.parse().ok().map(Part::Short)
+                digits.parse().ok().map(DateField::Short)
             }
-            4 => digits.parse().ok().map(Part::Year),
+            4 => digits.parse().ok().map(DateField::Year),
             _ => None,
         }
     }

@@ -3,14 +3,16 @@
 mod convention;
 mod date;
 mod date_syntax;
-mod exact;
+
 mod number;
 mod time;
 
-pub use date::{EPOCH, time_zone};
-pub use exact::Exact;
+#[cfg(feature = "parquet")]
+pub use date::EPOCH;
+pub use date::time_zone;
 pub use number::Numbers;
 pub use time::Times;
+pub use tisp_core::Decimal;
 
 /// `text` without the padding and invisible marks that exports leave around a value.
 pub fn trim(text: &str) -> &str {

@@ -2,7 +2,7 @@
 
 use tisp_core::{Decimal, DecimalError};
 
-use super::{Exact, convention::Convention};
+use super::convention::Convention;
 use crate::{
     DecimalMark,
     error::{Fault, FaultKind, Result, quoted},
@@ -28,13 +28,13 @@ impl Numbers {
         self.assumed_point
     }
 
-    pub fn parse(&mut self, text: &str) -> Result<Exact> {
+    pub fn parse(&mut self, text: &str) -> Result<Decimal> {
         self.try_parse(text)?
             .ok_or_else(|| Fault::row("not a number", format!("{} is not a number", quoted(text))))
     }
 
     /// `None` if `text` does not have the form of a number.
-    pub fn try_parse(&mut self, text: &str) -> Result<Option<Exact>> {
+    pub fn try_parse(&mut self, text: &str) -> Result<Option<Decimal>> {
         if let Ok(whole) = text.parse::<i64>() {
             return Ok(Some(whole.into()));
         }
@@ -50,7 +50,7 @@ impl Numbers {
             (None, Some(number)) => self.witness(text, DecimalMark::Comma).map(|()| number)?,
         };
         let too_long = || Fault::row("out of range", format!("{} is out of range", quoted(text)));
-        number.ok().and_then(Exact::from_decimal).map(Some).ok_or_else(too_long)
+        number.ok().map(Some).ok_or_else(too_long)
     }
 
     fn choose(&mut self, text: &str) -> Result<DecimalMark> {
@@ -59,8 +59,8 @@ impl Numbers {
         self.assumed_point |= usual.is_some() && self.mark == Convention::Unknown;
         self.mark.rely(usual).ok_or_else(|| {
             let message = format!(
-                "{} could have a fraction or a thousands mark; pass --decimal-mark point (as in \
-                 1,234.5) or --decimal-mark comma (as in 1.234,5)",
+                "{} could have a fraction or a thousands mark; pass ‹decimal_mark = point› (as in \
+                 1,234.5) or ‹decimal_mark = comma› (as in 1.234,5)",
                 quoted(text)
             );
             Fault::new(FaultKind::Ambiguous, message)
@@ -74,7 +74,7 @@ impl Numbers {
         }
         Err(Fault::file(format!(
             "{} has another decimal mark than earlier numbers were read with; pass \
-             --decimal-mark point (as in 1,234.5) or --decimal-mark comma (as in 1.234,5)",
+             ‹decimal_mark = point› (as in 1,234.5) or ‹decimal_mark = comma› (as in 1.234,5)",
             quoted(text)
         )))
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use tisp_core::{TimeKind, TimeUnit};
 
-use super::{Exact, Numbers, date::Dates};
+use super::{Decimal, Numbers, date::Dates};
 use crate::{
     NumberUnit, ReadOptions, Reading,
     error::{Fault, Result, quoted},
@@ -74,7 +74,7 @@ impl Times {
         match (self.spelling, unit) {
             (Some(Spelling::Plain), None) => places == 0,
             (Some(Spelling::Counted(_) | Spelling::Unix(_)), Some(unit)) => {
-                unit.seconds() == Exact::new(1, places)
+                unit.seconds() == Decimal::new(1, places)
             }
             _ => false,
         }
@@ -90,7 +90,7 @@ impl Times {
     }
 
     /// Reads a point in time. `unit` is what a plain number counts.
-    pub fn point(&mut self, text: &str, unit: Option<NumberUnit>) -> Result<Exact> {
+    pub fn point(&mut self, text: &str, unit: Option<NumberUnit>) -> Result<Decimal> {
         let (time, spelling) = if let Some(time) = self.dates.try_pattern(text)? {
             (time, Spelling::Date)
         } else if let Some(number) = self.numbers.try_parse(text)? {
@@ -102,7 +102,7 @@ impl Times {
         } else {
             let message = format!("{} is not a number or a date that tisp knows", quoted(text));
             let has_digit = text.contains(|c: char| c.is_ascii_digit());
-            let hint = if has_digit { " (--time-format takes a pattern)" } else { "" };
+            let hint = if has_digit { " (‹time_format› takes a pattern)" } else { "" };
             return Err(Fault::row("not a time", message + hint));
         };
         use Spelling::{Counted, Date, Unix};
@@ -124,10 +124,10 @@ impl Times {
 
     fn number_as_point(
         &mut self,
-        number: Exact,
+        number: Decimal,
         unit: Option<NumberUnit>,
         text: &str,
-    ) -> Result<(Exact, Spelling)> {
+    ) -> Result<(Decimal, Spelling)> {
         let within =
             |time, range: Range<i64>| (range.start.into()..range.end.into()).contains(&time);
         let Some(unit) = unit else {
@@ -141,7 +141,7 @@ impl Times {
     }
 
     /// Reads a length, after the start that it belongs to.
-    pub fn length(&mut self, text: &str, unit: Option<NumberUnit>) -> Result<Exact> {
+    pub fn length(&mut self, text: &str, unit: Option<NumberUnit>) -> Result<Decimal> {
         let is_plain = self.spelling == Some(Spelling::Plain);
         let seconds = match (self.numbers.try_parse(text)?, unit) {
             (Some(number), Some(unit)) => in_seconds(number, unit, text)?,
@@ -153,7 +153,7 @@ impl Times {
         };
         if is_plain {
             return Err(Fault::file(format!(
-                "the length {} has a unit, but the start has none; name it with --time-unit",
+                "the length {} has a unit, but the start has none; name it with ‹time_unit›",
                 quoted(text)
             )));
         }
@@ -164,12 +164,12 @@ impl Times {
     pub fn report(&self, places: u32, reading: &mut Reading) {
         reading.time_unit = self.describe(self.spelling.unwrap_or(Spelling::Plain));
         if self.assumed_seconds {
-            reading.warn("durations were taken as seconds; if they are not, pass --time-unit");
+            reading.warn("durations were taken as seconds; if they are not, pass ‹time_unit›");
         }
         if self.looks_like_serial_days && places >= 4 {
             reading.warn(
                 "the times look like a spreadsheet's day numbers, which are rounded; export them \
-                 as dates, or pass --time-unit d --decimals 0",
+                 as dates, or pass ‹time_unit = d› ‹decimals = 0›",
             );
         }
         if self.dates.met_clock_change {
@@ -192,11 +192,11 @@ impl Times {
 }
 
 impl NumberUnit {
-    fn seconds(self) -> Exact {
+    fn seconds(self) -> Decimal {
         match self {
-            Self::Ns => Exact::new(1, 9),
-            Self::Us => Exact::new(1, 6),
-            Self::Ms => Exact::new(1, 3),
+            Self::Ns => Decimal::new(1, 9),
+            Self::Us => Decimal::new(1, 6),
+            Self::Ms => Decimal::new(1, 3),
             Self::S => 1.into(),
             Self::Min => 60.into(),
             Self::H => 3600.into(),
@@ -217,13 +217,13 @@ impl NumberUnit {
     }
 }
 
-fn in_seconds(number: Exact, unit: NumberUnit, text: &str) -> Result<Exact> {
+fn in_seconds(number: Decimal, unit: NumberUnit, text: &str) -> Result<Decimal> {
     let too_large = || Fault::row("out of range", format!("{} is out of range", quoted(text)));
     number.checked_mul(unit.seconds()).ok_or_else(too_large)
 }
 
 /// The parts of `1:30` or `1:30:05.5`.
-pub fn split_clock(text: &str) -> Option<(i64, i64, Option<Exact>)> {
+pub fn split_clock(text: &str) -> Option<(i64, i64, Option<Decimal>)> {
     let mut parts = text.splitn(3, ':');
     let (first, second) = (parts.next()?, parts.next()?);
     let whole = |digits: &str| digits.parse::<u32>().ok().map(i64::from);
@@ -232,7 +232,8 @@ pub fn split_clock(text: &str) -> Option<(i64, i64, Option<Exact>)> {
         None => None,
         Some(text) => {
             let (seconds, fraction) = text.split_once(['.', ',']).unwrap_or((text, "0"));
-            let fraction = Exact::new(fraction.parse::<u64>().ok()?.into(), fraction.len() as u32);
+            let fraction =
+                Decimal::new(fraction.parse::<u64>().ok()?.into(), fraction.len() as u32);
             Some(fraction.checked_add(sixtieths(seconds)?.into())?)
         }
     };
@@ -240,7 +241,7 @@ pub fn split_clock(text: &str) -> Option<(i64, i64, Option<Exact>)> {
 }
 
 /// Reads `9:30`, `25:30:05` or `9:30 pm` as seconds.
-fn time_of_day(text: &str) -> Option<Exact> {
+fn time_of_day(text: &str) -> Option<Decimal> {
     let text = text.to_ascii_lowercase();
     let twelve_hour = text.strip_suffix("am").or(text.strip_suffix("pm"));
     let (hours, minutes, seconds) = split_clock(twelve_hour.unwrap_or(&text).trim_end())?;
@@ -249,11 +250,11 @@ fn time_of_day(text: &str) -> Option<Exact> {
         Some(_) if (1..=12).contains(&hours) => hours % 12 + 12 * i64::from(text.ends_with("pm")),
         Some(_) => return None,
     };
-    seconds.unwrap_or(Exact::ZERO).checked_add((hours * 3600 + minutes * 60).into())
+    seconds.unwrap_or(Decimal::ZERO).checked_add((hours * 3600 + minutes * 60).into())
 }
 
 /// Reads `01:30:00`, `1h30m` or `PT1H30M` as seconds.
-fn written_length(text: &str, unit: Option<NumberUnit>) -> Result<Exact> {
+fn written_length(text: &str, unit: Option<NumberUnit>) -> Result<Decimal> {
     let seconds = match (split_clock(text), unit) {
         (Some((_, _, Some(_))), _) | (Some(_), Some(NumberUnit::Min | NumberUnit::H)) => {
             time_of_day(text)
@@ -263,8 +264,8 @@ fn written_length(text: &str, unit: Option<NumberUnit>) -> Result<Exact> {
         }
         (Some(_), _) => {
             return Err(Fault::file(format!(
-                "{} could be hours and minutes or minutes and seconds; pass --time-unit min or \
-                 --time-unit s for its last part",
+                "{} could be hours and minutes or minutes and seconds; pass ‹time_unit = min› or \
+                 ‹time_unit = s› for its last part",
                 quoted(text)
             )));
         }
@@ -272,7 +273,7 @@ fn written_length(text: &str, unit: Option<NumberUnit>) -> Result<Exact> {
             let days_are_24_hours = jiff::SpanRelativeTo::days_are_24_hours();
             let span = text.parse::<jiff::Span>().ok();
             let length = span.and_then(|span| span.to_duration(days_are_24_hours).ok());
-            length.map(|length| Exact::new(length.as_nanos(), 9))
+            length.map(|length| Decimal::new(length.as_nanos(), 9))
         }
     };
     seconds.ok_or_else(|| {

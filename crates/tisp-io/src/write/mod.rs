@@ -15,6 +15,7 @@ type Encode = fn(&Trace, &mut dyn Write) -> io::Result<()>;
 
 enum Compression {
     Gzip,
+    #[cfg(feature = "zstd")]
     Zstd,
 }
 
@@ -39,6 +40,7 @@ impl TraceWriter {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         let (name, compression) = match name.rsplit_once('.') {
             Some((stem, "gz")) => (stem, Some(Compression::Gzip)),
+            #[cfg(feature = "zstd")]
             Some((stem, "zst")) => (stem, Some(Compression::Zstd)),
             _ => (&*name, None),
         };
@@ -71,6 +73,7 @@ impl TraceWriter {
                 buffered(&mut gzip)?;
                 gzip.finish()?;
             }
+            #[cfg(feature = "zstd")]
             Some(Compression::Zstd) => {
                 let mut zstd = zstd::Encoder::new(&mut output, zstd::DEFAULT_COMPRESSION_LEVEL)?;
                 zstd.include_checksum(true)?;

@@ -77,9 +77,6 @@ fn the_reading_says_what_was_understood() {
 fn options_in_a_file_have_the_names_of_the_flags() {
     let parsed: ReadOptions =
         toml::from_str("time-unit = 'ms'\norder = 'start'\ngrow = 2").unwrap();
-    assert_eq!(
-        parsed,
-        ReadOptions { order: Some(Order::Start), ..options("--time-unit ms --grow 2") }
-    );
+    assert_eq!(parsed, options("--time-unit ms --grow 2").order(Order::Start));
     assert!(toml::from_str::<ReadOptions>("time_unit = 'ms'").is_err());
 }

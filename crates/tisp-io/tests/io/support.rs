@@ -5,18 +5,22 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use clap::Parser;
 use tisp_core::{Source, Trace, format_fixed};
 use tisp_io::{ReadOptions, Reading};
 
-/// Options from flags that are separated by spaces.
-pub fn options(flags: &str) -> ReadOptions {
-    #[derive(Parser)]
-    struct Command {
-        #[command(flatten)]
-        options: ReadOptions,
-    }
-    Command::parse_from(["tisp"].into_iter().chain(flags.split_whitespace())).options
+/// Options from settings that are written as on the command line, which is short.
+pub fn options(settings: &str) -> ReadOptions {
+    settings.split("--").skip(1).fold(ReadOptions::new(), |options, setting| {
+        let (name, value) = setting.trim().split_once(' ').unwrap_or((setting.trim(), "true"));
+        options.set(&name.replace('-', "_"), value).unwrap()
+    })
+}
+
+/// `message`, with its settings written in the same way.
+fn spelled(message: impl ToString) -> String {
+    tisp_core::spell_settings(&message.to_string(), |name, value| {
+        format!("--{} {}", name.replace('_', "-"), value.unwrap_or_default()).trim().into()
+    })
 }
 
 pub fn with_file<T>(name: &str, content: impl AsRef<[u8]>, use_it: impl FnOnce(&Path) -> T) -> T {
@@ -27,7 +31,9 @@ pub fn with_file<T>(name: &str, content: impl AsRef<[u8]>, use_it: impl FnOnce(&
 }
 
 pub fn read_path(path: &Path, flags: &str) -> Result<(Trace, Reading), String> {
-    tisp_io::read(path, &options(flags), 1).map_err(|error| error.to_string())
+    let (trace, mut reading) = tisp_io::read(path, &options(flags), 1).map_err(spelled)?;
+    reading.warnings = reading.warnings.iter().map(spelled).collect();
+    Ok((trace, reading))
 }
 
 #[track_caller]
@@ -85,9 +91,8 @@ pub fn assert_refused(content: impl AsRef<[u8]>, flags: &str, parts: &[&str]) {
 }
 
 pub fn pieces(path: &Path, flags: &str) -> Result<Vec<Trace>, String> {
-    let mut stream = tisp_io::stream(path, &options(flags)).map_err(|error| error.to_string())?;
-    std::iter::from_fn(|| stream.next_piece().map_err(|error| error.to_string()).transpose())
-        .collect()
+    let mut stream = tisp_io::stream(path, &options(flags)).map_err(spelled)?;
+    std::iter::from_fn(|| stream.next_piece().map_err(spelled).transpose()).collect()
 }
 
 pub fn counts(counts: &[tisp_io::Count]) -> Vec<(&str, u64)> {

@@ -84,7 +84,7 @@ fn assert_exact(requests: &Batch, units: u64, seed: u64) {
         let optimum = checked(problem, &[]);
         assert_eq!((optimum.lower, optimum.upper), (expected, expected), "{objective}, {seed}");
 
-        let hasty = solve(problem, Effort::Time(Duration::ZERO), &[]);
+        let hasty = solve(problem, Effort::Time(Duration::ZERO), &[], &Default::default());
         assert_eq!(check(problem, &hasty.schedule, &[]), Ok(hasty.lower));
         assert!(hasty.upper >= expected, "{objective}, {seed}");
     }
@@ -137,7 +137,7 @@ fn least_capacities_are_exact() {
         let (requests, units) = any_case(seed, 9);
         let objective = OBJECTIVES[seed as usize % 3];
         let target = pooled_optimum(&requests, units, objective);
-        let (low, high) = least_capacity(&requests, objective, target);
+        let (low, high) = least_capacity(&requests, objective, target, &Default::default());
         assert_eq!(low, high, "{seed}");
         assert!(pooled_optimum(&requests, high, objective) >= target, "{seed}");
         assert!(low == 0 || pooled_optimum(&requests, low - 1, objective) < target, "{seed}");

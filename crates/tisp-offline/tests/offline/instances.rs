@@ -48,7 +48,7 @@ impl Recipe {
 
 /// Solves with the default effort, and has the checker confirm the lower bound.
 pub fn checked(problem: Problem<'_>, known: &[&[bool]]) -> Optimum {
-    let optimum = solve(problem, Effort::Default, known);
+    let optimum = solve(problem, Effort::Default, known, &Default::default());
     assert_eq!(check(problem, &optimum.schedule, &optimum.seats), Ok(optimum.lower));
     assert!(optimum.lower <= optimum.upper);
     optimum

@@ -73,7 +73,9 @@ fn known_schedules_raise_the_lower_bound_only_if_valid() {
     let requests = Recipe::plain(150, 2, 2500).draw(4);
     let problem = count(&requests, Capacity::ONE);
     let best = checked(problem, &[]);
-    let hasty = |known: &[&[bool]]| solve(problem, Effort::Time(Duration::ZERO), known).lower;
+    let hasty = |known: &[&[bool]]| {
+        solve(problem, Effort::Time(Duration::ZERO), known, &Default::default()).lower
+    };
     assert!(hasty(&[]) < best.lower);
     assert_eq!(hasty(&[&best.schedule]), best.lower);
     assert_eq!(hasty(&[&[true; 150], &[true]]), hasty(&[]));

@@ -5,13 +5,13 @@ pub(crate) mod sheet;
 mod table;
 
 pub use export::{bencher_metrics, github_benchmark};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{Amount, Model, TraceSummary, compare::intervals::quantile};
 
 /// A suite of benchmarks, run by one program.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct BenchReport {
     /// The suite's file, or `built-in`.
     pub suite: String,
@@ -24,7 +24,8 @@ pub struct BenchReport {
 }
 
 /// How speed is measured.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum Measure {
     /// By the clock.
@@ -36,7 +37,8 @@ pub enum Measure {
 }
 
 /// One selector on one input.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Benchmark {
     /// `CASE/SELECTOR`, by which two results are matched.
     pub name: String,
@@ -58,7 +60,8 @@ pub struct Benchmark {
 }
 
 /// What a selector decided in a fixed set of seeded trials: just one if it drew no chance.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Answer {
     /// For each trial, a hash of the fate of every request. Timed passes repeat the first trial.
     pub digests: Vec<String>,
@@ -66,14 +69,19 @@ pub struct Answer {
     pub accepted: Amount,
     /// Their mean value under the objective.
     pub value: Amount,
+    /// The value with every outcome of the picks run and weighted, which those trials only sample.
+    /// Absent if the selector picks nothing.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub expected_value: Option<Amount>,
 }
 
 /// What one fresh process measured.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Round {
     /// The time of each pass over the whole input, from an empty store.
     pub passes_ns: Vec<u64>,
-    /// The time of each pass of the reference workload between them. Empty under `--against`.
+    /// The time of each pass of the reference workload between them. Empty under `against`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub reference_ns: Vec<u64>,
 }

@@ -8,7 +8,7 @@ const BETS: [f64; 4] = [1.0, 0.9, 0.8, 0.65];
 
 /// An estimate, and its interval if there are enough samples.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Located {
+pub struct Centre {
     pub middle: Option<f64>,
     pub ends: Option<[f64; 2]>,
 }
@@ -19,7 +19,7 @@ pub struct Located {
 /// Betting on the side of the true median that each sample falls on is a fair game, so by Ville's
 /// inequality the stake ever grows by a factor of 1/r with a chance of at most r. The interval
 /// leaves out the values against which it has.
-pub fn running_median(samples: Vec<f64>, risk: f64) -> Located {
+pub fn running_median(samples: Vec<f64>, risk: f64) -> Centre {
     let count = samples.len();
     let is_refuted = |&beyond: &usize| {
         let stake = |bet: &f64| {
@@ -33,7 +33,7 @@ pub fn running_median(samples: Vec<f64>, risk: f64) -> Located {
 
 /// How far `new` lies above `old` (Hodges and Lehmann), in an interval that misses with a chance of
 /// at most `risk` (Mann and Whitney).
-pub fn shift(old: &[f64], new: &[f64], risk: f64) -> Located {
+pub fn shift(old: &[f64], new: &[f64], risk: f64) -> Centre {
     let differences: Vec<_> = old.iter().flat_map(|a| new.iter().map(move |b| b - a)).collect();
     let pairs = differences.len() as f64;
     let deviation = (pairs * (old.len() + new.len() + 1) as f64 / 12.0).sqrt();
@@ -43,9 +43,9 @@ pub fn shift(old: &[f64], new: &[f64], risk: f64) -> Located {
 }
 
 /// The median of `values`, and those at `rank` from each end. Rank 1 is the end itself.
-fn between_ranks(mut values: Vec<f64>, rank: usize) -> Located {
+fn between_ranks(mut values: Vec<f64>, rank: usize) -> Centre {
     values.sort_by(f64::total_cmp);
-    Located {
+    Centre {
         middle: (!values.is_empty()).then(|| quantile(&values, 0.5)),
         ends: (rank > 0).then(|| [values[rank - 1], values[values.len() - rank]]),
     }
@@ -100,9 +100,9 @@ mod tests {
         // For 10 and 10 at 5%, the critical U is 23, so up to 23 differences may be left out.
         let old: Vec<_> = (0..10).map(|index| -f64::from(index)).collect();
         let new: Vec<_> = (0..10).map(|index| f64::from(10 * index)).collect();
-        assert_eq!(shift(&old, &new, 0.05), Located { middle: Some(49.5), ends: Some([23., 76.]) });
+        assert_eq!(shift(&old, &new, 0.05), Centre { middle: Some(49.5), ends: Some([23., 76.]) });
         assert_eq!(shift(&old[..2], &new[..2], 0.05).ends, None);
-        assert_eq!(shift(&[], &new, 0.05), Located::default());
+        assert_eq!(shift(&[], &new, 0.05), Centre::default());
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use std::{cmp::Ordering, collections::HashMap};
 
 use super::{
-    Behaviour, CompareReport, Comparison, Rules, Side, Speed, SpeedVerdict, Standard, Verdict,
+    Behaviour, CompareReport, Comparison, Rules, Side, Speed, SpeedTest, SpeedVerdict, Verdict,
     intervals::running_median, speed::CONFIDENCE,
 };
 use crate::{
@@ -13,7 +13,7 @@ use crate::{
 
 /// One build with its results.
 #[derive(Clone, Debug)]
-pub struct Entrant {
+pub struct BuildResults {
     /// The build.
     pub side: Side,
     /// Its results.
@@ -33,7 +33,12 @@ type Pair<'a> = (Option<&'a Benchmark>, Option<&'a Benchmark>);
 
 impl CompareReport {
     /// Judges `new` against `old`, and its speed by `measure`.
-    pub fn of([old, new]: [Entrant; 2], rules: Rules, measure: Measure, timings: Timings) -> Self {
+    pub fn of(
+        [old, new]: [BuildResults; 2],
+        rules: Rules,
+        measure: Measure,
+        timings: Timings,
+    ) -> Self {
         let interleaved = timings == Timings::Interleaved;
         let machine_differences = machine_differences(&old, &new, measure, timings);
         let is_other_machine = !machine_differences.is_empty() && !rules.allow_other_machine;
@@ -45,13 +50,13 @@ impl CompareReport {
         let compared: Vec<_> = (pairs.iter().copied().filter(|&pair| comparable(pair)))
             .filter_map(|(old, new)| old.zip(new))
             .collect();
-        let standard = Standard::new(rules.threshold, compared.len());
+        let test = SpeedTest::new(rules.threshold, compared.len());
 
         let speed = |old, new| match measure {
             _ if is_other_machine => None,
-            Measure::Time if interleaved => Some(standard.interleaved(old, new)),
-            Measure::Time => Some(standard.saved(old, new)),
-            Measure::Instructions => Some(standard.counted(old, new)),
+            Measure::Time if interleaved => Some(test.interleaved(old, new)),
+            Measure::Time => Some(test.saved(old, new)),
+            Measure::Instructions => Some(test.counted(old, new)),
             Measure::Nothing => None,
         };
         let judge = |&pair: &(_, _)| match pair {
@@ -69,7 +74,7 @@ impl CompareReport {
         } else {
             verdict(&benchmarks)
         };
-        let drifts = compared.iter().filter_map(|(old, new)| standard.log_drift(old, new));
+        let drifts = compared.iter().filter_map(|(old, new)| test.log_drift(old, new));
         let drift = running_median(drifts.collect(), 1.0).middle.map(f64::exp_m1);
         Self {
             verdict,
@@ -137,7 +142,8 @@ fn behaviour(old: &Benchmark, new: &Benchmark) -> Behaviour {
     let (before, after) = (&old.answer.digests, &new.answer.digests);
     let trials = before.len().max(after.len());
     let is_same = before.iter().cycle().take(trials).eq(after.iter().cycle().take(trials));
-    let order = match (new.answer.value, old.answer.value) {
+    let expected = new.answer.expected_value.zip(old.answer.expected_value);
+    let order = match expected.unwrap_or((new.answer.value, old.answer.value)) {
         (Amount::Whole(new), Amount::Whole(old)) => new.cmp(&old),
         (new, old) => new.get().total_cmp(&old.get()),
     };
@@ -160,12 +166,12 @@ fn verdict(benchmarks: &[Comparison]) -> Verdict {
 }
 
 fn machine_differences(
-    old: &Entrant,
-    new: &Entrant,
+    old: &BuildResults,
+    new: &BuildResults,
     measure: Measure,
     timings: Timings,
 ) -> Vec<String> {
-    let traits = |Entrant { side, report }: &Entrant| {
+    let traits = |BuildResults { side, report }: &BuildResults| {
         let machine = &side.provenance;
         let build = if machine.optimised { "release" } else { "debug" };
         let mut traits = vec![("build", build.to_owned())];

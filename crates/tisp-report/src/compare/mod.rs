@@ -5,10 +5,9 @@ mod judge;
 mod speed;
 mod table;
 
-pub use judge::{Entrant, Timings};
-use schemars::JsonSchema;
+pub use judge::{BuildResults, Timings};
 use serde::{Deserialize, Serialize};
-pub use speed::{MAX_ROUNDS, Standard};
+pub use speed::{MAX_ROUNDS, SpeedTest};
 
 use crate::{
     Provenance,
@@ -16,7 +15,8 @@ use crate::{
 };
 
 /// A new build beside an old one.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct CompareReport {
     /// What the gate says.
     pub verdict: Verdict,
@@ -41,7 +41,8 @@ pub struct CompareReport {
 }
 
 /// What the gate says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum Verdict {
     /// Nothing regressed.
@@ -53,7 +54,8 @@ pub enum Verdict {
 }
 
 /// One of the two builds.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Side {
     /// The saved result or the program.
     pub name: String,
@@ -63,7 +65,8 @@ pub struct Side {
 }
 
 /// What fails the gate.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Rules {
     /// The slowdown that is tolerated: 0.05 is 5%.
     pub threshold: f64,
@@ -78,7 +81,8 @@ pub struct Rules {
 }
 
 /// One benchmark on both sides.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Comparison {
     /// `CASE/SELECTOR`.
     pub name: String,
@@ -95,7 +99,8 @@ pub struct Comparison {
 }
 
 /// How the decisions of a benchmark compare.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum Behaviour {
     /// Every decision is as it was.
@@ -115,7 +120,8 @@ pub enum Behaviour {
 }
 
 /// The change in what a request costs: 0.15 is 15% more.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Speed {
     /// Where the interval lies.
     pub verdict: SpeedVerdict,
@@ -128,7 +134,8 @@ pub struct Speed {
 }
 
 /// Where the interval of a change lies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum SpeedVerdict {
     /// Wholly beyond the threshold.

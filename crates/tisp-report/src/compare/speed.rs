@@ -2,7 +2,7 @@
 
 use super::{
     Speed, SpeedVerdict,
-    intervals::{Located, running_median, shift},
+    intervals::{Centre, running_median, shift},
 };
 use crate::bench::{Benchmark, Round, fastest_ns};
 
@@ -16,12 +16,12 @@ const DRIFT_DOUBT: f64 = 0.5;
 
 /// What each benchmark of one comparison is held to.
 #[derive(Clone, Copy, Debug)]
-pub struct Standard {
+pub struct SpeedTest {
     threshold: f64,
     risk: f64,
 }
 
-impl Standard {
+impl SpeedTest {
     /// The risk of a wrong interval is shared among the `benchmarks` (Bonferroni).
     pub fn new(threshold: f64, benchmarks: usize) -> Self {
         Self { threshold, risk: (1.0 - CONFIDENCE) / benchmarks.max(1) as f64 }
@@ -46,7 +46,7 @@ impl Standard {
     /// For instruction counts, which have no noise to speak of.
     pub(super) fn counted(self, old: &Benchmark, new: &Benchmark) -> Speed {
         let middle = log_ratio(new.instructions.as_slice(), old.instructions.as_slice());
-        self.verdict(Located { middle, ends: middle.map(|middle| [middle; 2]) })
+        self.verdict(Centre { middle, ends: middle.map(|middle| [middle; 2]) })
     }
 
     /// The logarithm of the factor by which the reference workload slowed.
@@ -59,14 +59,14 @@ impl Standard {
         old: &Benchmark,
         new: &Benchmark,
         sample: fn(&Round) -> Option<f64>,
-    ) -> Located {
+    ) -> Centre {
         let [old, new] = [old, new].map(|benchmark| -> Vec<_> {
             benchmark.rounds.iter().take(MAX_ROUNDS).filter_map(sample).collect()
         });
         shift(&old, &new, self.risk)
     }
 
-    fn verdict(self, log_change: Located) -> Speed {
+    fn verdict(self, log_change: Centre) -> Speed {
         let limit = self.threshold.ln_1p();
         let verdict = match log_change.ends {
             Some([low, _]) if low > limit => SpeedVerdict::Slower,

@@ -64,24 +64,24 @@ impl CompareReport {
         let remedies = [
             (
                 !self.machine_differences.is_empty() && !self.rules.allow_other_machine,
-                "So speed was not judged. Run like builds on one machine with `tisp bench \
-                 --against`, or pass --behaviour-only or --allow-other-machine.",
+                "So speed was not judged. Run like builds on one machine with tisp bench \
+                 ‹against›, or pass ‹behaviour_only› or ‹allow_other_machine›.",
             ),
             (
                 self.behaving(&[Behaviour::Changed, Behaviour::Better]) > 0
                     && !self.rules.allow_changed,
-                "If the decisions were meant to change, renew the baseline or pass --allow-changed.",
+                "If the decisions were meant to change, renew the baseline or pass ‹allow_changed›.",
             ),
             (
                 self.behaving(&[Behaviour::Missing, Behaviour::OtherInput]) > 0
                     && !self.rules.allow_missing,
-                "If the suite was meant to change, renew the baseline or pass --allow-missing.",
+                "If the suite was meant to change, renew the baseline or pass ‹allow_missing›.",
             ),
             (
                 self.running(SpeedVerdict::Inconclusive) > 0,
                 match self.interleaved {
-                    true => "Noise hides the answer. Try more --max-time, or --instructions.",
-                    false => "Noise hides the answer. `tisp bench --against` is far sharper.",
+                    true => "Noise hides the answer. Try more ‹max_time›, or ‹instructions›.",
+                    false => "Noise hides the answer. tisp bench ‹against› is far sharper.",
                 },
             ),
         ];
@@ -138,8 +138,13 @@ impl Comparison {
     /// The behaviour in a few words.
     pub fn behaviour_text(&self) -> String {
         let ratio = |how: &str| {
-            let [old, new] = [&self.old, &self.new].map(|side| {
-                side.as_ref().map(|side| side.answer.value.to_string()).unwrap_or_default()
+            let answers = [&self.old, &self.new].map(|side| side.as_ref().map(|side| &side.answer));
+            let are_expected =
+                answers.iter().flatten().all(|answer| answer.expected_value.is_some());
+            let [old, new] = answers.map(|answer| {
+                let value = answer
+                    .map(|own| own.expected_value.filter(|_| are_expected).unwrap_or(own.value));
+                value.map(|value| value.to_string()).unwrap_or_default()
             });
             format!("{how} ratio: value {old} → {new}")
         };

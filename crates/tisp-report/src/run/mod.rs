@@ -6,20 +6,20 @@ mod table;
 use std::collections::BTreeMap;
 
 pub use ratio::Ratio;
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{Bracket, Interval, Latency, Model, TraceSummary, picture::Picture};
 
 /// Selectors on one trace.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct RunReport {
     /// The input.
     pub trace: TraceSummary,
     /// The capacity and the objective.
     #[serde(flatten)]
     pub model: Model,
-    /// The offline optimum under the objective. `null` on a stream and under `--no-opt`.
+    /// The offline optimum under the objective. `null` on a stream and if it was skipped.
     pub optimum: Option<Bracket>,
     /// Whether the run was interrupted, so that it covers only the first requests.
     pub partial: bool,
@@ -33,12 +33,17 @@ pub struct RunReport {
 }
 
 /// How one selector did.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct SelectorResult {
     /// Its name, with the parameters that the user gave.
     pub selector: String,
     /// The value of each parameter, defaults included.
     pub parameters: BTreeMap<String, String>,
+    /// The parameters that were worked out from the whole trace, so that later requests bear on
+    /// earlier decisions.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub from_whole_trace: Vec<String>,
     /// The trials behind `accepted` and `value`.
     pub trials: u64,
     /// Whether those are exact: it drew no chance, or every outcome was run.
@@ -55,16 +60,17 @@ pub struct SelectorResult {
     pub requests_per_second: f64,
     /// The time that a decision takes.
     pub latency_ns: Latency,
-    /// Under `--rate`.
+    /// Under `rate`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub open_loop: Option<OpenLoop>,
-    /// Under `--hold-p99`.
+    /// Under `hold_p99`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub highest_rate: Option<HighestRate>,
 }
 
 /// Requests offered at a fixed rate, whether or not the selector is ready.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct OpenLoop {
     /// The rate asked for.
     pub offered_per_second: f64,
@@ -77,7 +83,8 @@ pub struct OpenLoop {
 }
 
 /// The result of the search for the highest rate that holds a 99th percentile.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct HighestRate {
     /// The limit on the 99th-percentile response.
     pub p99_ns: u64,

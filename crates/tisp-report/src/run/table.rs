@@ -29,7 +29,7 @@ impl RunReport {
         let estimate = |result: &SelectorResult, interval: &crate::Interval| match result.trials {
             _ if result.exact => interval.to_string(),
             1 => format!("~{}", text::significant(interval.mean.get(), 3)),
-            _ if interval.low == interval.high => format!("{interval} ± 0"),
+
             _ => interval.to_string(),
         };
         let objective = self.model.objective.as_str();
@@ -103,6 +103,26 @@ impl RunReport {
         text::table(&header, 1, self.results.iter().map(row))
     }
 
+    /// Names the parameters by which a selector knew something of later requests.
+    pub(crate) fn hindsight_note(&self) -> Option<String> {
+        let mut groups: Vec<(String, Vec<&str>)> = Vec::new();
+        for result in self.results.iter().filter(|result| !result.from_whole_trace.is_empty()) {
+            let keys = result.from_whole_trace.iter();
+            let values =
+                keys.filter_map(|key| Some(format!("{key}={}", result.parameters.get(key)?)));
+            let values = values.collect::<Vec<_>>().join(",");
+            match groups.iter_mut().find(|(known, _)| *known == values) {
+                Some((_, selectors)) => selectors.push(&result.selector),
+                None => groups.push((values, vec![&result.selector])),
+            }
+        }
+        let groups: Vec<_> = groups
+            .iter()
+            .map(|(values, names)| format!("{values} ({})", names.join(", ")))
+            .collect();
+        (!groups.is_empty()).then(|| format!("Taken from the whole trace: {}.", groups.join("; ")))
+    }
+
     fn notes(&self) -> String {
         let mut notes = String::new();
         if self.optimum.is_some() {
@@ -114,8 +134,9 @@ impl RunReport {
         }
         if self.results.iter().any(|result| !result.exact && result.trials == 1) {
             notes +=
-                "~ marks a single trial of a randomised selector; --trials gives an interval.\n";
+                "~ marks a single trial of a randomised selector; ‹trials› gives an interval.\n";
         }
+        notes.extend(self.hindsight_note().map(|note| printable(&note) + "\n"));
         let overhead = text::duration(self.clock_overhead_ns.round());
         notes
             + &format!(

@@ -15,7 +15,7 @@ pub enum MergeError {
     #[error("name the parts to merge")]
     Nothing,
     /// It is another command's result.
-    #[error("{0} is not the result of a sweep; save each part with `tisp sweep --shard --json`")]
+    #[error("{0} is not the result of a sweep; save each part of a sweep with ‹shard› and ‹json›")]
     NotASweep(String),
     /// Two parts disagree.
     #[error("{0} and {1} do not belong together: {2}")]
@@ -41,7 +41,7 @@ pub enum MergeError {
     Histogram(String),
 }
 
-struct Part {
+struct ShardFile {
     file: String,
     provenance: Provenance,
     report: SweepReport,
@@ -49,10 +49,10 @@ struct Part {
 
 /// The whole sweep of which `files` are the named parts, and the provenance of its first shard.
 pub fn merge(files: Vec<(String, Saved)>) -> Result<(Provenance, SweepReport), MergeError> {
-    let mut parts = BTreeMap::<u64, Part>::new();
+    let mut parts = BTreeMap::<u64, ShardFile>::new();
     for (file, Saved { provenance, body, .. }) in files {
         let Body::Sweep(report) = body else { return Err(MergeError::NotASweep(file)) };
-        let part = Part { file, provenance, report };
+        let part = ShardFile { file, provenance, report };
         let shard = part.shard();
         if let Some(other) = parts.values().next()
             && let Some(why) = other.mismatch(&part)
@@ -81,7 +81,7 @@ pub fn merge(files: Vec<(String, Saved)>) -> Result<(Provenance, SweepReport), M
     Ok((provenance, SweepReport::new(grid, None, points)?))
 }
 
-impl Part {
+impl ShardFile {
     fn shard(&self) -> Shard {
         self.report.shard.unwrap_or(Shard::WHOLE)
     }

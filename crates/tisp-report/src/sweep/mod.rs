@@ -7,14 +7,14 @@ mod table;
 use std::{fmt, str::FromStr};
 
 pub use merge::{MergeError, merge};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub use summary::SelectorSummary;
 
 use crate::{Amount, Bracket, TraceSummary, run::SelectorResult};
 
 /// Selectors over a grid of inputs, seeds and capacities. A cell is one selector at one point.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct SweepReport {
     /// What was asked for.
     pub grid: Grid,
@@ -28,7 +28,8 @@ pub struct SweepReport {
 }
 
 /// What all parts of a sweep have in common.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Grid {
     /// The sweep file, as the user named it.
     pub name: String,
@@ -45,7 +46,8 @@ pub struct Grid {
 }
 
 /// Every `count`th point of a grid.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Shard {
     /// From 1 to `count`.
     pub number: u64,
@@ -54,7 +56,8 @@ pub struct Shard {
 }
 
 /// All selectors on one input, with one seed and at one capacity.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Point {
     /// Its place in the grid, from 0.
     pub index: u64,
@@ -75,7 +78,8 @@ pub struct Point {
 }
 
 /// A selector that has no result at a point.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct FailedCell {
     /// Its name.
     pub selector: String,

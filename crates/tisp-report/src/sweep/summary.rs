@@ -1,14 +1,14 @@
 //! One selector over all its cells.
 
 use hdrhistogram::Histogram;
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{MergeError, Point};
 use crate::{Latency, run::Ratio};
 
 /// One selector over the cells in which it worked. Each cell counts the same.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct SelectorSummary {
     /// Its name.
     pub selector: String,

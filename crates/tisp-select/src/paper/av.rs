@@ -23,6 +23,10 @@ impl Selector for Av {
         decide(offer, coins, |length| self.0.is_long(length))
     }
 
+    fn flips_are_local(&self) -> bool {
+        true
+    }
+
     fn proven_ratio(&self, shape: &Shape) -> Option<f64> {
         if shape.max_segments() > 2 {
             None

@@ -34,6 +34,10 @@ impl Selector for AvGroups {
         decide(offer, coins, &mut self.lottery, |length| self.classes.class(length))
     }
 
+    fn flips_are_local(&self) -> bool {
+        true
+    }
+
     fn proven_ratio(&self, shape: &Shape) -> Option<f64> {
         (shape.max_segments() <= 2 && self.classes.cover(shape))
             .then(|| RATIO_ON_TWO_DOUBLINGS * self.classes.count().pow(2) as f64)

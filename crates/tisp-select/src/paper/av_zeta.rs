@@ -35,6 +35,10 @@ impl Selector for AvZeta {
         av_groups::decide(offer, coins, &mut self.lottery, |length| doublings.class(length))
     }
 
+    fn flips_are_local(&self) -> bool {
+        true
+    }
+
     fn proven_ratio(&self, shape: &Shape) -> Option<f64> {
         let odds = self.lottery.longest_odds(most_classes(shape)?.pow(2));
         (shape.max_segments() <= 2).then_some(RATIO_ON_TWO_DOUBLINGS * odds)

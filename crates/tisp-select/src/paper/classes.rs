@@ -45,12 +45,11 @@ pub struct Classes {
 
 impl Classes {
     pub fn read(setup: &mut Setup<'_>) -> Result<Self, SpecError> {
-        let range = setup.length_range();
-        let min = setup.length("min", range.map(|(shortest, _)| shortest))?;
+        let min = setup.length_or_from_range("min", |(shortest, _)| shortest)?;
         if min == 0 {
             return Err(setup.invalid("min", "give a length above 0"));
         }
-        let max = setup.length("max", range.map(|(_, longest)| longest.max(min)))?;
+        let max = setup.length_or_from_range("max", |(_, longest)| longest.max(min))?;
         if max < min {
             let why = "it is below min, which is the shortest segment unless given; raise it";
             return Err(setup.invalid("max", why));

@@ -40,6 +40,10 @@ impl Selector for RandomOrGreedy {
         Decision::Decline
     }
 
+    fn flips_are_local(&self) -> bool {
+        true
+    }
+
     fn proven_ratio(&self, shape: &Shape) -> Option<f64> {
         let is_chain =
             shape.max_segments() == 1 && shape.lengths().len() == 1 && shape.depth() <= 2;

@@ -16,7 +16,7 @@ impl Threshold {
         let above_geometric_mean = |(shortest, longest): (u64, u64)| {
             ((u128::from(shortest) * u128::from(longest)).isqrt() as u64).saturating_add(1)
         };
-        setup.length("long", setup.length_range().map(above_geometric_mean)).map(Self)
+        setup.length_or_from_range("long", above_geometric_mean).map(Self)
     }
 
     #[inline(always)]

@@ -1,16 +1,21 @@
 //! Trunk reservation: the last units are kept for short and valuable requests.
 
-use tisp_core::SpecError;
+use tisp_core::{Decimal, SpecError};
 
 use super::cutoff::Cutoff;
 use crate::{Coins, Decision, Offer, Selector, SelectorKind, Setup};
 
-/// Without `r`, one unit in this many is kept.
-const DEFAULT_UNITS_PER_RESERVED: u64 = 10;
+/// What a tenth of the capacity keeps from any demand, however fine its units are.
+fn a_tenth(setup: &Setup<'_>) -> u64 {
+    let open = setup.conditions.given_capacity.and_then(|given| {
+        given.checked_mul(Decimal::new(9, 1))?.floor_to_fixed(setup.conditions.units.demand_places)
+    });
+    open.map_or(setup.capacity().div_ceil(10), |open| setup.capacity().saturating_sub(open as u64))
+}
 
 pub fn kind() -> SelectorKind {
     SelectorKind::new("reserve", "Keeps the last units from long or low-value requests", build)
-        .parameter("r", "The units kept. Default: a tenth of the capacity, rounded up")
+        .parameter("r", "The units kept. Default: a tenth of the capacity")
         .parameter(
             "long",
             "A greater total length is long. Default: twice the mean so far, or none with `low`",
@@ -19,8 +24,7 @@ pub fn kind() -> SelectorKind {
 }
 
 fn build(setup: &mut Setup<'_>) -> Result<Reserve, SpecError> {
-    let reserved =
-        setup.demand("r", Some(setup.capacity().div_ceil(DEFAULT_UNITS_PER_RESERVED)))?;
+    let reserved = setup.demand("r", Some(a_tenth(setup)))?;
     let long = match (setup.spec.text("long"), setup.spec.text("low")) {
         (None, Some(_)) => Cutoff::Fixed(u64::MAX),
         _ => Cutoff::from_setup(setup, "long")?,

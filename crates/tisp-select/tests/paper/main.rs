@@ -6,7 +6,7 @@ mod values;
 
 use proptest::{prelude::*, test_runner::RngSeed};
 use tisp_core::{Batch, Tick};
-use tisp_select::{Conditions, Draws, Policy, Registry};
+use tisp_select::{Coins, Conditions, Draws, Policy, Registry};
 
 /// A request, as the start and end of each segment.
 type Bounds = Vec<(Tick, Tick)>;
@@ -20,14 +20,22 @@ fn policy(selector: &str, requests: &Batch) -> Policy {
     Registry::default().build(&selector.parse().unwrap(), &Conditions::of(requests)).unwrap()
 }
 
+fn for_each_outcome(policy: &Policy, requests: &Batch, mut visit: impl FnMut(&[bool], &Coins)) {
+    let mut accepted = vec![false; requests.len()];
+    Draws::walking_all().for_each_outcome(|coins| {
+        policy.start().decide(requests, 0, &mut accepted, coins);
+        visit(&accepted, coins);
+        true
+    });
+}
+
 /// The exact probability that each request is accepted.
 fn acceptance(policy: &Policy, requests: &Batch) -> Vec<f64> {
     let mut chances = vec![0.0; requests.len()];
-    policy.walk(requests, &mut Draws::walking_all(), |accepted, coins| {
+    for_each_outcome(policy, requests, |accepted, coins| {
         for (chance, &accepted) in chances.iter_mut().zip(accepted) {
             *chance += if accepted { coins.probability() } else { 0.0 };
         }
-        true
     });
     chances
 }

@@ -4,17 +4,16 @@ use std::f64::consts::PI;
 
 use num_rational::Rational64;
 use tisp_core::{Batch, Capacity, Shape, Tick};
-use tisp_select::{Conditions, Draws, Registry};
+use tisp_select::{Conditions, Registry};
 
 use crate::{acceptance, policy};
 
 fn exact_expectation(selector: &str, requests: &Batch) -> Rational64 {
     let mut expected = Rational64::ZERO;
-    policy(selector, requests).walk(requests, &mut Draws::walking_all(), |accepted, coins| {
+    crate::for_each_outcome(&policy(selector, requests), requests, |accepted, coins| {
         let fraction = |(above, below)| Rational64::new(above as i64, below as i64);
         let count = accepted.iter().filter(|&&accepted| accepted).count() as i64;
         expected += coins.fractions().map(fraction).product::<Rational64>() * count;
-        true
     });
     expected
 }

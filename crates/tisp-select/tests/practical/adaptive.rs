@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use tisp_core::{Batch, Capacity, MAX_DEMAND, Objective, Tick};
-use tisp_select::Session;
+use tisp_select::Trial;
 
 use crate::{fates, policy, push};
 
@@ -97,11 +97,11 @@ fn it_relents_when_the_load_falls_even_while_its_shadows_rest() {
 #[test]
 fn forgetting_the_past_changes_no_decision() {
     let (requests, capacity) = (traffic(&[(5000, 12.0)], 1), Capacity::Pooled(5));
-    let mut session = Session::new(&policy("adaptive", capacity, Objective::Count), 0, 0);
+    let mut run = Trial::new(&policy("adaptive", capacity, Objective::Count), 0, 0);
     let mut accepted = vec![false; requests.len()];
     for (index, piece) in accepted.chunks_mut(100).enumerate() {
-        session.forget_before(requests.request(100 * index).start(), 1);
-        session.decide(&requests, 100 * index, piece);
+        run.forget_before(requests.request(100 * index).start());
+        run.decide(&requests, 100 * index, piece);
     }
     assert_eq!(accepted, fates("adaptive", capacity, Objective::Count, &requests));
 }

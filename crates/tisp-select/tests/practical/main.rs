@@ -4,7 +4,7 @@ mod adaptive;
 mod fixed_rules;
 
 use tisp_core::{Attributes, Batch, Capacity, Objective, Segment, Tick};
-use tisp_select::{Conditions, Policy, Registry, Session};
+use tisp_select::{Conditions, Policy, Registry, Trial};
 
 fn policy(spec: &str, capacity: Capacity, objective: Objective) -> Policy {
     let conditions = Conditions { capacity, objective, ..Conditions::default() };
@@ -12,7 +12,7 @@ fn policy(spec: &str, capacity: Capacity, objective: Objective) -> Policy {
 }
 
 fn fates(spec: &str, capacity: Capacity, objective: Objective, requests: &Batch) -> Vec<bool> {
-    Session::new(&policy(spec, capacity, objective), 0, 0).decide_all(requests)
+    Trial::new(&policy(spec, capacity, objective), 0, 0).decide_all(requests)
 }
 
 fn push(requests: &mut Batch, start: Tick, end: Tick, weight: u64, demand: u64) {

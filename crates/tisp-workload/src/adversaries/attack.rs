@@ -3,9 +3,7 @@
 use tisp_core::{Batch, Shape, Spec, SpecError, Tick};
 use tisp_select::{Conditions, Policy};
 
-use super::{
-    ADVERSARIES, Forced, construction::Construction, expectation::Expectation, family::Family,
-};
+use super::{ADVERSARIES, Forced, chances, construction::Construction, family::Family};
 
 /// Replicas that score a tailored trace, when its expectation is not exact.
 const SCORING_REPLICAS: u64 = 20_000;
@@ -105,8 +103,8 @@ impl Attack {
         let optimum = tailor(&mut construction) as f64;
         let requests = Batch::from_bounds(&construction.requests);
         // Fresh coins: on those that it was built with, the trace would look worse than it is.
-        let expectation = Expectation::of(policy, &requests, !seed, SCORING_REPLICAS);
-        let applies = !claim.needs_determinism || expectation.is_certain();
+        let expectation = chances::expectation(policy, &requests, !seed, SCORING_REPLICAS);
+        let applies = !claim.needs_determinism || chances::is_certain(&expectation);
         Forced {
             requests: requests.len(),
             optimum,

@@ -3,7 +3,7 @@
 use tisp_core::{Batch, Tick};
 use tisp_select::Policy;
 
-use super::{Bounds, expectation::Expectation};
+use super::{Bounds, chances};
 
 /// Replicas behind each of the adversary's choices, when the probabilities are not exact.
 pub(super) const REPLICAS: u64 = 2000;
@@ -31,10 +31,9 @@ impl<'a> Construction<'a> {
     /// The probability that the selector accepts each request so far.
     pub(super) fn chances(&mut self) -> Vec<f64> {
         let requests = Batch::from_bounds(&self.requests);
-        let Expectation { chances, accepted } =
-            Expectation::of(self.policy, &requests, self.seed, REPLICAS);
-        self.has_sampled |= !accepted.is_exact();
-        chances
+        let expectation = chances::expectation(self.policy, &requests, self.seed, REPLICAS);
+        self.has_sampled |= !expectation.is_exact();
+        expectation.chances.concat()
     }
 
     /// The probability that each of `ticks` is occupied.

@@ -2,13 +2,10 @@
 
 use rayon::prelude::*;
 use tisp_core::{Batch, Shape};
+use tisp_engine::{Estimate, Estimator, Expectation, by_resource};
 use tisp_select::Policy;
 
-use super::{
-    Bounds, Forced,
-    attack::Claim,
-    expectation::{Estimate, Expectation},
-};
+use super::{Bounds, Forced, attack::Claim, chances::MOST_PICK_OUTCOMES};
 use crate::dice::Dice;
 
 /// A family of up to this many requests is scored on all its draws.
@@ -40,12 +37,13 @@ impl Family {
         let is_exact = exact_scores.is_some();
         let scores = exact_scores.unwrap_or_else(|| self.score_some(policy, seed));
         let (means, bounds): (Vec<_>, Vec<_>) = scores.into_iter().unzip();
-        let sampled = Estimate::from_samples(&means);
+        let most = self.requests as f64;
+        let sampled = Estimate::of_samples(&means, most, most);
         let optimum = (self.requests + 1) as f64 / 2.0;
         Forced {
             requests: self.requests,
             optimum,
-            accepted: if is_exact { Estimate::exactly(sampled.mean) } else { sampled },
+            accepted: if is_exact { Estimate::exact(sampled.mean) } else { sampled },
             claim: Some(Claim::approaching(self.requests as f64 / 6.0, optimum / 2.0)),
             is_built_on_samples: false,
             // A bound on the ratio of the means needs one on every draw.
@@ -58,7 +56,9 @@ impl Family {
         let mut runs_left = MOST_RUNS_WALKED;
         let score_one = |number: u64| {
             let requests = self.trace((0..coins).map(|coin| number >> coin & 1 == 1));
-            Some(score(policy, &requests, &Expectation::exact(policy, &requests, &mut runs_left)?))
+            let exact = Estimator::new(policy, &by_resource(&requests), 0).exactly(runs_left)?;
+            runs_left = runs_left.checked_sub(exact.runs)?;
+            Some(score(policy, &requests, &exact))
         };
         (0..1 << coins).map(score_one).collect()
     }
@@ -67,11 +67,13 @@ impl Family {
         let first_draw = Dice::new(seed).below(u64::MAX);
         let score_one = |trial: u64| {
             let requests = self.draw(first_draw.wrapping_add(trial));
-            score(
-                policy,
-                &requests,
-                &Expectation::sampled(policy, &requests, seed, trial..trial + 1),
-            )
+            let resources = by_resource(&requests);
+            let estimator = Estimator {
+                trials: Some(trial..trial + 1),
+                most_pick_outcomes: MOST_PICK_OUTCOMES,
+                ..Estimator::new(policy, &resources, seed)
+            };
+            score(policy, &requests, &estimator.sample())
         };
         (0..SAMPLED_DRAWS).into_par_iter().map(score_one).collect()
     }

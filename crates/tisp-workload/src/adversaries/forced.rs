@@ -1,12 +1,13 @@
 //! The ratio that an adversary forced, and whether the theorems allow it.
 
-use super::{attack::Claim, construction::REPLICAS, expectation::Estimate};
+use tisp_engine::Estimate;
 
-/// Standard errors on either side of a 95% confidence interval.
-const CONFIDENCE_DEVIATIONS: f64 = 1.96;
+use super::{attack::Claim, construction::REPLICAS};
+
 /// Standard errors past a bound that count as a contradiction. One table makes hundreds of
 /// comparisons, and each is then a false alarm less than once in a million times.
 const ALARM_DEVIATIONS: f64 = 5.0;
+const ALARM_RISK: f64 = 6e-7;
 const ROUNDING: f64 = 1e-9;
 
 /// The result of one adversary against one selector.
@@ -50,7 +51,7 @@ impl Forced {
 
     /// The 95% confidence interval of the ratio.
     pub fn ratio_range(&self) -> (f64, f64) {
-        self.ratio_within(CONFIDENCE_DEVIATIONS)
+        self.ratios(self.accepted.interval())
     }
 
     /// The lower bound as the paper states it, if it applies to this selector.
@@ -65,7 +66,7 @@ impl Forced {
 
     /// The theorem, if any, that this contradicts beyond its error.
     pub fn contradiction(&self) -> Option<Contradiction> {
-        let (low, high) = self.ratio_within(ALARM_DEVIATIONS);
+        let (low, high) = self.ratios(self.accepted.interval_at(ALARM_RISK));
         // An adversary that only estimates the probabilities may pick the second-best continuation.
         let misjudged = ALARM_DEVIATIONS / (REPLICAS as f64).sqrt();
         let allowance = if self.is_built_on_samples { misjudged } else { ROUNDING };
@@ -76,8 +77,7 @@ impl Forced {
         is_above.then_some(Contradiction::AboveUpperBound)
     }
 
-    fn ratio_within(&self, deviations: f64) -> (f64, f64) {
-        let (fewest, most) = self.accepted.range(deviations);
+    fn ratios(&self, (fewest, most): (f64, f64)) -> (f64, f64) {
         (self.optimum / most, self.optimum / fewest)
     }
 }

@@ -1,9 +1,9 @@
 //! The registry of adversaries. A new one is a file here and a line in [`ADVERSARIES`].
 
 mod attack;
+mod chances;
 mod construction;
 mod depth;
-mod expectation;
 mod family;
 mod forced;
 mod graph;

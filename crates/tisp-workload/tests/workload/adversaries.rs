@@ -72,7 +72,7 @@ fn trace(adversary: &str, selector: &str, seed: u64) -> Batch {
 
 fn optimum(requests: &Batch) -> f64 {
     let problem = Problem { requests, capacity: Capacity::ONE, objective: Objective::Count };
-    let optimum = solve(problem, Effort::Default, &[]);
+    let optimum = solve(problem, Effort::Default, &[], &Default::default());
     assert!(optimum.is_exact());
     optimum.lower as f64
 }

@@ -51,7 +51,7 @@ fn a_stream_gives_the_same_requests_in_small_pieces() {
             while let Some(piece) = source.next_piece().unwrap() {
                 assert!((1..=4096).contains(&piece.requests.len()));
                 assert_eq!(piece.ids.get(0), totals.requests.to_string());
-                totals.add(&piece.requests);
+                totals.add(&piece.requests, [0; 3]);
             }
             assert_eq!(totals.requests, n);
             assert_eq!(totals.digest(), Totals::of(&trace(&text).requests).digest(), "{text}");
@@ -165,7 +165,7 @@ fn what_cannot_be_made_is_refused_with_its_remedy() {
         ("scater", "choose from scatter"),
         ("scatter:load=2", "it takes t, n"),
         ("scatter:t=0", "from 1 to"),
-        ("scatter:n=1e12", "--stream"),
+        ("scatter:n=1e12", "‹stream›"),
         ("scatter:scale=1e18", "lower n, scale or shift"),
         ("timeline:shift=9223372036854775000", "lower n, scale or shift"),
         ("chain:n=1.8e19", "lower n, scale or shift"),

@@ -1,22 +1,21 @@
 //! The command line.
 
 mod commands;
-mod context;
-mod experiment;
-mod failure;
 mod input;
+mod interrupt;
 mod model;
 mod output;
-mod picture;
-mod progress;
 mod quantity;
+mod sweep_outputs;
+mod terminal;
 
-use std::{ffi::OsString, num::NonZeroUsize, process::ExitCode};
+use std::{ffi::OsString, path::Path, process::ExitCode};
 
 use clap::Parser;
 use tisp_select::{Registry, SelectorKind};
 
-use self::{commands::Command, context::Context};
+use self::commands::Command;
+use crate::context::{Context, cores};
 
 /// More threads than this are a typing error.
 const MAX_THREADS: i64 = 1024;
@@ -78,12 +77,25 @@ impl Cli {
                 return ExitCode::from(error.exit_code() as u8);
             }
         };
-        let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-        let threads = threads.map_or(cores, usize::from);
-        let context = Context { registry: self.registry, words, seed, threads, cores };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        failure::exit_code(
-            pool.map_err(Into::into).and_then(|pool| pool.install(|| command.run(&context))),
-        )
+        // The folder that the program lives in is no part of a result.
+        let program = words.first().and_then(|path| Path::new(path).file_stem());
+        let shown = program.into_iter().chain(words.iter().skip(1).map(OsString::as_os_str));
+        let context = Context {
+            registry: self.registry,
+            command: shown.map(|word| word.to_string_lossy().into_owned()).collect(),
+            seed,
+            threads: Some(threads.map_or_else(cores, usize::from)),
+            monitor: terminal::monitor(),
+        };
+        terminal::exit_code(command.run(&context))
     }
 }
+
+/// Calls a builder's method for flags that may be absent, or repeated.
+trait Optional: Sized {
+    fn with<T>(self, values: impl IntoIterator<Item = T>, set: impl Fn(Self, T) -> Self) -> Self {
+        values.into_iter().fold(self, set)
+    }
+}
+
+impl<Builder> Optional for Builder {}

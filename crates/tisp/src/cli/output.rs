@@ -7,22 +7,22 @@ use std::{
 
 use anyhow::{Context as _, Result};
 use tisp_io::OutputFile;
-use tisp_report::{Body, Saved};
 
-use super::{
-    Context,
-    failure::{Failure, unless_closed},
+use super::terminal::{clear_progress, with_flags};
+use crate::{
+    Report,
+    error::{bad_setting, unless_closed},
 };
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Output")]
 pub struct OutputArgs {
     /// Save the result as JSON; `-` puts it, and nothing else, on standard output
     #[arg(long, value_name = "FILE")]
-    json: Option<PathBuf>,
+    pub json: Option<PathBuf>,
     /// Save the result as one self-contained page
     #[arg(long, value_name = "FILE")]
-    html: Option<PathBuf>,
+    pub html: Option<PathBuf>,
 }
 
 /// The files of one command. They are opened before the work, so that a bad path costs no time.
@@ -54,17 +54,22 @@ impl Outputs {
     /// Reserves `path` for an output, or says that it is an input or another output.
     pub fn claim(&mut self, path: &Path) -> Result<()> {
         if path == Path::new("-") && std::mem::replace(&mut self.is_stdout_taken, true) {
-            return Err(Failure::usage("only one output can go to standard output (`-`)"));
+            return Err(bad_setting("only one output can go to standard output (`-`)"));
         }
         let Some(identity) = identity(path) else { return Ok(()) };
         if self.taken.contains(&identity) {
             let path = path.display();
-            return Err(Failure::usage(format!(
+            return Err(bad_setting(format!(
                 "{path} is also an input or another output; choose another name"
             )));
         }
         self.taken.push(identity);
         Ok(())
+    }
+
+    /// Reserves the outputs that the library writes.
+    pub fn claim_all(&mut self, paths: [&Option<PathBuf>; 2]) -> Result<()> {
+        paths.into_iter().flatten().try_for_each(|path| self.claim(path))
     }
 
     /// Opens a further output, if the user asked for it.
@@ -79,54 +84,42 @@ impl Outputs {
         self.json.is_some() || self.html.is_some()
     }
 
-    /// Writes the result of this command.
-    pub fn emit(self, context: &Context, body: Body) -> Result<()> {
-        self.emit_saved(&Saved::new(context.provenance(), body))
+    /// Writes `report` to the files, and as text unless one of them is standard output.
+    pub fn emit(self, report: &Report) -> Result<()> {
+        finish(self.json, || report.to_json())?;
+        finish(self.html, || report.to_html())?;
+        if self.is_stdout_taken { Ok(()) } else { print(&with_flags(&report.to_string())) }
     }
 
-    /// Writes `saved` to the files, and as text unless one of them is standard output.
-    pub fn emit_saved(self, saved: &Saved) -> Result<()> {
-        finish(self.json, || saved.to_json())?;
-        finish(self.html, || tisp_report::html::page(saved))?;
-        if self.is_stdout_taken { Ok(()) } else { print(&saved.text()) }
+    /// Writes `report`, and only then fails if it holds a failure.
+    pub fn emit_and_judge(self, report: &Report) -> Result<()> {
+        self.emit(report).and_then(|()| judge(report))
     }
+}
+
+/// The error to end with, once `report` is written.
+pub fn judge(report: &Report) -> Result<()> {
+    report.failure().map_or(Ok(()), |error| Err(error.0))
 }
 
 /// Fills `file`, if there is one, and puts it in place.
 pub fn finish(file: Option<OutputFile>, contents: impl FnOnce() -> String) -> Result<()> {
     let Some(mut file) = file else { return Ok(()) };
-    unless_closed(file.write_all(contents().as_bytes()).and_then(|()| file.commit()))
+    clear_progress();
+    unless_closed(file.write_all(with_flags(&contents()).as_bytes()).and_then(|()| file.commit()))
 }
 
 pub fn print(text: &str) -> Result<()> {
+    clear_progress();
     let mut stdout = io::stdout().lock();
     unless_closed(stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()))
         .context("cannot write to standard output")
 }
 
 /// Reads a saved result.
-pub fn load_saved(path: &Path) -> Result<Saved> {
-    let load = || Ok::<_, anyhow::Error>(Saved::from_json(&read_text(path)?)?);
+pub fn load_report(path: &Path) -> Result<Report> {
+    let load = || Report::from_json(&tisp_io::read_text(path)?).map_err(|error| error.0);
     load().with_context(|| path.display().to_string())
-}
-
-/// Reads a small text file as any editor or shell saves it: UTF-8 or, after a byte-order mark, UTF-16.
-pub fn read_text(path: &Path) -> Result<String> {
-    const MAX_BYTES: u64 = 1 << 30;
-    let source: Box<dyn io::Read> = if path == Path::new("-") {
-        Box::new(io::stdin())
-    } else {
-        Box::new(std::fs::File::open(path)?)
-    };
-    let mut bytes = Vec::new();
-    io::Read::read_to_end(&mut io::Read::take(source, MAX_BYTES + 1), &mut bytes)?;
-    anyhow::ensure!(
-        bytes.len() as u64 <= MAX_BYTES,
-        "it is larger than 1 GiB; is it the right file?"
-    );
-    let (text, _, is_malformed) = encoding_rs::UTF_8.decode(&bytes);
-    anyhow::ensure!(!is_malformed, "it is not UTF-8 or UTF-16 text; save it as UTF-8");
-    Ok(text.into_owned())
 }
 
 /// The one name of the regular file that `path` is or will be.

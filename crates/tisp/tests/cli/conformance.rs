@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use tisp_core::{Attributes, Batch, Capacity, Objective, Request, Tick};
-use tisp_select::{Conditions, Policy, Registry, Session};
+use tisp_select::{Conditions, Policy, Registry, Trial};
 use tisp_store::Backend;
 
 use crate::support::Scratch;
@@ -61,7 +61,7 @@ fn for_every_case(check: impl Fn(&Case<'_>)) {
                 let name = format!("{} on {trace} at {capacity:?}, trial {trial}", kind.name());
                 // A seed for each model, so that class picks differ among them.
                 let seed = capacity.units() + requests.segments().len() as u64;
-                let decisions = Session::new(&policy, seed, trial).decide_all(requests);
+                let decisions = Trial::new(&policy, seed, trial).decide_all(requests);
                 accepted += decisions.iter().filter(|&&accepted| accepted).count();
                 let (policy, portable) = (&policy, &portable);
                 check(&Case { name, policy, portable, requests, seed, trial, decisions });
@@ -84,8 +84,8 @@ struct Case<'a> {
 }
 
 impl Case<'_> {
-    fn session(&self) -> Session {
-        Session::new(self.policy, self.seed, self.trial)
+    fn run(&self) -> Trial {
+        Trial::new(self.policy, self.seed, self.trial)
     }
 
     fn accepted(&self) -> impl Iterator<Item = Request<'_>> {
@@ -144,7 +144,7 @@ fn decisions_do_not_depend_on_what_follows() {
         for prefix in [1, 37, 300] {
             let other_future = (prefix..case.requests.len()).rev().take(prefix - 1);
             let changed = case.requests.select((0..prefix).chain(other_future));
-            let decisions = case.session().decide_all(&changed);
+            let decisions = case.run().decide_all(&changed);
             assert_eq!(decisions[..prefix], case.decisions[..prefix], "{}", case.name);
         }
     });
@@ -154,13 +154,13 @@ fn decisions_do_not_depend_on_what_follows() {
 fn decisions_do_not_depend_on_the_batch_size_or_on_forgetting_the_past() {
     for_every_case(|case| {
         for size in [1, 7, 256] {
-            let (mut session, mut decisions) = (case.session(), Vec::new());
+            let (mut run, mut decisions) = (case.run(), Vec::new());
             for first in (0..case.requests.len()).step_by(size) {
                 let piece = case.requests.select(first..case.requests.len().min(first + size));
                 if let Some(now) = piece.request(0).arrival() {
-                    session.forget_before(now, usize::MAX);
+                    run.forget_before(now);
                 }
-                decisions.extend(session.decide_all(&piece));
+                decisions.extend(run.decide_all(&piece));
             }
             assert_eq!(decisions, case.decisions, "{} in batches of {size}", case.name);
         }
@@ -170,8 +170,7 @@ fn decisions_do_not_depend_on_the_batch_size_or_on_forgetting_the_past() {
 #[test]
 fn decisions_do_not_depend_on_simd() {
     for_every_case(|case| {
-        let decisions =
-            Session::new(case.portable, case.seed, case.trial).decide_all(case.requests);
+        let decisions = Trial::new(case.portable, case.seed, case.trial).decide_all(case.requests);
         assert_eq!(decisions, case.decisions, "{}", case.name);
     });
 }

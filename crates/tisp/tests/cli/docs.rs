@@ -64,7 +64,12 @@ fn the_published_schema_is_current() {
 }
 
 #[test]
-fn the_guide_shows_the_example_that_is_compiled() {
-    let example = read("crates/tisp/examples/own_selector.rs");
-    assert!(read("docs/own-selector.md").contains(&example[example.find("use tisp").unwrap()..]));
+fn the_guides_show_the_examples_that_are_compiled() {
+    for (page, name) in [("own-selector", "own_selector"), ("library", "analyse")] {
+        let example = read(&format!("crates/tisp/examples/{name}.rs"));
+        assert!(
+            read(&format!("docs/{page}.md"))
+                .contains(&example[example.find("use tisp").unwrap()..])
+        );
+    }
 }

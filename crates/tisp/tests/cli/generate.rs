@@ -36,7 +36,8 @@ fn an_adversarys_trace_replays_to_the_ratio_that_bounds_gives() {
     {
         let written = scratch.exits(0, &format!("gen {adversary} -s {selector} -o worst.csv"));
         let advice = String::from_utf8(written.stderr).unwrap();
-        let replayed = advice.split_once("use -s ").map_or(selector, |(_, advised)| advised);
+        let replayed =
+            advice.split_once("use --selector ").map_or(selector, |(_, advised)| advised);
         let run = scratch.json(&format!("run worst.csv -s {replayed}"));
         let bounds = scratch.json(&format!("bounds -a {adversary} -s {selector}"));
         let forced = bounds["rows"][0]["ratio"].as_f64().unwrap();

@@ -7,9 +7,12 @@ use std::{
 };
 
 use serde_json::Value;
-use tisp::{Cli, Coins, Decision, Ingest, Offer, Segment, Selector, SelectorKind};
+use tisp::{
+    Bounds, Cli, Coins, Decision, ErrorKind, Ingest, Input, Offer, Optimum, Plan, ReadOptions,
+    Report, Run, Segment, Selector, SelectorKind, Sweep, Trace,
+};
 
-use crate::support::Scratch;
+use crate::support::{Scratch, in_repository};
 
 /// Accepts without asking whether the request fits, and panics at the start that it is told to.
 #[derive(Clone)]
@@ -59,6 +62,96 @@ fn a_panic_in_an_own_selector_is_exit_code_1() {
         let outcome = run_own(&scratch, &format!("{command} -s reckless:panic=0"));
         assert_eq!(outcome, (ExitCode::FAILURE, Value::Null), "{command}");
     }
+}
+
+/// `result` without what differs from one run to the next.
+fn steady(mut result: Value) -> Value {
+    let varying =
+        ["command", "clock_overhead_ns", "requests_per_second", "latency_ns", "solve_seconds"];
+    match &mut result {
+        Value::Object(fields) => {
+            fields.retain(|key, _| !varying.contains(&key.as_str()));
+            fields.values_mut().for_each(|value| *value = steady(value.take()));
+        }
+        Value::Array(items) => items.iter_mut().for_each(|item| *item = steady(item.take())),
+        _ => {}
+    }
+    result
+}
+
+#[test]
+fn each_call_gives_the_result_that_its_command_saves() {
+    let scratch = Scratch::new();
+    let path = in_repository("datasets/bookings.csv");
+    let trace = Input::file(&path).options(ReadOptions::new().weight("Price")).read(0).unwrap();
+    let grid = scratch
+        .write("g.toml", "selectors = ['rog']\ninputs = [{ workload = 'unit:n=9' }]")
+        .path("g.toml");
+    let input = format!("{} --weight Price", path.display());
+    for (report, line) in [
+        (
+            Run::new(&trace).selector("av").capacity(2).seed(3).run(),
+            format!("run {input} -s av --capacity 2 --seed 3"),
+        ),
+        (Plan::new(&trace).target(0.8).run(), format!("plan {input} --target 80%")),
+        (Optimum::new(&trace).pinned(true).run(), format!("opt {input} --pinned")),
+        (Ok(trace.stats()), format!("stats {input}")),
+        (Bounds::new().adversary("stack:q=3").run(), "bounds -a stack:q=3".into()),
+        (Sweep::from_file(&grid).unwrap().run(), format!("sweep {}", grid.display())),
+    ] {
+        let json = Report::from_json(&report.unwrap().to_json()).unwrap().to_json();
+        assert_eq!(
+            steady(serde_json::from_str(&json).unwrap()),
+            steady(scratch.json(&line)),
+            "{line}"
+        );
+    }
+}
+
+#[test]
+fn errors_have_a_kind_a_line_and_a_setting() {
+    let scratch = Scratch::new();
+    let error =
+        Trace::read(scratch.write("t.csv", "start,end\n0,5\n9,3\n").path("t.csv")).unwrap_err();
+    assert_eq!((error.kind(), error.line()), (ErrorKind::Input, Some(3)));
+    assert_eq!(error.settings(), ["skip_invalid"]);
+    assert!(!error.to_string().contains("--"), "{error}");
+
+    let run =
+        || Run::new(Input::file(scratch.write("t.csv", "0,5").path("t.csv"))).register(reckless());
+    for (run, kind) in [
+        (run().selector("gredy"), ErrorKind::Setting),
+        (run().capacity("many"), ErrorKind::Setting),
+        (run().selector("reckless:panic=0"), ErrorKind::Selector),
+        (
+            run().decisions(scratch.path("absent/d.csv")),
+            ErrorKind::Io(std::io::ErrorKind::NotFound),
+        ),
+    ] {
+        assert_eq!(run.run().unwrap_err().kind(), kind);
+    }
+}
+
+#[test]
+fn every_call_shows_progress_and_can_be_cancelled() {
+    let viewings = || Input::workload("vod:n=3000");
+    macro_rules! assert_cancelled_by_progress {
+        ($($call:expr),+) => {$(
+            let has_begun = Arc::new(std::sync::OnceLock::new());
+            let heard = has_begun.clone();
+            let call = $call.on_progress(move |_| _ = heard.set(()));
+            let error = call.cancel_if(move || has_begun.get().is_some()).run().unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::Cancelled, "{}", stringify!($call));
+        )+};
+    }
+    let sweep = Sweep::from_toml("selectors = ['greedy']\ninputs = [{ workload = 'unit:n=9' }]");
+    assert_cancelled_by_progress!(
+        Run::new(viewings()),
+        Plan::new(viewings()),
+        Optimum::new(viewings()),
+        Bounds::new(),
+        sweep
+    );
 }
 
 #[test]

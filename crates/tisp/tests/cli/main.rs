@@ -1,5 +1,6 @@
 //! The program and the library, tested as users run them.
 
+mod admission;
 mod bench;
 mod bounds;
 mod capacity;
@@ -11,6 +12,7 @@ mod formats;
 mod generate;
 mod html;
 mod library;
+mod numbers;
 mod opt;
 mod plan;
 mod released;

@@ -102,7 +102,7 @@ fn a_program_that_uses_every_released_item_works() {
     let ingest = builder.on_decision(|_: Request<'_>, _: bool| ()).start().unwrap();
     let mut producer = ingest.producer();
     producer.submit(&[DAY]).unwrap();
-    producer.submit(&vec![DAY; 2]).unwrap();
+    producer.submit(&Vec::from([DAY; 2])).unwrap();
     producer.submit(&[DAY]).and_then(|()| producer.flush()).unwrap();
     drop(producer);
     let IngestSummary { requests, accepted, requests_per_second, .. } = ingest.finish().unwrap();

@@ -54,5 +54,7 @@ fn a_workload_is_reshaped_but_not_read() {
     let scratch = Scratch::new();
     let result = scratch.json("stats --workload scatter:n=100 --grow 2");
     assert!(result["trace"]["requests"] == 200 && result["trace"]["growth"].is_string());
-    assert!(scratch.fails(2, "stats --workload scatter:n=100 --start x").contains("--grow"));
+    assert!(
+        scratch.fails(2, "stats --workload scatter:n=100 --start x").contains("only to a file")
+    );
 }

@@ -48,7 +48,7 @@ impl Reader {
         let magic: [u8; MAGIC.len()] = read_array(&mut bytes)?;
         if magic != *MAGIC {
             return Err(Fault::file(
-                "this is not a .tisp file; pass --format to read it as another",
+                "this is not a .tisp file; pass ‹format› to read it as another",
             ));
         }
         let version = u32::from_le_bytes(read_array(&mut bytes)?);
@@ -62,7 +62,7 @@ impl Reader {
         let header = Header::parse(frames.next()?).ok_or_else(damaged)?;
         if sink.options.time_unit.is_some() && header.units.time.kind == TimeKind::Plain {
             return Err(Fault::usage(
-                "a .tisp file keeps its time unit; pass --time-unit to `tisp convert` instead",
+                "a .tisp file keeps its time unit; pass ‹time_unit› to `tisp convert` instead",
             ));
         }
         sink.reading.time_unit = match header.units.time.kind {
@@ -100,6 +100,7 @@ impl Reader {
             ids: Ids::default(),
             resource_names: Arc::clone(&self.header.resource_names),
             units: self.header.units,
+            spare_places: [0; 3],
         }
     }
 

@@ -77,7 +77,7 @@ impl Split<'_> {
         self.layout(names, &options).map_err(|_| {
             Fault::file(format!(
                 "this row has {width} fields and no header above it; add one such as \
-                 id,start,end, or give columns by number, as in --id 1 --start 2 --end 3"
+                 id,start,end, or give columns by number, as in ‹id = 1› ‹start = 2› ‹end = 3›"
             ))
         })
     }
@@ -214,7 +214,7 @@ impl HeaderSearch {
         self.failure.take().or(widest.map(|suspect| suspect.fault)).unwrap_or_else(|| {
             Fault::file(
                 "found no header such as id,start,end and no rows of numbers; if this is not a \
-                 table, pass --format",
+                 table, pass ‹format›",
             )
         })
     }

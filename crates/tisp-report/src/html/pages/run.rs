@@ -8,7 +8,7 @@ use crate::{
     html::{
         Page,
         draw::{Mark, Row, Scale, key, number, rows},
-        parts::{facts, section, table, tiles},
+        parts::{facts, notes, section, table, tiles},
     },
     run::{RunReport, SelectorResult},
     text::{counted, duration, grouped, rate, significant},
@@ -40,6 +40,7 @@ pub fn page(report: &RunReport) -> Page {
                 "From each request's intended arrival.", responses))
             (picture::sections(report))
             (section("The figures", if is_sampled { INTERVAL_NOTE } else { "" }, figures(report)))
+            (notes(report.hindsight_note()))
         }
     };
     Page {

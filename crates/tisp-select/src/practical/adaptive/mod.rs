@@ -2,42 +2,42 @@
 //!
 //! It accepts whatever fits until some rules are clearly ahead of that, and then follows them.
 
-mod gauge;
-mod rota;
+mod duty_cycle;
+mod means;
 mod rules;
+mod scores;
 mod shadows;
-mod standings;
 
 use tisp_core::{Objective, Request};
 
 use self::{
-    gauge::{Gauge, Reading},
-    rota::{Rota, Turn},
+    duty_cycle::{DutyCycle, PeriodEnd},
+    means::{Reading, RunningMeans},
+    scores::{Ensemble, Scores},
     shadows::Shadows,
-    standings::{Council, Standings},
 };
 use crate::{Coins, Decision, Offer, Selector, SelectorKind};
 
-/// What a shift leaves of the standings. With bookings, a refusal pays off many requests later.
-const KEPT_AFTER_SHIFT: f32 = 0.875;
+/// What a period leaves of the scores. With bookings, a refusal pays off many requests later.
+const KEPT_AFTER_PERIOD: f32 = 0.875;
 /// What a change in the traffic leaves of them.
 const KEPT_AFTER_ALARM: f32 = 0.125;
-/// A council sits for one request more after each this many, as the standings settle.
-const REQUESTS_PER_EXTENSION: u32 = 256;
-const LONGEST_TERM_REQUESTS: u32 = 64;
+/// The best rules are chosen less often as their scores settle: the gap grows after this many.
+const REQUESTS_PER_LONGER_GAP: u32 = 256;
+const LONGEST_GAP_REQUESTS: u32 = 64;
 
 pub fn kind() -> SelectorKind {
     let summary = "Learns from the requests so far which to turn away, and at what load";
     SelectorKind::new("adaptive", summary, |setup| {
         Ok(Adaptive {
             objective: setup.objective(),
-            gauge: Gauge::new(setup.capacity()),
-            rota: Rota::new(setup.capacity()),
+            means: RunningMeans::new(setup.capacity()),
+            duty_cycle: DutyCycle::new(setup.capacity()),
             shadows: Shadows::new(setup.capacity()),
-            standings: Standings::default(),
-            council: None,
-            studied: 0,
-            term_left: 0,
+            scores: Scores::default(),
+            ensemble: None,
+            simulated: 0,
+            requests_until_choice: 0,
         })
     })
 }
@@ -45,14 +45,14 @@ pub fn kind() -> SelectorKind {
 #[derive(Clone)]
 struct Adaptive {
     objective: Objective,
-    gauge: Gauge,
-    rota: Rota,
+    means: RunningMeans,
+    duty_cycle: DutyCycle,
     shadows: Shadows,
-    standings: Standings,
+    scores: Scores,
     /// `None` while accepting whatever fits does as well as anything.
-    council: Option<Council>,
-    studied: u32,
-    term_left: u32,
+    ensemble: Option<Ensemble>,
+    simulated: u32,
+    requests_until_choice: u32,
 }
 
 impl Selector for Adaptive {
@@ -60,18 +60,19 @@ impl Selector for Adaptive {
     fn decide(&mut self, offer: &mut Offer<'_>, _: &mut Coins) -> Decision {
         let request = offer.request();
         let mut spare = 0.0;
-        if self.council.is_some() || self.rota.is_working() {
+        if self.ensemble.is_some() || self.duty_cycle.is_working() {
             let value = self.objective.value(&request) as f32;
-            let reading = self.gauge.read(&request, value);
-            spare = self.council.map_or(0.0, |council| council.spare(&reading));
-            if self.rota.is_working() {
-                self.study(&request, &reading, value);
+            let reading = self.means.read(&request, value);
+            spare = self.ensemble.map_or(0.0, |ensemble| ensemble.spare(&reading));
+            if self.duty_cycle.is_working() {
+                self.simulate(&request, &reading, value);
             }
         }
         let fits = offer.fits();
-        if let Some(turn) = self.rota.count(request.segments().len(), fits, self.council.is_some())
+        if let Some(turn) =
+            self.duty_cycle.count(request.segments().len(), fits, self.ensemble.is_some())
         {
-            self.take_turn(turn);
+            self.end_period(turn);
         }
         Decision::accept_if(fits && (spare == 0.0 || offer.fits_leaving(spare.ceil() as u64)))
     }
@@ -79,20 +80,25 @@ impl Selector for Adaptive {
 
 impl Adaptive {
     #[inline(never)]
-    fn study(&mut self, request: &Request<'_>, reading: &Reading, value: f32) {
+    fn simulate(&mut self, request: &Request<'_>, reading: &Reading, value: f32) {
         let Some(taken) = self.shadows.offer(request, reading) else { return };
-        self.standings.record(&taken, value);
-        self.studied = self.studied.saturating_add(1);
-        self.term_left = self.term_left.checked_sub(1).unwrap_or_else(|| {
-            self.council = self.standings.council();
-            (self.studied / REQUESTS_PER_EXTENSION).min(LONGEST_TERM_REQUESTS)
-        });
+        self.scores.record(&taken, value);
+        self.simulated = self.simulated.saturating_add(1);
+        self.requests_until_choice =
+            self.requests_until_choice.checked_sub(1).unwrap_or_else(|| {
+                self.ensemble = self.scores.ensemble();
+                (self.simulated / REQUESTS_PER_LONGER_GAP).min(LONGEST_GAP_REQUESTS)
+            });
     }
 
     #[cold]
-    fn take_turn(&mut self, turn: Turn) {
-        self.standings.fade(if turn == Turn::Alarm { KEPT_AFTER_ALARM } else { KEPT_AFTER_SHIFT });
-        if turn == Turn::Rest {
+    fn end_period(&mut self, turn: PeriodEnd) {
+        self.scores.fade(if turn == PeriodEnd::TrafficChanged {
+            KEPT_AFTER_ALARM
+        } else {
+            KEPT_AFTER_PERIOD
+        });
+        if turn == PeriodEnd::Rest {
             self.shadows.clear();
         }
     }

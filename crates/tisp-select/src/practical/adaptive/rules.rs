@@ -2,7 +2,7 @@
 
 use tisp_store::load_profile::LANES;
 
-use super::gauge::{
+use super::means::{
     Reading,
     Signal::{self, Cost, Displacement, Smallness},
 };

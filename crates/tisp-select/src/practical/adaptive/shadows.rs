@@ -5,7 +5,7 @@ use std::array;
 use tisp_core::{Request, Tick};
 use tisp_store::load_profile::{LANES, LaneProfile};
 
-use super::{gauge::Reading, rules::RULES};
+use super::{means::Reading, rules::RULES};
 
 /// The requests between two attempts to free memory.
 const WINDOW_REQUESTS: u32 = 1024;

@@ -2,18 +2,23 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use tisp_io::OutputFile;
 use tisp_report::{
     Body,
-    bench::{BenchReport, Benchmark, Measure, bencher_metrics, github_benchmark},
-    compare::{CompareReport, Entrant, Rules, Side, Timings, Verdict},
+    bench::{Benchmark, Measure, bencher_metrics, github_benchmark},
+    compare::{BuildResults, Rules, Verdict},
 };
 
-use crate::cli::{
-    Context,
-    failure::{Failure, warn},
-    output::{OutputArgs, Outputs, finish, load_saved},
+use crate::{
+    Report,
+    cli::{
+        Context,
+        output::{OutputArgs, Outputs, finish, load_report},
+        terminal::warn,
+    },
+    error::bad_setting,
+    gate,
 };
 
 const EXAMPLES: &str = "\
@@ -90,18 +95,8 @@ pub struct Publisher {
 impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
         let publisher = self.publish.open([self.old.as_path(), self.new.as_path()])?;
-        let [old, new] = [load_entrant(&self.old)?, load_entrant(&self.new)?];
-        let measure = if self.behaviour_only { Measure::Nothing } else { new.report.measure };
-        if !self.behaviour_only && old.report.measure != measure {
-            return Err(unlike(&old, measure));
-        }
-        if measure == Measure::Nothing
-            && (publisher.bmf.is_some() || publisher.github_benchmark.is_some())
-        {
-            return Err(Failure::usage("these results hold no speeds to write"));
-        }
-        let report = CompareReport::of([old, new], self.gate.rules(), measure, Timings::Separate);
-        publisher.verdict(context, report)
+        let results = [load_results(&self.old)?, load_results(&self.new)?];
+        publisher.publish(&gate::compare(results, self.gate.rules(), self.behaviour_only, context)?)
     }
 }
 
@@ -126,59 +121,35 @@ impl PublishArgs {
 }
 
 impl Publisher {
-    pub fn results(self, context: &Context, report: BenchReport) -> Result<()> {
-        let benchmarks: Vec<_> = report.benchmarks.iter().collect();
-        let outputs = self.export(report.markdown(), &benchmarks, report.measure)?;
-        outputs.emit(context, Body::Bench(report))
-    }
-
     /// Writes every output, and only then fails if the gate has.
-    pub fn verdict(self, context: &Context, report: CompareReport) -> Result<()> {
-        let benchmarks: Vec<_> = report.benchmarks.iter().flat_map(|pair| &pair.new).collect();
-        let outputs = self.export(report.markdown(), &benchmarks, report.measure)?;
-        let (verdict, findings) = (report.verdict, report.findings());
-        outputs.emit(context, Body::Compare(report))?;
-        match verdict {
-            Verdict::Passed => {}
-            Verdict::Inconclusive => warn("the gate is inconclusive; --strict would fail it"),
-            Verdict::Failed => return Err(Failure::gate(findings)),
+    pub fn publish(self, report: &Report) -> Result<()> {
+        let (markdown, benchmarks, measure): (_, Vec<&Benchmark>, _) = match &report.saved.body {
+            Body::Bench(own) => (own.markdown(), own.benchmarks.iter().collect(), own.measure),
+            Body::Compare(own) => (
+                own.markdown(),
+                own.benchmarks.iter().flat_map(|pair| &pair.new).collect(),
+                own.measure,
+            ),
+            _ => unreachable!("the gate gives no other result"),
+        };
+        if measure == Measure::Nothing && (self.bmf.is_some() || self.github_benchmark.is_some()) {
+            return Err(bad_setting("these results hold no speeds to write"));
+        }
+        finish(self.markdown, || markdown)?;
+        finish(self.bmf, || bencher_metrics(&benchmarks))?;
+        finish(self.github_benchmark, || github_benchmark(&benchmarks, measure))?;
+        self.outputs.emit_and_judge(report)?;
+        if matches!(&report.saved.body, Body::Compare(own) if own.verdict == Verdict::Inconclusive)
+        {
+            warn("the gate is inconclusive; --strict would fail it");
         }
         Ok(())
-    }
-
-    fn export(
-        self,
-        markdown: String,
-        benchmarks: &[&Benchmark],
-        measure: Measure,
-    ) -> Result<Outputs> {
-        finish(self.markdown, || markdown)?;
-        finish(self.bmf, || bencher_metrics(benchmarks))?;
-        finish(self.github_benchmark, || github_benchmark(benchmarks, measure))?;
-        Ok(self.outputs)
     }
 }
 
 /// Reads a saved result of `tisp bench`.
-pub fn load_entrant(path: &Path) -> Result<Entrant> {
-    let (saved, name) = (load_saved(path)?, path.display().to_string());
-    let Body::Bench(report) = saved.body else {
-        bail!("{name} holds no suite of benchmarks; save one with `tisp bench --json FILE`");
-    };
-    Ok(Entrant { side: Side { name, provenance: saved.provenance }, report })
-}
-
-/// The error for a baseline whose speed was not measured by `measure`.
-pub fn unlike(old: &Entrant, measure: Measure) -> anyhow::Error {
-    let [has, wanted] = [old.report.measure, measure].map(|measure| match measure {
-        Measure::Time => "times",
-        Measure::Instructions => "instruction counts",
-        Measure::Nothing => "no speeds",
-    });
-    Failure::usage(format!(
-        "{} has {has}, and the new side {wanted}; measure both alike, or pass --behaviour-only",
-        old.side.name
-    ))
+pub fn load_results(path: &Path) -> Result<BuildResults> {
+    gate::results_in(path.display().to_string(), load_report(path)?)
 }
 
 /// The sign is required, since `0.05` and `5` could each be taken for the other.

@@ -18,7 +18,7 @@ pub struct Args {
 impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
         // A program that adds selectors has a name of its own.
-        let program = context.provenance().command.into_iter().next().unwrap_or_default();
+        let program = context.command.first().cloned().unwrap_or_default();
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut Arguments::command(), program, &mut script);
         print(&String::from_utf8_lossy(&script))

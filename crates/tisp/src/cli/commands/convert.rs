@@ -6,9 +6,11 @@ use std::{
 };
 
 use anyhow::Result;
-use tisp_io::TraceWriter;
 
-use crate::cli::{Context, failure::Failure, input::InputArgs, output::Outputs};
+use crate::{
+    cli::{Context, input::InputArgs, output::Outputs, terminal},
+    trace::writer,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,15 +31,13 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
-        Outputs::sparing(self.input.path.as_deref()).claim(&self.output)?;
-        let writer = TraceWriter::create(&self.output).map_err(|error| match error.kind() {
-            io::ErrorKind::InvalidInput => Failure::usage(error),
-            _ => error.into(),
-        })?;
-        let input = self.input.load(context.seed)?;
-        writer.write(&input.trace)?;
+        Outputs::sparing(self.input.paths()).claim(&self.output)?;
+        let writer = writer(&self.output)?;
+        let input = self.input.input()?.load(context.seed, &context.monitor)?;
+        terminal::clear_progress();
+        writer.write(&input.data)?;
         // Standard output may hold the trace. The work is done even if this cannot be shown.
-        let _ = io::stderr().write_all(input.summary().text().as_bytes());
+        let _ = io::stderr().write_all(terminal::with_flags(&input.summary().text()).as_bytes());
         Ok(())
     }
 }

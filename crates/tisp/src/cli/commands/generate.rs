@@ -1,17 +1,16 @@
 //! `tisp gen`.
 
-use std::{io::ErrorKind, path::PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
-use tisp_core::{Batch, Spec, Trace};
-use tisp_engine::guarded;
-use tisp_io::TraceWriter;
-use tisp_select::{Conditions, Policy};
-use tisp_workload::{ADVERSARIES, Attack, WORKLOADS};
+use tisp_core::Spec;
+use tisp_workload::{ADVERSARIES, WORKLOADS};
 
-use crate::cli::{
-    Context,
-    failure::{Failure, warn},
+use crate::{
+    Bounds, Input,
+    cli::{Context, Optional},
+    error::bad_setting,
+    trace::writer,
 };
 
 const EXAMPLES: &str = "\
@@ -34,7 +33,7 @@ pub struct Args {
     ///
     /// two-length names both a workload and an adversary. With this flag it is the adversary.
     #[arg(short, long, value_name = "NAME[:KEY=VALUE,...]")]
-    selector: Option<Spec>,
+    selector: Option<String>,
 }
 
 impl Args {
@@ -45,46 +44,22 @@ impl Args {
         let is_workload = workloads.clone().any(|known| known == name);
         let is_adversary = adversaries.clone().any(|known| known == name);
 
-        let writer = TraceWriter::create(&self.output).map_err(|error| match error.kind() {
-            ErrorKind::InvalidInput => Failure::usage(error),
-            _ => error.into(),
-        })?;
+        let writer = writer(&self.output)?;
         let trace = if is_workload && self.selector.is_none() {
-            tisp_workload::generate(&self.spec, context.seed)?
+            Input::workload(&self.spec.to_string()).read(context.seed)?
         } else if is_adversary {
-            self.attack(context)?
+            Bounds::new()
+                .context(context)
+                .with(self.selector, Bounds::selector)
+                .trace(&self.spec.to_string())?
         } else if is_workload {
             let why = format!("{name} is a workload, the same for every selector; leave out -s");
-            return Err(Failure::usage(why));
+            return Err(bad_setting(why));
         } else {
             let others = adversaries.filter(|&other| workloads.clone().all(|known| known != other));
             let known = workloads.clone().chain(others);
             return Err(self.spec.unknown("workload or adversary", known).into());
         };
-        Ok(writer.write(&trace)?)
+        Ok(writer.write(&trace.data)?)
     }
-
-    fn attack(&self, context: &Context) -> Result<Trace> {
-        let attack = Attack::new(&self.spec)?;
-        let selector = self.selector.clone().unwrap_or("greedy".parse()?);
-        let policy = context.registry.build(&selector, &attack.conditions())?;
-        let requests = guarded(&policy, || attack.trace(&policy, context.seed))?;
-        warn_if_defaults_differ(context, &selector, &policy, &requests);
-        Ok(requests.into())
-    }
-}
-
-/// A selector's defaults come from the lengths that the adversary might have used, but on replay
-/// from those that it did use.
-fn warn_if_defaults_differ(context: &Context, selector: &Spec, policy: &Policy, requests: &Batch) {
-    let on_replay = context.registry.build(selector, &Conditions::of(requests));
-    if on_replay.is_ok_and(|on_replay| on_replay.settings() == policy.settings()) {
-        return;
-    }
-    let settings = policy.settings().iter().map(|(key, value)| format!("{key}={value}"));
-    let settings = settings.collect::<Vec<_>>().join(",");
-    warn(format_args!(
-        "on this trace {name} has other defaults; to replay the attack, use -s {name}:{settings}",
-        name = selector.name()
-    ));
 }

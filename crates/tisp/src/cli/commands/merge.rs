@@ -2,11 +2,16 @@
 
 use std::path::PathBuf;
 
+use crate::{
+    Sweep,
+    cli::{
+        Context,
+        output::{judge, load_report},
+        sweep_outputs::DestinationArgs,
+        terminal::warn,
+    },
+};
 use anyhow::Result;
-use tisp_report::{Provenance, sweep::merge};
-
-use super::sweep::{DestinationArgs, all_cells_worked};
-use crate::cli::{Context, failure::warn, output::load_saved};
 
 /// Join the shards of a sweep into the result that one run gives
 ///
@@ -24,16 +29,18 @@ pub struct Args {
 impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
         let destination = self.destination.check(self.parts.iter().map(PathBuf::as_path), None)?;
-        let load = |path: &PathBuf| Ok((path.display().to_string(), load_saved(path)?));
+        let load = |path: &PathBuf| Ok((path.display().to_string(), load_report(path)?));
         let parts: Vec<_> = self.parts.iter().map(load).collect::<Result<_>>()?;
-        if parts.windows(2).any(|pair| pair[0].1.provenance.cpu != pair[1].1.provenance.cpu) {
+        if parts
+            .windows(2)
+            .any(|pair| pair[0].1.saved.provenance.cpu != pair[1].1.saved.provenance.cpu)
+        {
             warn("the parts ran on different processors, so their timings are a mixture");
         }
         // The machine that measured says more than the one that merges.
-        let (measured, report) = merge(parts)?;
-        let verdict = all_cells_worked(&report);
-        destination
-            .write(Provenance { command: context.provenance().command, ..measured }, report)?;
-        verdict
+        let mut report = Sweep::merge(parts)?;
+        report.saved.provenance.command.clone_from(&context.command);
+        destination.write(&report)?;
+        judge(&report)
     }
 }

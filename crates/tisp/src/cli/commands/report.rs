@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use crate::cli::{
     Context,
-    output::{OutputArgs, load_saved},
+    output::{OutputArgs, load_report},
 };
 
 /// Show a saved result again, as text or as a page
@@ -22,6 +22,6 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, _: &Context) -> Result<()> {
-        self.output.open([self.result.as_path()])?.emit_saved(&load_saved(&self.result)?)
+        self.output.open([self.result.as_path()])?.emit(&load_report(&self.result)?)
     }
 }

@@ -1,0 +1,93 @@
+//! One trial on one resource: a run for each outcome.
+
+use std::cmp::Reverse;
+
+use tisp_select::Coins;
+
+use super::{Estimator, mean::Mean, sample::Sample};
+use crate::{ResourceRequests, Tally, by_resource::CHUNK_REQUESTS};
+
+/// What some runs on one resource add up to.
+#[derive(Default)]
+pub(super) struct Runs {
+    pub sample: Sample,
+    /// For each request, the probability of the runs that accepted it.
+    pub chances: Vec<f64>,
+    pub best_schedule: Vec<bool>,
+    /// Its value, and then the earlier trial, so that timing cannot change which is kept.
+    best_rank: Option<(u128, Reverse<u64>)>,
+    /// Whether a run was cut short, having lost too much.
+    pub is_lost: bool,
+}
+
+impl Runs {
+    /// `None` if `coins` walks more than `most_outcomes`.
+    pub fn of(
+        estimator: &Estimator<'_>,
+        own: &ResourceRequests<'_>,
+        trial: u64,
+        coins: &Coins,
+        most_outcomes: u64,
+        allowed_loss: u128,
+    ) -> Option<Self> {
+        let mut accepted = vec![false; own.requests.len()];
+        let chances = vec![0.0; if estimator.keeps_chances { accepted.len() } else { 0 }];
+        let mut runs = Self { chances, ..Self::default() };
+        let is_complete = coins.for_each_outcome(|coins| {
+            let tally = run(estimator, own, &mut accepted, coins, allowed_loss);
+            runs.is_lost |= tally.is_none();
+            let (tally, probability) = (tally.unwrap_or_default(), Mean::probability(coins));
+            runs.sample = runs.sample.plus(Sample::of(tally, probability, coins));
+            let probability = probability.get();
+            for (chance, &fate) in runs.chances.iter_mut().zip(&accepted) {
+                *chance += f64::from(fate) * probability;
+            }
+            let rank = Some((tally.value, Reverse(trial)));
+            if estimator.keeps_best && rank > runs.best_rank {
+                runs.best_rank = rank;
+                runs.best_schedule.clone_from(&accepted);
+            }
+            runs.sample.runs + (coins.fractions().count() as u64) < most_outcomes
+        });
+        is_complete.then_some(runs)
+    }
+
+    /// Counts in another trial's chances and best schedule.
+    pub fn add(&mut self, other: Self) {
+        self.chances.iter_mut().zip(other.chances).for_each(|(sum, chance)| *sum += chance);
+        if other.best_rank > self.best_rank {
+            (self.best_rank, self.best_schedule) = (other.best_rank, other.best_schedule);
+        }
+    }
+}
+
+/// Fills `accepted`. `None` once more than `allowed_loss` is lost before the first draw.
+fn run(
+    estimator: &Estimator<'_>,
+    own: &ResourceRequests<'_>,
+    accepted: &mut [bool],
+    coins: &mut Coins,
+    allowed_loss: u128,
+) -> Option<Tally> {
+    let objective = estimator.policy.conditions().objective;
+    let (mut decider, mut total, mut offered_value) =
+        (estimator.policy.start(), Tally::default(), 0);
+    for (index, fates) in accepted.chunks_mut(CHUNK_REQUESTS).enumerate() {
+        let first = index * CHUNK_REQUESTS;
+        if index > 0 {
+            if estimator.monitor.is_cancelled() {
+                break;
+            }
+            decider.forget_before(own.horizons[index]);
+        }
+        decider.decide(&own.requests, first, fates, coins);
+        total = total.plus(Tally::of(&own.requests, first, fates, objective));
+        // What is lost by chance may be won in another outcome.
+        if allowed_loss < u128::MAX && !coins.has_sampled() && coins.fractions().next().is_none() {
+            offered_value +=
+                Tally::of_all(&own.requests, first..first + fates.len(), objective).value;
+            (offered_value - total.value <= allowed_loss).then_some(())?;
+        }
+    }
+    Some(total)
+}

@@ -1,0 +1,88 @@
+//! One trial of one selector over all resources.
+
+use tisp_core::{Batch, Tick};
+
+use crate::{Coins, Decider, Draws, Policy};
+
+/// Forgetting on one resource costs as much as about ten decisions.
+const REQUESTS_PER_FORGETTING: usize = 256;
+
+/// One trial. Each resource has its own selector and coins, so none depends on the others.
+pub struct Trial {
+    policy: Policy,
+    draws: Draws,
+    /// By resource number, made when first asked for.
+    deciders: Vec<Option<(Box<dyn Decider>, Coins)>>,
+    /// Where [`forget_before`](Self::forget_before) goes on.
+    next_to_forget: usize,
+    requests_since_forgetting: usize,
+}
+
+impl Trial {
+    /// Trial number `trial` under `seed`.
+    pub fn new(policy: &Policy, seed: u64, trial: u64) -> Self {
+        Self {
+            policy: policy.clone(),
+            draws: Draws::new(seed, trial),
+            deciders: Vec::new(),
+            next_to_forget: 0,
+            requests_since_forgetting: 0,
+        }
+    }
+
+    /// Decides all of `batch`, and says for each request whether it was accepted.
+    pub fn decide_all(&mut self, batch: &Batch) -> Vec<bool> {
+        let mut accepted = vec![false; batch.len()];
+        self.decide(batch, 0, &mut accepted);
+        accepted
+    }
+
+    /// Decides the requests of `batch` from `first` on, one for each place in `accepted`.
+    #[inline]
+    pub fn decide(&mut self, batch: &Batch, mut first: usize, mut accepted: &mut [bool]) {
+        self.requests_since_forgetting += accepted.len();
+        while !accepted.is_empty() {
+            let resource = batch.request(first).resource();
+            let differs = |offset: &usize| batch.request(first + offset).resource() != resource;
+            let other = batch.has_resources().then(|| (1..accepted.len()).find(differs)).flatten();
+            let (run, rest) = accepted.split_at_mut(other.unwrap_or(accepted.len()));
+            let (decider, coins) = self.decider(resource);
+            decider.decide(batch, first, run, coins);
+            (first, accepted) = (first + run.len(), rest);
+        }
+    }
+
+    /// Frees what lies before `time`. The resources take turns, at a pace that follows the requests
+    /// decided, so this may be called after each.
+    #[inline]
+    pub fn forget_before(&mut self, time: Tick) {
+        let turns = self.requests_since_forgetting / REQUESTS_PER_FORGETTING;
+        self.requests_since_forgetting %= REQUESTS_PER_FORGETTING;
+        for _ in 0..turns.min(self.deciders.len()) {
+            self.next_to_forget = (self.next_to_forget + 1) % self.deciders.len();
+            if let Some((decider, _)) = &mut self.deciders[self.next_to_forget] {
+                decider.forget_before(time);
+            }
+        }
+    }
+
+    /// Whether the selector has drawn on chance, so that another trial might go differently.
+    pub fn has_sampled(&self) -> bool {
+        self.deciders.iter().flatten().any(|(_, coins)| coins.has_sampled())
+    }
+
+    /// Whether one of those draws was a pick.
+    pub fn has_sampled_a_pick(&self) -> bool {
+        self.deciders.iter().flatten().any(|(_, coins)| coins.has_sampled_a_pick())
+    }
+
+    #[inline]
+    fn decider(&mut self, resource: u32) -> &mut (Box<dyn Decider>, Coins) {
+        if self.deciders.len() <= resource as usize {
+            self.deciders.resize_with(resource as usize + 1, || None);
+        }
+        self.deciders[resource as usize].get_or_insert_with(|| {
+            (self.policy.start(), Draws { resource, ..self.draws }.sampled())
+        })
+    }
+}

@@ -1,0 +1,99 @@
+//! `tisp run`.
+
+use std::{path::PathBuf, time::Duration};
+
+use anyhow::Result;
+
+use crate::{
+    Run,
+    cli::{
+        Context, Optional,
+        input::InputArgs,
+        interrupt,
+        model::{EffortArgs, ModelArgs, SelectorArgs},
+        output::OutputArgs,
+        quantity,
+    },
+    run::experiment::MAX_TRIALS,
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  tisp run
+  tisp run viewings.csv -s greedy -s adaptive --capacity 40 --html run.html
+  tisp run --workload timeline:n=1e8 --stream -s greedy --rate 5M";
+
+/// Drive a trace through selectors: accepted, ratio to the optimum, throughput, latency
+///
+/// With no input it runs a built-in Video-on-Demand evening, and with no --selector, all of them.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    selectors: SelectorArgs,
+    /// Trials of each randomised selector [default: enough for a useful interval; 1 on a stream]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MAX_TRIALS))]
+    trials: Option<u64>,
+    #[command(flatten)]
+    model: ModelArgs,
+    #[command(flatten)]
+    effort: EffortArgs,
+    /// Skip the optimum, and with it the ratios
+    #[arg(long, conflicts_with = "opt_time")]
+    no_opt: bool,
+    #[command(flatten)]
+    pace: PaceArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+    /// Write each request's fate in the first trial as CSV: why it was declined, and who blocked it
+    #[arg(long, value_name = "FILE")]
+    decisions: Option<PathBuf>,
+    /// Write each selector's latencies into this folder as HdrHistogram .hgrm files
+    #[arg(long, value_name = "FOLDER")]
+    hgrm: Option<PathBuf>,
+    /// Write the latencies of each second as an HdrHistogram interval log
+    #[arg(long, value_name = "FILE")]
+    hlog: Option<PathBuf>,
+    #[command(flatten, next_help_heading = None)]
+    input: InputArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Streams and rates")]
+struct PaceArgs {
+    /// Decide while reading, and forget the past; there is no optimum. Ctrl-C gives the results so far
+    #[arg(long, conflicts_with_all = ["opt_time", "hold_p99"])]
+    stream: bool,
+    /// Offer this many requests a second, such as 5M, and time each from its intended arrival
+    #[arg(long, value_name = "RATE", value_parser = quantity::rate)]
+    rate: Option<f64>,
+    /// Find the highest rate whose 99th-percentile response is within this time, such as 100us
+    #[arg(long, value_name = "TIME", value_parser = quantity::duration)]
+    hold_p99: Option<Duration>,
+}
+
+impl Args {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let mut outputs = self.output.open(self.input.paths())?;
+        outputs.claim_all([&self.decisions, &self.hlog])?;
+        let ModelArgs { capacity, rules } = self.model;
+        let run = Run::new(self.input.or_demo().input()?)
+            .context(context)
+            .with(self.selectors.specs, Run::selector)
+            .capacity(capacity)
+            .pinned(rules.pinned)
+            .objective(rules.objective)
+            .with(self.trials, Run::trials)
+            .with(self.effort.opt_time, Run::opt_time)
+            .no_opt(self.no_opt)
+            .picture(outputs.is_saved())
+            .stream(self.pace.stream)
+            .with(self.pace.stream.then(interrupt::watch), Run::cancel_if)
+            .with(self.pace.rate, Run::rate)
+            .with(self.pace.hold_p99, Run::hold_p99)
+            .with(self.decisions, Run::decisions)
+            .with(self.hgrm, Run::hgrm)
+            .with(self.hlog, Run::hlog);
+        outputs.emit_and_judge(&run.run()?)
+    }
+}

@@ -1,0 +1,87 @@
+//! Standard error: progress, warnings, and errors with their exit codes.
+
+use std::{
+    fmt::Display,
+    io::{self, Write},
+    process::ExitCode,
+    sync::{Arc, Mutex, MutexGuard},
+    time::Duration,
+};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use tisp_core::{Monitor, Progress, spell_settings};
+use tisp_report::text::printable;
+
+use crate::{Error, ErrorKind, error::unless_closed};
+
+pub const INTERRUPTED_CODE: u8 = 130;
+/// Rare enough not to disturb a measurement.
+const REDRAW: Duration = Duration::from_millis(200);
+
+/// `text` with each setting that it names written as its flag.
+pub fn with_flags(text: &str) -> String {
+    spell_settings(text, |name, value| {
+        let value = value.map(|value| format!(" {value}")).unwrap_or_default();
+        format!("--{}{value}", name.replace('_', "-"))
+    })
+}
+
+/// Shows warnings and, on a terminal, progress.
+pub fn monitor() -> Monitor {
+    let on_progress = io::IsTerminal::is_terminal(&io::stderr()).then(|| Arc::new(show) as _);
+    Monitor { on_progress, on_warning: Some(Arc::new(|text| warn(text))), cancel_if: None }
+}
+
+fn bar() -> MutexGuard<'static, Option<ProgressBar>> {
+    static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+    BAR.lock().expect("nothing panics under this lock")
+}
+
+fn show(Progress { stage, done, total, .. }: Progress<'_>) {
+    let mut bar = bar();
+    let bar = bar.get_or_insert_with(|| {
+        let bar = ProgressBar::new_spinner();
+        bar.enable_steady_tick(REDRAW);
+        bar
+    });
+    let template = match (total, done) {
+        (Some(_), _) => "{bar:30} {pos}/{len} {elapsed} {wide_msg}",
+        (None, 0) => "{spinner} {elapsed} {wide_msg}",
+        (None, _) => "{spinner} {elapsed} {human_pos} {wide_msg}",
+    };
+    bar.set_style(ProgressStyle::with_template(template).expect("the template is valid"));
+    bar.update(|state| {
+        state.set_len(total.unwrap_or(0));
+        state.set_pos(done);
+    });
+    bar.set_message(printable(stage));
+}
+
+/// Takes the progress bar away, until there is more progress.
+pub fn clear_progress() {
+    bar().take().inspect(|bar| bar.finish_and_clear());
+}
+
+pub fn exit_code(result: anyhow::Result<()>) -> ExitCode {
+    clear_progress();
+    let Err(error) = unless_closed(result).map_err(Error) else { return ExitCode::SUCCESS };
+    let (label, code) = match error.kind() {
+        ErrorKind::Setting => ("error", 2),
+        ErrorKind::Check => ("failed", 3),
+        ErrorKind::Cancelled => ("warning", INTERRUPTED_CODE),
+        _ => ("error", 1),
+    };
+    tell(label, error);
+    ExitCode::from(code)
+}
+
+pub fn warn(message: impl Display) {
+    tell("warning", message);
+}
+
+fn tell(label: &str, message: impl Display) {
+    let lines: Vec<_> = with_flags(&message.to_string()).lines().map(printable).collect();
+    // `eprintln!` would panic if standard error is closed.
+    let write = || drop(writeln!(io::stderr(), "{label}: {}", lines.join("\n")));
+    bar().as_ref().map_or_else(write, |bar| bar.suspend(write));
+}

@@ -1,0 +1,139 @@
+//! What every call is given, and the builder methods that set it.
+
+use std::num::NonZeroUsize;
+
+use anyhow::Result;
+use tisp_core::Monitor;
+use tisp_report::{Body, Provenance, Saved};
+use tisp_select::Registry;
+use tisp_store::Backend;
+
+use crate::{Error, Report};
+
+#[derive(Clone, Default)]
+pub struct Context {
+    pub registry: Registry,
+    /// The command line, if there is one.
+    pub command: Vec<String>,
+    pub seed: u64,
+    /// `None` uses the rayon pool that the caller is in.
+    pub threads: Option<usize>,
+    pub monitor: Monitor,
+}
+
+impl Context {
+    /// Does the work of one call on the threads that were asked for.
+    pub fn call<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T, Error> {
+        let outcome = match self.threads {
+            Some(threads) => match rayon::ThreadPoolBuilder::new().num_threads(threads).build() {
+                Ok(pool) => pool.install(work),
+                Err(error) => Err(error.into()),
+            },
+            None => work(),
+        };
+        outcome.map_err(Error::from_any)
+    }
+
+    pub fn report(&self, body: Body) -> Report {
+        Report::new(Saved::new(self.provenance(), body))
+    }
+
+    pub fn provenance(&self) -> Provenance {
+        Provenance {
+            version: env!("CARGO_PKG_VERSION").into(),
+            command: self.command.clone(),
+            seed: self.seed,
+            cpu: cpu_model(),
+            cores: cores() as u64,
+            platform: format!("{} {}", std::env::consts::OS, std::env::consts::ARCH),
+            simd: Backend::default().name().into(),
+            optimised: !cfg!(debug_assertions),
+        }
+    }
+}
+
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, NonZeroUsize::get)
+}
+
+/// The methods of a builder that has a `context`.
+macro_rules! context_methods {
+    () => {
+        /// Makes a selector of your own known by its name. It replaces a built-in one of that name.
+        pub fn register(mut self, kind: $crate::SelectorKind) -> Self {
+            self.context.registry.add(kind);
+            self
+        }
+
+        /// The seed of workloads, coins and reshaping. The default is 0.
+        pub fn seed(mut self, seed: u64) -> Self {
+            self.context.seed = seed;
+            self
+        }
+
+        /// How many threads to use. The default is the rayon pool that the caller is in.
+        pub fn threads(mut self, threads: usize) -> Self {
+            self.context.threads = Some(threads);
+            self
+        }
+
+        /// Has `callback` told how far the work has come, from any thread.
+        pub fn on_progress(
+            mut self,
+            callback: impl Fn($crate::Progress<'_>) + Send + Sync + 'static,
+        ) -> Self {
+            self.context.monitor.on_progress = Some(std::sync::Arc::new(callback));
+            self
+        }
+
+        /// Has `callback` told of whatever the user should check, from any thread.
+        pub fn on_warning(mut self, callback: impl Fn(&str) + Send + Sync + 'static) -> Self {
+            self.context.monitor.on_warning = Some(std::sync::Arc::new(callback));
+            self
+        }
+
+        /// Ends the work soon after `callback` says true. It is asked often and from any thread, so
+        /// it should only read a flag, and must go on saying true.
+        pub fn cancel_if(mut self, callback: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+            self.context.monitor.cancel_if = Some(std::sync::Arc::new(callback));
+            self
+        }
+
+        #[cfg(feature = "cli")]
+        pub(crate) fn context(self, context: &$crate::context::Context) -> Self {
+            Self { context: context.clone(), ..self }
+        }
+    };
+}
+
+pub(crate) use context_methods;
+
+#[cfg(target_arch = "x86_64")]
+fn cpu_model() -> String {
+    let cpuid = raw_cpuid::CpuId::new();
+    let brand = cpuid.get_processor_brand_string().map(|brand| brand.as_str().trim().to_owned());
+    // Virtual machines often give one brand to several generations.
+    let model = cpuid
+        .get_feature_info()
+        .map(|info| format!(" (family {}, model {})", info.family_id(), info.model_id()));
+    brand.unwrap_or_else(|| "unknown".into()) + &model.unwrap_or_default()
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn cpu_model() -> String {
+    let from_linux = || {
+        let text = std::fs::read_to_string("/proc/cpuinfo").ok()?;
+        let line = text
+            .lines()
+            .find(|line| line.starts_with("model name") || line.starts_with("CPU part"))?;
+        Some(line.split_once(':')?.1.trim().to_owned())
+    };
+    let from_macos = || {
+        let output = std::process::Command::new("sysctl")
+            .args(["-n", "machdep.cpu.brand_string"])
+            .output()
+            .ok()?;
+        output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
+    };
+    from_linux().or_else(from_macos).unwrap_or_else(|| "unknown".into())
+}

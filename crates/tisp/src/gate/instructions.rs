@@ -1,0 +1,59 @@
+//! Instruction counts from Valgrind, which no load on the machine can disturb.
+
+use std::{ffi::OsString, process::Command};
+
+use anyhow::{Context as _, Result, ensure};
+use rayon::prelude::*;
+use tisp_core::Monitor;
+
+use super::{
+    build::{Build, Entry},
+    program::Program,
+};
+
+/// A process also starts, reads its input and warms up. That is the same in one with more passes,
+/// so the difference is the passes alone, and no symbols are needed to find them.
+const FEW_PASSES: u32 = 1;
+/// Starting threads varies by some 50,000 instructions, which the further passes must dwarf.
+const FURTHER_SEGMENTS: u64 = 200_000;
+const MAX_FURTHER_PASSES: u64 = 2000;
+
+pub fn check_valgrind() -> Result<()> {
+    let output = Command::new("valgrind").arg("--version").output();
+    ensure!(
+        output.is_ok_and(|output| output.status.success()),
+        "‹instructions› needs `valgrind` on the PATH; install it, or leave that out"
+    );
+    Ok(())
+}
+
+pub fn count(Build { program, entries, .. }: &mut Build, monitor: &Monitor) -> Result<()> {
+    let steps = monitor.steps("counting instructions", Some(entries.len() as u64));
+    entries.par_iter_mut().try_for_each(|entry| {
+        let few = count_process(program, entry, FEW_PASSES)?;
+        let segments = entry.benchmark.trace.segments.max(1);
+        let passes = FURTHER_SEGMENTS.div_ceil(segments).min(MAX_FURTHER_PASSES);
+        let more = count_process(program, entry, FEW_PASSES + passes as u32)?;
+        entry.benchmark.instructions = Some(more.saturating_sub(few) / passes);
+        steps.advance(1);
+        Ok(())
+    })
+}
+
+fn count_process(program: &Program, entry: &Entry, passes: u32) -> Result<u64> {
+    let profile = tempfile::NamedTempFile::new()?;
+    let mut output = OsString::from("--cachegrind-out-file=");
+    output.push(profile.path());
+    let mut command = Command::new("valgrind");
+    // The program may be a script that runs the real one.
+    command.args(["--tool=cachegrind", "--cache-sim=no", "--trace-children=yes"]);
+    command.arg(output).arg(program.path());
+
+    let mut worker = program.start_by(command).context("under Valgrind")?;
+    entry.time(&mut worker, passes)?;
+    worker.finish()?;
+    let profile = String::from_utf8_lossy(&std::fs::read(profile.path())?).into_owned();
+    let summary = profile.lines().find_map(|line| line.strip_prefix("summary:"));
+    let count = summary.and_then(|counts| counts.split_whitespace().next()?.parse().ok());
+    count.context("Valgrind gave no count of instructions")
+}

@@ -1,0 +1,147 @@
+//! The suite of benchmarks, and the gate over two builds.
+//!
+//! Every selector runs in a worker: a fresh process of this program, or of the older one. So this
+//! works only in a program that runs the command line.
+
+mod build;
+mod instructions;
+mod one_core;
+mod program;
+mod protocol;
+mod reference;
+mod rounds;
+mod suite;
+mod worker;
+
+use std::{path::PathBuf, time::Duration};
+
+use anyhow::{Result, bail};
+use tisp_report::{
+    Body,
+    bench::Measure,
+    compare::{BuildResults, CompareReport, MAX_ROUNDS, Rules, Side, Timings},
+};
+
+use self::{
+    build::{Build, Role},
+    program::Program,
+    rounds::Limits,
+};
+pub use self::{
+    suite::{Choice, Suite},
+    worker::serve,
+};
+use crate::{Report, context::Context, error::bad_setting};
+
+/// Enough for two saved results to give an interval of the middle differences.
+const SAVED_ROUNDS: u16 = 30;
+
+/// One run of a suite.
+pub struct Bench {
+    pub suite: Suite,
+    pub choice: Choice,
+    /// An older program to take turns with.
+    pub against: Option<PathBuf>,
+    /// Saved results to compare with.
+    pub baseline: Option<BuildResults>,
+    pub measure: Measure,
+    pub rounds: Option<u16>,
+    pub max_time: Duration,
+    pub rules: Rules,
+}
+
+/// Whether another process has started this one to run its selectors.
+pub fn is_worker() -> bool {
+    std::env::var_os(protocol::VARIABLE).is_some()
+}
+
+impl Bench {
+    /// The results, or the comparison if there is something older.
+    pub fn run(mut self, context: &Context) -> Result<Report> {
+        if let Some(old) = &mut self.baseline {
+            check_alike(old, self.measure, self.measure == Measure::Nothing)?;
+            old.report.benchmarks.retain(|old| self.choice.includes(&old.name, &old.selector));
+        }
+        if self.measure == Measure::Instructions {
+            instructions::check_valgrind()?;
+        }
+        if cfg!(debug_assertions) && self.measure != Measure::Nothing {
+            context
+                .monitor
+                .warn("this is a debug build, so its speed means little; build for release");
+        }
+
+        let build = |program, role| Build::of(program, role, &self.suite, &self.choice, context);
+        let mut new = build(Program::this()?, Role::New)?;
+        let mut old =
+            self.against.as_deref().map(|path| build(Program::at(path), Role::Old)).transpose()?;
+        context.call(|| self.measure_speed(old.as_mut(), &mut new, context))?;
+
+        let results = |build: Build| build.into_results(&self.suite, self.measure);
+        let (old, timings) = match (old, self.baseline) {
+            (Some(old), _) => (results(old), Timings::Interleaved),
+            (None, Some(old)) => (old, Timings::Separate),
+            (None, None) => return Ok(context.report(Body::Bench(results(new).report))),
+        };
+        let report = CompareReport::of([old, results(new)], self.rules, self.measure, timings);
+        Ok(context.report(Body::Compare(report)))
+    }
+
+    fn measure_speed(
+        &self,
+        old: Option<&mut Build>,
+        new: &mut Build,
+        context: &Context,
+    ) -> Result<()> {
+        let limits = |rounds| Limits { rounds: self.rounds.unwrap_or(rounds), time: self.max_time };
+        let monitor = &context.monitor;
+        match (self.measure, old) {
+            (Measure::Nothing, _) => Ok(()),
+            (Measure::Instructions, old) => old
+                .into_iter()
+                .chain([new])
+                .try_for_each(|build| instructions::count(build, monitor)),
+            (Measure::Time, None) => rounds::beside_reference(new, limits(SAVED_ROUNDS), monitor),
+            (Measure::Time, Some(old)) => {
+                rounds::in_turns(old, new, limits(MAX_ROUNDS as u16), self.rules.threshold, monitor)
+            }
+        }
+    }
+}
+
+/// Judges saved results.
+pub fn compare(
+    [old, new]: [BuildResults; 2],
+    rules: Rules,
+    behaviour_only: bool,
+    context: &Context,
+) -> Result<Report> {
+    let measure = if behaviour_only { Measure::Nothing } else { new.report.measure };
+    check_alike(&old, measure, behaviour_only)?;
+    let report = CompareReport::of([old, new], rules, measure, Timings::Separate);
+    Ok(context.report(Body::Compare(report)))
+}
+
+/// The results of a suite, from the file `name`.
+pub fn results_in(name: String, Report { saved, .. }: Report) -> Result<BuildResults> {
+    let Body::Bench(report) = saved.body else {
+        bail!("{name} holds no suite of benchmarks; save one with `tisp bench ‹json = FILE›`");
+    };
+    Ok(BuildResults { side: Side { name, provenance: saved.provenance }, report })
+}
+
+/// Refuses a baseline whose speed was not measured by `measure`.
+fn check_alike(old: &BuildResults, measure: Measure, behaviour_only: bool) -> Result<()> {
+    if behaviour_only || old.report.measure == measure {
+        return Ok(());
+    }
+    let [has, wanted] = [old.report.measure, measure].map(|measure| match measure {
+        Measure::Time => "times",
+        Measure::Instructions => "instruction counts",
+        Measure::Nothing => "no speeds",
+    });
+    Err(bad_setting(format!(
+        "{} has {has}, and the new side {wanted}; measure both alike, or pass ‹behaviour_only›",
+        old.side.name
+    )))
+}

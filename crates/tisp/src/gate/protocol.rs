@@ -1,0 +1,64 @@
+//! How `tisp bench` talks to a worker, which may be of an earlier or a later release.
+//!
+//! The worker is started as `PROGRAM bench`, with [`VARIABLE`] set to the latest version that the
+//! parent process speaks. It sends a [`Greeting`] with the version that both then use, and answers each
+//! line of its standard input with one [`Reply`] until that ends. Messages are JSON on one line.
+//! The worker's start with [`MARK`], since a selector may print lines of its own.
+//!
+//! Version 1 is frozen, with the meaning of a digest and of a pass. Replies may gain keys.
+
+use serde::{Deserialize, Serialize};
+use tisp_report::Provenance;
+
+use super::suite::Case;
+
+pub const VARIABLE: &str = "TISP_BENCH_PROTOCOL";
+/// A worker that is timed gets these, in every release.
+pub const WORKER_ARGUMENTS: [&str; 3] = ["bench", "--threads", "1"];
+pub const VERSION: u32 = 1;
+pub const MARK: &str = "tisp-bench ";
+
+#[derive(Serialize, Deserialize)]
+pub struct Greeting {
+    pub protocol: u32,
+    pub provenance: Provenance,
+    pub selectors: Vec<String>,
+}
+
+/// One benchmark.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Task {
+    pub case: Case,
+    pub selector: String,
+    pub seed: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Request {
+    /// Asks for the benchmark as it is saved, without speeds, once its schedules are verified.
+    Check(Task),
+    /// Asks for this many of [`Pass`]: the first trial over the whole input, from an empty store.
+    Time { task: Task, passes: u32 },
+    /// Asks for the nanoseconds of this many passes of the reference workload. A parent process asks
+    /// only its own program.
+    Reference { passes: u32 },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Reply<T> {
+    Ok(T),
+    /// The program lacks the selector, or cannot set it up for this case.
+    Unfit(String),
+    /// The selector gave an invalid schedule.
+    Wrong(String),
+    /// Anything else went wrong.
+    Error(String),
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Pass {
+    pub ns: u64,
+    pub digest: String,
+}

@@ -1,0 +1,172 @@
+//! The process that runs the selectors: the answering side of the protocol.
+
+use std::{
+    io::{self, Write},
+    time::Instant,
+};
+
+use anyhow::Result;
+use serde::Serialize;
+use tisp_core::{Batch, Capacity};
+use tisp_engine::{Estimator, Tally, by_resource, guarded};
+use tisp_offline::{Problem, Violation};
+use tisp_report::{
+    Amount,
+    bench::{Answer, Benchmark},
+};
+use tisp_select::{Conditions, Policy, Trial};
+
+use super::{
+    protocol::{Greeting, MARK, Pass, Reply, Request, Task, VERSION},
+    reference,
+    suite::{Case, benchmark_name},
+};
+use crate::{
+    Trace, context::Context, error::unless_closed, model::saved_model, run::experiment::interval,
+};
+
+/// Trials of a selector that draws on chance, since one may take only one of its branches.
+const TRIALS: u64 = 16;
+/// Each of these runs every outcome of the picks.
+const ESTIMATED_TRIALS: u64 = 2;
+
+struct Worker<'a> {
+    context: &'a Context,
+    /// Tasks come case by case, so only the last input is kept.
+    loaded: Option<Loaded>,
+}
+
+struct Loaded {
+    case: Case,
+    seed: u64,
+    input: Trace,
+    conditions: Conditions,
+}
+
+pub fn serve(context: &Context) -> Result<()> {
+    let selectors = context.registry.kinds().iter().map(|kind| kind.name().into()).collect();
+    send(&Greeting { protocol: VERSION, provenance: context.provenance(), selectors })?;
+    let mut worker = Worker { context, loaded: None };
+    for line in io::stdin().lines() {
+        match serde_json::from_str(&line?) {
+            Ok(Request::Check(task)) => {
+                send(&worker.perform(&task, |policy, input| check(&task, policy, input)))
+            }
+            Ok(Request::Time { task, passes }) => send(&worker.perform(&task, |policy, input| {
+                let pass = |_| timed_pass(policy, &input.data.requests, task.seed);
+                Ok((0..passes).map(pass).collect::<Vec<_>>())
+            })),
+            Ok(Request::Reference { passes }) => {
+                send(&Reply::Ok((0..passes).map(|_| reference::pass_ns()).collect::<Vec<_>>()))
+            }
+            Err(error) => send(&Reply::<()>::Error(format!("not understood: {error}"))),
+        }?;
+    }
+    Ok(())
+}
+
+fn send(message: &impl Serialize) -> Result<()> {
+    // The first line break ends whatever a selector has printed.
+    let line = format!("\n{MARK}{}\n", serde_json::to_string(message)?);
+    unless_closed(io::stdout().write_all(line.as_bytes()))
+}
+
+impl Worker<'_> {
+    fn perform<T>(
+        &mut self,
+        task: &Task,
+        work: impl FnOnce(&Policy, &Trace) -> Result<T, Violation>,
+    ) -> Reply<T> {
+        let registry = &self.context.registry;
+        let Loaded { input, conditions, .. } = match self.load(task) {
+            Ok(loaded) => loaded,
+            Err(error) => return Reply::Error(format!("{error:#}")),
+        };
+        let policy = match task.selector.parse().and_then(|spec| registry.build(&spec, conditions))
+        {
+            Ok(policy) => policy,
+            Err(error) => return Reply::Unfit(error.to_string()),
+        };
+        match guarded(&policy, || work(&policy, input)) {
+            Ok(Ok(answer)) => Reply::Ok(answer),
+            Ok(Err(violation)) => Reply::Wrong(violation.to_string()),
+            Err(panic) => Reply::Error(panic.to_string()),
+        }
+    }
+
+    fn load(&mut self, &Task { ref case, seed, .. }: &Task) -> Result<&Loaded> {
+        let kept = self.loaded.take().filter(|loaded| loaded.case == *case && loaded.seed == seed);
+        let loaded = match kept {
+            Some(loaded) => loaded,
+            None => {
+                let mut input = case.input()?.load(seed, &self.context.monitor)?;
+                input.name = case.file_name().unwrap_or(input.name);
+                let conditions = case.model()?.conditions(&input.data)?;
+                Loaded { case: case.clone(), seed, input, conditions }
+            }
+        };
+        Ok(self.loaded.insert(loaded))
+    }
+}
+
+/// Runs the trials, and verifies each schedule with code that shares nothing with the stores.
+fn check(task: &Task, policy: &Policy, input: &Trace) -> Result<Benchmark, Violation> {
+    let requests = &input.data.requests;
+    let Conditions { capacity, objective, units, .. } = *policy.conditions();
+    // A selector does not say which channels it pinned, so only their number can be verified.
+    let problem = Problem { requests, capacity: Capacity::Pooled(capacity.units()), objective };
+    let (mut digests, mut total, mut has_picked) = (Vec::new(), Tally::default(), false);
+    for trial in 0..TRIALS {
+        let mut run = Trial::new(policy, task.seed, trial);
+        let accepted = run.decide_all(requests);
+        total.value += tisp_offline::check(problem, &accepted, &[])?;
+        total.accepted += Tally::of(requests, 0, &accepted, objective).accepted;
+        digests.push(digest(&accepted));
+        has_picked |= run.has_sampled_a_pick();
+        if trial == 0 && !run.has_sampled() {
+            break;
+        }
+    }
+    let resources = by_resource(requests);
+    let estimator = Estimator {
+        trials: Some(0..ESTIMATED_TRIALS),
+        ..Estimator::new(policy, &resources, task.seed)
+    };
+    let expected_value =
+        has_picked.then(|| interval(estimator.sample().value, units.value_places(objective)).mean);
+    // Saved baselines hold the means of exactly the trials that have digests.
+    let trials = digests.len() as u128;
+    let mean = |total: u128, places| match total % trials {
+        0 => Amount::fixed(total / trials, places),
+        _ => Amount::from(Amount::fixed(total, places).get() / trials as f64),
+    };
+    Ok(Benchmark {
+        name: benchmark_name(&task.case, &task.selector),
+        selector: task.selector.clone(),
+        trace: input.summary(),
+        model: saved_model(policy.conditions()),
+        answer: Answer {
+            digests,
+            expected_value,
+            accepted: mean(total.accepted.into(), 0),
+            value: mean(total.value, units.value_places(objective)),
+        },
+        rounds: Vec::new(),
+        instructions: None,
+    })
+}
+
+fn timed_pass(policy: &Policy, requests: &Batch, seed: u64) -> Pass {
+    let mut accepted = vec![false; requests.len()];
+    let start = Instant::now();
+    let mut run = Trial::new(policy, seed, 0);
+    run.decide(requests, 0, &mut accepted);
+    let ns = start.elapsed().as_nanos() as u64;
+    Pass { ns, digest: digest(&accepted) }
+}
+
+/// XXH3 of one byte for each request: 1 if it was accepted, and 0 if not.
+fn digest(accepted: &[bool]) -> String {
+    let bytes: Vec<_> = accepted.iter().map(|&fate| u8::from(fate)).collect();
+    format!("{:016x}", xxhash_rust::xxh3::xxh3_64(&bytes))
+}

@@ -1,0 +1,190 @@
+//! The ingest queue, for programs that submit requests from their own threads.
+
+mod clocks;
+mod producer;
+mod worker;
+
+use std::{fmt, sync::Arc, thread::JoinHandle};
+
+use crossbeam_channel::Sender;
+use tisp_core::{Objective, Request};
+use tisp_engine::{RunError, guarded};
+use tisp_select::SelectorKind;
+
+pub use self::producer::Producer;
+use self::{
+    clocks::Clocks,
+    worker::{Message, Worker},
+};
+use crate::{Admission, AdmissionBuilder};
+
+/// Unless told otherwise, the queue holds this many requests, and no fewer batches than this.
+const QUEUE_REQUESTS: usize = 16_384;
+const QUEUE_BATCHES: usize = 16;
+
+type OnDecision = Box<dyn FnMut(Option<u64>, Request<'_>, bool) + Send>;
+
+/// A selector on a thread of its own, deciding what any number of [`Producer`]s submit.
+///
+/// Each producer's requests are decided in its order; those of different producers interleave by batch.
+/// Batches pass through a bounded ring whose slots are claimed by compare-and-swap, so no lock is taken
+/// while it is neither full nor empty. A producer that finds it full sleeps until there is room.
+///
+/// ```
+/// use tisp::{Ingest, Segment};
+///
+/// let ingest = Ingest::builder("greedy").capacity(3).start()?;
+/// std::thread::scope(|scope| {
+///     for _ in 0..4 {
+///         let mut producer = ingest.producer();
+///         scope.spawn(move || {
+///             for hour in 0..24 {
+///                 producer.submit(&[Segment::new(hour, hour + 1).unwrap()]).unwrap();
+///             }
+///         });
+///     }
+/// });
+/// let summary = ingest.finish()?;
+/// assert_eq!((summary.requests, summary.accepted), (4 * 24, 3 * 24));
+/// # Ok::<(), tisp::IngestError>(())
+/// ```
+pub struct Ingest {
+    queue: Sender<Message>,
+    clocks: Arc<Clocks>,
+    batch_requests: usize,
+    run: JoinHandle<Result<IngestSummary, RunError>>,
+}
+
+/// The settings of an [`Ingest`].
+#[must_use]
+pub struct IngestBuilder {
+    admission: AdmissionBuilder,
+    queue_batches: Option<usize>,
+    batch_requests: usize,
+    on_decision: OnDecision,
+}
+
+/// What became of the submitted requests.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct IngestSummary {
+    /// How many were decided.
+    pub requests: u64,
+    /// How many of those were accepted.
+    pub accepted: u64,
+    /// Decisions for each second that the selector worked.
+    pub requests_per_second: f64,
+}
+
+/// Why an [`Ingest`] could not start or go on, or a request could not be submitted.
+#[derive(Clone, Debug)]
+pub struct IngestError(String);
+
+impl Ingest {
+    /// Settings for the selector named as on the command line, such as `threshold:max=500`.
+    pub fn builder(selector: &str) -> IngestBuilder {
+        IngestBuilder {
+            admission: Admission::builder(selector),
+            queue_batches: None,
+            batch_requests: 1024,
+            on_decision: Box::new(|_, _, _| ()),
+        }
+    }
+
+    /// A handle for one thread.
+    pub fn producer(&self) -> Producer {
+        Producer::new(self.queue.clone(), &self.clocks, self.batch_requests)
+    }
+
+    /// Waits until every [`Producer`] is dropped and every request is decided.
+    ///
+    /// # Errors
+    /// If the selector or the callback panicked.
+    pub fn finish(self) -> Result<IngestSummary, IngestError> {
+        drop(self.queue);
+        let outcome = self.run.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        outcome.map_err(IngestError::new)
+    }
+}
+
+impl IngestBuilder {
+    /// Makes a selector of your own known by its name.
+    pub fn selector(self, kind: SelectorKind) -> Self {
+        Self { admission: self.admission.register(kind), ..self }
+    }
+
+    /// The most accepted demand over one point of a resource. The default is 1.
+    pub fn capacity(self, capacity: u64) -> Self {
+        Self { admission: self.admission.capacity(capacity), ..self }
+    }
+
+    /// Whether the capacity is separate channels. The default is one pool.
+    pub fn pinned(self, pinned: bool) -> Self {
+        Self { admission: self.admission.pinned(pinned), ..self }
+    }
+
+    /// What the selector is to aim for. The default is the number of requests.
+    pub fn objective(self, objective: Objective) -> Self {
+        Self { admission: self.admission.objective(objective), ..self }
+    }
+
+    /// The seed of the selector's coins. The default is 0.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { admission: self.admission.seed(seed), ..self }
+    }
+
+    /// How many batches the queue holds before producers wait. The default is 16, or as many
+    /// as hold 16,384 requests if that is more.
+    pub fn queue_batches(self, queue_batches: usize) -> Self {
+        Self { queue_batches: Some(queue_batches), ..self }
+    }
+
+    /// How many requests a producer gathers before it sends them. The default is 1024.
+    pub fn batch_requests(self, batch_requests: usize) -> Self {
+        Self { batch_requests, ..self }
+    }
+
+    /// Has `callback` told of each request, and whether it was accepted, on the selector's thread.
+    pub fn on_decision(self, mut callback: impl FnMut(Request<'_>, bool) + Send + 'static) -> Self {
+        self.on_decision_with_id(move |_, request, accepted| callback(request, accepted))
+    }
+
+    /// The same, with the [id](crate::NewRequest::id) that the request was given, if any.
+    pub fn on_decision_with_id(
+        self,
+        callback: impl FnMut(Option<u64>, Request<'_>, bool) + Send + 'static,
+    ) -> Self {
+        Self { on_decision: Box::new(callback), ..self }
+    }
+
+    /// Starts the selector's thread.
+    ///
+    /// # Errors
+    /// If the selector is unknown or lacks a parameter, or the capacity is not from 1 to 2⁵³.
+    pub fn start(self) -> Result<Ingest, IngestError> {
+        let policy = self.admission.policy().map_err(IngestError::new)?;
+        let (batch_requests, clocks) = (self.batch_requests.max(1), Arc::<Clocks>::default());
+        let slots =
+            self.queue_batches.unwrap_or(QUEUE_BATCHES.max(QUEUE_REQUESTS / batch_requests));
+        let (queue, messages) = crossbeam_channel::bounded(slots.max(1));
+        let worker = Worker::new(&policy, self.admission.seed, clocks.clone(), self.on_decision);
+        let run = std::thread::Builder::new()
+            .name("selector".into())
+            .spawn(move || guarded(&policy, || worker.serve(&messages)));
+        Ok(Ingest { queue, clocks, batch_requests, run: run.map_err(IngestError::new)? })
+    }
+}
+
+impl IngestError {
+    fn new(cause: impl ToString) -> Self {
+        Self(cause.to_string())
+    }
+}
+
+impl fmt::Display for IngestError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for IngestError {}

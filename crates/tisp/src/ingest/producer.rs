@@ -1,0 +1,117 @@
+//! The sending end of the queue.
+
+use crossbeam_channel::Sender;
+use tisp_core::{Segment, Tick};
+
+use super::{
+    IngestError,
+    clocks::Clocks,
+    worker::{Message, Requests},
+};
+use crate::NewRequest;
+
+/// A clock that has moved is sent after this many requests.
+const REQUESTS_PER_CLOCK: usize = 256;
+
+/// Submits requests from one thread. Dropping it sends what it still holds.
+pub struct Producer {
+    queue: Sender<Message>,
+    batch_requests: usize,
+    gathered: Requests,
+    number: u64,
+    now: Tick,
+    sent_now: Tick,
+    requests_since_clock: usize,
+}
+
+impl Producer {
+    pub(super) fn new(queue: Sender<Message>, clocks: &Clocks, batch_requests: usize) -> Self {
+        let (number, now) = clocks.join();
+        Self {
+            queue,
+            batch_requests,
+            gathered: Requests::default(),
+            number,
+            now,
+            sent_now: now,
+            requests_since_clock: 0,
+        }
+    }
+
+    /// Submits a request for `segments`, with a weight and a demand of 1.
+    ///
+    /// # Errors
+    /// As [`submit_request`](Self::submit_request).
+    #[inline]
+    pub fn submit(&mut self, segments: &[Segment]) -> Result<(), IngestError> {
+        self.submit_request(NewRequest::new(segments))
+    }
+
+    /// Adds a request to this producer's batch, and sends that if it is full.
+    ///
+    /// # Errors
+    /// If the request is not valid or starts before this producer's clock, or as
+    /// [`flush`](Self::flush).
+    #[inline]
+    pub fn submit_request(&mut self, request: NewRequest<'_>) -> Result<(), IngestError> {
+        request.check(self.now).map_err(IngestError::new)?;
+        if !request.suits(&self.gathered.batch) {
+            self.flush()?;
+        }
+        self.requests_since_clock += 1;
+        if self.batch_requests == 1
+            && let Some(message) = Message::single(request)
+        {
+            return self.send(message);
+        }
+        self.gathered.push(request);
+        if self.gathered.ids.len() >= self.batch_requests { self.flush() } else { Ok(()) }
+    }
+
+    /// Promises that no later request of this producer starts before `now`.
+    ///
+    /// What every producer has left behind is freed, so one that stays idle holds that up. A new
+    /// producer's clock starts at what has been freed.
+    #[inline]
+    pub fn advance(&mut self, now: Tick) {
+        self.now = self.now.max(now);
+    }
+
+    /// Sends the requests gathered so far, waiting while the queue is full.
+    ///
+    /// # Errors
+    /// If the run has failed. [`Ingest::finish`](crate::Ingest::finish) then says why.
+    pub fn flush(&mut self) -> Result<(), IngestError> {
+        let message = match self.gathered.ids.len() {
+            0 if self.now == self.sent_now => return Ok(()),
+            0 => self.clock(),
+            1 if let Some(single) = Message::single(self.gathered.first()) => single,
+            _ => Message::Many(Box::new(self.gathered.clone())),
+        };
+        self.gathered.clear();
+        self.send(message)
+    }
+
+    #[inline]
+    fn send(&mut self, message: Message) -> Result<(), IngestError> {
+        let mut sent = self.queue.send(message);
+        if self.requests_since_clock >= REQUESTS_PER_CLOCK && self.now != self.sent_now {
+            let clock = self.clock();
+            sent = self.queue.send(clock);
+        }
+        sent.map_err(|_| IngestError::new("the run has failed; `finish` says why"))
+    }
+
+    fn clock(&mut self) -> Message {
+        (self.sent_now, self.requests_since_clock) = (self.now, 0);
+        Message::Clock { producer: self.number, now: Some(self.now) }
+    }
+}
+
+impl Drop for Producer {
+    fn drop(&mut self) {
+        // `finish` reports a failure.
+        let _ = self.flush();
+        let _ = self.queue.send(Message::Clock { producer: self.number, now: None });
+    }
+}

@@ -1,0 +1,232 @@
+//! Selectors on one trace: what they accept, their ratio to the optimum, and their speed.
+
+mod decisions;
+pub mod experiment;
+mod histograms;
+mod picture;
+mod shared_file;
+mod stream;
+
+use std::{
+    path::{Path, PathBuf},
+    time::Duration,
+};
+
+use anyhow::Result;
+use tisp_core::{Monitor, Spec};
+use tisp_engine::Replay;
+use tisp_io::OutputFile;
+use tisp_offline::Effort;
+use tisp_report::{Body, run::RunReport, text};
+
+use self::{
+    decisions::Decisions,
+    experiment::{Experiment, MAX_TRIALS},
+    histograms::IntervalLog,
+};
+use crate::{
+    Error, Input, Report,
+    context::{Context, context_methods},
+    error::{bad_setting, unless_closed},
+    model::{ModelSettings, model_methods, policies, selector_specs},
+};
+
+/// Drives requests through selectors.
+///
+/// ```
+/// use tisp::{Input, Run};
+///
+/// let report = Run::new(Input::workload("vod:n=500")).selector("greedy").capacity(500).run()?;
+/// assert_eq!(report.accepted("greedy"), Some(500.0));
+/// # Ok::<(), tisp::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Run {
+    input: Input,
+    selectors: Vec<String>,
+    model: ModelSettings,
+    trials: Option<u64>,
+    effort: Effort,
+    no_opt: bool,
+    picture: bool,
+    stream: bool,
+    rate: Option<f64>,
+    hold_p99: Option<Duration>,
+    decisions: Option<PathBuf>,
+    hgrm: Option<PathBuf>,
+    hlog: Option<PathBuf>,
+    context: Context,
+}
+
+/// The outputs that are written while the selectors run.
+struct Records {
+    decisions: Option<Decisions>,
+    intervals: Option<IntervalLog>,
+}
+
+impl Run {
+    /// A run of `input` at capacity 1, by count.
+    pub fn new(input: impl Into<Input>) -> Self {
+        Self {
+            input: input.into(),
+            selectors: Vec::new(),
+            model: ModelSettings::default(),
+            trials: None,
+            effort: Effort::Default,
+            no_opt: false,
+            picture: true,
+            stream: false,
+            rate: None,
+            hold_p99: None,
+            decisions: None,
+            hgrm: None,
+            hlog: None,
+            context: Context::default(),
+        }
+    }
+
+    /// Adds a selector, such as `greedy` or `threshold:max=1h`. With none, all are run.
+    pub fn selector(mut self, spec: impl Into<String>) -> Self {
+        self.selectors.push(spec.into());
+        self
+    }
+
+    model_methods!(with_capacity);
+
+    /// The trials of each randomised selector. The default is enough for a useful interval, and 1
+    /// on a stream.
+    pub fn trials(self, trials: u64) -> Self {
+        Self { trials: Some(trials), ..self }
+    }
+
+    /// Bounds the search for the optimum by the clock. The default is a fixed amount of work.
+    pub fn opt_time(self, time: Duration) -> Self {
+        Self { effort: Effort::Time(time), ..self }
+    }
+
+    /// Whether to skip the optimum, and with it the ratios.
+    pub fn no_opt(self, no_opt: bool) -> Self {
+        Self { no_opt, ..self }
+    }
+
+    /// Whether the result has what a page draws of the trace, which takes one more pass of each
+    /// selector. It does by default.
+    pub fn picture(self, picture: bool) -> Self {
+        Self { picture, ..self }
+    }
+
+    /// Whether to decide while reading, and forget the past. Then there is no optimum, and
+    /// cancelling gives the result so far.
+    pub fn stream(self, stream: bool) -> Self {
+        Self { stream, ..self }
+    }
+
+    /// Offers this many requests a second, and times each from its intended arrival.
+    pub fn rate(self, per_second: f64) -> Self {
+        Self { rate: Some(per_second), ..self }
+    }
+
+    /// Finds the highest rate whose 99th-percentile response is within this time.
+    pub fn hold_p99(self, time: Duration) -> Self {
+        Self { hold_p99: Some(time), ..self }
+    }
+
+    /// Writes each request's fate in the first trial as CSV.
+    pub fn decisions(self, path: impl AsRef<Path>) -> Self {
+        Self { decisions: Some(path.as_ref().into()), ..self }
+    }
+
+    /// Writes each selector's latencies into this folder as HdrHistogram `.hgrm` files.
+    pub fn hgrm(self, folder: impl AsRef<Path>) -> Self {
+        Self { hgrm: Some(folder.as_ref().into()), ..self }
+    }
+
+    /// Writes the latencies of each second as an HdrHistogram interval log.
+    pub fn hlog(self, path: impl AsRef<Path>) -> Self {
+        Self { hlog: Some(path.as_ref().into()), ..self }
+    }
+
+    context_methods!();
+
+    /// Runs it.
+    ///
+    /// # Errors
+    /// If the input or a setting cannot be used, a selector panics, a file cannot be written, or a
+    /// run in memory is cancelled.
+    pub fn run(&self) -> Result<Report, Error> {
+        self.context.call(|| self.measure())
+    }
+
+    fn measure(&self) -> Result<Report> {
+        if self.trials.is_some_and(|trials| !(1..=MAX_TRIALS).contains(&trials)) {
+            return Err(bad_setting(format!("‹trials› must be from 1 to {MAX_TRIALS}")));
+        }
+        if self.rate.is_some_and(|rate| !(1.0..=1e12).contains(&rate)) {
+            return Err(bad_setting("‹rate› must be from 1 to 1e12 requests a second"));
+        }
+        let specs = selector_specs(&self.selectors, &self.context)?;
+        let create = |path: &Option<PathBuf>| path.as_deref().map(OutputFile::create).transpose();
+        let records = Records {
+            decisions: create(&self.decisions)?.map(Decisions::new).transpose()?,
+            intervals: create(&self.hlog)?.map(IntervalLog::new).transpose()?,
+        };
+        self.hgrm.as_deref().map(histograms::make_folder).transpose()?;
+
+        let report = match self.stream {
+            true => self.on_stream(&specs, &records)?,
+            false => self.in_memory(&specs, &records)?,
+        };
+        unless_closed(records.decisions.map_or(Ok(()), Decisions::commit))?;
+        unless_closed(records.intervals.map_or(Ok(()), IntervalLog::commit))?;
+        self.hgrm
+            .as_ref()
+            .map(|folder| histograms::write_hgrm(folder, &report.results))
+            .transpose()?;
+        warn_of_timings(&report, &self.context.monitor);
+        Ok(self.context.report(Body::Run(report)))
+    }
+
+    fn in_memory(&self, specs: &[Spec], records: &Records) -> Result<RunReport> {
+        let (seed, monitor) = (self.context.seed, &self.context.monitor);
+        let input = self.input.load(seed, monitor)?;
+        let conditions = self.model.conditions(&input.data)?;
+        let policies = policies(specs, &conditions, &self.context)?;
+        if let Some(decisions) = &records.decisions {
+            for policy in &policies {
+                let replay = Replay { policy, trace: &input.data, seed, monitor };
+                unless_closed(
+                    replay.pass(0, None, Box::new(decisions.observer(policy))).map(drop),
+                )?;
+            }
+        }
+        let experiment = Experiment {
+            trials: self.trials,
+            effort: (!self.no_opt).then_some(self.effort),
+            offered_per_second: self.rate,
+            hold_p99: self.hold_p99,
+            with_picture: self.picture,
+            observers: &|policy| {
+                Box::new(records.intervals.as_ref().map(|log| log.observer(policy)))
+            },
+            ..Experiment::new(&input, conditions, &policies, seed, monitor)
+        };
+        experiment.run()
+    }
+}
+
+fn warn_of_timings(report: &RunReport, monitor: &Monitor) {
+    if cfg!(debug_assertions) {
+        monitor.warn("this is a debug build, so its timings mean little; build for release");
+    }
+    for result in &report.results {
+        if let Some(open_loop) = result.open_loop.as_ref().filter(|open_loop| !open_loop.held) {
+            monitor.warn(format_args!(
+                "{} could not hold {}/s, only {}/s, so its responses grow with the run; lower ‹rate›",
+                result.selector,
+                text::rate(open_loop.offered_per_second),
+                text::rate(open_loop.achieved_per_second),
+            ));
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! A sweep as CSV, with one row for each cell.
+
+use tisp_io::spreadsheet_safe;
+use tisp_report::{
+    run::SelectorResult,
+    sweep::{Point, SweepReport},
+};
+
+/// How the first line begins.
+pub const KEY_COLUMNS: &str = "input,seed,capacity,selector,";
+
+/// A heading, and the value in a cell that worked.
+type Column = (&'static str, fn(&Point, &SelectorResult) -> Option<String>);
+
+const COLUMNS: [Column; 20] = [
+    ("requests", |point, _| Some(point.trace.as_ref()?.requests.to_string())),
+    ("trials", |_, cell| Some(cell.trials.to_string())),
+    ("exact", |_, cell| Some(cell.exact.to_string())),
+    ("accepted", |_, cell| Some(cell.accepted.mean.digits())),
+    ("accepted_low", |_, cell| Some(cell.accepted.low.digits())),
+    ("accepted_high", |_, cell| Some(cell.accepted.high.digits())),
+    ("accepted_share", |point, cell| Some(point.accepted_share(cell).to_string())),
+    ("value", |_, cell| Some(cell.value.mean.digits())),
+    ("value_low", |_, cell| Some(cell.value.low.digits())),
+    ("value_high", |_, cell| Some(cell.value.high.digits())),
+    ("optimum_lower", |point, _| Some(point.optimum?.lower.digits())),
+    ("optimum_upper", |point, _| Some(point.optimum?.upper.digits())),
+    ("ratio_low", |_, cell| Some(cell.ratio?.low.unwrap_or(f64::INFINITY).to_string())),
+    ("ratio_high", |_, cell| Some(cell.ratio?.high.unwrap_or(f64::INFINITY).to_string())),
+    ("proven_ratio", |_, cell| Some(cell.proven_ratio?.to_string())),
+    ("requests_per_second", |_, cell| Some(cell.requests_per_second.to_string())),
+    ("p50_ns", |_, cell| Some(cell.latency_ns.p50.to_string())),
+    ("p99_ns", |_, cell| Some(cell.latency_ns.p99.to_string())),
+    ("p999_ns", |_, cell| Some(cell.latency_ns.p999.to_string())),
+    ("max_ns", |_, cell| Some(cell.latency_ns.max.to_string())),
+];
+
+pub fn csv(report: &SweepReport) -> String {
+    let header = format!("{KEY_COLUMNS}{},error\n", COLUMNS.map(|(name, _)| name).join(","));
+    let mut rows = csv::Writer::from_writer(header.into_bytes());
+    for point in &report.points {
+        let worked = point.results.iter().map(|cell| (&cell.selector, Some(cell), ""));
+        let failed = point.failures.iter().map(|cell| (&cell.selector, None, &*cell.error));
+        for (selector, cell, error) in worked.chain(failed) {
+            let text = |text| spreadsheet_safe(text).into_owned();
+            let keys = [
+                text(&point.input),
+                point.seed.to_string(),
+                point.capacity.digits(),
+                text(selector),
+            ];
+            let values =
+                COLUMNS.map(|(_, value)| value(point, cell?)).map(Option::unwrap_or_default);
+            let row = keys.into_iter().chain(values).chain([text(error)]);
+            rows.write_record(row).expect("memory takes rows of one length");
+        }
+    }
+    String::from_utf8(rows.into_inner().expect("memory takes any bytes")).expect("it is all text")
+}

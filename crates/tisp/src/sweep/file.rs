@@ -1,0 +1,176 @@
+//! The sweep file.
+
+use std::{
+    collections::HashSet,
+    fmt::Display,
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Result, bail, ensure};
+use serde::Deserialize;
+use tisp_core::{Objective, Spec};
+use tisp_io::ReadOptions;
+use tisp_report::{Amount, text::grouped};
+use toml::Spanned;
+
+use crate::{
+    Input, context::Context, model::ModelSettings, run::experiment::MAX_TRIALS, toml_text::TomlText,
+};
+
+/// The result of this many still fits in a file that `merge` and `report` read.
+const MAX_CELLS: usize = 250_000;
+
+/// A sweep file that has been checked.
+pub struct SweepFile {
+    pub inputs: Vec<SweepInput>,
+    pub selectors: Vec<Spec>,
+    pub seeds: Vec<u64>,
+    pub model: ModelSettings,
+    pub trials: Option<u64>,
+    pub with_optimum: bool,
+}
+
+pub struct SweepInput {
+    pub name: String,
+    pub source: Input,
+    pub capacities: Vec<Amount>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SweepTable {
+    inputs: Spanned<Vec<Spanned<InputTable>>>,
+    selectors: Spanned<Vec<Spanned<String>>>,
+    capacities: Option<Spanned<Numbers<Amount>>>,
+    seeds: Option<Spanned<Numbers<u64>>>,
+    objective: Option<Spanned<String>>,
+    #[serde(default)]
+    pinned: bool,
+    trials: Option<Spanned<u64>>,
+    optimum: Option<bool>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = r#"a table such as { trace = "viewings.csv" }"#)]
+struct InputTable {
+    name: Option<String>,
+    trace: Option<PathBuf>,
+    workload: Option<String>,
+    capacities: Option<Spanned<Numbers<Amount>>>,
+    #[serde(default)]
+    read: ReadOptions,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, deny_unknown_fields)]
+#[serde(expecting = "expected a list such as [1, 2, 4] or a range such as { from = 1, to = 9 }")]
+enum Numbers<T> {
+    List(Vec<T>),
+    Range { from: u64, to: u64, step: Option<u64> },
+}
+
+impl SweepFile {
+    /// Checks `text`, whose paths are relative to the file at `path`.
+    pub fn parse(text: &TomlText, path: &Path, context: &Context) -> Result<Self> {
+        let table: SweepTable = text.parse("the help of `tisp sweep` shows a sweep file")?;
+
+        let selectors = table.selectors.get_ref().iter().map(|name| {
+            text.check(name, |name| {
+                let spec = name.parse()?;
+                context.registry.find(&spec)?;
+                Ok(spec)
+            })
+        });
+        let selectors: Vec<Spec> = selectors.collect::<Result<_>>()?;
+        text.check(&table.selectors, |_| distinct("selectors", &selectors))?;
+
+        let seeds = text.check_or(&table.seeds, vec![context.seed], |seeds| {
+            let seeds = seeds.expand(|seed| seed)?;
+            distinct("seeds", &seeds).map(|()| seeds)
+        })?;
+        let capacities = text.check_or(&table.capacities, vec![Amount::Whole(1)], capacities)?;
+
+        let (mut inputs, mut cells) = (Vec::new(), 0);
+        for entry in table.inputs.get_ref() {
+            let own = &entry.get_ref().capacities;
+            let capacities = text.check_or(own, capacities.clone(), self::capacities)?;
+            cells += capacities.len() * seeds.len() * selectors.len();
+            ensure!(cells <= MAX_CELLS, too_many_cells());
+            inputs.push(text.check(entry, |entry| entry.resolve(path, capacities))?);
+        }
+        let names: Vec<_> = inputs.iter().map(|input| &input.name).collect();
+        text.check(&table.inputs, |_| distinct("inputs", &names))?;
+
+        let objective = text.check_or(&table.objective, Objective::Count, |name| {
+            name.parse().map_err(anyhow::Error::msg)
+        })?;
+        let trials = text.check_or(&table.trials, None, |&trials| {
+            ensure!((1..=MAX_TRIALS).contains(&trials), "trials must be from 1 to {MAX_TRIALS}");
+            Ok(Some(trials))
+        })?;
+        let model = ModelSettings { capacity: None, pinned: table.pinned, objective };
+        let with_optimum = table.optimum.unwrap_or(true);
+        Ok(Self { inputs, selectors, seeds, model, trials, with_optimum })
+    }
+}
+
+impl InputTable {
+    fn resolve(&self, sweep_file: &Path, capacities: Vec<Amount>) -> Result<SweepInput> {
+        let (source, written) = match (&self.trace, &self.workload) {
+            (Some(trace), None) => {
+                ensure!(trace != Path::new("-"), "a sweep cannot read standard input; name a file");
+                (
+                    Input::file(sweep_file.with_file_name("").join(trace)),
+                    trace.display().to_string(),
+                )
+            }
+            (None, Some(workload)) => {
+                (Input::workload(workload), workload.parse::<Spec>()?.to_string())
+            }
+            _ => bail!("give each input either a trace or a workload"),
+        };
+        let source = source.options(self.read.clone());
+        Ok(SweepInput { name: self.name.clone().unwrap_or(written), source, capacities })
+    }
+}
+
+impl<T: Clone> Numbers<T> {
+    fn expand(&self, convert: fn(u64) -> T) -> Result<Vec<T>> {
+        let numbers: Vec<_> = match *self {
+            Self::List(ref list) => list.clone(),
+            Self::Range { step: Some(0), .. } => bail!("a step must be at least 1"),
+            Self::Range { from, to, step } => {
+                let range = (from..=to).step_by(step.unwrap_or(1) as usize);
+                range.take(MAX_CELLS + 1).map(convert).collect()
+            }
+        };
+        ensure!(numbers.len() <= MAX_CELLS, too_many_cells());
+        Ok(numbers)
+    }
+}
+
+fn capacities(numbers: &Numbers<Amount>) -> Result<Vec<Amount>> {
+    let mut capacities = numbers.expand(Amount::Whole)?;
+    for capacity in &mut capacities {
+        let number = capacity.get();
+        ensure!(number.is_finite() && number > 0.0, "a capacity must be above 0, not {number}");
+        if let Amount::Real(real) = *capacity {
+            *capacity = real.into();
+        }
+    }
+    distinct("capacities", &capacities).map(|()| capacities)
+}
+
+fn distinct(key: &str, values: &[impl Display]) -> Result<()> {
+    ensure!(!values.is_empty(), "{key} is empty; give at least one");
+    let remedy = if key == "inputs" { "give each its own name" } else { "keep one" };
+    let mut seen = HashSet::new();
+    match values.iter().find(|value| !seen.insert(value.to_string())) {
+        Some(value) => bail!("{key} has {value} twice; {remedy}"),
+        None => Ok(()),
+    }
+}
+
+fn too_many_cells() -> String {
+    format!("the grid has more than {} cells; split it into several files", grouped(MAX_CELLS))
+}

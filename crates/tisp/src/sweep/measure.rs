@@ -1,0 +1,95 @@
+//! One point of the grid, measured so that a failure costs only the cells that it touches.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use anyhow::{Result, anyhow, ensure};
+use tisp_core::{Monitor, Spec};
+use tisp_engine::RunError;
+use tisp_offline::Effort;
+use tisp_report::{
+    TraceSummary,
+    run::RunReport,
+    sweep::{FailedCell, Point},
+};
+
+use super::{file::SweepFile, tasks::Task};
+use crate::{Trace, context::Context, model::ModelSettings, run::experiment::Experiment};
+
+pub fn point(sweep: &SweepFile, task: &Task<'_>, context: &Context) -> Point {
+    let mut point = Point {
+        index: task.index,
+        input: task.input.name.clone(),
+        seed: task.seed,
+        capacity: task.capacity,
+        trace: None,
+        optimum: None,
+        results: Vec::new(),
+        failures: Vec::new(),
+    };
+    match caught(|| run(sweep, task, context, &mut point.failures)) {
+        Ok(RunReport { trace, optimum, results, .. }) => {
+            point.trace = Some(TraceSummary { name: point.input.clone(), ..trace });
+            (point.optimum, point.results) = (optimum, results);
+        }
+        Err(error) => {
+            let fail = |spec: &Spec| failure(spec.to_string(), &error);
+            point.failures = sweep.selectors.iter().map(fail).collect();
+        }
+    }
+    point
+}
+
+/// What `tisp run` gives for those selectors that work. The others are added to `failures`.
+fn run(
+    sweep: &SweepFile,
+    task: &Task<'_>,
+    context: &Context,
+    failures: &mut Vec<FailedCell>,
+) -> Result<RunReport> {
+    let (registry, monitor) = (&context.registry, &context.monitor.without_progress());
+    let loaded =
+        task.loaded.get_or_init(|| load(task, monitor).map_err(|error| format!("{error:#}")));
+    let input = loaded.as_ref().map_err(|error| anyhow!("{error}"))?;
+    let model = ModelSettings { capacity: Some(task.capacity.digits()), ..sweep.model };
+    let conditions = model.conditions(&input.data)?;
+
+    let mut policies = Vec::new();
+    for spec in &sweep.selectors {
+        match caught(|| Ok(registry.build(spec, &conditions)?)) {
+            Ok(policy) => policies.push(policy),
+            Err(error) => failures.push(failure(spec.to_string(), &error)),
+        }
+    }
+    loop {
+        let experiment = Experiment {
+            trials: sweep.trials,
+            effort: (sweep.with_optimum && !policies.is_empty()).then_some(Effort::Default),
+            ..Experiment::new(input, conditions, &policies, task.seed, monitor)
+        };
+        let error = match experiment.run() {
+            Ok(report) => return Ok(report),
+            Err(error) => error,
+        };
+        let Some(RunError::Panicked { selector, .. }) = error.downcast_ref() else {
+            return Err(error);
+        };
+        policies.retain(|policy| policy.name() != selector);
+        failures.push(failure(selector.clone(), &error));
+    }
+}
+
+fn load(task: &Task<'_>, monitor: &Monitor) -> Result<Trace> {
+    if let Some(path) = task.input.source.path().filter(|path| path.exists()) {
+        ensure!(path.is_file(), "{} is not a regular file; a sweep needs one", path.display());
+    }
+    task.input.source.load(task.seed, monitor)
+}
+
+fn failure(selector: String, error: &anyhow::Error) -> FailedCell {
+    FailedCell { selector, error: format!("{error:#}") }
+}
+
+/// The panic's own message is on standard error already.
+fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(anyhow!("it panicked")))
+}

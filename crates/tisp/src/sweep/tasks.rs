@@ -1,0 +1,76 @@
+//! The points of a grid as pieces of work.
+
+use std::{
+    fs::File,
+    io::{self, BufRead, BufReader},
+    path::Path,
+    sync::{Arc, OnceLock},
+};
+
+use serde_json::json;
+
+use tisp_report::{Amount, sweep::Grid};
+use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
+
+use super::file::{SweepFile, SweepInput};
+use crate::Trace;
+
+/// One point. Its selectors share one solve of the optimum, whose lower bound their schedules can
+/// raise, so no shard or journal divides it.
+pub struct Task<'a> {
+    pub index: u64,
+    /// A hash of everything but the program that the counts and ratios depend on.
+    pub key: String,
+    pub input: &'a SweepInput,
+    pub seed: u64,
+    pub capacity: Amount,
+    /// Shared by the tasks on the same requests: the first fills it, and the last frees it.
+    pub loaded: Arc<OnceLock<Result<Trace, String>>>,
+}
+
+/// The tasks of the whole grid, with those on the same requests next to each other.
+pub fn lay_out(sweep: &SweepFile, name: String) -> (Grid, Vec<Task<'_>>) {
+    let selectors: Vec<_> = sweep.selectors.iter().map(ToString::to_string).collect();
+    let (pinned, objective) = (sweep.model.pinned, sweep.model.objective.to_string());
+    let settings = json!([selectors, pinned, objective, sweep.trials, sweep.with_optimum]);
+    let mut tasks = Vec::new();
+    for input in &sweep.inputs {
+        let source = &input.source;
+        let bytes = source.path().and_then(|path| file_digest(path).ok());
+        let workload = source.is_workload().then(|| source.name());
+        let common = digest(&json!([settings, input.name, bytes, workload, source.options]));
+        let is_seeded = workload.is_some() || source.options.is_seeded();
+        let mut loaded = Arc::default();
+        for &seed in &sweep.seeds {
+            if is_seeded {
+                loaded = Arc::default();
+            }
+            for &capacity in &input.capacities {
+                let (index, key) = (tasks.len() as u64, digest(&json!([common, seed, capacity])));
+                tasks.push(Task { index, key, input, seed, capacity, loaded: Arc::clone(&loaded) });
+            }
+        }
+    }
+    let digest = digest(&tasks.iter().map(|task| task.key.as_str()).collect());
+    (Grid { name, digest, points: tasks.len() as u64, selectors, pinned, objective }, tasks)
+}
+
+/// A hash of a regular file's bytes.
+pub fn file_digest(path: &Path) -> io::Result<String> {
+    // Reading a pipe would use it up.
+    if !path.is_file() {
+        return Err(io::ErrorKind::InvalidInput.into());
+    }
+    let mut reader = BufReader::with_capacity(1 << 16, File::open(path)?);
+    let mut hasher = Xxh3Default::new();
+    while let bytes @ [_, ..] = reader.fill_buf()? {
+        hasher.update(bytes);
+        let length = bytes.len();
+        reader.consume(length);
+    }
+    Ok(format!("{:016x}", hasher.digest()))
+}
+
+fn digest(value: &serde_json::Value) -> String {
+    format!("{:016x}", xxh3_64(value.to_string().as_bytes()))
+}

@@ -1,0 +1,158 @@
+//! Where requests come from: a file, standard input, a workload or memory.
+
+use std::{
+    path::{Path, PathBuf},
+    sync::{Arc, Mutex},
+};
+
+use anyhow::Result;
+use tisp_core::{Monitor, Source, SourceError, Spec};
+use tisp_io::{ReadOptions, Reading, TraceStream};
+
+use crate::{Error, Trace, error::bad_setting};
+
+/// The settings that apply to requests from anywhere.
+const RESHAPING: [&str; 4] = ["order", "fold", "grow", "timezone"];
+
+/// Requests that are yet to be read: a file, a workload or a [`Trace`], with the settings for it.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Input {
+    pub(crate) origin: Origin,
+    pub(crate) options: ReadOptions,
+}
+
+#[derive(Clone, Debug)]
+pub enum Origin {
+    File(PathBuf),
+    Workload(String),
+    Memory(Box<Trace>),
+}
+
+/// A trace that is read while it is decided.
+pub struct InputStream {
+    pub source: Box<dyn Source>,
+    /// Kept up to date by `source`, which moves to another thread.
+    pub reading: Arc<Mutex<Reading>>,
+}
+
+impl Input {
+    /// A file in any format, or standard input for `-`.
+    pub fn file(path: impl AsRef<Path>) -> Self {
+        Self { origin: Origin::File(path.as_ref().into()), options: ReadOptions::new() }
+    }
+
+    /// Generated requests, such as `scatter:n=1e6,t=2`.
+    pub fn workload(spec: &str) -> Self {
+        Self { origin: Origin::Workload(spec.into()), options: ReadOptions::new() }
+    }
+
+    /// How to read and reshape the requests.
+    pub fn options(self, options: ReadOptions) -> Self {
+        Self { options, ..self }
+    }
+
+    /// Reads all the requests. `seed` is for workloads, growth and random order.
+    ///
+    /// # Errors
+    /// If they cannot be read or understood, or a setting cannot work.
+    pub fn read(&self, seed: u64) -> Result<Trace, Error> {
+        self.load(seed, &Monitor::default()).map_err(Error)
+    }
+
+    /// Reads and reshapes all the requests, and passes on the reader's warnings.
+    pub(crate) fn load(&self, seed: u64, monitor: &Monitor) -> Result<Trace> {
+        let trace = self.reshape(self.original(seed, monitor)?, seed)?;
+        trace.reading.warnings.iter().for_each(|warning| monitor.warn(warning));
+        Ok(trace)
+    }
+
+    /// The requests before they are reshaped. Only a workload's depend on `seed`.
+    pub(crate) fn original(&self, seed: u64, monitor: &Monitor) -> Result<Trace> {
+        let is_from_file = matches!(self.origin, Origin::File(_));
+        let for_files = self.options.given().into_iter().find(|name| !RESHAPING.contains(name));
+        let (data, reading) = match (&self.origin, for_files) {
+            (Origin::File(path), _) => {
+                let _reading = monitor.steps("reading", None);
+                let loaded = tisp_io::load(path, &self.options, monitor);
+                monitor.check()?;
+                loaded?
+            }
+            (_, Some(name)) => return Err(bad_setting(format!("‹{name}› applies only to a file"))),
+            (Origin::Workload(spec), _) => {
+                (tisp_workload::generate(&spec.parse()?, seed)?, Reading::default())
+            }
+            (Origin::Memory(trace), _) => return Ok((**trace).clone()),
+        };
+        Ok(Trace { name: self.name(), data: Arc::new(data), reading, is_from_file })
+    }
+
+    pub(crate) fn reshape(&self, mut trace: Trace, seed: u64) -> Result<Trace> {
+        if self.options.given().iter().any(|name| RESHAPING.contains(name)) {
+            let data = Arc::unwrap_or_clone(trace.data);
+            trace.data = Arc::new(tisp_io::reshape(data, &self.options, seed, &mut trace.reading)?);
+        }
+        Ok(trace)
+    }
+
+    pub(crate) fn stream(&self, seed: u64) -> Result<InputStream> {
+        let reading = Arc::<Mutex<Reading>>::default();
+        let source = match (&self.origin, self.options.given().first()) {
+            (Origin::File(path), _) => {
+                Box::new(Reported(tisp_io::stream(path, &self.options)?, reading.clone()))
+            }
+            (Origin::Workload(spec), None) => tisp_workload::stream(&spec.parse()?, seed)?,
+            (Origin::Workload(_), Some(name)) => {
+                return Err(bad_setting(format!("‹{name}› does not apply to a streamed workload")));
+            }
+            (Origin::Memory(_), _) => {
+                return Err(bad_setting("‹stream› needs a file or a workload"));
+            }
+        };
+        Ok(InputStream { source, reading })
+    }
+
+    pub(crate) fn name(&self) -> String {
+        match &self.origin {
+            Origin::File(path) if path == Path::new("-") => "standard input".into(),
+            Origin::File(path) => path.display().to_string(),
+            Origin::Workload(text) => {
+                text.parse::<Spec>().map_or(text.clone(), |spec| spec.to_string())
+            }
+            Origin::Memory(trace) => trace.name.clone(),
+        }
+    }
+
+    pub(crate) fn is_workload(&self) -> bool {
+        matches!(self.origin, Origin::Workload(_))
+    }
+
+    /// The file that it reads, if any.
+    #[cfg(feature = "sweep")]
+    pub(crate) fn path(&self) -> Option<&Path> {
+        if let Origin::File(path) = &self.origin { Some(path) } else { None }
+    }
+}
+
+impl From<Trace> for Input {
+    fn from(trace: Trace) -> Self {
+        Self { origin: Origin::Memory(Box::new(trace)), options: ReadOptions::new() }
+    }
+}
+
+impl From<&Trace> for Input {
+    fn from(trace: &Trace) -> Self {
+        trace.clone().into()
+    }
+}
+
+/// A stream that copies out its account after each piece.
+struct Reported(TraceStream, Arc<Mutex<Reading>>);
+
+impl Source for Reported {
+    fn next_piece(&mut self) -> Result<Option<tisp_core::Trace>, SourceError> {
+        let piece = self.0.next_piece();
+        self.1.lock().expect("nothing panics under this lock").clone_from(self.0.reading());
+        piece
+    }
+}
