@@ -173,6 +173,12 @@ impl Batch {
         &self.offsets
     }
 
+    /// The first start and the last end, unless there is no request.
+    pub fn span(&self) -> Option<(Tick, Tick)> {
+        let bounds = self.segments.iter().map(|segment| (segment.start(), segment.end()));
+        bounds.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+    }
+
     /// Whether the requests carry arrival times.
     pub fn has_arrivals(&self) -> bool {
         !self.arrivals.is_empty()

@@ -79,7 +79,7 @@ struct Details {
 #[derive(Clone, Copy, Debug)]
 pub enum Place {
     Line(u64),
-    #[cfg_attr(not(feature = "parquet"), expect(dead_code, reason = "text has lines"))]
+    #[cfg_attr(not(feature = "parquet"), allow(dead_code, reason = "text has lines"))]
     Row(u64),
 }
 

@@ -7,28 +7,44 @@
 //!
 //! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
 
+#![cfg_attr(not(feature = "files"), allow(dead_code, reason = "the readers use the rest"))]
+
+#[cfg(feature = "files")]
 mod collect;
+mod date_syntax;
 mod error;
+#[cfg(feature = "files")]
 mod formats;
 mod ids;
+#[cfg(feature = "files")]
 mod input;
+#[cfg(feature = "files")]
 mod limits;
 mod options;
 mod output;
+#[cfg(feature = "files")]
 mod read;
 mod reading;
 mod rebuild;
 mod reshape;
+#[cfg(feature = "files")]
 mod table;
+#[cfg(feature = "files")]
 mod values;
+#[cfg(feature = "files")]
 mod write;
+mod zone;
 
 pub use error::ReadError;
+#[cfg(feature = "files")]
 pub use input::read_text;
 pub use options::{DecimalMark, Format, NumberUnit, Order, ReadOptions, SETTINGS, Setting};
-pub use output::{OutputFile, spreadsheet_safe};
+pub use output::{OutputFile, push_csv_row, spreadsheet_safe};
+#[cfg(feature = "files")]
 pub use read::{TraceStream, load, read, stream};
 pub use reading::{Count, Reading};
 pub use rebuild::by_arrival;
 pub use reshape::reshape;
+#[cfg(feature = "files")]
 pub use write::{TraceWriter, write};
+pub use zone::time_zone;

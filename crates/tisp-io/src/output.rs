@@ -3,11 +3,11 @@
 use std::{
     borrow::Cow,
     fs::{self, File},
+    hash::{BuildHasher, RandomState},
     io::{self, BufWriter, Write},
     path::{Path, PathBuf},
 };
 
-use tempfile::TempPath;
 use tisp_core::Decimal;
 
 const BUFFER_BYTES: usize = 1 << 16;
@@ -21,7 +21,25 @@ pub struct OutputFile {
     path: PathBuf,
     writer: BufWriter<Box<dyn Write + Send>>,
     /// Absent for standard output, devices and pipes, which are written in place.
-    replacement: Option<(TempPath, PathBuf)>,
+    replacement: Option<(Unfinished, PathBuf)>,
+}
+
+/// A file that is removed when this is dropped, if it still has this name.
+struct Unfinished(PathBuf);
+
+impl Unfinished {
+    fn create_in(folder: &Path) -> io::Result<(File, Self)> {
+        let name = RandomState::new().hash_one(std::process::id());
+        let path = folder.join(format!(".tisp-{name:016x}"));
+        Ok((File::create_new(&path)?, Self(path)))
+    }
+}
+
+impl Drop for Unfinished {
+    fn drop(&mut self) {
+        // It is gone already if it was put in place.
+        let _ = fs::remove_file(&self.0);
+    }
 }
 
 impl OutputFile {
@@ -54,11 +72,7 @@ impl OutputFile {
         if names_a_folder || target.file_name().is_none() || !folder.is_dir() {
             return Err(io::Error::new(io::ErrorKind::NotFound, "its folder does not exist"));
         }
-        // Unlike a temporary file, this one gets the permissions of any new file.
-        let (file, temporary) = tempfile::Builder::new()
-            .prefix(".tisp-")
-            .make_in(folder, |path| File::create_new(path))?
-            .into_parts();
+        let (file, temporary) = Unfinished::create_in(folder)?;
         if let Some(permissions) = permissions {
             file.set_permissions(permissions)?;
         }
@@ -71,7 +85,7 @@ impl OutputFile {
         let Self { path, writer, replacement } = self;
         drop(writer);
         let Some((temporary, target)) = replacement else { return Ok(()) };
-        temporary.persist(target).map_err(|failure| naming(&path, &failure.error))
+        fs::rename(&temporary.0, target).map_err(|error| naming(&path, &error))
     }
 }
 
@@ -105,6 +119,18 @@ fn follow_links(path: &Path) -> PathBuf {
 /// Whether `path` names a file that is already open, as `/dev/stdout` does.
 fn is_descriptor(path: &Path) -> bool {
     path.starts_with("/dev/fd") || path.starts_with("/proc")
+}
+
+/// Appends one row of CSV. No cell can be run as a formula.
+pub fn push_csv_row(text: &mut String, cells: &[&str]) {
+    for (index, cell) in cells.iter().map(|cell| spreadsheet_safe(cell)).enumerate() {
+        text.extend((index > 0).then_some(','));
+        match cell.contains([',', '"', '\n', '\r']) {
+            true => text.extend(["\"", &cell.replace('"', "\"\""), "\""]),
+            false => text.push_str(&cell),
+        }
+    }
+    text.push('\n');
 }
 
 /// `text`, after an apostrophe if a spreadsheet would otherwise run it as a formula.

@@ -38,7 +38,6 @@ impl Trial {
     }
 
     /// Decides the requests of `batch` from `first` on, one for each place in `accepted`.
-    #[inline]
     pub fn decide(&mut self, batch: &Batch, mut first: usize, mut accepted: &mut [bool]) {
         self.requests_since_forgetting += accepted.len();
         while !accepted.is_empty() {

@@ -43,7 +43,7 @@ mod model;
 mod optimum;
 mod plan;
 mod report;
-mod request;
+
 mod run;
 #[cfg(feature = "sweep")]
 mod sweep;
@@ -57,15 +57,16 @@ pub use bounds::Bounds;
 #[cfg(feature = "cli")]
 pub use cli::Cli;
 pub use error::{Error, ErrorKind};
-pub use ingest::{Ingest, IngestBuilder, IngestError, IngestSummary, Producer};
+pub use ingest::{Ingest, IngestBuilder};
 pub use optimum::Optimum;
 pub use plan::Plan;
 pub use report::Report;
-pub use request::NewRequest;
+pub use tisp_engine::ingest::{IngestError, IngestSummary, Producer};
+
 pub use run::Run;
 #[cfg(feature = "sweep")]
 pub use sweep::Sweep;
-pub use tisp_core::{Objective, Progress, Request, Segment, Shape, SpecError, Tick};
+pub use tisp_core::{NewRequest, Objective, Progress, Request, Segment, Shape, SpecError, Tick};
 pub use tisp_io::{DecimalMark, Format, NumberUnit, Order, ReadOptions};
 pub use tisp_select::{Chance, Coins, Decision, Offer, Selector, SelectorKind, Setup};
 pub use trace::{Input, Trace, TraceBuilder};

@@ -1,14 +1,14 @@
 //! The offline optimum.
 
 use std::{
-    io,
+    io::{self, Write},
     path::{Path, PathBuf},
     time::{Duration, Instant},
 };
 
 use anyhow::{Context as _, Result, ensure};
 use tisp_core::Ids;
-use tisp_io::{OutputFile, spreadsheet_safe};
+use tisp_io::{OutputFile, push_csv_row};
 use tisp_offline::{Effort, Problem, Seat, check, solve, write_lp};
 use tisp_report::{Body, Bracket, opt::OptReport};
 
@@ -115,13 +115,10 @@ fn write_schedule(
     ids: &Ids,
     file: &mut OutputFile,
 ) -> io::Result<()> {
-    let mut rows = csv::Writer::from_writer(file);
-    let mut write_row = |row: [&str; 3]| {
-        // The csv crate's own conversion would hide that a pipe was closed.
-        rows.write_record(row).map_err(|error| match error.into_kind() {
-            csv::ErrorKind::Io(error) => error,
-            other => io::Error::other(format!("{other:?}")),
-        })
+    let mut write_row = |cells: [&str; 3]| {
+        let mut row = String::new();
+        push_csv_row(&mut row, &cells);
+        file.write_all(row.as_bytes())
     };
     write_row(["id", "decision", "channels"])?;
     let mut seats = optimum.seats.chunk_by(|a, b| a.request == b.request).peekable();
@@ -129,9 +126,9 @@ fn write_schedule(
         let held = seats.next_if(|held| held[0].request == request).unwrap_or_default();
         let channels = held.iter().map(channel_text).collect::<Vec<_>>().join(" ");
         let decision = if accepted { "accepted" } else { "declined" };
-        write_row([&spreadsheet_safe(&ids.get(request)), decision, &channels])?;
+        write_row([&ids.get(request), decision, &channels])?;
     }
-    rows.flush()
+    Ok(())
 }
 
 /// `3`, or `3..5` for three channels: a spreadsheet would read `3-5` as a date.

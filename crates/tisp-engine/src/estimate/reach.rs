@@ -8,8 +8,7 @@ use crate::Tally;
 /// included. Time is cut into cells, and segments that share a cell count as overlapping.
 pub fn most_displaced(requests: &Batch, objective: Objective) -> Tally {
     let segments = requests.segments();
-    let first = segments.iter().map(|segment| segment.start()).min().unwrap_or(0);
-    let last = segments.iter().map(|segment| segment.end()).max().unwrap_or(0);
+    let (first, last) = requests.span().unwrap_or_default();
     let cell_ticks = last.abs_diff(first) / segments.len().max(1) as u64;
     let shift = cell_ticks.checked_ilog2().map_or(0, |bits| bits + 1).min(63);
     let cell = |time: Tick| (time.abs_diff(first) >> shift) as usize;

@@ -13,7 +13,7 @@ use crate::{
     error::{Fault, Result, quoted},
     ids::Id,
     rebuild::{self, Rebuild},
-    values::time_zone,
+    zone::zone_of,
 };
 
 /// Applies `grow`, then `fold`, then `order`, and records them in `reading`.
@@ -116,7 +116,7 @@ fn fold(trace: &Trace, period_text: &str, options: &ReadOptions) -> Result<Trace
 fn zone_offset_ticks(trace: &Trace, time: Tick, options: &ReadOptions) -> Result<i128> {
     let unit = trace.units.time;
     let per_second = 10_i64.pow(unit.places);
-    let zone = time_zone(options)?.filter(|_| unit.kind == TimeKind::Clock);
+    let zone = zone_of(options)?.filter(|_| unit.kind == TimeKind::Clock);
     let moment = Timestamp::from_second(time / per_second).ok();
     let seconds = zone.zip(moment).map_or(0, |(zone, moment)| zone.to_offset(moment).seconds());
     Ok(i128::from(seconds) * i128::from(per_second))

@@ -4,16 +4,13 @@ use jiff::{
     SignedDuration,
     civil::{Date, DateTime, Time},
     fmt::strtime,
-    tz::{AmbiguousOffset, Offset, TimeZone},
+    tz::{AmbiguousOffset, TimeZone},
 };
 
-use super::{
-    Decimal,
-    convention::Convention,
-    date_syntax::{self, DateField, WrittenDate, Zone},
-};
+use super::{Decimal, convention::Convention};
 use crate::{
     ReadOptions,
+    date_syntax::{self, DateField, WrittenDate, Zone},
     error::{Fault, FaultKind, Result, quoted},
 };
 
@@ -64,7 +61,7 @@ impl Dates {
         Ok(Self {
             order: Convention::new(order),
             pattern: pattern.map(Into::into),
-            zone: time_zone(options)?.zip(options.timezone.clone()),
+            zone: crate::zone::zone_of(options)?.zip(options.timezone.clone()),
             needed_zone: false,
             met_clock_change: false,
         })
@@ -210,19 +207,6 @@ impl Dates {
             }
         }
     }
-}
-
-/// The zone that `timezone` names.
-pub fn time_zone(options: &ReadOptions) -> Result<Option<TimeZone>> {
-    let Some(name) = &options.timezone else { return Ok(None) };
-    let offset = date_syntax::parse_offset(name).and_then(|east| Offset::from_seconds(east).ok());
-    offset.map(TimeZone::fixed).or_else(|| TimeZone::get(name).ok()).map(Some).ok_or_else(|| {
-        Fault::usage(format!(
-            "‹timezone› {}: no such zone; give a name such as Europe/Lisbon, or an offset such \
-             as +02:00",
-            quoted(name)
-        ))
-    })
 }
 
 /// The offset of `zone` at `local`, if it then goes by `abbreviation`.

@@ -2,14 +2,13 @@
 
 mod convention;
 mod date;
-mod date_syntax;
 
 mod number;
 mod time;
 
 #[cfg(feature = "parquet")]
 pub use date::EPOCH;
-pub use date::time_zone;
+
 pub use number::Numbers;
 pub use time::Times;
 pub use tisp_core::Decimal;
@@ -28,5 +27,5 @@ pub fn is_value(text: &str) -> bool {
 
 /// Whether `text` has the form of a date.
 pub fn is_date(text: &str) -> bool {
-    date_syntax::parse(text).is_some()
+    crate::date_syntax::parse(text).is_some()
 }

@@ -1,6 +1,7 @@
 //! Which benchmarks a program has, and what it decides in each.
 
 use anyhow::{Context as _, Result};
+use tisp_engine::reference;
 use tisp_report::{
     Provenance,
     bench::{BenchReport, Benchmark, Measure},
@@ -10,7 +11,6 @@ use tisp_report::{
 use super::{
     program::{Program, Worker},
     protocol::{Reply, Request, Task},
-    reference,
     suite::{Choice, Suite, benchmark_name},
 };
 use crate::{context::Context, error::bad_setting};

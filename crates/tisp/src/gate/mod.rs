@@ -8,7 +8,7 @@ mod instructions;
 mod one_core;
 mod program;
 mod protocol;
-mod reference;
+
 mod rounds;
 mod suite;
 mod worker;

@@ -8,6 +8,7 @@ use std::{
 use anyhow::Result;
 use serde::Serialize;
 use tisp_core::{Batch, Capacity};
+use tisp_engine::reference;
 use tisp_engine::{Estimator, Tally, by_resource, guarded};
 use tisp_offline::{Problem, Violation};
 use tisp_report::{
@@ -18,7 +19,6 @@ use tisp_select::{Conditions, Policy, Trial};
 
 use super::{
     protocol::{Greeting, MARK, Pass, Reply, Request, Task, VERSION},
-    reference,
     suite::{Case, benchmark_name},
 };
 use crate::{

@@ -3,7 +3,7 @@
 use std::io;
 
 use tisp_engine::{Explainer, Fate, Observer, Piece};
-use tisp_io::{OutputFile, spreadsheet_safe};
+use tisp_io::{OutputFile, push_csv_row};
 use tisp_select::Policy;
 
 use super::shared_file::SharedFile;
@@ -36,7 +36,7 @@ struct Rows {
 
 impl Observer for Rows {
     fn decided(&mut self, piece: &Piece, accepted: &[bool]) -> io::Result<()> {
-        let mut rows = csv::Writer::from_writer(Vec::new());
+        let mut rows = String::new();
         for (index, &accepted) in piece.range.clone().zip(accepted) {
             let id = piece.trace.ids.get(index);
             let fate = self.explainer.explain(&piece.trace.requests.request(index), &id, accepted);
@@ -46,17 +46,11 @@ impl Observer for Rows {
                 Fate::Blocked(blocker) => ("declined", "conflict", &**blocker),
                 Fate::TooLarge => ("declined", "demand", ""),
             };
-            rows.write_record([
-                &self.selector,
-                &*spreadsheet_safe(&id),
-                decision,
-                reason,
-                &spreadsheet_safe(blocker),
-            ])?;
+            push_csv_row(&mut rows, &[&self.selector, &id, decision, reason, blocker]);
         }
         if let Some(past) = piece.past {
             self.explainer.forget_before(past);
         }
-        self.file.append(&rows.into_inner().map_err(csv::IntoInnerError::into_error)?)
+        self.file.append(rows.as_bytes())
     }
 }

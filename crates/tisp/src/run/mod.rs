@@ -6,6 +6,7 @@ mod histograms;
 mod picture;
 mod shared_file;
 mod stream;
+mod time_axis;
 
 use std::{
     path::{Path, PathBuf},

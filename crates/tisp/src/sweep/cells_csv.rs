@@ -1,6 +1,6 @@
 //! A sweep as CSV, with one row for each cell.
 
-use tisp_io::spreadsheet_safe;
+use tisp_io::push_csv_row;
 use tisp_report::{
     run::SelectorResult,
     sweep::{Point, SweepReport},
@@ -36,24 +36,24 @@ const COLUMNS: [Column; 20] = [
 ];
 
 pub fn csv(report: &SweepReport) -> String {
-    let header = format!("{KEY_COLUMNS}{},error\n", COLUMNS.map(|(name, _)| name).join(","));
-    let mut rows = csv::Writer::from_writer(header.into_bytes());
+    let mut rows = format!("{KEY_COLUMNS}{},error\n", COLUMNS.map(|(name, _)| name).join(","));
+
     for point in &report.points {
         let worked = point.results.iter().map(|cell| (&cell.selector, Some(cell), ""));
         let failed = point.failures.iter().map(|cell| (&cell.selector, None, &*cell.error));
         for (selector, cell, error) in worked.chain(failed) {
-            let text = |text| spreadsheet_safe(text).into_owned();
             let keys = [
-                text(&point.input),
+                point.input.clone(),
                 point.seed.to_string(),
                 point.capacity.digits(),
-                text(selector),
+                selector.clone(),
             ];
             let values =
                 COLUMNS.map(|(_, value)| value(point, cell?)).map(Option::unwrap_or_default);
-            let row = keys.into_iter().chain(values).chain([text(error)]);
-            rows.write_record(row).expect("memory takes rows of one length");
+            let row: Vec<_> =
+                keys.iter().chain(&values).map(String::as_str).chain([error]).collect();
+            push_csv_row(&mut rows, &row);
         }
     }
-    String::from_utf8(rows.into_inner().expect("memory takes any bytes")).expect("it is all text")
+    rows
 }

@@ -1,13 +1,10 @@
 //! Where requests come from: a file, standard input, a workload or memory.
 
-use std::{
-    path::{Path, PathBuf},
-    sync::{Arc, Mutex},
-};
+use std::sync::{Arc, Mutex};
 
 use anyhow::Result;
-use tisp_core::{Monitor, Source, SourceError, Spec};
-use tisp_io::{ReadOptions, Reading, TraceStream};
+use tisp_core::{Monitor, Source, Spec};
+use tisp_io::{ReadOptions, Reading};
 
 use crate::{Error, Trace, error::bad_setting};
 
@@ -24,7 +21,8 @@ pub struct Input {
 
 #[derive(Clone, Debug)]
 pub enum Origin {
-    File(PathBuf),
+    #[cfg(feature = "files")]
+    File(std::path::PathBuf),
     Workload(String),
     Memory(Box<Trace>),
 }
@@ -37,11 +35,6 @@ pub struct InputStream {
 }
 
 impl Input {
-    /// A file in any format, or standard input for `-`.
-    pub fn file(path: impl AsRef<Path>) -> Self {
-        Self { origin: Origin::File(path.as_ref().into()), options: ReadOptions::new() }
-    }
-
     /// Generated requests, such as `scatter:n=1e6,t=2`.
     pub fn workload(spec: &str) -> Self {
         Self { origin: Origin::Workload(spec.into()), options: ReadOptions::new() }
@@ -69,11 +62,11 @@ impl Input {
 
     /// The requests before they are reshaped. Only a workload's depend on `seed`.
     pub(crate) fn original(&self, seed: u64, monitor: &Monitor) -> Result<Trace> {
-        let is_from_file = matches!(self.origin, Origin::File(_));
+        monitor.steps("reading", None);
         let for_files = self.options.given().into_iter().find(|name| !RESHAPING.contains(name));
         let (data, reading) = match (&self.origin, for_files) {
+            #[cfg(feature = "files")]
             (Origin::File(path), _) => {
-                let _reading = monitor.steps("reading", None);
                 let loaded = tisp_io::load(path, &self.options, monitor);
                 monitor.check()?;
                 loaded?
@@ -84,7 +77,12 @@ impl Input {
             }
             (Origin::Memory(trace), _) => return Ok((**trace).clone()),
         };
-        Ok(Trace { name: self.name(), data: Arc::new(data), reading, is_from_file })
+        Ok(Trace {
+            name: self.name(),
+            data: Arc::new(data),
+            reading,
+            is_from_file: !self.is_workload(),
+        })
     }
 
     pub(crate) fn reshape(&self, mut trace: Trace, seed: u64) -> Result<Trace> {
@@ -97,10 +95,12 @@ impl Input {
 
     pub(crate) fn stream(&self, seed: u64) -> Result<InputStream> {
         let reading = Arc::<Mutex<Reading>>::default();
-        let source = match (&self.origin, self.options.given().first()) {
-            (Origin::File(path), _) => {
-                Box::new(Reported(tisp_io::stream(path, &self.options)?, reading.clone()))
-            }
+        let source: Box<dyn Source> = match (&self.origin, self.options.given().first()) {
+            #[cfg(feature = "files")]
+            (Origin::File(path), _) => Box::new(super::files::Reported(
+                tisp_io::stream(path, &self.options)?,
+                reading.clone(),
+            )),
             (Origin::Workload(spec), None) => tisp_workload::stream(&spec.parse()?, seed)?,
             (Origin::Workload(_), Some(name)) => {
                 return Err(bad_setting(format!("‹{name}› does not apply to a streamed workload")));
@@ -114,7 +114,9 @@ impl Input {
 
     pub(crate) fn name(&self) -> String {
         match &self.origin {
-            Origin::File(path) if path == Path::new("-") => "standard input".into(),
+            #[cfg(feature = "files")]
+            Origin::File(path) if path.as_os_str() == "-" => "standard input".into(),
+            #[cfg(feature = "files")]
             Origin::File(path) => path.display().to_string(),
             Origin::Workload(text) => {
                 text.parse::<Spec>().map_or(text.clone(), |spec| spec.to_string())
@@ -129,7 +131,7 @@ impl Input {
 
     /// The file that it reads, if any.
     #[cfg(feature = "sweep")]
-    pub(crate) fn path(&self) -> Option<&Path> {
+    pub(crate) fn path(&self) -> Option<&std::path::Path> {
         if let Origin::File(path) = &self.origin { Some(path) } else { None }
     }
 }
@@ -143,16 +145,5 @@ impl From<Trace> for Input {
 impl From<&Trace> for Input {
     fn from(trace: &Trace) -> Self {
         trace.clone().into()
-    }
-}
-
-/// A stream that copies out its account after each piece.
-struct Reported(TraceStream, Arc<Mutex<Reading>>);
-
-impl Source for Reported {
-    fn next_piece(&mut self) -> Result<Option<tisp_core::Trace>, SourceError> {
-        let piece = self.0.next_piece();
-        self.1.lock().expect("nothing panics under this lock").clone_from(self.0.reading());
-        piece
     }
 }

@@ -66,7 +66,7 @@ fn the_published_schema_is_current() {
 #[test]
 fn the_guides_show_the_examples_that_are_compiled() {
     for (page, name) in [("own-selector", "own_selector"), ("library", "analyse")] {
-        let example = read(&format!("crates/tisp/examples/{name}.rs"));
+        let example = read(&format!("examples/{name}.rs"));
         assert!(
             read(&format!("docs/{page}.md"))
                 .contains(&example[example.find("use tisp").unwrap()..])

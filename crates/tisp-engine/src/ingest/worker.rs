@@ -10,7 +10,7 @@ use tisp_core::{Attributes, Batch, Segment, Tick};
 use tisp_select::{Policy, Trial};
 
 use super::{IngestSummary, OnDecision, clocks::Clocks};
-use crate::NewRequest;
+use tisp_core::NewRequest;
 
 /// A single request with no more segments travels in its slot of the queue, and allocates nothing.
 const SLOT_SEGMENTS: usize = 3;

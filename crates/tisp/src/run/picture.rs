@@ -1,13 +1,11 @@
 //! The data that the page of a run draws of the trace itself.
 
-mod time_axis;
-
 use rayon::prelude::*;
-use tisp_core::{Batch, Request, Trace};
+use tisp_core::Trace;
 use tisp_report::picture::{DrawnRequest, Picture, Schedule};
 use tisp_select::{Policy, Trial};
 
-use self::time_axis::TimeAxis;
+use super::time_axis::TimeAxis;
 
 /// A schedule of more than this cannot be read request by request.
 const MAX_DRAWN_REQUESTS: usize = 60;
@@ -24,8 +22,13 @@ pub fn picture(trace: &Trace, policies: &[Policy], seed: u64, best: Option<&[boo
         requests.len() <= MAX_DRAWN_REQUESTS && requests.segments().len() <= MAX_DRAWN_SEGMENTS;
     let drawn = 0..if is_small { requests.len() } else { 0 };
     let demand_unit = 10_f64.powi(trace.units.demand_places as i32);
+    let loads = |accepted: Option<&[bool]>| {
+        let rounded =
+            |load: f64| format!("{:.2e}", load / demand_unit).parse().expect("a float reads back");
+        axis.slices().mean_loads(requests, accepted).into_iter().map(rounded).collect()
+    };
     let schedule = |accepted: &[bool]| Schedule {
-        load: mean_loads(accepted_of(requests, accepted), &axis, demand_unit),
+        load: loads(Some(accepted)),
         accepted: drawn.clone().filter(|&index| accepted[index]).collect(),
     };
     let draw = |index: usize| DrawnRequest {
@@ -40,7 +43,7 @@ pub fn picture(trace: &Trace, policies: &[Policy], seed: u64, best: Option<&[boo
         time_marks,
         slice: trace.units.time.format_length(axis.slice_ticks.into()),
         has_demands: requests.has_demands(),
-        offered: mean_loads(requests.iter(), &axis, demand_unit),
+        offered: loads(None),
         best: best.map(schedule),
         selectors: (policies.par_iter())
             .map(|policy| schedule(&Trial::new(policy, seed, 0).decide_all(requests)))
@@ -49,43 +52,11 @@ pub fn picture(trace: &Trace, policies: &[Policy], seed: u64, best: Option<&[boo
     }
 }
 
-fn accepted_of<'a>(requests: &'a Batch, fates: &[bool]) -> impl Iterator<Item = Request<'a>> {
-    requests.iter().zip(fates).filter_map(|(request, &accepted)| accepted.then_some(request))
-}
-
-/// The mean demand over each slice, to three digits. It takes constant time for each segment.
-fn mean_loads<'a>(
-    requests: impl Iterator<Item = Request<'a>>,
-    axis: &TimeAxis,
-    demand_unit: f64,
-) -> Vec<f64> {
-    // A start or an end changes the load for the rest of its own slice, and for all later ones.
-    let mut level_changes = vec![0_i128; axis.slices + 1];
-    let mut ticks_short = vec![0.0; axis.slices + 1];
-    for request in requests {
-        let demand = request.demand().cast_signed();
-        for segment in request.segments() {
-            for (time, change) in [(segment.start(), demand), (segment.end(), -demand)] {
-                let (slice, ticks_into) = axis.locate(time);
-                level_changes[slice] += i128::from(change);
-                ticks_short[slice] += change as f64 * ticks_into as f64;
-            }
-        }
-    }
-    let mut level = 0;
-    let load = |(change, short): (i128, f64)| {
-        level += change;
-        let load = (level as f64 - short / axis.slice_ticks as f64).max(0.0) / demand_unit;
-        format!("{load:.2e}").parse().expect("a float reads back")
-    };
-    level_changes.into_iter().zip(ticks_short).take(axis.slices).map(load).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use rand::{RngExt, SeedableRng};
     use rand_xoshiro::Xoshiro256PlusPlus;
-    use tisp_core::Tick;
+    use tisp_core::{Batch, Tick};
 
     use super::*;
 

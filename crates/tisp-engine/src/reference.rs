@@ -5,6 +5,7 @@
 
 use std::{hint::black_box, time::Instant};
 
+/// Times of different versions cannot be compared.
 pub const VERSION: u32 = 1;
 
 const REQUESTS: usize = 12_000;
@@ -34,6 +35,7 @@ impl Block {
     }
 }
 
+/// Times one pass.
 pub fn pass_ns() -> u64 {
     let mut blocks = black_box(vec![Block::default(); BLOCKS]);
     let start = Instant::now();

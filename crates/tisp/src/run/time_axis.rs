@@ -1,6 +1,7 @@
 //! An axis of round slices and round labels around a trace.
 
 use tisp_core::{Batch, Tick, TimeKind, TimeUnit};
+use tisp_engine::Slices;
 use tisp_report::text;
 
 const MOST_SLICES: i128 = 160;
@@ -20,25 +21,22 @@ pub struct TimeAxis {
     unit: TimeUnit,
     origin: i128,
     pub slice_ticks: u64,
-    pub slices: usize,
+    slices: usize,
 }
 
 impl TimeAxis {
     /// `None` if there is no request.
     pub fn around(requests: &Batch, unit: TimeUnit) -> Option<Self> {
-        let first = i128::from(requests.iter().map(|request| request.start()).min()?);
-        let last = i128::from(requests.iter().map(|request| request.end()).max()?);
+        let (first, last) =
+            requests.span().map(|(first, last)| (i128::from(first), i128::from(last)))?;
         let slice = round_length(last - first, MOST_SLICES, unit);
         let origin = first - first.rem_euclid(slice);
         let slices = ((last - origin + slice - 1) / slice) as usize;
         Some(Self { unit, origin, slice_ticks: slice as u64, slices })
     }
 
-    /// The slice of `time`, and how far into it that is.
-    pub fn locate(&self, time: Tick) -> (usize, u64) {
-        let offset = (i128::from(time) - self.origin) as u128;
-        let slice = u128::from(self.slice_ticks);
-        ((offset / slice) as usize, (offset % slice) as u64)
+    pub fn slices(&self) -> Slices {
+        Slices { origin: self.origin, ticks: self.slice_ticks, count: self.slices }
     }
 
     /// From 0 to 1, as finely as a screen shows.

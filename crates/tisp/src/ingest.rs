@@ -1,28 +1,14 @@
 //! The ingest queue, for programs that submit requests from their own threads.
 
-mod clocks;
-mod producer;
-mod worker;
-
-use std::{fmt, sync::Arc, thread::JoinHandle};
-
-use crossbeam_channel::Sender;
 use tisp_core::{Objective, Request};
-use tisp_engine::{RunError, guarded};
+use tisp_engine::ingest::{IngestError, IngestSummary, OnDecision, Producer, Queue};
 use tisp_select::SelectorKind;
 
-pub use self::producer::Producer;
-use self::{
-    clocks::Clocks,
-    worker::{Message, Worker},
-};
 use crate::{Admission, AdmissionBuilder};
 
 /// Unless told otherwise, the queue holds this many requests, and no fewer batches than this.
 const QUEUE_REQUESTS: usize = 16_384;
 const QUEUE_BATCHES: usize = 16;
-
-type OnDecision = Box<dyn FnMut(Option<u64>, Request<'_>, bool) + Send>;
 
 /// A selector on a thread of its own, deciding what any number of [`Producer`]s submit.
 ///
@@ -49,10 +35,8 @@ type OnDecision = Box<dyn FnMut(Option<u64>, Request<'_>, bool) + Send>;
 /// # Ok::<(), tisp::IngestError>(())
 /// ```
 pub struct Ingest {
-    queue: Sender<Message>,
-    clocks: Arc<Clocks>,
+    queue: Queue,
     batch_requests: usize,
-    run: JoinHandle<Result<IngestSummary, RunError>>,
 }
 
 /// The settings of an [`Ingest`].
@@ -63,22 +47,6 @@ pub struct IngestBuilder {
     batch_requests: usize,
     on_decision: OnDecision,
 }
-
-/// What became of the submitted requests.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct IngestSummary {
-    /// How many were decided.
-    pub requests: u64,
-    /// How many of those were accepted.
-    pub accepted: u64,
-    /// Decisions for each second that the selector worked.
-    pub requests_per_second: f64,
-}
-
-/// Why an [`Ingest`] could not start or go on, or a request could not be submitted.
-#[derive(Clone, Debug)]
-pub struct IngestError(String);
 
 impl Ingest {
     /// Settings for the selector named as on the command line, such as `threshold:max=500`.
@@ -93,7 +61,7 @@ impl Ingest {
 
     /// A handle for one thread.
     pub fn producer(&self) -> Producer {
-        Producer::new(self.queue.clone(), &self.clocks, self.batch_requests)
+        self.queue.producer(self.batch_requests)
     }
 
     /// Waits until every [`Producer`] is dropped and every request is decided.
@@ -101,9 +69,7 @@ impl Ingest {
     /// # Errors
     /// If the selector or the callback panicked.
     pub fn finish(self) -> Result<IngestSummary, IngestError> {
-        drop(self.queue);
-        let outcome = self.run.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        outcome.map_err(IngestError::new)
+        self.queue.finish()
     }
 }
 
@@ -163,28 +129,10 @@ impl IngestBuilder {
     /// If the selector is unknown or lacks a parameter, or the capacity is not from 1 to 2⁵³.
     pub fn start(self) -> Result<Ingest, IngestError> {
         let policy = self.admission.policy().map_err(IngestError::new)?;
-        let (batch_requests, clocks) = (self.batch_requests.max(1), Arc::<Clocks>::default());
+        let batch_requests = self.batch_requests.max(1);
         let slots =
             self.queue_batches.unwrap_or(QUEUE_BATCHES.max(QUEUE_REQUESTS / batch_requests));
-        let (queue, messages) = crossbeam_channel::bounded(slots.max(1));
-        let worker = Worker::new(&policy, self.admission.seed, clocks.clone(), self.on_decision);
-        let run = std::thread::Builder::new()
-            .name("selector".into())
-            .spawn(move || guarded(&policy, || worker.serve(&messages)));
-        Ok(Ingest { queue, clocks, batch_requests, run: run.map_err(IngestError::new)? })
+        let queue = Queue::start(policy, self.admission.seed, slots, self.on_decision)?;
+        Ok(Ingest { queue, batch_requests })
     }
 }
-
-impl IngestError {
-    fn new(cause: impl ToString) -> Self {
-        Self(cause.to_string())
-    }
-}
-
-impl fmt::Display for IngestError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for IngestError {}

@@ -8,7 +8,7 @@ use super::{
     clocks::Clocks,
     worker::{Message, Requests},
 };
-use crate::NewRequest;
+use tisp_core::NewRequest;
 
 /// A clock that has moved is sent after this many requests.
 const REQUESTS_PER_CLOCK: usize = 256;
@@ -80,7 +80,7 @@ impl Producer {
     /// Sends the requests gathered so far, waiting while the queue is full.
     ///
     /// # Errors
-    /// If the run has failed. [`Ingest::finish`](crate::Ingest::finish) then says why.
+    /// If the run has failed. `Ingest::finish` then says why.
     pub fn flush(&mut self) -> Result<(), IngestError> {
         let message = match self.gathered.ids.len() {
             0 if self.now == self.sent_now => return Ok(()),

@@ -1,6 +1,6 @@
 //! A request that a program makes.
 
-use tisp_core::{Attributes, Batch, MAX_DEMAND, Request, Segment, Tick, merge_overlapping};
+use crate::{Attributes, Batch, MAX_DEMAND, Request, Segment, Tick, merge_overlapping};
 
 /// Each resource up to the highest number takes a little memory.
 const MAX_RESOURCES: u32 = 1_000_000;
@@ -11,9 +11,12 @@ const MAX_RESOURCES: u32 = 1_000_000;
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct NewRequest<'a> {
-    pub(crate) segments: &'a [Segment],
-    pub(crate) attributes: Attributes,
-    pub(crate) id: Option<u64>,
+    #[doc(hidden)]
+    pub segments: &'a [Segment],
+    #[doc(hidden)]
+    pub attributes: Attributes,
+    #[doc(hidden)]
+    pub id: Option<u64>,
 }
 
 impl<'a> NewRequest<'a> {
@@ -59,7 +62,8 @@ impl<'a> NewRequest<'a> {
 
     /// Says what is wrong with it, if anything is, when the clock has reached `now`.
     #[inline]
-    pub(crate) fn check(&self, now: Tick) -> Result<(), String> {
+    #[doc(hidden)]
+    pub fn check(&self, now: Tick) -> Result<(), String> {
         let Attributes { demand, resource, .. } = self.attributes;
         match self.segments.iter().map(|segment| segment.start()).min() {
             None => Err("a request needs at least one segment".into()),
@@ -78,13 +82,15 @@ impl<'a> NewRequest<'a> {
 
     /// Whether it can join `batch`, where all have an arrival time or none has.
     #[inline]
-    pub(crate) fn suits(&self, batch: &Batch) -> bool {
+    #[doc(hidden)]
+    pub fn suits(&self, batch: &Batch) -> bool {
         batch.is_empty() || batch.has_arrivals() == self.attributes.arrival.is_some()
     }
 
     /// Appends it to a batch that it suits, once it is checked.
     #[inline]
-    pub(crate) fn push_to(&self, batch: &mut Batch) {
+    #[doc(hidden)]
+    pub fn push_to(&self, batch: &mut Batch) {
         if self.segments.is_sorted_by(|a, b| a.end() <= b.start()) {
             return batch.push(self.segments, self.attributes);
         }

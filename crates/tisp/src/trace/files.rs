@@ -1,0 +1,57 @@
+//! Traces in files.
+
+use std::{
+    io,
+    path::Path,
+    sync::{Arc, Mutex},
+};
+
+use tisp_core::{Source, SourceError};
+use tisp_io::{ReadOptions, Reading, TraceStream, TraceWriter};
+
+use super::input::Origin;
+use crate::{Error, Input, Trace, error::bad_setting};
+
+impl Input {
+    /// A file in any format, or standard input for `-`.
+    pub fn file(path: impl AsRef<Path>) -> Self {
+        Self { origin: Origin::File(path.as_ref().into()), options: ReadOptions::new() }
+    }
+}
+
+impl Trace {
+    /// Reads a file in any format, working out how. [`Input`] takes settings and workloads.
+    ///
+    /// # Errors
+    /// If the file cannot be read or understood.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Input::file(path).read(0)
+    }
+
+    /// Writes it as CSV, JSON Lines or `.tisp`, as the name says. The file appears only when whole.
+    ///
+    /// # Errors
+    /// If the name has another ending, or the file cannot be written.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        writer(path.as_ref()).and_then(|writer| Ok(writer.write(&self.data)?)).map_err(Error)
+    }
+}
+
+/// A place for a trace, which can be opened before the work that makes it.
+pub fn writer(path: &Path) -> anyhow::Result<TraceWriter> {
+    TraceWriter::create(path).map_err(|error| match error.kind() {
+        io::ErrorKind::InvalidInput => bad_setting(error),
+        _ => error.into(),
+    })
+}
+
+/// A stream that copies out its account after each piece.
+pub struct Reported(pub TraceStream, pub Arc<Mutex<Reading>>);
+
+impl Source for Reported {
+    fn next_piece(&mut self) -> Result<Option<tisp_core::Trace>, SourceError> {
+        let piece = self.0.next_piece();
+        self.1.lock().expect("nothing panics under this lock").clone_from(self.0.reading());
+        piece
+    }
+}
