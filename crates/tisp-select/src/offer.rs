@@ -11,7 +11,7 @@ pub struct Offer<'a> {
     request: Request<'a>,
     schedule: &'a mut Schedule,
     marks: &'a mut SegmentSet,
-    /// The answer to the last question put to `schedule`, if that was a plain `fits`.
+    /// The answer to the last question put to `schedule`, if that settles a plain `fits`.
     fits: Option<bool>,
 }
 
@@ -46,7 +46,8 @@ impl<'a> Offer<'a> {
     #[inline(always)]
     pub fn fits_leaving(&mut self, spare: u64) -> bool {
         let fits = self.schedule.fits(&self.request, spare);
-        self.fits = (spare == 0).then_some(fits);
+        // A pool with room to spare has room. Channels must be found again for the demand alone.
+        self.fits = (spare == 0 || fits && !self.schedule.is_pinned()).then_some(fits);
         fits
     }
 

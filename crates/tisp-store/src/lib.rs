@@ -1,11 +1,12 @@
-//! Where tisp keeps segments: blocked sorted vectors, a load profile and an interval tree.
+//! Where tisp keeps segments: blocked sorted vectors, pools, channels and interval trees.
 //!
 //! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
 
 mod backend;
-pub mod channels;
+mod channels;
 pub mod interval_tree;
-pub mod load_profile;
+mod load_profile;
+mod pool;
 mod schedule;
 mod segment_set;
 

@@ -2,7 +2,7 @@
 
 use tisp_core::{Capacity, Request, Segment, Tick};
 
-use crate::{Backend, SegmentSet, channels::Channels, load_profile::LoadProfile};
+use crate::{Backend, SegmentSet, channels::Channels, pool::Pool};
 
 /// The accepted requests of one resource, in the store that suits its capacity.
 #[derive(Clone)]
@@ -12,9 +12,10 @@ pub struct Schedule {
 }
 
 #[derive(Clone)]
+#[allow(clippy::large_enum_variant, reason = "a pointer would cost each decision a load")]
 enum Store {
     Exclusive(SegmentSet),
-    Pooled(LoadProfile),
+    Pooled(Pool),
     Pinned(Channels),
 }
 
@@ -23,8 +24,8 @@ impl Schedule {
     pub fn new(capacity: Capacity, backend: Backend) -> Self {
         let store = match capacity {
             _ if capacity.units() <= 1 => Store::Exclusive(SegmentSet::with_backend(backend)),
-            Capacity::Pooled(_) => Store::Pooled(LoadProfile::default()),
-            Capacity::Pinned(count) => Store::Pinned(Channels::new(count)),
+            Capacity::Pooled(_) => Store::Pooled(Pool::new(backend)),
+            Capacity::Pinned(count) => Store::Pinned(Channels::new(count, backend)),
         };
         Self { units: capacity.units(), store }
     }
@@ -36,17 +37,20 @@ impl Schedule {
         needed <= self.units
             && match &mut self.store {
                 Store::Exclusive(set) => set.is_free(request.segments()),
-                Store::Pooled(profile) => profile.fits(request.segments(), self.units - needed),
+                Store::Pooled(pool) => {
+                    pool.first_above(request.segments(), self.units - needed).is_none()
+                }
                 Store::Pinned(channels) => channels.fits(request.segments(), needed),
             }
     }
 
-    /// Adds `request` whole. The call just before was [`fits`](Self::fits) with no spare, and said yes.
+    /// Adds `request` whole. The call just before was [`fits`](Self::fits) and said yes; if it is
+    /// pinned, with no spare.
     #[inline(always)]
     pub fn add(&mut self, request: &Request<'_>) {
         match &mut self.store {
             Store::Exclusive(set) => set.insert(request.segments()),
-            Store::Pooled(profile) => profile.add(request.segments(), request.demand()),
+            Store::Pooled(pool) => pool.add(request.segments(), request.demand()),
             Store::Pinned(channels) => channels.add(request.segments(), request.demand()),
         }
     }
@@ -61,17 +65,35 @@ impl Schedule {
         fits
     }
 
+    /// Whether it has several channels, which requests keep.
+    #[inline]
+    pub fn is_pinned(&self) -> bool {
+        matches!(self.store, Store::Pinned(_))
+    }
+
+    /// Takes `demand` out again over `segments`, which are all or part of a request that was added.
+    ///
+    /// # Panics
+    /// If it [is pinned](Self::is_pinned).
+    pub fn remove(&mut self, segments: &[Segment], demand: u64) {
+        match &mut self.store {
+            Store::Exclusive(set) => set.remove(segments),
+            Store::Pooled(pool) => pool.remove(segments, demand),
+            Store::Pinned(_) => panic!("pinned channels cannot be given back"),
+        }
+    }
+
     /// The first tick at which a pool has no room for `request`. `None` for other kinds of capacity.
     pub fn first_full_tick(&mut self, request: &Request<'_>) -> Option<Tick> {
-        let Store::Pooled(profile) = &mut self.store else { return None };
-        profile.first_above(request.segments(), self.units.checked_sub(request.demand())?)
+        let Store::Pooled(pool) = &mut self.store else { return None };
+        pool.first_above(request.segments(), self.units.checked_sub(request.demand())?)
     }
 
     /// Frees the memory of what lies before `time`. Nothing earlier may be asked about afterwards.
     pub fn forget_before(&mut self, time: Tick) {
         match &mut self.store {
             Store::Exclusive(set) => set.forget_before(time),
-            Store::Pooled(profile) => profile.forget_before(time),
+            Store::Pooled(pool) => pool.forget_before(time),
             Store::Pinned(channels) => channels.forget_before(time),
         }
     }
@@ -79,8 +101,10 @@ impl Schedule {
     /// As [`SegmentSet::prefetch`].
     #[inline(always)]
     pub fn prefetch(&self, soon: &[Segment], later: &[Segment]) {
-        if let Store::Exclusive(set) = &self.store {
-            set.prefetch(soon, later);
+        match &self.store {
+            Store::Exclusive(set) => set.prefetch(soon, later),
+            Store::Pooled(pool) => pool.prefetch(soon),
+            Store::Pinned(_) => {}
         }
     }
 }

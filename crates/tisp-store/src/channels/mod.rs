@@ -1,154 +1,109 @@
 //! Separate channels, each taken whole.
+//!
+//! While first starts never fall, they are kept as ranges that know only their future. Once one
+//! does, the requests since the last forgotten checkpoint are placed again, in banks.
 
-use tisp_core::{Segment, Tick};
+mod banks;
+mod ranges;
 
-use crate::load_profile::{Load, Tree};
+use std::collections::VecDeque;
 
-const BANK_CHANNELS: u64 = u64::BITS as u64;
+use tisp_core::{Attributes, Batch, Segment, Tick};
 
-/// The busy channels of a bank, one to a bit.
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Busy(u64);
+use self::{banks::Banks, ranges::Ranges};
+use crate::Backend;
 
-impl Load for Busy {
-    const NONE: Self = Self(0);
-
-    #[inline]
-    fn stack(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-
-    #[inline]
-    fn join(self, other: Self) -> Self {
-        self.stack(other)
-    }
-}
-
-/// Consecutive banks of 64 channels that hold the same segments.
-///
-/// One search answers for a whole bank, and identical banks are stored once, so neither a
-/// huge count nor a huge demand costs memory.
-#[derive(Clone, Debug)]
-struct Banks {
-    count: u64,
-    /// The bits that stand for no channel, which only the last bank can have.
-    missing: u64,
-    busy: Tree<Busy>,
-}
+/// A checkpoint copies the ranges, so there are this many requests for each between two.
+const REQUESTS_PER_RANGE: usize = 4;
 
 /// Numbered channels. A request keeps the first that are free for all its segments.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Channels {
-    runs: Vec<Banks>,
-    /// The runs in which the last `fits` found free channels, with their bits.
-    found: Vec<(usize, u64)>,
+    count: u64,
+    store: Store,
+}
+
+#[derive(Clone)]
+enum Store {
+    /// With earlier states, each with the requests that were added after it.
+    InOrder(Box<Ranges>, VecDeque<(Ranges, Batch)>),
+    AnyOrder(Banks),
 }
 
 impl Channels {
     /// `count` free channels.
-    pub fn new(count: u64) -> Self {
-        let (whole, rest) = (count / BANK_CHANNELS, count % BANK_CHANNELS);
-        let runs = [(whole, 0), (rest.min(1), u64::MAX << rest)]
-            .into_iter()
-            .filter(|&(count, _)| count > 0)
-            .map(|(count, missing)| Banks { count, missing, busy: Tree::default() })
-            .collect();
-        Self { runs, found: Vec::new() }
+    pub fn new(count: u64, backend: Backend) -> Self {
+        let ranges = Ranges::new(count, backend);
+        let checkpoints = [(ranges.clone(), Batch::default())].into();
+        Self { count, store: Store::InOrder(Box::new(ranges), checkpoints) }
     }
 
     /// Whether `demand` channels are each free for all of `segments`.
     pub fn fits(&mut self, segments: &[Segment], demand: u64) -> bool {
-        self.found.clear();
-        let mut free_channels = 0;
-        for (index, banks) in self.runs.iter().enumerate() {
-            let busy = (segments.iter())
-                .fold(Busy(banks.missing), |busy, &segment| banks.busy.peak(segment, busy));
-            let free = !busy.0;
-            if free != 0 {
-                self.found.push((index, free));
-                free_channels += banks.count * u64::from(free.count_ones());
-                if free_channels >= demand {
-                    return true;
-                }
-            }
+        if let Store::InOrder(ranges, checkpoints) = &self.store
+            && segments[0].start() < ranges.now
+        {
+            self.store = Store::AnyOrder(replay(self.count, checkpoints));
         }
-        false
+        match &mut self.store {
+            Store::InOrder(ranges, _) => ranges.fits(segments, demand),
+            Store::AnyOrder(banks) => banks.fits(segments, demand),
+        }
     }
 
     /// Takes the channels that `fits` has just found for the same `segments` and `demand`.
     pub fn add(&mut self, segments: &[Segment], demand: u64) {
-        debug_assert!(self.has_found(segments, demand), "`add` follows a successful `fits`");
-        let mut wanted = demand;
-        // Only the last run found can be split, so the other indices hold.
-        for position in 0..self.found.len() {
-            let (mut index, free) = self.found[position];
-            let per_bank = u64::from(free.count_ones());
-            let available = self.runs[index].count;
-            let whole_banks = available.min(wanted / per_bank);
-            if whole_banks > 0 {
-                self.take(index, whole_banks, free, segments);
-                wanted -= whole_banks * per_bank;
-                index += 1;
+        match &mut self.store {
+            Store::InOrder(ranges, checkpoints) => {
+                ranges.add(segments, demand);
+                let (_, since) = checkpoints.back_mut().expect("one is always kept");
+                since.push(segments, Attributes { demand, ..Attributes::default() });
+                if since.segments().len() > Batch::MAX_SEGMENTS {
+                    checkpoints.push_back(((**ranges).clone(), Batch::default()));
+                }
             }
-            if wanted > 0 && whole_banks < available {
-                let left_free = (0..wanted).fold(free, |bits, _| bits & (bits - 1));
-                self.take(index, 1, free ^ left_free, segments);
-            }
+            Store::AnyOrder(banks) => banks.add(segments, demand),
         }
-        self.found.clear();
-    }
-
-    /// Whether `found` is free for `segments`, and reaches `demand` only with its last run.
-    fn has_found(&self, segments: &[Segment], demand: u64) -> bool {
-        let mut total = 0;
-        for &(index, free) in &self.found {
-            let banks = &self.runs[index];
-            let is_busy = |&segment| banks.busy.peak(segment, Busy::NONE).0 & free != 0;
-            if total >= demand || segments.iter().any(is_busy) {
-                return false;
-            }
-            total += banks.count * u64::from(free.count_ones());
-        }
-        total >= demand
-    }
-
-    /// Marks `bits` busy in the first `count` banks of a run, which become a run of their own.
-    fn take(&mut self, index: usize, count: u64, bits: u64, segments: &[Segment]) {
-        let banks = &mut self.runs[index];
-        if count < banks.count {
-            let rest = Banks { count: banks.count - count, ..banks.clone() };
-            banks.count = count;
-            self.runs.insert(index + 1, rest);
-        }
-        let busy = &mut self.runs[index].busy;
-        segments.iter().for_each(|&segment| busy.add(segment, Busy(bits)));
     }
 
     /// Frees what lies before `tick`. No later segment may start before it.
     pub fn forget_before(&mut self, tick: Tick) {
-        self.runs.iter_mut().for_each(|banks| banks.busy.forget_before(tick));
+        match &mut self.store {
+            Store::InOrder(ranges, checkpoints) => {
+                if checkpoints
+                    .back()
+                    .is_some_and(|(_, since)| since.len() > REQUESTS_PER_RANGE * ranges.len())
+                {
+                    checkpoints.push_back(((**ranges).clone(), Batch::default()));
+                }
+                while checkpoints.get(1).is_some_and(|(next, _)| next.now <= tick) {
+                    checkpoints.pop_front();
+                }
+            }
+            Store::AnyOrder(banks) => banks.forget_before(tick),
+        }
     }
 
-    /// Panics unless the banks are consistent and hold `count` channels in all.
     #[cfg(test)]
-    fn verify(&self, count: u64) {
-        let all_time = Segment::new(Tick::MIN, Tick::MAX).unwrap();
-        let mut total = 0;
-        for (index, banks) in self.runs.iter().enumerate() {
-            banks.busy.verify();
-            assert!(banks.count > 0, "run {index} is empty");
-            let is_last_bank = index + 1 == self.runs.len() && banks.count == 1;
-            assert!(banks.missing == 0 || is_last_bank, "only the last bank is partial");
-            let used = banks.busy.peak(all_time, Busy::NONE).0;
-            assert_eq!(used & banks.missing, 0, "only channels that exist are busy");
-            total += banks.count * u64::from(banks.missing.count_zeros());
-        }
-        assert_eq!(total, count, "splitting runs keeps every channel");
-        assert!(self.found.is_sorted_by(|a, b| a.0 < b.0));
-        for &(index, free) in &self.found {
-            assert!(free != 0 && free & self.runs[index].missing == 0);
+    fn verify(&self) {
+        match &self.store {
+            Store::InOrder(ranges, _) => ranges.verify(self.count),
+            Store::AnyOrder(banks) => banks.verify(self.count),
         }
     }
+}
+
+#[cold]
+fn replay(count: u64, checkpoints: &VecDeque<(Ranges, Batch)>) -> Banks {
+    let mut banks = Banks::new(count);
+    for (channels, held) in checkpoints[0].0.futures().filter(|(_, held)| !held.is_empty()) {
+        banks.occupy(channels, &held);
+    }
+    for request in checkpoints.iter().flat_map(|(_, since)| since.iter()) {
+        assert!(banks.fits(request.segments(), request.demand()), "it fitted before");
+        banks.add(request.segments(), request.demand());
+    }
+    banks
 }
 
 #[cfg(test)]
@@ -161,9 +116,15 @@ mod tests {
 
     #[test]
     fn it_agrees_with_a_list_for_each_channel() {
-        for (count, max_demand) in [(1, 1), (5, 2), (64, 20), (65, 1), (200, 9), (700, 400)] {
+        let sizes = [(1, 1), (5, 2), (64, 20), (65, 1), (200, 9), (700, 400)];
+        for ((count, max_demand), in_order_until) in
+            sizes.into_iter().flat_map(|size| [0, 750, 1500].map(|until| (size, until)))
+        {
             let mut rng = Xoshiro256PlusPlus::seed_from_u64(count);
-            let mut channels = Channels::new(count);
+            let mut channels = Channels::new(
+                count,
+                if count % 2 == 0 { Backend::best() } else { Backend::Portable },
+            );
             let mut lists = vec![Vec::<Segment>::new(); count as usize];
             let mut verdicts = [0, 0];
             for now in 0..1500 {
@@ -175,6 +136,10 @@ mod tests {
                     .map(|_| (now + rng.random_range(0..300), rng.random_range(1..90)))
                     .map(|(start, length)| Segment::new(start, start + length).unwrap())
                     .collect();
+                segments.extend(
+                    Segment::new(now, now + rng.random_range(1..90))
+                        .filter(|_| now < in_order_until),
+                );
                 merge_overlapping(&mut segments);
                 let demand = rng.random_range(1..=max_demand);
                 let clashes = |held: &Segment| segments.iter().any(|asked| asked.overlaps(*held));
@@ -189,7 +154,7 @@ mod tests {
                     channels.add(&segments, demand);
                     free.into_iter().for_each(|list| list.extend(&segments));
                 }
-                channels.verify(count);
+                channels.verify();
             }
             assert!(verdicts.iter().all(|&times| times > 5), "{verdicts:?} of {count}");
         }
@@ -198,19 +163,19 @@ mod tests {
     #[test]
     fn huge_counts_and_demands_take_no_memory() {
         let segments = [Segment::new(0, 1).unwrap()];
-        let mut channels = Channels::new(MAX_DEMAND);
+        let mut channels = Channels::new(MAX_DEMAND, Backend::best());
         assert!(channels.fits(&segments, MAX_DEMAND - 70));
         channels.add(&segments, MAX_DEMAND - 70);
         assert!(channels.fits(&segments, 70));
         assert!(!channels.fits(&segments, 71));
-        assert_eq!(channels.runs.len(), 3);
-        channels.verify(MAX_DEMAND);
+        assert!(channels.fits(&[Segment::new(-1, 1).unwrap()], 70));
+        assert!(!channels.fits(&[Segment::new(-1, 1).unwrap()], 71));
+        channels.verify();
     }
 
     #[test]
-    #[cfg(debug_assertions)]
     #[should_panic(expected = "follows a successful `fits`")]
     fn adding_without_asking_panics() {
-        Channels::new(2).add(&[Segment::new(0, 1).unwrap()], 1);
+        Channels::new(2, Backend::best()).add(&[Segment::new(0, 1).unwrap()], 1);
     }
 }

@@ -97,6 +97,32 @@ impl<const WORDS: usize> Block<WORDS> {
         })
     }
 
+    /// Takes out `[start, end)`, which lies within one segment.
+    #[inline(always)]
+    pub fn remove(&mut self, backend: Backend, start: Tick, end: Tick) -> Result<(), Full> {
+        with_lane!(self.span(), L => {
+            let at = kernel::rank::<L, WORDS>(backend, self, self.lane(start)) & !1;
+            let (start, end): (L, L) = (self.lane(start), self.lane(end));
+            let lanes = self.lanes_mut::<L>();
+            let (count, first, last) = (lanes.len(), lanes[at], lanes[at + 1]);
+            debug_assert!(first <= start && end <= last, "a removed segment is in the set");
+            match (first < start, end < last) {
+                (false, false) => {
+                    lanes.copy_within(at + 2.., at);
+                    lanes[count - 2..].fill(L::MAX);
+                }
+                (false, true) => lanes[at] = end,
+                (true, false) => lanes[at + 1] = start,
+                (true, true) if lanes[count - 2] != L::MAX => return Err(Full),
+                (true, true) => {
+                    lanes[at + 1] = start;
+                    return self.insert_lanes(backend, end, last);
+                }
+            }
+            Ok(())
+        })
+    }
+
     #[inline(always)]
     pub fn prefetch(&self) {
         prefetch(&self.low);

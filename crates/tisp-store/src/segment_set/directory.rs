@@ -14,6 +14,9 @@ const MAX_STEPS_FROM_HINT: usize = 3;
 /// After this many searches for each block, the hints are fitted to the data again.
 const MAX_SEARCHES_PER_BLOCK: usize = 16;
 
+/// After this many, the next fit tries the other kind of hints.
+const FAILED_SEARCHES_PER_BLOCK: usize = 2;
+
 /// The order of the blocks, with hints that nearly always avoid a search.
 #[derive(Clone)]
 pub struct Directory {
@@ -114,7 +117,14 @@ impl Directory {
     }
 
     fn refit<const WORDS: usize>(&mut self, blocks: &Arena<WORDS>) {
-        self.hints = Hints::fitted(&blocks.ranges().collect::<Vec<_>>());
+        let has_failed = self.searches > FAILED_SEARCHES_PER_BLOCK * self.block_count;
+        let mut ranges: Vec<_> = blocks.ranges().collect();
+        self.hints = if self.hints.has_regions() == has_failed {
+            Hints::fitted(&ranges)
+        } else {
+            ranges.sort_unstable();
+            Hints::fitted_by_region(&ranges)
+        };
         self.searches = 0;
     }
 }

@@ -2,7 +2,7 @@
 
 use tisp_core::Tick;
 
-use super::arena::BlockId;
+use super::{arena::BlockId, regions::Regions};
 use crate::backend::prefetch;
 
 /// With this many, blocks of typical span cover whole cells, so their hints are always right.
@@ -11,22 +11,29 @@ const MIN_CELLS_PER_BLOCK: usize = 4;
 const MAX_SPAN_OVER_MEDIAN: u64 = 8;
 /// Bounds the work of a split, and the hints that one wide block takes from others.
 const MAX_CELLS_PER_BLOCK: usize = 32;
+/// The same with regions, whose blocks differ more in span.
+const SPAN_CELLS: usize = 256;
 /// The blocks of this many cells fit in the second-level cache.
 const NEAR_CELLS: u64 = 512;
 
 /// Time is cut into cells, which wrap around the table. So it serves one dense range, clusters far
 /// apart and a moving window alike. A hint may be wrong; the caller checks it.
+///
+/// Where one width of cell does not serve, [`Regions`] divide the table instead.
 #[derive(Clone)]
 pub struct Hints {
-    /// For each cell, the block of its first tick. The length is a power of two.
+    /// For each cell, the block of its first tick. Without regions, the length is a power of two.
     table: Vec<BlockId>,
     /// A cell is `2^cell_bits` ticks.
     cell_bits: u32,
+    regions: Regions,
+    /// The blocks that the table has room for.
+    room: usize,
 }
 
 impl Default for Hints {
     fn default() -> Self {
-        Self { table: vec![0], cell_bits: 0 }
+        Self { table: vec![0], cell_bits: 0, regions: Regions::default(), room: 0 }
     }
 }
 
@@ -39,40 +46,57 @@ impl Hints {
         let max_span = median.saturating_mul(MAX_SPAN_OVER_MEDIAN);
         let total: u128 = spans.into_iter().map(|span| u128::from(span.min(max_span))).sum();
         let cell_bits = total.div_ceil(cell_count as u128).next_power_of_two().ilog2();
-        let mut hints = Self { table: vec![0; cell_count], cell_bits };
-        for &(low, high, id) in blocks {
-            hints.point_at(low, high, id);
-        }
-        hints
+        let (regions, room) = (Regions::default(), cell_count / MIN_CELLS_PER_BLOCK);
+        Self { table: vec![0; cell_count], cell_bits, regions, room }.pointing_at(blocks)
+    }
+
+    /// The same with regions. The blocks are in order.
+    pub fn fitted_by_region(blocks: &[(Tick, Tick, BlockId)]) -> Self {
+        let regions = Regions::fitted(blocks, 2 * MIN_CELLS_PER_BLOCK);
+        Self { table: vec![0; regions.slots()], cell_bits: 0, regions, room: 2 * blocks.len() }
+            .pointing_at(blocks)
+    }
+
+    fn pointing_at(mut self, blocks: &[(Tick, Tick, BlockId)]) -> Self {
+        blocks.iter().for_each(|&(low, high, id)| self.point_at(low, high, id));
+        self
+    }
+
+    pub fn has_regions(&self) -> bool {
+        !self.regions.is_empty()
     }
 
     pub fn has_room_for(&self, block_count: usize) -> bool {
-        block_count * MIN_CELLS_PER_BLOCK <= self.table.len()
+        block_count <= self.room
     }
 
     #[inline(always)]
     pub fn get(&self, time: Tick) -> BlockId {
-        self.table[self.slot(time >> self.cell_bits)]
+        self.table[self.slot(time)]
     }
 
     pub fn set(&mut self, time: Tick, id: BlockId) {
-        let slot = self.slot(time >> self.cell_bits);
+        let slot = self.slot(time);
         self.table[slot] = id;
     }
 
     #[inline(always)]
     pub fn prefetch(&self, time: Tick) {
-        prefetch(&self.table[self.slot(time >> self.cell_bits)]);
+        prefetch(&self.table[self.slot(time)]);
     }
 
     /// Whether the blocks between two times are so few that they stay in the cache.
     #[inline(always)]
     pub fn are_near(&self, one: Tick, other: Tick) -> bool {
-        one.abs_diff(other) >> self.cell_bits < NEAR_CELLS
+        one.abs_diff(other) >> self.cell_bits < NEAR_CELLS && self.regions.is_empty()
     }
 
     /// Points the cells that begin in `[low, high)` at `id`.
     pub fn point_at(&mut self, low: Tick, high: Tick, id: BlockId) {
+        if self.has_regions() {
+            let cells = self.table[self.regions.slots_in(low, high)].iter_mut();
+            return cells.take(SPAN_CELLS).for_each(|cell| *cell = id);
+        }
         let (before, last) =
             (low.saturating_sub(1) >> self.cell_bits, (high - 1) >> self.cell_bits);
         // The first and last blocks are unbounded, but are queried only next to the data.
@@ -81,7 +105,7 @@ impl Hints {
         let count = last.abs_diff(before).min(most.min(MAX_CELLS_PER_BLOCK) as u64) as i64;
         let before = if low == Tick::MIN { last - count } else { before };
         for cell in before + 1..before + 1 + count {
-            let slot = self.slot(cell);
+            let slot = self.wrapped(cell);
             self.table[slot] = id;
         }
     }
@@ -89,12 +113,24 @@ impl Hints {
     /// Panics unless every hint, right or wrong, is one of `block_slots` blocks.
     #[cfg(test)]
     pub fn verify(&self, block_slots: usize) {
-        assert!(self.table.len().is_power_of_two() && self.cell_bits < Tick::BITS);
+        assert!(
+            (self.table.len().is_power_of_two() || self.table.len() == self.regions.slots())
+                && self.cell_bits < Tick::BITS
+        );
         assert!(self.table.iter().all(|&id| (id as usize) < block_slots), "a hint names no block");
     }
 
     #[inline(always)]
-    fn slot(&self, cell: i64) -> usize {
+    fn slot(&self, time: Tick) -> usize {
+        if self.regions.is_empty() {
+            self.wrapped(time >> self.cell_bits)
+        } else {
+            self.regions.slot(time)
+        }
+    }
+
+    #[inline(always)]
+    fn wrapped(&self, cell: i64) -> usize {
         cell as usize & (self.table.len() - 1)
     }
 }

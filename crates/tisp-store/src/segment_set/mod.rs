@@ -9,6 +9,7 @@ mod directory;
 mod hints;
 mod kernel;
 mod lane;
+mod regions;
 mod split;
 #[cfg(test)]
 mod tests;
@@ -100,6 +101,26 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
         met
     }
 
+    /// Takes out `segments`, each of which is all or part of one that was added.
+    pub fn remove(&mut self, segments: &[Segment]) {
+        self.backend.enable(
+            #[inline(always)]
+            || {
+                for segment in segments {
+                    let (mut start, end) = (segment.start(), segment.end());
+                    while start < end {
+                        let id = self.directory.locate(&self.blocks, start);
+                        let high = self.blocks[id].high;
+                        match self.blocks[id].remove(self.backend, start, end.min(high)) {
+                            Ok(()) => start = high,
+                            Err(Full) => self.split(id, start),
+                        }
+                    }
+                }
+            },
+        );
+    }
+
     /// Frees the memory of what lies before `time`, which from now on counts as in the set.
     pub fn forget_before(&mut self, time: Tick) {
         self.cover(Segment::new(Tick::MIN, time).as_slice());
@@ -135,16 +156,35 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
     /// The overlap test for a segment that crosses blocks or has a wrong hint.
     #[cold]
     fn meets_slowly(&mut self, mut start: Tick, end: Tick) -> bool {
-        // No block between two others is empty, so this reads at most three.
         while start < end {
             let id = self.directory.locate(&self.blocks, start);
             let block = &self.blocks[id];
             if block.meets(self.backend, start, end.min(block.high)) {
                 return true;
             }
-            start = block.high;
+            if start == block.low && block.high < end {
+                self.absorb_empty(id);
+            }
+            start = self.blocks[id].high;
         }
         false
+    }
+
+    /// Stretches an empty block over the empty ones after it, which removals leave, so that a query
+    /// reads few blocks.
+    fn absorb_empty(&mut self, id: BlockId) {
+        let (low, mut high) = (self.blocks[id].low, self.blocks[id].high);
+        while high < Tick::MAX {
+            let next = self.directory.next(id);
+            let next_high = self.blocks[next].high;
+            if self.blocks[next].meets(self.backend, high, next_high) {
+                break;
+            }
+            self.directory.remove_after(id, high);
+            self.blocks.remove(next);
+            high = next_high;
+        }
+        self.blocks[id] = Block::new(low, high, &[]);
     }
 
     /// Covers a segment that crosses blocks, has a wrong hint or finds its block full.

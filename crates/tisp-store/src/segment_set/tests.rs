@@ -87,6 +87,63 @@ fn it_agrees_with_a_plain_list() {
 }
 
 #[test]
+fn what_is_removed_is_free_again() {
+    for (backend, grid) in backends().into_iter().cycle().zip(grids()) {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+        let (mut set, mut model) =
+            (SegmentSet::<TINY>::with_backend(backend), Vec::<Segment>::new());
+        for step in 0..3000 {
+            let from = rng.random_range(0..grid.len() - 1);
+            let reach = if step % 9 == 0 { 200 } else { 3 };
+            let new =
+                segment(grid[from], grid[(from + rng.random_range(1..reach)).min(grid.len() - 1)]);
+            let free = !model.iter().any(|old| old.overlaps(new));
+            assert_eq!(set.is_free(&[new]), free, "step {step}");
+            if free {
+                set.insert(&[new]);
+                model.push(new);
+            }
+            // The set fills and empties in turns. Sometimes the ends of a segment stay.
+            if step / 500 % 2 == 1 && !model.is_empty() {
+                let old = model.swap_remove(rng.random_range(0..model.len()));
+                let kept = if old.length() > 2 {
+                    [rng.random_range(0..2), rng.random_range(0..2)]
+                } else {
+                    [0; 2]
+                };
+                let (start, end) = (old.start() + kept[0], old.end() - kept[1]);
+                set.remove(&[segment(start, end)]);
+                model.extend(
+                    [Segment::new(old.start(), start), Segment::new(end, old.end())]
+                        .into_iter()
+                        .flatten(),
+                );
+            }
+            set.verify();
+        }
+    }
+}
+
+#[test]
+fn skewed_input_gets_regions_whose_hints_are_mostly_right() {
+    let skews: [fn(f64) -> Tick; 2] = [
+        |share| (share * 40.0).exp() as Tick,
+        |share| (((share * 50.0) as Tick) << 40) + (share * 5e7) as Tick % 1_000_000,
+    ];
+    for skew in skews {
+        let (mut rng, mut set) = (Xoshiro256PlusPlus::seed_from_u64(1), SegmentSet::default());
+        let mut hits = 0;
+        for _ in 0..60_000 {
+            let start = skew(rng.random());
+            hits += usize::from(set.hinted(start, start + 1).is_some());
+            set.cover(&[segment(start, start + 1)]);
+        }
+        set.verify();
+        assert!(hits > 42_000, "{hits}");
+    }
+}
+
+#[test]
 fn one_segment_can_hold_all_of_time() {
     for backend in backends() {
         let mut set = SegmentSet::<TINY>::with_backend(backend);

@@ -13,9 +13,7 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
             let block = &self.blocks[id];
             assert_eq!(block.low, covered_to, "block {id} starts where the one before ends");
             block.verify();
-            // This bounds the blocks that one query reads.
-            let has_segment = block.meets(self.backend, block.low, block.high);
-            assert!(has_segment || count == 1, "block {id} is empty");
+
             (id, covered_to) = (self.directory.next(id), block.high);
         }
         assert_eq!(covered_to, Tick::MAX, "the blocks cover all time");

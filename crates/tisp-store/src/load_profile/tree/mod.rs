@@ -1,6 +1,7 @@
 //! A B+-tree over the breakpoints of a step function, with range-add and range-max.
 
 mod add;
+mod lower;
 #[cfg(test)]
 mod verify;
 
@@ -89,6 +90,7 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
     }
 
     /// The leaves that it has room for.
+    #[cfg(test)]
     pub fn leaves(&self) -> usize {
         self.leaves.slots()
     }
@@ -101,14 +103,18 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
         self.highest = self.forget_in(self.root, tick.min(Tick::MAX - 1));
         while self.root.height > 0 && self.steps(self.root).len == 1 {
             let (child, lift) = self.child(self.root, 0);
-            let slots = 0..self.steps(child).len;
-            match child.height {
-                0 => self.leaves[child.id].raise(slots, lift),
-                _ => self.branches[child.id].raise(slots, lift),
-            };
+            self.raise_all(child, lift);
             self.branches.release(self.root.id);
             self.root = child;
         }
+    }
+
+    fn raise_all(&mut self, node: Node, demand: L) {
+        let slots = 0..self.steps(node).len;
+        match node.height {
+            0 => self.leaves[node.id].raise(slots, demand),
+            _ => self.branches[node.id].raise(slots, demand),
+        };
     }
 
     /// Returns the peak of what is left.
