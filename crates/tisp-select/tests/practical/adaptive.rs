@@ -83,7 +83,7 @@ fn with_room_for_all_it_declines_nothing() {
 }
 
 #[test]
-fn it_relents_when_the_load_falls_even_while_its_shadows_rest() {
+fn it_relents_when_the_load_falls() {
     for capacity in [Capacity::ONE, Capacity::Pooled(4)] {
         let requests = traffic(&[(60_000, 30.0), (100_000, 0.01)], 1);
         let late = |spec| {
@@ -92,6 +92,33 @@ fn it_relents_when_the_load_falls_even_while_its_shadows_rest() {
         };
         assert!(late("adaptive") > 0.99 * late("greedy"), "{capacity:?}");
     }
+}
+
+#[test]
+fn it_takes_long_requests_again_once_they_block_nothing() {
+    let crowded = (0..2000).flat_map(|round| {
+        let short =
+            (0..9).map(move |slot| (100 * round + 10 * slot + 1, 100 * round + 10 * slot + 9));
+        [(100 * round, 100 * round + 100)].into_iter().chain(short)
+    });
+    let alone = (2000..62_000).map(|round| (100 * round, 100 * round + 100));
+    let requests = Batch::from_bounds(crowded.chain(alone).map(|bounds| [bounds]));
+    let accepted = fates("adaptive", Capacity::ONE, Objective::Count, &requests);
+    let count = |fates: &[bool]| fates.iter().filter(|&&fate| fate).count();
+    assert!(count(&accepted[..20_000]) > 17_000 && count(&accepted[20_000..]) > 50_000);
+    assert!(!accepted[30_000..].contains(&false));
+}
+
+#[test]
+fn bookings_that_fill_one_stretch_of_time_do_not_make_it_worse_than_greedy() {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(3);
+    let mut booking = |_| {
+        let start = rng.random_range(0..200_000);
+        [(start, start + rng.random_range(1..100))]
+    };
+    let requests = Batch::from_bounds((0..30_000).map(&mut booking));
+    let count = |spec| value(spec, Capacity::ONE, Objective::Count, &requests);
+    assert!(count("adaptive") > 0.97 * count("greedy"));
 }
 
 #[test]

@@ -1,43 +1,46 @@
-//! Learns whom to turn away, by simulating many rules on the requests so far.
+//! Declines what costs more than a cut-off, which it learns from the requests so far.
 //!
-//! It accepts whatever fits until some rules are clearly ahead of that, and then follows them.
+//! A request's *cost* is its length times its demand, over its value.
 
-mod duty_cycle;
-mod means;
-mod rules;
-mod scores;
-mod shadows;
+mod erlang;
+mod timeline;
+mod traffic;
 
-use tisp_core::{Objective, Request};
+use tisp_core::{Objective, Request, Units};
 
-use self::{
-    duty_cycle::{DutyCycle, PeriodEnd},
-    means::{Reading, RunningMeans},
-    scores::{Ensemble, Scores},
-    shadows::Shadows,
-};
+use self::traffic::{BINS, BINS_PER_DOUBLING, Sums, Traffic};
 use crate::{Coins, Decision, Offer, Selector, SelectorKind};
 
-/// What a period leaves of the scores. With bookings, a refusal pays off many requests later.
-const KEPT_AFTER_PERIOD: f32 = 0.875;
-/// What a change in the traffic leaves of them.
-const KEPT_AFTER_ALARM: f32 = 0.125;
-/// The best rules are chosen less often as their scores settle: the gap grows after this many.
-const REQUESTS_PER_LONGER_GAP: u32 = 256;
-const LONGEST_GAP_REQUESTS: u32 = 64;
+/// The cut-off is chosen again once the requests so far have grown by one part in this many.
+const REQUESTS_PER_GAP: u32 = 16;
+const LONGEST_GAP_REQUESTS: u32 = 512;
+/// For each doubling of its cost past the cut-off, a request must leave this many swings of the load free.
+const SWINGS_PER_DOUBLING: f64 = 1.25;
+/// Moves round costs off the edges of the bins, where rounding could put them on either side.
+const OFF_THE_EDGES: f64 = 0.987_654_321;
 
 pub fn kind() -> SelectorKind {
-    let summary = "Learns from the requests so far which to turn away, and at what load";
+    let summary = "Learns from the requests so far which cost too much, and turns those away";
     SelectorKind::new("adaptive", summary, |setup| {
+        let Units { time, demand_places, .. } = setup.conditions.units;
+        let value_places = setup.conditions.units.value_places(setup.objective());
+        let per_unit = |places: u32| (0..places).fold(1.0, |product, _| product * 10.0);
+        let given =
+            setup.conditions.given_capacity.and_then(|given| given.to_string().parse::<f64>().ok());
+        let capacity =
+            given.map_or(setup.capacity() as f64, |given| given * per_unit(demand_places));
         Ok(Adaptive {
             objective: setup.objective(),
-            means: RunningMeans::new(setup.capacity()),
-            duty_cycle: DutyCycle::new(setup.capacity()),
-            shadows: Shadows::new(setup.capacity()),
-            scores: Scores::default(),
-            ensemble: None,
-            simulated: 0,
-            requests_until_choice: 0,
+            cost_unit: OFF_THE_EDGES * per_unit(value_places)
+                / per_unit(time.places + demand_places),
+            capacity: setup.capacity(),
+            capacity_fraction: (capacity - setup.capacity() as f64).clamp(0.0, 1.0),
+            traffic: Traffic::default(),
+            cutoff: BINS,
+            spare_per_bin: 0.0,
+            requests: 0,
+            gap_requests: 1,
+            requests_to_go: 1,
         })
     })
 }
@@ -45,61 +48,68 @@ pub fn kind() -> SelectorKind {
 #[derive(Clone)]
 struct Adaptive {
     objective: Objective,
-    means: RunningMeans,
-    duty_cycle: DutyCycle,
-    shadows: Shadows,
-    scores: Scores,
-    /// `None` while accepting whatever fits does as well as anything.
-    ensemble: Option<Ensemble>,
-    simulated: u32,
-    requests_until_choice: u32,
+    /// Takes a cost to the user's units, so that no decision depends on the size of a tick.
+    cost_unit: f64,
+    capacity: u64,
+    /// What the user gave beyond that, which no demand can use.
+    capacity_fraction: f64,
+    traffic: Traffic,
+    /// The last bin whose requests need only fit.
+    cutoff: usize,
+    /// For each bin further, a request must leave this much more capacity free.
+    spare_per_bin: f64,
+    requests: u32,
+    gap_requests: u32,
+    requests_to_go: u32,
 }
 
 impl Selector for Adaptive {
-    #[inline]
+    #[inline(always)]
     fn decide(&mut self, offer: &mut Offer<'_>, _: &mut Coins) -> Decision {
         let request = offer.request();
-        let mut spare = 0.0;
-        if self.ensemble.is_some() || self.duty_cycle.is_working() {
-            let value = self.objective.value(&request) as f32;
-            let reading = self.means.read(&request, value);
-            spare = self.ensemble.map_or(0.0, |ensemble| ensemble.spare(&reading));
-            if self.duty_cycle.is_working() {
-                self.simulate(&request, &reading, value);
-            }
+        let (value, demand) =
+            (self.objective.value(&request) as f64, request.demand().cast_signed() as f64);
+        let work = request.length() as f64 * demand;
+        let bin = bin_of(work * self.cost_unit / value);
+        let sums = Sums { requests: 1.0, value, work, demand };
+        self.traffic.record(bin, &request, sums);
+        self.requests_to_go -= 1;
+        if self.requests_to_go == 0 {
+            self.learn(&request);
         }
-        let fits = offer.fits();
-        if let Some(turn) =
-            self.duty_cycle.count(request.segments().len(), fits, self.ensemble.is_some())
-        {
-            self.end_period(turn);
+
+        let excess = bin.saturating_sub(self.cutoff) as i64 as f64 * self.spare_per_bin;
+        let spare = if bin > self.cutoff {
+            ((excess - self.capacity_fraction + 1.0) as i64).cast_unsigned().min(self.capacity)
+        } else {
+            0
+        };
+        let fits = offer.fits_leaving(spare);
+        if bin <= self.cutoff {
+            self.traffic.record_attempt(sums, fits);
         }
-        Decision::accept_if(fits && (spare == 0.0 || offer.fits_leaving(spare.ceil() as u64)))
+        Decision::accept_if(fits)
     }
 }
 
 impl Adaptive {
-    #[inline(never)]
-    fn simulate(&mut self, request: &Request<'_>, reading: &Reading, value: f32) {
-        let Some(taken) = self.shadows.offer(request, reading) else { return };
-        self.scores.record(&taken, value);
-        self.simulated = self.simulated.saturating_add(1);
-        self.requests_until_choice =
-            self.requests_until_choice.checked_sub(1).unwrap_or_else(|| {
-                self.ensemble = self.scores.ensemble();
-                (self.simulated / REQUESTS_PER_LONGER_GAP).min(LONGEST_GAP_REQUESTS)
-            });
-    }
-
     #[cold]
-    fn end_period(&mut self, turn: PeriodEnd) {
-        self.scores.fade(if turn == PeriodEnd::TrafficChanged {
-            KEPT_AFTER_ALARM
-        } else {
-            KEPT_AFTER_PERIOD
-        });
-        if turn == PeriodEnd::Rest {
-            self.shadows.clear();
-        }
+    fn learn(&mut self, last: &Request<'_>) {
+        let capacity = self.capacity as f64 + self.capacity_fraction;
+        self.cutoff = self.traffic.choose_cutoff(capacity, self.gap_requests.into(), last);
+        // The load of a full pool swings by about this much.
+        let swing = (self.capacity as f64 * self.traffic.mean_demand()).sqrt();
+        self.spare_per_bin = SWINGS_PER_DOUBLING * swing / BINS_PER_DOUBLING as f64;
+        self.requests = self.requests.saturating_add(self.gap_requests);
+        self.gap_requests = (self.requests / REQUESTS_PER_GAP).clamp(1, LONGEST_GAP_REQUESTS);
+        self.requests_to_go = self.gap_requests;
     }
+}
+
+/// The exponent of `cost` and its first three bits. What is worth nothing is in the last bin.
+#[inline(always)]
+fn bin_of(cost: f64) -> usize {
+    const SHIFT: u32 = f64::MANTISSA_DIGITS - 1 - BINS_PER_DOUBLING.ilog2();
+    const FIRST: u64 = (1_f64.to_bits() >> SHIFT) - BINS as u64 / 2;
+    ((cost.to_bits() >> SHIFT).saturating_sub(FIRST) as usize).min(BINS - 1)
 }
