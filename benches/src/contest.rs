@@ -39,12 +39,20 @@ impl Contest {
 /// One way of doing the job.
 pub struct Implementation {
     expected: u64,
-    run: Box<dyn FnMut() -> u64>,
+    run: Box<dyn FnMut() -> (u64, Duration)>,
 }
 
 impl Implementation {
     /// `run` does the whole job once, and must answer `expected`: a count or a checksum.
-    pub fn new(expected: u64, run: impl FnMut() -> u64 + 'static) -> Self {
+    pub fn new(expected: u64, mut run: impl FnMut() -> u64 + 'static) -> Self {
+        Self::timing_itself(expected, move || {
+            let start = Instant::now();
+            (run(), start.elapsed())
+        })
+    }
+
+    /// The same, where `run` also says how long the job took.
+    pub fn timing_itself(expected: u64, run: impl FnMut() -> (u64, Duration) + 'static) -> Self {
         Self { expected, run: Box::new(run) }
     }
 
@@ -53,9 +61,7 @@ impl Implementation {
     /// # Panics
     /// If the answer is wrong.
     pub fn time(&mut self) -> Duration {
-        let start = Instant::now();
-        let answer = (self.run)();
-        let elapsed = start.elapsed();
+        let (answer, elapsed) = (self.run)();
         assert_eq!(answer, self.expected, "a timed run gave the wrong answer");
         elapsed
     }

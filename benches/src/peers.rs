@@ -52,3 +52,36 @@ pub fn btree_map(requests: &Batch) -> (u64, BTreeMap<Tick, Tick>) {
     }
     (accepted, map)
 }
+
+/// A pool as a map from each breakpoint to the load that starts there.
+#[derive(Default)]
+pub struct LoadMap(BTreeMap<Tick, u64>);
+
+impl LoadMap {
+    /// The first tick of `segments` with a load of `capacity`.
+    pub fn first_full(&self, segments: &[Segment], capacity: u64) -> Option<Tick> {
+        segments.iter().find_map(|segment| {
+            let later =
+                self.0.range(segment.start()..segment.end()).map(|(&tick, &load)| (tick, load));
+            let mut steps =
+                [(segment.start(), self.load_at(segment.start()))].into_iter().chain(later);
+            steps.find(|step| step.1 >= capacity).map(|step| step.0)
+        })
+    }
+
+    /// Changes the load over `segments`.
+    pub fn change(&mut self, segments: &[Segment], by: i64) {
+        for segment in segments {
+            for tick in [segment.start(), segment.end()] {
+                self.0.insert(tick, self.load_at(tick));
+            }
+            for (_, load) in self.0.range_mut(segment.start()..segment.end()) {
+                *load = load.wrapping_add_signed(by);
+            }
+        }
+    }
+
+    fn load_at(&self, tick: Tick) -> u64 {
+        self.0.range(..=tick).next_back().map_or(0, |(_, &load)| load)
+    }
+}

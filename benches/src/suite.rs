@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tisp_core::{Spec, Trace};
+use tisp_core::{Capacity, Spec, Trace};
 use tisp_engine::{Replay, Unobserved};
 use tisp_select::{Conditions, Policy, Registry};
 
@@ -41,7 +41,13 @@ pub fn trace(workload: &str) -> Arc<Trace> {
 
 /// Sets up `selector` for `trace`, at capacity 1.
 pub fn policy(selector: &str, trace: &Trace) -> Policy {
-    let policy = Registry::default().build(&spec(selector), &Conditions::of(&trace.requests));
+    policy_at(selector, trace, Capacity::ONE)
+}
+
+/// Sets up `selector` for `trace`.
+pub fn policy_at(selector: &str, trace: &Trace, capacity: Capacity) -> Policy {
+    let conditions = Conditions { capacity, ..Conditions::of(&trace.requests) };
+    let policy = Registry::default().build(&spec(selector), &conditions);
     policy.expect("the selector needs no parameter")
 }
 

@@ -1,6 +1,6 @@
 //! What the engine adds to a selector: queues, latency sampling, and parallel trials.
 
-use std::{sync::Arc, thread};
+use std::thread;
 
 use tisp_core::{Source, Trace};
 use tisp_engine::{Job, Pipeline, Unobserved};
@@ -31,14 +31,7 @@ pub fn contests() -> Vec<Contest> {
             trials(workload)
         })
     });
-    let queue = Contest::new(
-        "queue",
-        "two producers",
-        1 << 18,
-        ["batches of 1024", "single requests"],
-        queue,
-    );
-    pipelines.into_iter().chain(streams).chain(trials).chain([queue]).collect()
+    pipelines.into_iter().chain(streams).chain(trials).collect()
 }
 
 fn pipeline(workload: &str) -> Vec<Implementation> {
@@ -73,7 +66,7 @@ fn stream(workload: &'static str) -> Vec<Implementation> {
     };
     let expected = in_turns();
     vec![
-        Implementation::new(expected, move || ingest(&greedy, vec![source()]).1),
+        Implementation::new(expected, move || ingest(&greedy, source())),
         Implementation::new(expected, in_turns),
     ]
 }
@@ -104,43 +97,12 @@ fn trials(workload: &str) -> Vec<Implementation> {
     vec![on_threads(2), on_threads(1)]
 }
 
-fn queue() -> Vec<Implementation> {
-    let trace = suite::trace("saturated:n=131072");
-    let greedy = suite::policy("greedy", &trace);
-    let in_batches = |batch_requests| {
-        let (greedy, trace) = (greedy.clone(), trace.clone());
-        Implementation::new(2 * trace.requests.len() as u64, move || {
-            let producer =
-                || Box::new(Batches { trace: trace.clone(), batch_requests, next: 0 }) as _;
-            ingest(&greedy, vec![producer(), producer()]).0
-        })
-    };
-    vec![in_batches(1024), in_batches(1)]
-}
-
-/// Runs `policy` on what a thread for each source sends. Returns the numbers decided and accepted.
-fn ingest(policy: &Policy, sources: Vec<Box<dyn Source>>) -> (u64, u64) {
+/// Runs `policy` on what a thread reads from `source`. Returns the number accepted.
+fn ingest(policy: &Policy, mut source: Box<dyn Source>) -> u64 {
     let (feeder, feed) = tisp_engine::feed(QUEUE_PIECES);
-    for (mut source, feeder) in sources.into_iter().zip(std::iter::repeat(feeder)) {
-        thread::spawn(move || feeder.drain(source.as_mut()));
-    }
+    thread::spawn(move || feeder.drain(source.as_mut()));
     let job = Job::new(policy, (suite::SEED, 0), None, None, Box::new(Unobserved));
     let streamed = Pipeline::start(vec![job], 1)
         .and_then(|pipeline| feed.run(pipeline, None, &Default::default(), &mut |_| Ok(())));
-    let outcome = &streamed.expect("the stream is valid").outcomes[0];
-    (outcome.timing.requests, outcome.tally.accepted)
-}
-
-struct Batches {
-    trace: Arc<Trace>,
-    batch_requests: usize,
-    next: usize,
-}
-
-impl Source for Batches {
-    fn next_piece(&mut self) -> Result<Option<Trace>, tisp_core::SourceError> {
-        let range = self.next..self.trace.requests.len().min(self.next + self.batch_requests);
-        self.next = range.end;
-        Ok((!range.is_empty()).then(|| self.trace.requests.select(range).into()))
-    }
+    streamed.expect("the stream is valid").outcomes[0].tally.accepted
 }

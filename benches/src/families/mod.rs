@@ -4,7 +4,9 @@ mod engine;
 mod overlap;
 mod pooled;
 mod read;
+mod release;
 mod selectors;
+mod single;
 mod store;
 
 use crate::Contest;
@@ -15,7 +17,9 @@ pub fn contests() -> Vec<Contest> {
         store::contests,
         selectors::contests,
         engine::contests,
+        single::contests,
         pooled::contests,
+        release::contests,
         overlap::contests,
         read::contests,
     ];

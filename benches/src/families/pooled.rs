@@ -1,92 +1,95 @@
-//! Admission to a pool: beside a `BTreeMap`, and as the capacity grows.
+//! Admission at real capacities: beside a heap and a map, on channels, and by `adaptive`.
 
-use std::{collections::BTreeMap, ops::Range, rc::Rc};
+use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc};
 
-use tisp_core::{Batch, Capacity, Segment, Tick};
-use tisp_select::{Conditions, Registry, Trial};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use tisp_core::{Attributes, Batch, Capacity, Segment, Trace};
 
-use crate::{Contest, Implementation};
+use crate::{Contest, Implementation, peers::LoadMap, suite};
 
-/// More than a day of traffic at the largest capacity.
 const REQUESTS: u64 = 1_000_000;
-const CAPACITIES: [i16; 3] = [100, 1000, 10_000];
 
 pub fn contests() -> Vec<Contest> {
-    let peer = Contest::new("pooled", "vod, capacity 100", REQUESTS, ["tisp", "BTreeMap"], || {
-        let requests = viewings(100);
-        let expected = greedy_on_array(&requests, 100);
-        let tisp = greedy(Rc::clone(&requests), 100, expected);
-        vec![tisp, Implementation::new(expected, move || greedy_on_map(&requests, 100))]
+    let heap = [10, 1000, 100_000].map(|capacity| {
+        let case = format!("poisson, capacity {capacity}");
+        Contest::new("pooled-heap", case, REQUESTS, ["tisp", "BinaryHeap"], move || {
+            beside(&format!("poisson:n={REQUESTS},load={capacity}"), capacity, greedy_on_heap)
+        })
     });
-    let names = CAPACITIES.map(|capacity| format!("capacity {capacity}"));
-    let growth = Contest::new("pooled-growth", "vod", REQUESTS, names, || {
-        let implementation = |capacity| {
-            let requests = viewings(capacity);
-            let expected = greedy_on_array(&requests, capacity);
-            greedy(requests, capacity, expected)
-        };
-        CAPACITIES.map(implementation).into()
+    let map = Contest::new("pooled", "vod, capacity 100", REQUESTS, ["tisp", "BTreeMap"], || {
+        beside(&format!("vod:n={REQUESTS},load=110"), 100, greedy_on_map)
     });
-    vec![peer, growth]
+    let names = ["40,000 requests", "ten runs of 4,000"];
+    let bitrates = Contest::new("pinned", "500 Mb/s", 40_000, names, || {
+        let capacity = Capacity::Pinned(500_000_000);
+        let mut short = repeatable("greedy", &bitrates(4000), capacity);
+        let ten_runs =
+            Implementation::timing_itself(0, move || (0, (0..10).map(|_| short.time()).sum()));
+        vec![repeatable("greedy", &bitrates(40_000), capacity), ten_runs]
+    });
+    let adaptive = [1, 10, 100, 1000, 30_000].map(|capacity| {
+        let case = format!("vod, capacity {capacity}");
+        Contest::new("adaptive", case, REQUESTS, ["greedy", "adaptive"], move || {
+            let trace = suite::trace(&format!("vod:n={REQUESTS},load={}", 2 * capacity));
+            ["greedy", "adaptive"]
+                .map(|name| repeatable(name, &trace, Capacity::Pooled(capacity)))
+                .into()
+        })
+    });
+    heap.into_iter().chain([map, bitrates]).chain(adaptive).collect()
 }
 
-/// Traffic whose daily peak is a tenth above `capacity`.
-fn viewings(capacity: i16) -> Rc<Batch> {
-    let spec = format!("vod:n={REQUESTS},load={}", capacity + capacity / 10);
-    let spec = spec.parse().expect("a well-formed spec");
-    Rc::new(tisp_workload::generate(&spec, 0).expect("a known workload").requests)
+fn beside(workload: &str, capacity: u64, peer: fn(&Batch, u64) -> u64) -> Vec<Implementation> {
+    let trace = suite::trace(workload);
+    let greedy = suite::policy_at("greedy", &trace, Capacity::Pooled(capacity));
+    let (expected, for_peer) = (peer(&trace.requests, capacity), trace.clone());
+    vec![
+        Implementation::new(expected, move || suite::run(&greedy, &trace, 0)),
+        Implementation::new(expected, move || peer(&for_peer.requests, capacity)),
+    ]
 }
 
-fn greedy(requests: Rc<Batch>, capacity: i16, expected: u64) -> Implementation {
-    let capacity = Capacity::Pooled(capacity.unsigned_abs().into());
-    let conditions = Conditions { capacity, ..Conditions::default() };
-    let spec = "greedy".parse().expect("a well-formed spec");
-    let policy = Registry::default().build(&spec, &conditions).expect("a built-in selector");
-    Implementation::new(expected, move || {
-        Trial::new(&policy, 0, 0).decide_all(&requests).into_iter().map(u64::from).sum()
-    })
+/// With no peer to ask, each run must repeat the first.
+fn repeatable(selector: &str, trace: &Arc<Trace>, capacity: Capacity) -> Implementation {
+    let (policy, trace) = (suite::policy_at(selector, trace, capacity), trace.clone());
+    Implementation::new(suite::run(&policy, &trace, 0), move || suite::run(&policy, &trace, 0))
 }
 
-/// The peer: a map from each breakpoint to the load that starts there.
-fn greedy_on_map(requests: &Batch, capacity: i16) -> u64 {
-    let load_at = |loads: &BTreeMap<Tick, i16>, tick| {
-        loads.range(..=tick).next_back().map_or(0, |(_, &load)| load)
-    };
-    let mut loads = BTreeMap::new();
-    let mut accepted = 0;
-    for request in requests.iter() {
-        let has_room = |segment: &Segment| {
-            load_at(&loads, segment.start()) < capacity
-                && loads.range(segment.start()..segment.end()).all(|(_, &load)| load < capacity)
-        };
-        if request.segments().iter().all(has_room) {
+/// About a hundred viewings at once, of 0.5 to 8 million bits a second.
+fn bitrates(count: usize) -> Arc<Trace> {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(suite::SEED);
+    let (mut requests, mut now) = (Batch::default(), 0);
+    for _ in 0..count {
+        now += rng.random_range(0..20);
+        let segment = Segment::new(now, now + rng.random_range(1..2000));
+        let demand = rng.random_range(500_000..8_000_000);
+        requests.push(segment.as_slice(), Attributes { demand, ..Attributes::default() });
+    }
+    Arc::new(requests.into())
+}
+
+/// For plain intervals in start order.
+fn greedy_on_heap(requests: &Batch, capacity: u64) -> u64 {
+    let (mut ends, mut accepted) = (BinaryHeap::new(), 0);
+    for segment in requests.segments() {
+        while ends.peek().is_some_and(|&Reverse(end)| end <= segment.start()) {
+            ends.pop();
+        }
+        if (ends.len() as u64) < capacity {
+            ends.push(Reverse(segment.end()));
             accepted += 1;
-            for segment in request.segments() {
-                for tick in [segment.start(), segment.end()] {
-                    loads.insert(tick, load_at(&loads, tick));
-                }
-                loads.range_mut(segment.start()..segment.end()).for_each(|(_, load)| *load += 1);
-            }
         }
     }
     accepted
 }
 
-/// The answer, from a load for each bound in the trace. The map would take minutes at 10,000.
-fn greedy_on_array(requests: &Batch, capacity: i16) -> u64 {
-    let mut ticks: Vec<_> =
-        requests.segments().iter().flat_map(|segment| [segment.start(), segment.end()]).collect();
-    ticks.sort_unstable();
-    let index = |tick| ticks.partition_point(|&earlier| earlier < tick);
-    let mut loads = vec![0; ticks.len()];
-    let mut accepted = 0;
+fn greedy_on_map(requests: &Batch, capacity: u64) -> u64 {
+    let (mut loads, mut accepted) = (LoadMap::default(), 0);
     for request in requests.iter() {
-        let ranges =
-            request.segments().iter().map(|segment| index(segment.start())..index(segment.end()));
-        let peak = |range: Range<usize>| loads[range].iter().copied().fold(0, i16::max);
-        if ranges.clone().map(peak).all(|peak| peak < capacity) {
+        if loads.first_full(request.segments(), capacity).is_none() {
+            loads.change(request.segments(), 1);
             accepted += 1;
-            ranges.for_each(|range| loads[range].iter_mut().for_each(|load| *load += 1));
         }
     }
     accepted

@@ -1,22 +1,56 @@
 //! `greedy` as `tisp run` executes it, beside the same rule on other ordered maps.
 
+use std::sync::Arc;
+
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use tisp_core::{Batch, Tick, Trace};
+
 use crate::{Contest, Implementation, peers, suite};
+
+const NAMES: [&str; 3] = ["tisp", peers::BRIE_TREE, "BTreeMap"];
+const SKEWED_REQUESTS: u64 = 1_000_000;
 
 pub fn contests() -> Vec<Contest> {
     let contest = |family, workload: &str, suffix: &str| {
         let full_name = format!("{workload}{suffix}");
-        let names = ["tisp", peers::BRIE_TREE, "BTreeMap"];
-        Contest::new(family, workload, suite::requests_in(workload), names, move || {
-            implementations(&full_name)
+
+        Contest::new(family, workload, suite::requests_in(workload), NAMES, move || {
+            implementations(suite::trace(&full_name))
         })
     };
     let narrow = suite::WORKLOADS.map(|workload| contest("suite", workload, ""));
     let wide = suite::WORKLOADS.map(|workload| contest("wide", workload, suite::WIDE));
-    narrow.into_iter().chain(wide).collect()
+    let skewed = [("log-uniform starts", log_uniform as Draw), ("64 clusters", clustered)].map(
+        |(case, draw)| {
+            Contest::new("skewed", case, SKEWED_REQUESTS, NAMES, move || {
+                let mut rng = Xoshiro256PlusPlus::seed_from_u64(suite::SEED);
+                let bounds = (0..SKEWED_REQUESTS)
+                    .map(|_| draw(&mut rng))
+                    .map(|(start, length)| [(start, start + length)]);
+                implementations(Arc::new(Batch::from_bounds(bounds).into()))
+            })
+        },
+    );
+    narrow.into_iter().chain(wide).chain(skewed).collect()
 }
 
-fn implementations(workload: &str) -> Vec<Implementation> {
-    let trace = suite::trace(workload);
+/// Gives a start and a length.
+type Draw = fn(&mut Xoshiro256PlusPlus) -> (Tick, Tick);
+
+fn log_uniform(rng: &mut Xoshiro256PlusPlus) -> (Tick, Tick) {
+    let start = rng.random_range(5.0..40.0_f64).exp();
+    (start as Tick, 1 + (start * rng.random_range(0.0..2e-5)) as Tick)
+}
+
+fn clustered(rng: &mut Xoshiro256PlusPlus) -> (Tick, Tick) {
+    (
+        (rng.random_range(0..64_i64) << 40) + rng.random_range(0..1_500_000),
+        rng.random_range(1..=100),
+    )
+}
+
+fn implementations(trace: Arc<Trace>) -> Vec<Implementation> {
     let greedy = suite::policy("greedy", &trace);
     let (expected, _) = peers::brie_tree(&trace.requests);
     let [for_tisp, for_brie_tree] = [trace.clone(), trace.clone()];
