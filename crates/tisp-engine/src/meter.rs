@@ -30,7 +30,8 @@ impl Default for Latencies {
 }
 
 impl Latencies {
-    fn add(&mut self, other: &Self) {
+    /// Counts in the samples of `other`.
+    pub fn add(&mut self, other: &Self) {
         for (sum, more) in [
             (&mut self.decision_ns, &other.decision_ns),
             (&mut self.response_ns, &other.response_ns),
@@ -157,21 +158,25 @@ impl<C: Clock> Meter<C> {
         self.timing.elapsed_ns = now_ns.saturating_sub(start_ns);
     }
 
-    /// Ends the current interval if it has lasted `min_ns`, and returns its times and latencies.
-    pub fn end_interval(&mut self, min_ns: u64) -> Option<(Range<u64>, Latencies)> {
+    /// Ends the current interval if the clock has passed a multiple of `period_ns` since its start.
+    pub fn end_interval_each(&mut self, period_ns: u64) -> Option<(Range<u64>, Latencies)> {
+        let is_due = self.clock.now_ns() / period_ns > self.interval_start_ns / period_ns;
+        is_due.then(|| self.end_interval())?
+    }
+
+    /// Ends the current interval, and returns its times and latencies if it has any.
+    pub fn end_interval(&mut self) -> Option<(Range<u64>, Latencies)> {
         let times_ns = self.interval_start_ns..self.clock.now_ns();
-        if times_ns.end.saturating_sub(times_ns.start) < min_ns
-            || self.interval.decision_ns.is_empty()
-        {
+        self.interval_start_ns = times_ns.end;
+        if self.interval.decision_ns.is_empty() {
             return None;
         }
-        self.interval_start_ns = times_ns.end;
         self.timing.latencies.add(&self.interval);
         Some((times_ns, std::mem::take(&mut self.interval)))
     }
 
     pub fn finish(mut self) -> Timing {
-        self.end_interval(0);
+        self.end_interval();
         self.timing
     }
 }
@@ -207,7 +212,7 @@ mod tests {
                     next += 1;
                 }
             });
-            meter.end_interval(20_000_000);
+            meter.end_interval_each(20_000_000);
         }
         meter.finish()
     }

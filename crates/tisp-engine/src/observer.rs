@@ -12,7 +12,8 @@ pub trait Observer: Send {
         Ok(())
     }
 
-    /// The latencies of about the last second. `times_ns` counts from the first use of the clock.
+    /// The latencies of the pieces begun in the second in which `times_ns` starts, counted from the
+    /// first use of the clock. The next interval starts no earlier than this one ends.
     fn interval(&mut self, times_ns: Range<u64>, latencies: &Latencies) -> io::Result<()> {
         let _ = (times_ns, latencies);
         Ok(())

@@ -6,7 +6,7 @@ use crossbeam_channel::Sender;
 use tisp_core::{Batch, Objective, Tick, Trace};
 use tisp_select::{Policy, Trial};
 
-use crate::{Observer, RunError, Timing, clock::SystemClock, guarded, meter::Meter};
+use crate::{Latencies, Observer, RunError, Timing, clock::SystemClock, guarded, meter::Meter};
 
 /// How far the input may run ahead of a worker before it has to wait.
 const QUEUE_PIECES: usize = 8;
@@ -116,6 +116,8 @@ impl Job {
     fn decide(&mut self, piece: &Piece, accepted: &mut Vec<bool>) -> Result<(), RunError> {
         let (batch, first) = (&piece.trace.requests, piece.range.start);
         accepted.resize(piece.range.len(), false);
+        // The wait for this piece may have been long.
+        self.report_past_second()?;
         guarded(&self.policy, || {
             self.meter.run(accepted.len(), |part| {
                 self.trial.decide(batch, first + part.start, &mut accepted[part])
@@ -128,11 +130,16 @@ impl Job {
         let tally = Tally::of(batch, first, accepted, self.policy.conditions().objective);
         self.tally = self.tally.plus(tally);
         self.observe(|observer| observer.decided(piece, accepted))?;
-        self.end_interval(INTERVAL_NS)
+        self.report_past_second()
     }
 
-    fn end_interval(&mut self, min_ns: u64) -> Result<(), RunError> {
-        let Some((times_ns, latencies)) = self.meter.end_interval(min_ns) else { return Ok(()) };
+    fn report_past_second(&mut self) -> Result<(), RunError> {
+        let interval = self.meter.end_interval_each(INTERVAL_NS);
+        self.report(interval)
+    }
+
+    fn report(&mut self, interval: Option<(Range<u64>, Latencies)>) -> Result<(), RunError> {
+        let Some((times_ns, latencies)) = interval else { return Ok(()) };
         self.observe(|observer| observer.interval(times_ns, &latencies))
     }
 
@@ -148,7 +155,8 @@ impl Job {
     }
 
     fn finish(mut self) -> Result<Outcome, RunError> {
-        self.end_interval(0)?;
+        let last = self.meter.end_interval();
+        self.report(last)?;
         Ok(Outcome {
             tally: self.tally,
             sampled: self.trial.has_sampled(),

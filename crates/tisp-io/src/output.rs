@@ -6,6 +6,7 @@ use std::{
     hash::{BuildHasher, RandomState},
     io::{self, BufWriter, Write},
     path::{Path, PathBuf},
+    sync::{Mutex, MutexGuard},
 };
 
 use tisp_core::Decimal;
@@ -28,10 +29,19 @@ pub struct OutputFile {
 struct Unfinished(PathBuf);
 
 impl Unfinished {
+    /// The paths of all that exist.
+    fn all() -> MutexGuard<'static, Vec<PathBuf>> {
+        static ALL: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+        ALL.lock().expect("nothing panics under this lock")
+    }
+
     fn create_in(folder: &Path) -> io::Result<(File, Self)> {
         let name = RandomState::new().hash_one(std::process::id());
         let path = folder.join(format!(".tisp-{name:016x}"));
-        Ok((File::create_new(&path)?, Self(path)))
+        let mut all = Self::all();
+        let file = File::create_new(&path)?;
+        all.push(path.clone());
+        Ok((file, Self(path)))
     }
 }
 
@@ -39,6 +49,7 @@ impl Drop for Unfinished {
     fn drop(&mut self) {
         // It is gone already if it was put in place.
         let _ = fs::remove_file(&self.0);
+        Self::all().retain(|path| *path != self.0);
     }
 }
 
@@ -77,6 +88,15 @@ impl OutputFile {
             file.set_permissions(permissions)?;
         }
         Ok(output(Box::new(file), Some((temporary, target))))
+    }
+
+    /// Removes every file that is not in place yet, for a program that is about to end without
+    /// unwinding. While the result is held, a thread that opens or ends a file waits.
+    #[must_use]
+    pub fn abandon_all() -> impl Sized {
+        let all = Unfinished::all();
+        all.iter().for_each(|path| drop(fs::remove_file(path)));
+        all
     }
 
     /// Puts what was written in place.

@@ -87,6 +87,7 @@ impl Cli {
             threads: Some(threads.map_or_else(cores, usize::from)),
             monitor: terminal::monitor(),
         };
+        interrupt::clean_up_on_press();
         terminal::exit_code(command.run(&context))
     }
 }

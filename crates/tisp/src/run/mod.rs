@@ -1,8 +1,10 @@
 //! Selectors on one trace: what they accept, their ratio to the optimum, and their speed.
 
+mod closed_pipe;
 mod decisions;
 pub mod experiment;
 mod histograms;
+mod interval_log;
 mod picture;
 mod shared_file;
 mod stream;
@@ -15,15 +17,17 @@ use std::{
 
 use anyhow::Result;
 use tisp_core::{Monitor, Spec};
-use tisp_engine::Replay;
+use tisp_engine::{Observer, Replay};
 use tisp_io::OutputFile;
 use tisp_offline::Effort;
 use tisp_report::{Body, run::RunReport, text};
+use tisp_select::Policy;
 
 use self::{
+    closed_pipe::PipeWatch,
     decisions::Decisions,
     experiment::{Experiment, MAX_TRIALS},
-    histograms::IntervalLog,
+    interval_log::IntervalLog,
 };
 use crate::{
     Error, Input, Report,
@@ -64,6 +68,17 @@ pub struct Run {
 struct Records {
     decisions: Option<Decisions>,
     intervals: Option<IntervalLog>,
+    pipes: PipeWatch,
+}
+
+impl Records {
+    fn decisions_of(&self, policy: &Policy) -> Option<impl Observer + use<>> {
+        self.decisions.as_ref().map(|file| self.pipes.until_closed(file.observer(policy)))
+    }
+
+    fn intervals_of(&self, policy: &Policy) -> Option<impl Observer + use<>> {
+        self.intervals.as_ref().map(|log| self.pipes.until_closed(log.observer(policy)))
+    }
 }
 
 impl Run {
@@ -118,7 +133,7 @@ impl Run {
     }
 
     /// Whether to decide while reading, and forget the past. Then there is no optimum, and
-    /// cancelling gives the result so far.
+    /// cancelling gives the result so far, as does an output pipe that is closed.
     pub fn stream(self, stream: bool) -> Self {
         Self { stream, ..self }
     }
@@ -170,7 +185,10 @@ impl Run {
         let create = |path: &Option<PathBuf>| path.as_deref().map(OutputFile::create).transpose();
         let records = Records {
             decisions: create(&self.decisions)?.map(Decisions::new).transpose()?,
-            intervals: create(&self.hlog)?.map(IntervalLog::new).transpose()?,
+            intervals: create(&self.hlog)?
+                .map(|file| IntervalLog::new(file, self.rate.is_some()))
+                .transpose()?,
+            pipes: PipeWatch::default(),
         };
         self.hgrm.as_deref().map(histograms::make_folder).transpose()?;
 
@@ -193,12 +211,10 @@ impl Run {
         let input = self.input.load(seed, monitor)?;
         let conditions = self.model.conditions(&input.data)?;
         let policies = policies(specs, &conditions, &self.context)?;
-        if let Some(decisions) = &records.decisions {
-            for policy in &policies {
+        for policy in &policies {
+            if let Some(decisions) = records.decisions_of(policy) {
                 let replay = Replay { policy, trace: &input.data, seed, monitor };
-                unless_closed(
-                    replay.pass(0, None, Box::new(decisions.observer(policy))).map(drop),
-                )?;
+                replay.pass(0, None, Box::new(decisions))?;
             }
         }
         let experiment = Experiment {
@@ -207,9 +223,7 @@ impl Run {
             offered_per_second: self.rate,
             hold_p99: self.hold_p99,
             with_picture: self.picture,
-            observers: &|policy| {
-                Box::new(records.intervals.as_ref().map(|log| log.observer(policy)))
-            },
+            observers: &|policy| Box::new(records.intervals_of(policy)),
             ..Experiment::new(&input, conditions, &policies, seed, monitor)
         };
         experiment.run()

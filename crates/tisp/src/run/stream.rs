@@ -23,7 +23,9 @@ const MAX_TRIALS: u64 = 256;
 
 impl Run {
     pub(super) fn on_stream(&self, specs: &[Spec], records: &Records) -> Result<RunReport> {
-        let (seed, monitor, rate) = (self.context.seed, &self.context.monitor, self.rate);
+        let (seed, rate) = (self.context.seed, self.rate);
+        // A stream may have no end, so it stops when the reader of its output does.
+        let monitor = &records.pipes.cancelling(&self.context.monitor);
         // Unless trials are asked for, nothing may hold up requests that are offered at a rate.
         let trials = self.trials.unwrap_or(rate.is_none().into());
         if trials > MAX_TRIALS {
@@ -45,9 +47,8 @@ impl Run {
         let conditions = self.model.stream_conditions(units)?;
         let policies = policies(specs, &conditions, &self.context)?;
         let job = |policy: &Policy| {
-            let decisions = records.decisions.as_ref().map(|file| file.observer(policy));
-            let intervals = records.intervals.as_ref().map(|log| log.observer(policy));
-            Job::new(policy, (seed, 0), rate, None, Box::new((decisions, intervals)))
+            let observers = (records.decisions_of(policy), records.intervals_of(policy));
+            Job::new(policy, (seed, 0), rate, None, Box::new(observers))
         };
         let pipeline = Pipeline::start(
             policies.iter().map(job).collect(),

@@ -116,7 +116,9 @@ fn histograms_are_exported_whole() {
 
     let log = scratch.read("l.hlog");
     let samples = |entry| match entry {
-        LogEntry::Interval(interval) if interval.tag().unwrap().as_str() == "greedy.response" => {
+        LogEntry::Interval(interval)
+            if interval.tag().is_some_and(|tag| &*tag == "greedy.response") =>
+        {
             let empty = tisp_report::Latency::of(&hdrhistogram::Histogram::new(3).unwrap());
             tisp_report::Latency { histogram: interval.encoded_histogram().into(), ..empty }
                 .decode()

@@ -5,6 +5,7 @@ use std::{
     process::{Child, Stdio},
 };
 
+use hdrhistogram::serialization::interval_log::{IntervalLogIterator, LogEntry};
 use serde_json::Value;
 
 use crate::support::Scratch;
@@ -20,6 +21,12 @@ fn decide_on_a_slow_pipe(scratch: &Scratch) -> Child {
         assert!(lines.next().unwrap().unwrap().contains(fate));
     }
     child
+}
+
+#[cfg(unix)]
+fn press_ctrl_c(child: &Child) {
+    let kill = format!("kill -INT {}", child.id());
+    assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }
 
 fn saved(scratch: &Scratch) -> Value {
@@ -39,8 +46,7 @@ fn ctrl_c_gives_the_results_so_far() {
     let scratch = Scratch::new();
     let mut child = decide_on_a_slow_pipe(&scratch);
     let _still_open = child.stdin.take();
-    let kill = format!("kill -INT {}", child.id());
-    assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    press_ctrl_c(&child);
     assert_eq!(child.wait().unwrap().code(), Some(130));
     let result = saved(&scratch);
     assert_eq!(
@@ -48,6 +54,76 @@ fn ctrl_c_gives_the_results_so_far() {
         (Some(true), Some(2))
     );
     assert!(scratch.ok("report r.json").contains("PARTIAL"));
+}
+
+#[test]
+#[cfg(unix)]
+fn ctrl_c_outside_a_stream_leaves_the_folder_as_it_was() {
+    use std::os::unix::process::ExitStatusExt;
+
+    let scratch = Scratch::new();
+    scratch.write("r.json", "old");
+    let files = || std::fs::read_dir(scratch.path(".")).unwrap().count();
+    for (line, outputs) in [
+        ("run - --json r.json --decisions d.csv --hlog l.hlog", 3),
+        ("opt - --schedule s.csv --lp m.lp", 2),
+    ] {
+        let mut child = scratch.command(line).stdin(Stdio::piped()).spawn().unwrap();
+        let _still_open = child.stdin.take();
+        while files() < 1 + outputs {
+            assert!(child.try_wait().unwrap().is_none(), "{line}");
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+        press_ctrl_c(&child);
+        assert_eq!(child.wait().unwrap().signal(), Some(2), "a shell's loop must end too");
+        assert_eq!((files(), scratch.read("r.json").as_str()), (1, "old"), "{line}");
+    }
+}
+
+#[test]
+fn a_closed_pipe_gives_the_results_so_far() {
+    for (flags, is_partial) in [
+        ("timeline:n=1e12 --stream --decisions - --hlog l.hlog", true),
+        ("timeline:n=1e12 --stream --rate 1k --hlog -", true),
+        ("timeline:n=99 --hlog -", false),
+    ] {
+        let scratch = Scratch::new();
+        scratch.write("r.json", "old");
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut command =
+            scratch.command(&format!("run -s greedy --json r.json --workload {flags}"));
+        assert!(command.stdout(writer).output().unwrap().status.success(), "{flags}");
+        let result = saved(&scratch);
+        assert_eq!(result["partial"], is_partial, "{flags}");
+        assert!(result["results"][0]["accepted"]["mean"].as_f64().unwrap() > 0.0);
+        assert_eq!(scratch.path("l.hlog").exists(), flags.contains("l.hlog"));
+    }
+}
+
+#[test]
+fn the_interval_log_has_a_line_a_second_in_order() {
+    for flags in ["timeline:n=4400 --stream --rate 2k", "timeline:n=500 --no-opt --rate 5k"] {
+        let scratch = Scratch::new();
+        scratch.ok(&format!("run -s rog -s greedy --hlog l.hlog --workload {flags}"));
+        let log = scratch.read("l.hlog");
+        let lines =
+            IntervalLogIterator::new(log.as_bytes()).filter_map(|entry| match entry.unwrap() {
+                LogEntry::Interval(line) => Some(line),
+                _ => None,
+            });
+        let lines: Vec<_> = lines.collect();
+        assert!(lines.is_sorted_by_key(|line| line.start_timestamp()), "{flags}");
+        let tagged = |tag: Option<&str>| -> Vec<_> {
+            let own = lines.iter().filter(|line| line.tag().map(|tag| tag.as_str()) == tag);
+            own.map(|line| (line.start_timestamp().as_secs(), line.encoded_histogram())).collect()
+        };
+        for tag in ["rog.decision", "rog.response", "greedy.decision", "greedy.response"] {
+            let own = tagged(Some(tag));
+            assert!(!own.is_empty() && own.is_sorted_by(|a, b| a.0 < b.0), "{flags}: {tag}");
+        }
+        assert_eq!(tagged(None), tagged(Some("rog.response")));
+    }
 }
 
 #[test]

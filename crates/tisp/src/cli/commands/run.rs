@@ -5,7 +5,7 @@ use std::{path::PathBuf, time::Duration};
 use anyhow::Result;
 
 use crate::{
-    Run,
+    ErrorKind, Run,
     cli::{
         Context, Optional,
         input::InputArgs,
@@ -13,6 +13,7 @@ use crate::{
         model::{EffortArgs, ModelArgs, SelectorArgs},
         output::OutputArgs,
         quantity,
+        terminal::warn,
     },
     run::experiment::MAX_TRIALS,
 };
@@ -77,6 +78,7 @@ impl Args {
         let mut outputs = self.output.open(self.input.paths())?;
         outputs.claim_all([&self.decisions, &self.hlog])?;
         let ModelArgs { capacity, rules } = self.model;
+        let is_interrupted = self.pace.stream.then(interrupt::watch);
         let run = Run::new(self.input.or_demo().input()?)
             .context(context)
             .with(self.selectors.specs, Run::selector)
@@ -88,12 +90,20 @@ impl Args {
             .no_opt(self.no_opt)
             .picture(outputs.is_saved())
             .stream(self.pace.stream)
-            .with(self.pace.stream.then(interrupt::watch), Run::cancel_if)
+            .with(is_interrupted.clone(), Run::cancel_if)
             .with(self.pace.rate, Run::rate)
             .with(self.pace.hold_p99, Run::hold_p99)
             .with(self.decisions, Run::decisions)
             .with(self.hgrm, Run::hgrm)
             .with(self.hlog, Run::hlog);
-        outputs.emit_and_judge(&run.run()?)
+        let report = run.run()?;
+        let is_partial = report.failure().is_some_and(|error| error.kind() == ErrorKind::Cancelled);
+        if is_partial && !is_interrupted.as_ref().is_some_and(|is_interrupted| is_interrupted()) {
+            if outputs.is_saved() {
+                warn("the reader of a pipe went away, so the results are partial");
+            }
+            return outputs.emit(&report);
+        }
+        outputs.emit_and_judge(&report)
     }
 }
