@@ -16,12 +16,14 @@ pub struct Attributes {
     pub demand: u64,
     /// Its axis. Resources are numbered densely from 0.
     pub resource: u32,
+    /// Whether it is predicted to be in the optimum.
+    pub predicted: Option<bool>,
 }
 
 impl Default for Attributes {
     #[inline]
     fn default() -> Self {
-        Self { arrival: None, weight: 1, demand: 1, resource: 0 }
+        Self { arrival: None, weight: 1, demand: 1, resource: 0, predicted: None }
     }
 }
 
@@ -36,6 +38,7 @@ pub struct Batch {
     pub(crate) weights: Vec<u64>,
     pub(crate) demands: Vec<u64>,
     pub(crate) resources: Vec<u32>,
+    pub(crate) predictions: Vec<Option<bool>>,
 }
 
 impl Default for Batch {
@@ -59,6 +62,7 @@ impl Batch {
             weights: Vec::new(),
             demands: Vec::new(),
             resources: Vec::new(),
+            predictions: Vec::new(),
         }
     }
 
@@ -100,6 +104,7 @@ impl Batch {
         push_unless_default(&mut self.weights, index, attributes.weight, 1);
         push_unless_default(&mut self.demands, index, attributes.demand, 1);
         push_unless_default(&mut self.resources, index, attributes.resource, 0);
+        push_unless_default(&mut self.predictions, index, attributes.predicted, None);
     }
 
     /// Appends many requests with default attributes: the first has `segment_counts[0]` of `bounds`,
@@ -200,6 +205,16 @@ impl Batch {
         !self.resources.is_empty()
     }
 
+    /// Whether any request has a predicted bit.
+    pub fn has_predictions(&self) -> bool {
+        !self.predictions.is_empty()
+    }
+
+    /// Gives each request its predicted bit.
+    pub fn set_predictions(&mut self, bits: impl Iterator<Item = bool>) {
+        self.predictions = bits.take(self.len()).map(Some).collect();
+    }
+
     /// A batch of the requests at `indices`, in that order.
     pub fn select(&self, indices: impl IntoIterator<Item = usize>) -> Self {
         let mut selected = Self::default();
@@ -228,6 +243,7 @@ impl Batch {
         self.weights.clear();
         self.demands.clear();
         self.resources.clear();
+        self.predictions.clear();
     }
 }
 

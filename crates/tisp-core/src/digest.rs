@@ -48,7 +48,7 @@ fn hash(batch: &Batch, [per_tick, per_weight, per_demand]: [u64; 3], hasher: &mu
     let time = |tick: Tick| tick / per_tick.cast_signed();
     let mut bytes = Vec::new();
     for request in batch.iter() {
-        let Attributes { arrival, weight, demand, resource } = request.attributes();
+        let Attributes { arrival, weight, demand, resource, .. } = request.attributes();
         let head = (request.segments().len() as u64) << 32 | u64::from(resource);
         let arrival = arrival.map_or(Tick::MIN, time).cast_unsigned();
         for word in [head, arrival, weight / per_weight, demand / per_demand] {

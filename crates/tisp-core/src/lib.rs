@@ -27,7 +27,7 @@ pub use monitor::{Cancelled, Monitor, Progress, Steps};
 pub use new_request::NewRequest;
 pub use objective::Objective;
 pub use request::Request;
-pub use segment::{Segment, Tick, merge_overlapping};
+pub use segment::{Segment, Tick, merge_overlapping, parts_before, parts_from};
 pub use shape::{Shape, Totals, peak_demand};
 pub use spec::{Parameter, Spec, SpecError};
 pub use time_unit::{TimeKind, TimeUnit};

@@ -53,6 +53,13 @@ impl<'a> NewRequest<'a> {
         self
     }
 
+    /// Whether it is predicted to be in the optimum.
+    #[inline]
+    pub fn predicted(mut self, bit: bool) -> Self {
+        self.attributes.predicted = Some(bit);
+        self
+    }
+
     /// When it is made, if that is before it starts, as with a booking.
     #[inline]
     pub fn arrival(mut self, time: Tick) -> Self {

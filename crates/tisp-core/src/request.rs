@@ -69,6 +69,12 @@ impl<'a> Request<'a> {
         self.batch.resources.get(self.index).copied().unwrap_or(0)
     }
 
+    /// Whether it is predicted to be in the optimum. False without predictions.
+    #[inline]
+    pub fn predicted(&self) -> bool {
+        self.batch.predictions.get(self.index) == Some(&Some(true))
+    }
+
     #[doc(hidden)]
     #[inline]
     pub fn attributes(&self) -> Attributes {
@@ -77,6 +83,7 @@ impl<'a> Request<'a> {
             weight: self.weight(),
             demand: self.demand(),
             resource: self.resource(),
+            predicted: self.batch.predictions.get(self.index).copied().flatten(),
         }
     }
 }

@@ -60,6 +60,19 @@ pub fn merge_overlapping(segments: &mut Vec<Segment>) -> usize {
     count_before - segments.len()
 }
 
+/// What lies from `time` on of `segments`, which are sorted and disjoint.
+#[inline]
+pub fn parts_from(segments: &[Segment], time: Tick) -> impl Iterator<Item = Segment> {
+    let later = &segments[segments.partition_point(|segment| segment.end <= time)..];
+    later.iter().map(move |segment| Segment { start: segment.start.max(time), end: segment.end })
+}
+
+/// What lies before `time` of `segments`.
+#[inline]
+pub fn parts_before(segments: &[Segment], time: Tick) -> impl Iterator<Item = Segment> {
+segments.iter().filter_map(move |segment| Segment::new(segment.start, segment.end.min(time)))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

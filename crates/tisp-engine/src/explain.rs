@@ -1,9 +1,12 @@
 //! Why each request met its fate.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::{
+    collections::{BTreeMap, HashMap},
+    sync::Arc,
+};
 
-use tisp_core::{Request, Segment, Tick};
-use tisp_select::Conditions;
+use tisp_core::{Request, Segment, Tick, parts_from};
+use tisp_select::{Conditions, Policy, Revocation};
 use tisp_store::Schedule;
 
 /// What became of a request.
@@ -14,7 +17,8 @@ pub enum Fate {
     /// It fitted, but the selector turned it away.
     Refused,
     /// It did not fit. This is the id of an accepted request in its way: under pooled capacity, the
-    /// last one to be accepted over the first point that is too full.
+    /// last one to be accepted over the first point that is too full. It is empty in the
+    /// rare case that this one was revoked, and the point is too full all the same.
     Blocked(Arc<str>),
     /// Its demand alone is more than the capacity.
     TooLarge,
@@ -24,12 +28,41 @@ pub enum Fate {
 pub struct Explainer {
     conditions: Conditions,
     resources: BTreeMap<u32, (Schedule, Holders)>,
+    /// If the selector revokes: the end and the id of each held request, by its number.
+    held: Option<HashMap<u64, (Tick, Arc<str>)>>,
+    explained: u64,
+    past: Tick,
 }
 
 impl Explainer {
-    /// For a run under `conditions`.
-    pub fn new(conditions: &Conditions) -> Self {
-        Self { conditions: *conditions, resources: BTreeMap::new() }
+    /// For a run of `policy`.
+    pub fn new(policy: &Policy) -> Self {
+        Self {
+            conditions: *policy.conditions(),
+            resources: BTreeMap::new(),
+            held: policy.revokes().then(HashMap::new),
+            explained: 0,
+            past: Tick::MIN,
+        }
+    }
+
+    /// Follows the first of `revocations` if it makes room for the next request, which is on
+    /// `resource`, and gives the victim's id.
+    pub fn next_victim(
+        &mut self,
+        resource: u32,
+        revocations: &mut &[Revocation],
+    ) -> Option<Arc<str>> {
+        let (Revocation { number, victim, .. }, later) =
+            revocations.split_first().filter(|(first, _)| first.by == self.explained)?;
+        *revocations = later;
+        let (_, id) = self.held.as_mut()?.remove(number).expect("a victim is held");
+        let (schedule, holders) = self.resources.get_mut(&resource).expect("it has a victim");
+        for part in parts_from(victim.segments(), self.past) {
+            schedule.remove(&[part], victim.demand());
+            holders.give_up(part, &id);
+        }
+        Some(id)
     }
 
     /// The fate of the next request, whose id is `id`.
@@ -40,10 +73,14 @@ impl Explainer {
         let Conditions { capacity, backend, .. } = self.conditions;
         let fresh = || (Schedule::new(capacity, backend), Holders::default());
         let (schedule, holders) = self.resources.entry(request.resource()).or_insert_with(fresh);
+        self.explained += 1;
         if accepted {
             assert!(schedule.try_add(request), "an accepted request fits");
             let id = Arc::from(id);
             request.segments().iter().for_each(|&segment| holders.take(segment, &id));
+            if let Some(held) = &mut self.held {
+                held.insert(self.explained - 1, (request.end(), id));
+            }
             return Fate::Accepted;
         }
         if request.demand() > capacity.units() {
@@ -52,14 +89,20 @@ impl Explainer {
         if schedule.fits(request, 0) {
             return Fate::Refused;
         }
-        let full = schedule.first_full_tick(request).and_then(|tick| Segment::new(tick, tick + 1));
+        let limit = capacity.units() - request.demand();
+        let pooled =
+            if capacity.units() > 1 && !capacity.is_pinned() { request.segments() } else { &[] };
+        let full = pooled.iter().find_map(|&segment| schedule.first_above(segment, limit));
+        let full = full.and_then(|tick| Segment::new(tick, tick + 1));
         let holder =
             full.iter().chain(request.segments()).find_map(|&segment| holders.first_in(segment));
-        Fate::Blocked(holder.expect("only accepted requests can be in the way").clone())
+        Fate::Blocked(holder.cloned().unwrap_or_default())
     }
 
     /// Frees what lies before `time`.
     pub fn forget_before(&mut self, time: Tick) {
+        self.past = time;
+        self.held.iter_mut().for_each(|held| held.retain(|_, (end, _)| *end > time));
         for (schedule, holders) in self.resources.values_mut() {
             schedule.forget_before(time);
             holders.by_end = holders.by_end.split_off(&time);
@@ -90,6 +133,14 @@ impl Holders {
             }
         }
         self.by_end.insert(segment.end(), (segment.start(), id.clone()));
+    }
+
+    fn give_up(&mut self, segment: Segment, id: &Arc<str>) {
+        let within =
+            self.by_end.extract_if(segment.start() + 1..=segment.end(), |_, (_, holder)| {
+                Arc::ptr_eq(holder, id)
+            });
+        within.for_each(drop);
     }
 
     fn first_stretch_in(&self, segment: Segment) -> Option<(&Tick, &(Tick, Arc<str>))> {

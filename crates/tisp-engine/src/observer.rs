@@ -2,13 +2,20 @@
 
 use std::{io, ops::Range};
 
+use tisp_select::Revocation;
+
 use crate::{Latencies, Piece};
 
 /// Hears what a job does, on the job's thread and outside its timing.
 pub trait Observer: Send {
-    /// The fate of each request of `piece`.
-    fn decided(&mut self, piece: &Piece, accepted: &[bool]) -> io::Result<()> {
-        let _ = (piece, accepted);
+    /// The fate of each request of `piece` on its arrival, and whom they displaced.
+    fn decided(
+        &mut self,
+        piece: &Piece,
+        accepted: &[bool],
+        revocations: &[Revocation],
+    ) -> io::Result<()> {
+        let _ = (piece, accepted, revocations);
         Ok(())
     }
 
@@ -26,8 +33,13 @@ pub struct Unobserved;
 impl Observer for Unobserved {}
 
 impl<O: Observer> Observer for Option<O> {
-    fn decided(&mut self, piece: &Piece, accepted: &[bool]) -> io::Result<()> {
-        self.as_mut().map_or(Ok(()), |observer| observer.decided(piece, accepted))
+    fn decided(
+        &mut self,
+        piece: &Piece,
+        accepted: &[bool],
+        revocations: &[Revocation],
+    ) -> io::Result<()> {
+        self.as_mut().map_or(Ok(()), |observer| observer.decided(piece, accepted, revocations))
     }
 
     fn interval(&mut self, times_ns: Range<u64>, latencies: &Latencies) -> io::Result<()> {
@@ -36,9 +48,14 @@ impl<O: Observer> Observer for Option<O> {
 }
 
 impl<A: Observer, B: Observer> Observer for (A, B) {
-    fn decided(&mut self, piece: &Piece, accepted: &[bool]) -> io::Result<()> {
-        self.0.decided(piece, accepted)?;
-        self.1.decided(piece, accepted)
+    fn decided(
+        &mut self,
+        piece: &Piece,
+        accepted: &[bool],
+        revocations: &[Revocation],
+    ) -> io::Result<()> {
+        self.0.decided(piece, accepted, revocations)?;
+        self.1.decided(piece, accepted, revocations)
     }
 
     fn interval(&mut self, times_ns: Range<u64>, latencies: &Latencies) -> io::Result<()> {

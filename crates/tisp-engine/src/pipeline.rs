@@ -3,10 +3,12 @@
 use std::{io, ops::Range, sync::Arc, thread::JoinHandle};
 
 use crossbeam_channel::Sender;
-use tisp_core::{Batch, Objective, Tick, Trace};
+use tisp_core::{Tick, Trace};
 use tisp_select::{Policy, Trial};
 
-use crate::{Latencies, Observer, RunError, Timing, clock::SystemClock, guarded, meter::Meter};
+use crate::{
+    Latencies, Observer, RunError, Tally, Timing, clock::SystemClock, guarded, meter::Meter,
+};
 
 /// How far the input may run ahead of a worker before it has to wait.
 const QUEUE_PIECES: usize = 8;
@@ -21,44 +23,6 @@ pub struct Piece {
     pub range: Range<usize>,
     /// If given, no request of a later piece starts before this.
     pub past: Option<Tick>,
-}
-
-/// What was accepted.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Tally {
-    /// The number of requests.
-    pub accepted: u64,
-    /// Their value under the objective.
-    pub value: u128,
-}
-
-impl Tally {
-    /// The tally of the requests of `batch` from `first` on, with a place each in `accepted`.
-    pub fn of(batch: &Batch, first: usize, accepted: &[bool], objective: Objective) -> Self {
-        let count = accepted.iter().map(|&fate| u64::from(fate)).sum();
-        let value_at = |(index, _)| u128::from(objective.value(&batch.request(index)));
-        let value = match objective {
-            Objective::Count => u128::from(count),
-            _ => (first..).zip(accepted).filter(|(_, fate)| **fate).map(value_at).sum(),
-        };
-        Self { accepted: count, value }
-    }
-
-    /// The tally if all requests of `batch` in `range` were accepted.
-    pub fn of_all(batch: &Batch, range: Range<usize>, objective: Objective) -> Self {
-        let accepted = range.len() as u64;
-        let value = match objective {
-            Objective::Count => accepted.into(),
-            _ => range.map(|index| u128::from(objective.value(&batch.request(index)))).sum(),
-        };
-        Self { accepted, value }
-    }
-
-    /// Both together.
-    #[must_use]
-    pub fn plus(self, other: Self) -> Self {
-        Self { accepted: self.accepted + other.accepted, value: self.value + other.value }
-    }
 }
 
 /// One timed trial of one selector.
@@ -128,8 +92,9 @@ impl Job {
             }
         })?;
         let tally = Tally::of(batch, first, accepted, self.policy.conditions().objective);
-        self.tally = self.tally.plus(tally);
-        self.observe(|observer| observer.decided(piece, accepted))?;
+        let revocations: Vec<_> = self.trial.take_revocations().collect();
+        self.tally = self.tally.plus(tally).after(&revocations);
+        self.observe(|observer| observer.decided(piece, accepted, &revocations))?;
         self.report_past_second()
     }
 

@@ -4,21 +4,30 @@
 
 mod coins;
 mod decider;
+mod forecast;
 mod greedy;
+mod guarantee;
+mod held;
+mod holdings;
 mod offer;
 mod paper;
 mod policy;
 mod practical;
+mod predicted;
 mod registry;
+mod revoking;
 mod selector;
 mod setup;
 mod trial;
 
 pub use coins::{Chance, Coins, Draws};
 pub use decider::Decider;
+pub use forecast::Forecast;
+pub use guarantee::{Case, Errors};
+pub use held::{Held, Revocation};
 pub use offer::Offer;
 pub use policy::Policy;
-pub use registry::{Registry, SelectorKind};
+pub use registry::{Group, Registry, SelectorKind};
 pub use selector::{Decision, Selector};
 pub use setup::{Conditions, Setup};
 pub use trial::Trial;

@@ -3,6 +3,8 @@
 use tisp_core::{Request, Segment};
 use tisp_store::{Schedule, SegmentSet};
 
+use crate::{Held, holdings::Holdings};
+
 /// One request, and what can be asked about the resource as it stands.
 ///
 /// Besides the schedule, the engine keeps a set of *marks* for the selector: times that it wants to
@@ -11,6 +13,8 @@ pub struct Offer<'a> {
     request: Request<'a>,
     schedule: &'a mut Schedule,
     marks: &'a mut SegmentSet,
+    /// Only for a selector that revokes.
+    holdings: Option<&'a mut Holdings>,
     /// The answer to the last question put to `schedule`, if that settles a plain `fits`.
     fits: Option<bool>,
 }
@@ -21,8 +25,9 @@ impl<'a> Offer<'a> {
         request: Request<'a>,
         schedule: &'a mut Schedule,
         marks: &'a mut SegmentSet,
+        holdings: Option<&'a mut Holdings>,
     ) -> Self {
-        Self { request, schedule, marks, fits: None }
+        Self { request, schedule, marks, holdings, fits: None }
     }
 
     /// The request to decide on.
@@ -51,6 +56,23 @@ impl<'a> Offer<'a> {
         fits
     }
 
+    /// Chooses one more victim, and shows it. `None` if the request fits without those chosen so
+    /// far, or needs more than the whole capacity.
+    ///
+    /// Of the held requests over its earliest point without room, the victim is the one with the least
+    /// `order`, and on a tie the one accepted last. The victims are revoked only if the decision is to
+    /// accept and they make enough room. Until then nothing changes, not even [`fits`](Self::fits).
+    ///
+    /// # Panics
+    /// Unless the selector has [`REVOKES`](crate::Selector::REVOKES) set.
+    #[inline(always)]
+    pub fn displace<K: Ord>(&mut self, order: impl Fn(&Held) -> K) -> Option<&Held> {
+        let fits = self.fits();
+        let holdings =
+            self.holdings.as_mut().expect("a selector that displaces must set `REVOKES`");
+        if fits { None } else { holdings.displace(&self.request, self.schedule, order) }
+    }
+
     /// Marks the request's segments, and says whether any of their time was marked already.
     #[inline(always)]
     pub fn mark(&mut self) -> bool {
@@ -66,7 +88,15 @@ impl<'a> Offer<'a> {
     /// Schedules the request if it fits, and says whether it did.
     #[inline(always)]
     pub(crate) fn accept(mut self) -> bool {
-        let fits = self.fits();
+        let mut fits = self.fits();
+        if let Some(holdings) = self.holdings {
+            fits = fits
+                || holdings.revoke_for(&self.request, self.schedule)
+                    && self.schedule.fits(&self.request, 0);
+            if fits {
+                holdings.hold(&self.request);
+            }
+        }
         if fits {
             self.schedule.add(&self.request);
         }

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use tisp_core::{Batch, Objective, Shape};
+use tisp_core::{Batch, Shape};
 
-use crate::{Conditions, Decider};
+use crate::{Case, Conditions, Decider, Errors, Group};
 
 /// A selector with its parameters and conditions settled. Each run starts from a copy of it.
 #[derive(Clone)]
@@ -12,6 +12,8 @@ pub struct Policy {
     pub(crate) name: String,
     pub(crate) settings: Vec<(String, String)>,
     pub(crate) from_whole_trace: Vec<String>,
+    pub(crate) revokes: bool,
+    pub(crate) group: Option<Group>,
     pub(crate) conditions: Conditions,
     pub(crate) prototype: Arc<dyn Decider>,
 }
@@ -37,6 +39,17 @@ impl Policy {
         self.prototype.flips_are_local()
     }
 
+    /// Whether it may drop what it accepted.
+    #[inline]
+    pub fn revokes(&self) -> bool {
+        self.revokes
+    }
+
+    /// `None` if it plays by the paper's rules.
+    pub fn group(&self) -> Option<Group> {
+        self.group
+    }
+
     /// The conditions that it was set up for.
     pub fn conditions(&self) -> &Conditions {
         &self.conditions
@@ -44,10 +57,20 @@ impl Policy {
 
     /// The ratio proven for `requests`, whose shape is `shape`, if they meet the conditions of a proof.
     pub fn proven_ratio(&self, requests: &Batch, shape: &Shape) -> Option<f64> {
-        let Conditions { capacity, objective, .. } = self.conditions;
-        let is_papers_model = capacity.units() == 1 && objective == Objective::Count;
-        let applies = is_papers_model && !requests.is_empty() && !requests.has_demands();
-        applies.then(|| self.prototype.proven_ratio(shape)).flatten()
+        self.proven_ratio_given(requests, shape, Errors::default())
+    }
+
+    /// The same, where the `errors` of the predictions are known.
+    pub fn proven_ratio_given(
+        &self,
+        requests: &Batch,
+        shape: &Shape,
+        errors: Errors,
+    ) -> Option<f64> {
+        let case = Case { requests, shape, conditions: &self.conditions, errors };
+        (!requests.is_empty() && !requests.has_demands())
+            .then(|| self.prototype.guarantee(&case))
+            .flatten()
     }
 
     /// A fresh run on one resource.

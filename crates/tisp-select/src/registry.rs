@@ -4,9 +4,34 @@ use std::sync::Arc;
 
 use tisp_core::{Parameter, Spec, SpecError};
 
-use crate::{Conditions, Decider, Policy, Selector, Setup, decider, greedy, paper, practical};
+use crate::{
+    Conditions, Decider, Forecast, Policy, Selector, Setup, decider, greedy, paper, practical,
+    predicted, revoking,
+};
 
 type Build = dyn Fn(&mut Setup<'_>) -> Result<Box<dyn Decider>, SpecError> + Send + Sync;
+
+/// Selectors that play another game than the paper's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Group {
+    /// They revoke, and take no predictions.
+    Revoking,
+    /// They take predictions.
+    Predicted,
+}
+
+impl Group {
+    /// Both.
+    pub const ALL: [Self; 2] = [Self::Revoking, Self::Predicted];
+
+    /// What stands for all its selectors where one is named.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Revoking => "revoking",
+            Self::Predicted => "predicted",
+        }
+    }
+}
 
 /// A selector's name and parameters, and the way to make one.
 #[derive(Clone)]
@@ -14,6 +39,9 @@ pub struct SelectorKind {
     name: &'static str,
     summary: &'static str,
     parameters: Vec<Parameter>,
+    revokes: bool,
+    group: Option<Group>,
+    is_default: bool,
     build: Arc<Build>,
 }
 
@@ -30,7 +58,20 @@ impl SelectorKind {
         assert_is_name(name);
         let build =
             move |setup: &mut Setup<'_>| Ok(decider::start(build(setup)?, setup.conditions));
-        Self { name, summary, parameters: Vec::new(), build: Arc::new(build) }
+        let group = if S::TAKES_PREDICTIONS {
+            Some(Group::Predicted)
+        } else {
+            S::REVOKES.then_some(Group::Revoking)
+        };
+        Self {
+            name,
+            summary,
+            revokes: S::REVOKES,
+            group,
+            is_default: true,
+            parameters: Vec::new(),
+            build: Arc::new(build),
+        }
     }
 
     /// Declares a key that the user may set, as in `NAME:key=value`. Other keys are refused.
@@ -47,6 +88,11 @@ impl SelectorKind {
     #[doc(hidden)]
     pub fn name(&self) -> &'static str {
         self.name
+    }
+
+    #[doc(hidden)]
+    pub fn group(&self) -> Option<Group> {
+        self.group
     }
 
     #[doc(hidden)]
@@ -69,13 +115,17 @@ fn assert_is_name(name: &str) {
 #[derive(Clone)]
 pub struct Registry {
     kinds: Vec<SelectorKind>,
+    /// What selectors that ask for a forecast get.
+    pub forecast: Option<Arc<Forecast>>,
 }
 
 impl Default for Registry {
     /// The built-in selectors.
     fn default() -> Self {
         let kinds = [greedy::kind()].into_iter().chain(paper::kinds()).chain(practical::kinds());
-        Self { kinds: kinds.collect() }
+        let others = revoking::kinds().into_iter().chain(predicted::kinds());
+        let others = others.map(|kind| SelectorKind { is_default: false, ..kind });
+        Self { kinds: kinds.chain(others).collect(), forecast: None }
     }
 }
 
@@ -89,9 +139,21 @@ impl Registry {
         }
     }
 
+    /// The selectors that run when none is named: the user's own, and the built-in ones of no group.
+    pub fn kinds(&self) -> Vec<&SelectorKind> {
+        self.kinds.iter().filter(|kind| kind.is_default).collect()
+    }
+
     /// Every selector.
-    pub fn kinds(&self) -> &[SelectorKind] {
+    pub fn all_kinds(&self) -> &[SelectorKind] {
         &self.kinds
+    }
+
+    /// The selectors of the group that `spec` names. `None` if it names none, or a selector.
+    pub fn group(&self, spec: &Spec) -> Option<Vec<&SelectorKind>> {
+        let group = Group::ALL.into_iter().find(|group| group.name() == spec.to_string())?;
+        let members = self.kinds.iter().filter(|kind| kind.group == Some(group));
+        self.find(spec).is_err().then(|| members.collect())
     }
 
     /// The selector that `spec` names, once its keys are checked.
@@ -105,13 +167,22 @@ impl Registry {
 
     /// Sets up the selector that `spec` names.
     pub fn build(&self, spec: &Spec, conditions: &Conditions) -> Result<Policy, SpecError> {
-        let mut setup = Setup::new(spec, conditions);
-        let prototype = (self.find(spec)?.build)(&mut setup)?.into();
+        let kind = self.find(spec)?;
+        if kind.revokes && conditions.capacity.is_pinned() && conditions.capacity.units() > 1 {
+            return Err(SpecError::new(format!(
+                "{} revokes, which needs a pool; leave out ‹pinned›",
+                kind.name
+            )));
+        }
+        let mut setup = Setup::new(spec, conditions, self.forecast.as_deref());
+        let prototype = (kind.build)(&mut setup)?.into();
         let (settings, from_whole_trace) = setup.finish();
         Ok(Policy {
             name: spec.to_string(),
             settings,
             from_whole_trace,
+            revokes: kind.revokes,
+            group: kind.group,
             conditions: *conditions,
             prototype,
         })

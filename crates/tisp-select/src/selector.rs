@@ -1,14 +1,15 @@
 //! What a selector is.
 
-use tisp_core::{Shape, Tick};
+use tisp_core::{Objective, Shape, Tick};
 
-use crate::{Coins, Offer};
+use crate::{Case, Coins, Offer};
 
 /// A selector's answer to one request.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Decision {
-    /// Take the request, if it fits. One that does not is declined all the same.
+    /// Take the request, if it fits once any victims are gone.
+    /// One that does not is declined all the same.
     Accept,
     /// Turn the request away.
     Decline,
@@ -27,6 +28,14 @@ impl Decision {
 /// The engine clones the value that was registered, once for each trial and resource. It keeps the
 /// schedule itself, so no selector can cause a conflict, and it shows one request at a time.
 pub trait Selector: Clone + Send + Sync + 'static {
+    /// Whether it may [`displace`](Offer::displace) requests that it accepted. Only then does the
+    /// engine keep track of who holds what.
+    const REVOKES: bool = false;
+
+    /// Whether it reads [predicted bits](tisp_core::Request::predicted) or a
+    /// [forecast](crate::Setup::forecast). Reports keep such selectors apart, as they do those that revoke.
+    const TAKES_PREDICTIONS: bool = false;
+
     /// Decides on the request in `offer`. All chance must come from `coins`, or results cannot be
     /// reproduced.
     fn decide(&mut self, offer: &mut Offer<'_>, coins: &mut Coins) -> Decision;
@@ -37,6 +46,12 @@ pub trait Selector: Clone + Send + Sync + 'static {
     fn proven_ratio(&self, shape: &Shape) -> Option<f64> {
         let _ = shape;
         None
+    }
+
+    /// The ratio proven in `case`, which has requests, all with a demand of 1.
+    #[doc(hidden)]
+    fn guarantee(&self, case: &Case<'_>) -> Option<f64> {
+        case.is_exclusive_by(Objective::Count).then(|| self.proven_ratio(case.shape)).flatten()
     }
 
     /// Whether each [`flip`](Coins::flip) settles only the request at hand, and leaves no trace in

@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use tisp_core::{Batch, Capacity, Decimal, Objective, Spec, SpecError, Units};
 use tisp_store::Backend;
 
+use crate::Forecast;
+
 /// The circumstances of a run.
 #[derive(Clone, Copy, Debug)]
 pub struct Conditions {
@@ -18,6 +20,8 @@ pub struct Conditions {
     pub units: Units,
     /// The shortest and the longest segment's length. Unknown on a stream.
     pub length_range: Option<(u64, u64)>,
+    /// Whether the requests have predicted bits.
+    pub has_predictions: bool,
     /// The instructions that the stores use.
     pub backend: Backend,
 }
@@ -31,6 +35,7 @@ impl Default for Conditions {
             objective: Objective::Count,
             units: Units::default(),
             length_range: None,
+            has_predictions: false,
             backend: Backend::default(),
         }
     }
@@ -41,7 +46,11 @@ impl Conditions {
     pub fn of(requests: &Batch) -> Self {
         let lengths = requests.segments().iter().map(|segment| segment.length());
         let range = (lengths.clone().min().unwrap_or(1), lengths.max().unwrap_or(1));
-        Self { length_range: Some(range), ..Self::default() }
+        Self {
+            length_range: Some(range),
+            has_predictions: requests.has_predictions(),
+            ..Self::default()
+        }
     }
 }
 
@@ -52,15 +61,21 @@ impl Conditions {
 pub struct Setup<'a> {
     pub(crate) spec: &'a Spec,
     pub(crate) conditions: &'a Conditions,
+    forecast: Option<&'a Forecast>,
     settings: Vec<(String, String)>,
     from_whole_trace: Vec<String>,
     has_shown_range: AtomicBool,
 }
 
 impl<'a> Setup<'a> {
-    pub(crate) fn new(spec: &'a Spec, conditions: &'a Conditions) -> Self {
+    pub(crate) fn new(
+        spec: &'a Spec,
+        conditions: &'a Conditions,
+        forecast: Option<&'a Forecast>,
+    ) -> Self {
         Self {
             spec,
+            forecast,
             conditions,
             settings: Vec::new(),
             from_whole_trace: Vec::new(),
@@ -108,6 +123,29 @@ impl<'a> Setup<'a> {
     pub fn length_range(&self) -> Option<(u64, u64)> {
         self.has_shown_range.store(true, Relaxed);
         self.conditions.length_range
+    }
+
+    /// The requests that are expected, and the plan for them.
+    ///
+    /// # Errors
+    /// If the user gave no forecast.
+    pub fn forecast(&self) -> Result<&'a Forecast, SpecError> {
+        self.forecast
+            .ok_or_else(|| self.lacks("a forecast; give a run ‹forecast› or ‹predict = forecast›"))
+    }
+
+    /// Makes sure that the requests have [predicted bits](tisp_core::Request::predicted).
+    ///
+    /// # Errors
+    /// If they have none.
+    pub fn require_predicted_bits(&self) -> Result<(), SpecError> {
+        let remedy =
+            "predicted bits; name their column with ‹predicted›, or give a run ‹predict = bits›";
+        if self.conditions.has_predictions { Ok(()) } else { Err(self.lacks(remedy)) }
+    }
+
+    fn lacks(&self, what: &str) -> SpecError {
+        SpecError::new(format!("{} needs {what}", self.spec.name()))
     }
 
     /// A length in ticks. The user writes it in the trace's own units, such as `500` or `1h30m`.

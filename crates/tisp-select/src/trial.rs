@@ -1,8 +1,8 @@
 //! One trial of one selector over all resources.
 
-use tisp_core::{Batch, Tick};
+use tisp_core::{Batch, Segment, Tick};
 
-use crate::{Coins, Decider, Draws, Policy};
+use crate::{Coins, Decider, Draws, Policy, Revocation};
 
 /// Forgetting on one resource costs as much as about ten decisions.
 const REQUESTS_PER_FORGETTING: usize = 256;
@@ -16,6 +16,8 @@ pub struct Trial {
     /// Where [`forget_before`](Self::forget_before) goes on.
     next_to_forget: usize,
     requests_since_forgetting: usize,
+    decided: u64,
+    revocations: Vec<Revocation>,
 }
 
 impl Trial {
@@ -27,14 +29,43 @@ impl Trial {
             deciders: Vec::new(),
             next_to_forget: 0,
             requests_since_forgetting: 0,
+            decided: 0,
+            revocations: Vec::new(),
         }
     }
 
-    /// Decides all of `batch`, and says for each request whether it was accepted.
+    /// Decides all of `batch`, and says for each request whether it is held at the end.
     pub fn decide_all(&mut self, batch: &Batch) -> Vec<bool> {
         let mut accepted = vec![false; batch.len()];
+        let first = self.decided;
         self.decide(batch, 0, &mut accepted);
+        for revocation in self.take_revocations().filter(|revocation| revocation.number >= first) {
+            accepted[(revocation.number - first) as usize] = false;
+        }
         accepted
+    }
+
+    /// The revocations since the last call, in order. They pile up until then.
+    pub fn take_revocations(&mut self) -> std::vec::Drain<'_, Revocation> {
+        self.revocations.drain(..)
+    }
+
+    /// The number of the next request.
+    #[inline]
+    pub fn decided(&self) -> u64 {
+        self.decided
+    }
+
+    /// As [`Decider::release`].
+    pub fn release(
+        &mut self,
+        resource: u32,
+        number: u64,
+        segments: &[Segment],
+        demand: u64,
+        time: Tick,
+    ) {
+        self.decider(resource).0.release(number, segments, demand, time);
     }
 
     /// Decides the requests of `batch` from `first` on, one for each place in `accepted`.
@@ -45,10 +76,24 @@ impl Trial {
             let differs = |offset: &usize| batch.request(first + offset).resource() != resource;
             let other = batch.has_resources().then(|| (1..accepted.len()).find(differs)).flatten();
             let (run, rest) = accepted.split_at_mut(other.unwrap_or(accepted.len()));
-            let (decider, coins) = self.decider(resource);
-            decider.decide(batch, first, run, coins);
+            if self.policy.revokes() {
+                self.decide_revoking(resource, batch, first, run);
+            } else {
+                let (decider, coins) = self.decider(resource);
+                decider.decide(batch, first, run, coins);
+            }
+            self.decided += run.len() as u64;
             (first, accepted) = (first + run.len(), rest);
         }
+    }
+
+    fn decide_revoking(&mut self, resource: u32, batch: &Batch, first: usize, run: &mut [bool]) {
+        let (number, mut revocations) = (self.decided, std::mem::take(&mut self.revocations));
+        let (decider, coins) = self.decider(resource);
+        decider.number_from(number);
+        decider.decide(batch, first, run, coins);
+        decider.take_revocations(&mut revocations);
+        self.revocations = revocations;
     }
 
     /// Frees what lies before `time`. The resources take turns, at a pace that follows the requests

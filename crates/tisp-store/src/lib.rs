@@ -4,6 +4,7 @@
 
 mod backend;
 mod channels;
+mod interval_index;
 pub mod interval_tree;
 mod load_profile;
 mod pool;
@@ -11,5 +12,6 @@ mod schedule;
 mod segment_set;
 
 pub use backend::Backend;
+pub use interval_index::IntervalIndex;
 pub use schedule::Schedule;
 pub use segment_set::SegmentSet;

@@ -83,10 +83,19 @@ impl Schedule {
         }
     }
 
-    /// The first tick at which a pool has no room for `request`. `None` for other kinds of capacity.
-    pub fn first_full_tick(&mut self, request: &Request<'_>) -> Option<Tick> {
-        let Store::Pooled(pool) = &mut self.store else { return None };
-        pool.first_above(request.segments(), self.units.checked_sub(request.demand())?)
+    /// A tick of `part` with a load above `limit`: in a pool the first, and otherwise its start.
+    ///
+    /// `part` lies within the request that was last asked about, whose demand was within the capacity.
+    ///
+    /// # Panics
+    /// If it [is pinned](Self::is_pinned).
+    #[inline(always)]
+    pub fn first_above(&mut self, part: Segment, limit: u64) -> Option<Tick> {
+        match &mut self.store {
+            Store::Exclusive(set) => (limit == 0 && !set.is_free(&[part])).then_some(part.start()),
+            Store::Pooled(pool) => pool.first_above_within(part, limit),
+            Store::Pinned(_) => panic!("pinned channels have no load"),
+        }
     }
 
     /// Frees the memory of what lies before `time`. Nothing earlier may be asked about afterwards.

@@ -1,6 +1,7 @@
 //! A selector inside a program's own scheduler.
 
 use tisp_core::{Batch, Capacity, MAX_DEMAND, Objective, Tick};
+use tisp_engine::Ledger;
 use tisp_select::{Conditions, Decision, Policy, Registry, SelectorKind, Trial};
 
 use crate::{
@@ -27,8 +28,7 @@ pub struct Admission {
     trial: Trial,
     /// Holds the request at hand, since a selector sees requests in a batch.
     batch: Batch,
-    now: Tick,
-}
+    now: Tick, ledger: Ledger, is_pinned: bool, }
 
 /// The settings of an [`Admission`].
 #[derive(Clone)]
@@ -50,7 +50,7 @@ impl Admission {
             registry: Registry::default(),
             capacity: 1,
             pinned: false,
-            conditions: Conditions::default(),
+            conditions: Conditions { has_predictions: true, ..Conditions::default() },
             seed: 0,
         }
     }
@@ -58,19 +58,44 @@ impl Admission {
     /// Decides on `request`, and holds its capacity if it is accepted.
     ///
     /// # Errors
-    /// If the request is not valid, or starts before the clock. Nothing has changed then.
+    /// If the request is not valid, starts before the clock, or has the id of one that is still held.
+/// Nothing has changed then.
     #[inline]
     pub fn offer(&mut self, request: NewRequest<'_>) -> Result<Decision, Error> {
         request.check(self.now).map_err(|why| Error(failure(ErrorKind::Input, why)))?;
-        self.batch.clear();
+        if let Some(id) = request.id.filter(|&id| self.ledger.holds(id, self.now)) {
+return Err(Error(failure(ErrorKind::Input, format!("a request with the id {id} is still held"))));
+}
+self.batch.clear();
         request.push_to(&mut self.batch);
         let mut accepted = [false];
         self.trial.decide(&self.batch, 0, &mut accepted);
-        self.trial.forget_before(self.now);
+        self.ledger.follow(&mut self.trial);
+if let Some(id) = request.id.filter(|_| accepted[0]) { self.ledger.enter(id, &self.batch.request(0), &self.trial, self.now); }
+self.trial.forget_before(self.now);
         Ok(Decision::accept_if(accepted[0]))
     }
 
-    /// Promises that no later request starts before `now`, so that what is earlier can be freed.
+    /// The [ids](NewRequest::id) of the requests that the selector revoked for the last one offered.
+pub fn revoked(&self) -> &[u64] { self.ledger.revoked() }
+
+/// Frees what the request with this [id](NewRequest::id) holds from `time` on, or from the clock
+/// if that is later, as when a viewer leaves early. Says whether that was anything.
+///
+/// # Errors
+/// If the capacity is pinned.
+pub fn release(&mut self, id: u64, time: Tick) -> Result<bool, Error> {
+if self.is_pinned { return Err(Error(bad_setting("pinned channels cannot be given back; use a pool"))); }
+Ok(self.ledger.release(id, time.max(self.now), &mut self.trial))
+}
+
+/// Frees all that the request with this id holds from the clock on.
+///
+/// # Errors
+/// If the capacity is pinned.
+pub fn cancel(&mut self, id: u64) -> Result<bool, Error> { self.release(id, self.now) }
+
+/// Promises that no later request starts before `now`, so that what is earlier can be freed.
     /// The clock never goes back.
     #[inline]
     pub fn advance(&mut self, now: Tick) {
@@ -119,8 +144,7 @@ impl AdmissionBuilder {
     /// # Errors
     /// If the selector is unknown or lacks a parameter, or the capacity is not from 1 to 2⁵³.
     pub fn build(&self) -> Result<Admission, Error> {
-        let trial = Trial::new(&self.policy().map_err(Error)?, self.seed, 0);
-        Ok(Admission { trial, batch: Batch::default(), now: Tick::MIN })
+        let policy = self.policy().map_err(Error)?; Ok(Admission { trial: Trial::new(&policy, self.seed, 0), ledger: Ledger::new(policy.revokes()), is_pinned: self.pinned && self.capacity > 1, batch: Batch::default(), now: Tick::MIN })
     }
 
     pub(crate) fn policy(&self) -> anyhow::Result<Policy> {

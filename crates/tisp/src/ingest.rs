@@ -126,10 +126,13 @@ impl IngestBuilder {
     /// Starts the selector's thread.
     ///
     /// # Errors
-    /// If the selector is unknown or lacks a parameter, or the capacity is not from 1 to 2⁵³.
+    /// If the selector is unknown, revokes or lacks a parameter, or the capacity is not from 1 to 2⁵³.
     pub fn start(self) -> Result<Ingest, IngestError> {
         let policy = self.admission.policy().map_err(IngestError::new)?;
-        let batch_requests = self.batch_requests.max(1);
+        if policy.revokes() {
+return Err(IngestError::new(format!("{} revokes, which a queue cannot report; use `Admission`", policy.name())));
+}
+let batch_requests = self.batch_requests.max(1);
         let slots =
             self.queue_batches.unwrap_or(QUEUE_BATCHES.max(QUEUE_REQUESTS / batch_requests));
         let queue = Queue::start(policy, self.admission.seed, slots, self.on_decision)?;

@@ -12,7 +12,7 @@
 //! command of `tisp` for it.
 //!
 //! ```
-//! use tisp::{Cli, Coins, Decision, Offer, Selector, SelectorKind};
+//! use tisp::{Cli, Coins, Decision, Forecast, Held, Offer, Selector, SelectorKind};
 //!
 //! /// Takes only viewings that have no break.
 //! #[derive(Clone)]
@@ -42,6 +42,7 @@ mod ingest;
 mod model;
 mod optimum;
 mod plan;
+mod predictions;
 mod report;
 
 mod run;

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use tisp_core::{Capacity, Decimal, MAX_DEMAND, Objective, Spec, Trace, Units, format_fixed};
 use tisp_report::{Amount, Model};
-use tisp_select::{Conditions, Policy};
+use tisp_select::{Conditions, Policy, SelectorKind};
 
 use crate::{context::Context, error::bad_setting};
 
@@ -20,7 +20,7 @@ impl ModelSettings {
     /// The conditions of a run over the whole of `trace`.
     pub fn conditions(&self, trace: &Trace) -> Result<Conditions> {
         let length_range = Conditions::of(&trace.requests).length_range;
-        Ok(Conditions { length_range, ..self.stream_conditions(trace.units)? })
+        Ok(Conditions { length_range, has_predictions: trace.requests.has_predictions(), ..self.stream_conditions(trace.units)? })
     }
 
     /// The conditions of a run over a stream in `units`.
@@ -57,26 +57,31 @@ pub fn saved_model(conditions: &Conditions) -> Model {
 pub fn selector_specs(selectors: &[String], context: &Context) -> Result<Vec<Spec>> {
     let spec = |text: &String| {
         let spec = text.parse()?;
-        context.registry.find(&spec)?;
+        if context.registry.group(&spec).is_none() { context.registry.find(&spec)?; }
         Ok(spec)
     };
     selectors.iter().map(spec).collect()
 }
 
-/// The selectors of `specs`. If there is none, all that can do without parameters.
+/// The selectors of `specs`, or the default ones if there is none. Of those and of a group, any
+/// that lack something are left out.
 pub fn policies(specs: &[Spec], conditions: &Conditions, context: &Context) -> Result<Vec<Policy>> {
-    let registry = &context.registry;
-    if !specs.is_empty() {
-        return specs.iter().map(|spec| Ok(registry.build(spec, conditions)?)).collect();
-    }
-    let mut policies = Vec::new();
-    for kind in registry.kinds() {
-        match registry.build(&kind.name().parse()?, conditions) {
-            Ok(policy) => policies.push(policy),
-            Err(error) => context.monitor.warn(format_args!("left out: {error}")),
-        }
-    }
-    Ok(policies)
+let registry = &context.registry;
+let all_of = |kinds: Vec<&SelectorKind>| -> Result<Vec<Policy>> {
+let (mut policies, mut errors) = (Vec::new(), Vec::new());
+for kind in kinds {
+match registry.build(&kind.name().parse()?, conditions) { Ok(policy) => policies.push(policy), Err(error) => errors.push(error) }
+}
+if policies.is_empty() { return Err(errors.remove(0).into()); }
+errors.iter().for_each(|error| context.monitor.warn(format_args!("left out: {error}")));
+Ok(policies)
+};
+if specs.is_empty() { return all_of(registry.kinds()); }
+let mut policies = Vec::new();
+for spec in specs {
+match registry.group(spec) { Some(kinds) => policies.extend(all_of(kinds)?), None => policies.push(registry.build(spec, conditions)?) }
+}
+Ok(policies)
 }
 
 /// The methods of a builder that has a `model`.

@@ -203,7 +203,7 @@ impl<'a> Estimator<'a> {
     }
 
     fn flip_reach(&self, offered: Tally) -> Tally {
-        if !self.policy.flips_are_local() {
+        if !self.policy.flips_are_local() || self.policy.revokes() {
             return offered;
         }
         let objective = self.policy.conditions().objective;
@@ -211,6 +211,7 @@ impl<'a> Estimator<'a> {
         each.fold(Tally::default(), |a, b| Tally {
             accepted: a.accepted.max(b.accepted),
             value: a.value.max(b.value),
+            ..a
         })
     }
 

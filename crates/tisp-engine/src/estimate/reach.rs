@@ -33,5 +33,5 @@ pub fn most_displaced(requests: &Batch, objective: Objective) -> Tally {
         Objective::Count => count,
         _ => most(&|request| objective.value(request)),
     };
-    Tally { accepted: count as u64, value }
+    Tally { revoked: 0, played_ticks: 0, accepted: count as u64, value }
 }

@@ -61,7 +61,7 @@ impl Runs {
     }
 }
 
-/// Fills `accepted`. `None` once more than `allowed_loss` is lost before the first draw.
+/// Fills `accepted` with what is held at the end. `None` once more than `allowed_loss` is lost before the first draw.
 fn run(
     estimator: &Estimator<'_>,
     own: &ResourceRequests<'_>,
@@ -72,8 +72,10 @@ fn run(
     let objective = estimator.policy.conditions().objective;
     let (mut decider, mut total, mut offered_value) =
         (estimator.policy.start(), Tally::default(), 0);
-    for (index, fates) in accepted.chunks_mut(CHUNK_REQUESTS).enumerate() {
-        let first = index * CHUNK_REQUESTS;
+    let mut revocations = Vec::new();
+    for (index, first) in (0..accepted.len()).step_by(CHUNK_REQUESTS).enumerate() {
+        let chunk = first..accepted.len().min(first + CHUNK_REQUESTS);
+        let fates = &mut accepted[chunk.clone()];
         if index > 0 {
             if estimator.monitor.is_cancelled() {
                 break;
@@ -81,11 +83,12 @@ fn run(
             decider.forget_before(own.horizons[index]);
         }
         decider.decide(&own.requests, first, fates, coins);
-        total = total.plus(Tally::of(&own.requests, first, fates, objective));
+        decider.take_revocations(&mut revocations);
+        total = total.plus(Tally::of(&own.requests, first, fates, objective)).after(&revocations);
+        revocations.drain(..).for_each(|revocation| accepted[revocation.number as usize] = false);
         // What is lost by chance may be won in another outcome.
         if allowed_loss < u128::MAX && !coins.has_sampled() && coins.fractions().next().is_none() {
-            offered_value +=
-                Tally::of_all(&own.requests, first..first + fates.len(), objective).value;
+            offered_value += Tally::of_all(&own.requests, chunk, objective).value;
             (offered_value - total.value <= allowed_loss).then_some(())?;
         }
     }

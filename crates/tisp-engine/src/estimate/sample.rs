@@ -16,6 +16,10 @@ pub struct Expectation {
     pub accepted: Estimate,
     /// Their value under the objective.
     pub value: Estimate,
+    /// The number of requests that are accepted and then dropped.
+    pub revoked: Estimate,
+    /// How much of them has been played by then.
+    pub played_ticks: Estimate,
     /// The most valuable schedule that came up, if it was asked for.
     pub best_schedule: Vec<bool>,
     /// The probability that each request is accepted, resource by resource, if it was asked for.
@@ -27,6 +31,8 @@ pub struct Expectation {
 pub(super) struct Sample {
     accepted: Mean,
     pub value: Mean,
+    revoked: Mean,
+    played_ticks: Mean,
     pub runs: u64,
     /// The probability of the likeliest outcome in which a draw was sampled.
     sampled_share: Option<f64>,
@@ -46,6 +52,8 @@ impl Sample {
         Self {
             accepted: probability.times(Mean::whole(tally.accepted.into())),
             value: probability.times(Mean::whole(tally.value)),
+            revoked: probability.times(Mean::whole(tally.revoked.into())),
+            played_ticks: probability.times(Mean::whole(tally.played_ticks)),
             runs: 1,
             sampled_share: is_sampled.then(|| probability.get()),
             has_sampled_a_pick: false,
@@ -56,6 +64,8 @@ impl Sample {
         Self {
             accepted: self.accepted.plus(other.accepted),
             value: self.value.plus(other.value),
+            revoked: self.revoked.plus(other.revoked),
+            played_ticks: self.played_ticks.plus(other.played_ticks),
             runs: self.runs + other.runs,
             sampled_share: self
                 .sampled_share
@@ -95,6 +105,13 @@ impl Expectation {
                 reach.accepted as f64,
             ),
             value: estimate(|sample| sample.value, offered.value as f64, reach.value as f64),
+            revoked: estimate(
+                |sample| sample.revoked,
+                offered.accepted as f64,
+                reach.accepted as f64,
+            ),
+            // The total length is not known here, so this interval rests on the trials alone.
+            played_ticks: estimate(|sample| sample.played_ticks, f64::INFINITY, 0.0),
             best_schedule: Vec::new(),
             chances: Vec::new(),
         }

@@ -116,7 +116,11 @@ impl Branch {
         let mut accepted = vec![false; batch.len()];
         let mut run = |decider: &mut dyn Decider, coins: &mut Coins| {
             decider.decide(batch, 0, &mut accepted, coins);
-            self.tally.plus(Tally::of(batch, 0, &accepted, policy.conditions().objective))
+            let mut revocations = Vec::new();
+            decider.take_revocations(&mut revocations);
+            self.tally
+                .plus(Tally::of(batch, 0, &accepted, policy.conditions().objective))
+                .after(&revocations)
         };
         if *room > 0 && self.tally.accepted <= MAX_COPIED_REQUESTS {
             let mut outcomes = Vec::new();

@@ -25,8 +25,9 @@ fn a_blocker_was_accepted_earlier_over_a_point_that_is_too_full() {
     for units in [1, 4] {
         let conditions =
             Conditions { capacity: Capacity::Pooled(units), ..Conditions::of(&requests) };
-        let accepted = Trial::new(&built_in("rog", &conditions), 0, 0).decide_all(&requests);
-        let mut explainer = Explainer::new(&conditions);
+        let policy = built_in("rog", &conditions);
+        let accepted = Trial::new(&policy, 0, 0).decide_all(&requests);
+        let mut explainer = Explainer::new(&policy);
         let mut load =
             vec![0; requests.iter().map(|request| request.end()).max().unwrap() as usize];
         let mut seen = [false; 4];

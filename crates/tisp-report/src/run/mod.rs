@@ -1,10 +1,12 @@
 //! The result of `tisp run`.
 
+mod predictions;
 mod ratio;
 mod table;
 
 use std::collections::BTreeMap;
 
+pub use predictions::{BitErrors, ForecastErrors, Predictions};
 pub use ratio::Ratio;
 use serde::{Deserialize, Serialize};
 
@@ -25,7 +27,10 @@ pub struct RunReport {
     pub partial: bool,
     /// What reading the clock takes. Each latency includes about this much.
     pub clock_overhead_ns: f64,
-    /// One for each selector.
+    /// How wrong the predictions were. Absent without any, on a stream, and if the optimum was skipped.
+#[serde(default, skip_serializing_if = "Option::is_none")]
+pub predictions: Option<Predictions>,
+/// One for each selector.
     pub results: Vec<SelectorResult>,
     /// What the HTML page draws of the trace. Absent for a stream.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -38,7 +43,10 @@ pub struct RunReport {
 pub struct SelectorResult {
     /// Its name, with the parameters that the user gave.
     pub selector: String,
-    /// The value of each parameter, defaults included.
+    /// `revoking` or `predicted`, if it plays another game than the paper's.
+#[serde(default, skip_serializing_if = "Option::is_none")]
+pub group: Option<String>,
+/// The value of each parameter, defaults included.
     pub parameters: BTreeMap<String, String>,
     /// The parameters that were worked out from the whole trace, so that later requests bear on
     /// earlier decisions.
@@ -48,11 +56,17 @@ pub struct SelectorResult {
     pub trials: u64,
     /// Whether those are exact: it drew no chance, or every outcome was run.
     pub exact: bool,
-    /// The expected number of accepted requests.
+    /// The expected number of requests that are accepted, and not revoked.
     pub accepted: Interval,
     /// Their expected value under the objective.
     pub value: Interval,
-    /// The optimum over `value`. `null` without an optimum.
+    /// The number that were accepted and then dropped, if the selector revokes.
+#[serde(default, skip_serializing_if = "Option::is_none")]
+pub revoked: Option<Interval>,
+/// The time that those had played by then, in all: in seconds, or in the trace's own unit.
+#[serde(default, skip_serializing_if = "Option::is_none")]
+pub revoked_after_playing: Option<Interval>,
+/// The optimum over `value`. `null` without an optimum.
     pub ratio: Option<Ratio>,
     /// The competitive ratio that is proven for this trace, if it meets the conditions of a proof.
     pub proven_ratio: Option<f64>,

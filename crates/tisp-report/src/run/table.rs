@@ -22,8 +22,19 @@ impl RunReport {
             Some(optimum) => format!(", optimum {optimum} (a proven bracket)\n\n"),
             None => "\n\n".into(),
         };
-        text + &self.outcome_table() + &self.open_loop_table() + "\n" + &self.notes()
-    }
+        let tables = self.groups().into_iter().map(|(heading, part)| heading.map(|heading| format!("{heading}:\n\n")).unwrap_or_default() + &part.outcome_table());
+text + &tables.collect::<Vec<_>>().join("\n") + &self.open_loop_table() + "\n" + &self.notes() }
+
+/// A copy for each group of selectors that has any, with its heading.
+pub(crate) fn groups(&self) -> Vec<(Option<&'static str>, Self)> {
+let headings = [(None, None), (Some("revoking"), Some("Selectors that may revoke")), (Some("predicted"), Some("Selectors that take predictions"))];
+let part = |(group, heading)| {
+let mut part = self.clone();
+part.results.retain(|result| result.group.as_deref() == group);
+(!part.results.is_empty()).then_some((heading, part))
+};
+headings.into_iter().filter_map(part).collect()
+}
 
     fn outcome_table(&self) -> String {
         let estimate = |result: &SelectorResult, interval: &crate::Interval| match result.trials {
@@ -38,7 +49,9 @@ impl RunReport {
             (&printable(objective), &|result| {
                 (objective != "count").then(|| estimate(result, &result.value))
             }),
-            ("trials", &|result| (!result.exact).then(|| text::grouped(result.trials))),
+            ("revoked", &|result| Some(estimate(result, result.revoked.as_ref()?))),
+("played", &|result| Some(self.played(result.revoked_after_playing.as_ref()?))),
+("trials", &|result| (!result.exact).then(|| text::grouped(result.trials))),
             ("ratio", &|result| result.ratio.map(|ratio| ratio.to_string())),
             ("proven", &|result| {
                 result.proven_ratio.map(|ratio| format!("≤ {}", text::significant(ratio, 3)))
@@ -53,7 +66,18 @@ impl RunReport {
         ])
     }
 
-    fn open_loop_table(&self) -> String {
+    pub(crate) fn played(&self, time: &crate::Interval) -> String {
+if self.trace.in_seconds { text::significant(time.mean.get() / 3600.0, 3) + " h" } else { time.to_string() }
+}
+
+/// What is to be said of revoking and of the predictions.
+pub(crate) fn group_notes(&self) -> Vec<String> {
+let revoked = "accepted leaves out the revoked; played is the time that they had run when they were cut off.";
+let revoked = self.results.iter().any(|result| result.revoked.is_some()).then(|| revoked.into());
+revoked.into_iter().chain(self.predictions.iter().flat_map(|own| own.sentences())).collect()
+}
+
+fn open_loop_table(&self) -> String {
         if self
             .results
             .iter()
@@ -136,7 +160,7 @@ impl RunReport {
             notes +=
                 "~ marks a single trial of a randomised selector; ‹trials› gives an interval.\n";
         }
-        notes.extend(self.hindsight_note().map(|note| printable(&note) + "\n"));
+        notes.extend(self.group_notes().into_iter().map(|note| note + "\n")); notes.extend(self.hindsight_note().map(|note| printable(&note) + "\n"));
         let overhead = text::duration(self.clock_overhead_ns.round());
         notes
             + &format!(

@@ -1,5 +1,6 @@
 //! The result of `tisp sweep` and `tisp merge`.
 
+mod by_error;
 mod merge;
 mod summary;
 mod table;
@@ -10,7 +11,7 @@ pub use merge::{MergeError, merge};
 use serde::{Deserialize, Serialize};
 pub use summary::SelectorSummary;
 
-use crate::{Amount, Bracket, TraceSummary, run::SelectorResult};
+use crate::{Amount, Bracket, TraceSummary, run::{Predictions, SelectorResult}};
 
 /// Selectors over a grid of inputs, seeds and capacities. A cell is one selector at one point.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -67,7 +68,13 @@ pub struct Point {
     pub seed: u64,
     /// The capacity of each resource, in the units of the demands.
     pub capacity: Amount,
-    /// The input. `null` if all cells failed before a selector ran.
+    /// The error that its predictions were made with, if the sweep ranges over that.
+#[serde(default, skip_serializing_if = "Option::is_none")]
+pub prediction_error: Option<f64>,
+/// How wrong they were.
+#[serde(default, skip_serializing_if = "Option::is_none")]
+pub predictions: Option<Predictions>,
+/// The input. `null` if all cells failed before a selector ran.
     pub trace: Option<TraceSummary>,
     /// The offline optimum. `null` if it was skipped, or all cells failed.
     pub optimum: Option<Bracket>,
@@ -122,8 +129,7 @@ impl Point {
 
 impl fmt::Display for Point {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}, seed {}, capacity {}", self.input, self.seed, self.capacity)
-    }
+        write!(f, "{}, seed {}, capacity {}", self.input, self.seed, self.capacity)?; self.prediction_error.map_or(Ok(()), |error| write!(f, ", error {error}")) }
 }
 
 impl Shard {

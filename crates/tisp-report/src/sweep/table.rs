@@ -23,7 +23,7 @@ impl SweepReport {
         if (1..=MAX_PRINTED_CELLS).contains(&self.cells().count()) {
             text += &(text::table(&Self::CELL_HEADER, 2, self.cell_rows()) + "\n");
         }
-        text += &text::table(&Self::SUMMARY_HEADER, 1, self.summary_rows());
+        text += &self.by_error_text(); text += &text::table(&Self::SUMMARY_HEADER, 1, self.summary_rows());
         text += &format!("\n{}\n{}\n", Self::RATIO_NOTE, Self::TIMING_NOTE);
         for (point, cell) in self.failures().take(MAX_PRINTED_FAILURES) {
             text += &printable(&format!("FAILED {} on {point}: {}", cell.selector, cell.error));
@@ -92,8 +92,7 @@ impl SweepReport {
 
     pub(crate) fn cell_rows(&self) -> impl Iterator<Item = Vec<String>> {
         self.cells().map(|(point, result)| {
-            vec![
-                point.input.clone(),
+            vec![ point.prediction_error.map_or(point.input.clone(), |error| format!("{}, error {error}", point.input)),
                 result.selector.clone(),
                 point.seed.to_string(),
                 point.capacity.to_string(),

@@ -61,6 +61,16 @@ impl Pool {
         self.first_above_in_tree(segments, limit.cast_signed())
     }
 
+    /// The same for a `part` of the segments that were last asked about. They can still be added.
+    #[inline(never)]
+    pub fn first_above_within(&mut self, part: Segment, limit: u64) -> Option<Tick> {
+        self.leave_open_ends();
+        match &mut self.store {
+            Store::InOrder(calendar) => calendar.first_above_later(part, limit.cast_signed()),
+            _ => self.first_above_in_tree(&[part], limit.cast_signed()),
+        }
+    }
+
     /// Raises the load over `segments`, which were the last to be asked about.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn add(&mut self, segments: &[Segment], demand: u64) {

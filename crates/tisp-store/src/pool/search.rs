@@ -31,6 +31,11 @@ impl Calendar {
         }
     }
 
+    /// The same for a segment that may start after the present.
+    pub fn first_above_later(&mut self, segment: Segment, limit: i64) -> Option<Tick> {
+        self.search(&[segment], limit, self.base)
+    }
+
     #[cold]
     fn spilled_change(&mut self, slot: usize) -> i64 {
         self.extra_steps += self.spills[slot].len() / 2;
@@ -71,7 +76,7 @@ impl Calendar {
                 let from = (number << self.shift).max(self.now);
                 let (highest, time) = self.peak_in(slot, from, limit - load);
                 peak = load + highest;
-                if time < segments[0].end() {
+                if (segments[0].start()..segments[0].end()).contains(&time) {
                     found = Some(time);
                 } else if time < Tick::MAX {
                     found = self.first_above_in(number, segments, limit - load);

@@ -50,6 +50,12 @@ fn mirror(backend: Backend, traffic: Traffic, seed: u64) -> bool {
             expected,
             "{number} of {traffic:?}"
         );
+        let (last, limit) = (segments[segments.len() - 1], capacity - demand);
+        let rises = all().map(|own| own.0.start()).chain([last.start()]);
+        let in_last = rises.filter(|&time| covers(last, time) && load(time) > limit).min();
+        if number % 3 == 2 && number > 1200 {
+            assert_eq!(pool.first_above_within(last, limit), in_last);
+        }
         verdicts[usize::from(expected.is_none())] += 1;
         if expected.is_none() {
             pool.add(&segments, demand);

@@ -92,10 +92,12 @@ impl Attack {
 
     /// The ratio forced on `policy`, which was set up with [`conditions`](Self::conditions).
     pub fn measure(&self, policy: &Policy, seed: u64) -> Forced {
-        match &self.method {
+        let forced = match &self.method {
             Method::Tailored(claim, tailor) => Self::measure_tailored(*claim, tailor, policy, seed),
             Method::ByCoins(family) => family.measure(policy, seed),
-        }
+        };
+        // The lower bounds assume that a decision is final, and made with no knowledge of the future.
+        Forced { claim: forced.claim.filter(|_| policy.group().is_none()), ..forced }
     }
 
     fn measure_tailored(claim: Claim, tailor: &Tailor, policy: &Policy, seed: u64) -> Forced {

@@ -44,7 +44,7 @@ struct Loaded {
 }
 
 pub fn serve(context: &Context) -> Result<()> {
-    let selectors = context.registry.kinds().iter().map(|kind| kind.name().into()).collect();
+    let selectors = context.registry.all_kinds().iter().map(|kind| kind.name().into()).collect();
     send(&Greeting { protocol: VERSION, provenance: context.provenance(), selectors })?;
     let mut worker = Worker { context, loaded: None };
     for line in io::stdin().lines() {

@@ -11,6 +11,7 @@ use std::{
 
 use tisp_core::Monitor;
 use tisp_engine::{Latencies, Observer, Piece};
+use tisp_select::Revocation;
 
 /// Notes that a pipe was closed, which must not cost the result or the other outputs.
 #[derive(Clone, Default)]
@@ -49,8 +50,13 @@ impl<O> UntilClosed<O> {
 }
 
 impl<O: Observer> Observer for UntilClosed<O> {
-    fn decided(&mut self, piece: &Piece, accepted: &[bool]) -> io::Result<()> {
-        let written = self.observer.decided(piece, accepted);
+    fn decided(
+        &mut self,
+        piece: &Piece,
+        accepted: &[bool],
+        revocations: &[Revocation],
+    ) -> io::Result<()> {
+        let written = self.observer.decided(piece, accepted, revocations);
         self.forgive(written)
     }
 

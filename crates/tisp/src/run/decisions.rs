@@ -4,7 +4,7 @@ use std::io;
 
 use tisp_engine::{Explainer, Fate, Observer, Piece};
 use tisp_io::{OutputFile, push_csv_row};
-use tisp_select::Policy;
+use tisp_select::{Policy, Revocation};
 
 use super::shared_file::SharedFile;
 
@@ -19,7 +19,7 @@ impl Decisions {
         Rows {
             file: self.0.clone(),
             selector: policy.name().to_owned(),
-            explainer: Explainer::new(policy.conditions()),
+            explainer: Explainer::new(policy),
         }
     }
 
@@ -35,11 +35,22 @@ struct Rows {
 }
 
 impl Observer for Rows {
-    fn decided(&mut self, piece: &Piece, accepted: &[bool]) -> io::Result<()> {
+    fn decided(
+        &mut self,
+        piece: &Piece,
+        accepted: &[bool],
+        mut revocations: &[Revocation],
+    ) -> io::Result<()> {
         let mut rows = String::new();
         for (index, &accepted) in piece.range.clone().zip(accepted) {
             let id = piece.trace.ids.get(index);
-            let fate = self.explainer.explain(&piece.trace.requests.request(index), &id, accepted);
+            let request = piece.trace.requests.request(index);
+            while let Some(victim) =
+                self.explainer.next_victim(request.resource(), &mut revocations)
+            {
+                push_csv_row(&mut rows, &[&self.selector, &victim, "revoked", "displaced", &id]);
+            }
+            let fate = self.explainer.explain(&request, &id, accepted);
             let (decision, reason, blocker) = match &fate {
                 Fate::Accepted => ("accepted", "", ""),
                 Fate::Refused => ("declined", "selector", ""),

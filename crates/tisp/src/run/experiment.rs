@@ -3,17 +3,17 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use tisp_core::{Monitor, Shape};
+use tisp_core::Shape;
 use tisp_engine::{Estimate, Expectation, Observer, Replay, Timing, Unobserved, guarded};
 use tisp_offline::{Effort, Problem};
 use tisp_report::{
     Amount, Bracket, Interval, Latency, TraceSummary,
     run::{HighestRate, OpenLoop, Ratio, RunReport, SelectorResult},
 };
-use tisp_select::{Conditions, Policy};
+use tisp_select::{Conditions, Errors, Policy};
 
 use super::picture::picture;
-use crate::{Trace, model::saved_model};
+use crate::{context::Context, model::saved_model, predictions::Prepared};
 
 pub const MAX_TRIALS: u64 = 10_000_000;
 
@@ -21,10 +21,9 @@ pub const MAX_TRIALS: u64 = 10_000_000;
 pub type Observers<'a> = &'a dyn Fn(&Policy) -> Box<dyn Observer>;
 
 pub struct Experiment<'a> {
-    pub input: &'a Trace,
-    pub conditions: Conditions,
+    pub prepared: &'a Prepared,
     pub policies: &'a [Policy],
-    pub seed: u64,
+    
     pub trials: Option<u64>,
     /// `None` skips the optimum.
     pub effort: Option<Effort>,
@@ -32,89 +31,73 @@ pub struct Experiment<'a> {
     pub hold_p99: Option<Duration>,
     pub with_picture: bool,
     pub observers: Observers<'a>,
-    pub monitor: &'a Monitor,
+    
 }
 
 impl<'a> Experiment<'a> {
     /// With automatic trials and the default effort, at full speed.
-    pub fn new(
-        input: &'a Trace,
-        conditions: Conditions,
-        policies: &'a [Policy],
-        seed: u64,
-        monitor: &'a Monitor,
-    ) -> Self {
-        Self {
-            input,
-            conditions,
-            policies,
-            seed,
-            trials: None,
+    pub fn new(prepared: &'a Prepared, policies: &'a [Policy]) -> Self { Self { prepared, policies, trials: None,
             effort: Some(Effort::Default),
             offered_per_second: None,
             hold_p99: None,
             with_picture: false,
             observers: &|_| Box::new(Unobserved),
-            monitor,
         }
     }
 
-    pub fn run(&self) -> Result<RunReport> {
-        let steps = self
-            .monitor
+    pub fn run(&self) -> Result<RunReport> { let Prepared { input, conditions, context: Context { seed, monitor, .. }, .. } = self.prepared; let steps = monitor
             .steps("", Some(self.policies.len() as u64 + u64::from(self.effort.is_some())));
-        let requests = &self.input.data.requests;
-        let (summary, shape) = rayon::join(|| self.input.summary(), || Shape::of(requests));
+        let requests = &input.data.requests;
+        let (summary, shape) = rayon::join(|| input.summary(), || Shape::of(requests));
         let (mut results, mut schedules) = (Vec::new(), Vec::new());
         for policy in self.policies {
             steps.describe(policy.name());
             let expectation =
-                tisp_engine::expect(policy, requests, self.seed, self.trials, self.monitor)?;
-            let mut result = self.time(policy, &expectation)?;
-            result.proven_ratio = guarded(policy, || policy.proven_ratio(requests, &shape))?;
-            results.push(result);
+                tisp_engine::expect(policy, requests, *seed, self.trials, monitor)?;
+            results.push(self.time(policy, &expectation)?);
             schedules.push(expectation.best_schedule);
             steps.advance(1);
         }
 
         steps.describe("the optimum");
-        let Conditions { capacity, objective, units, .. } = self.conditions;
+        let Conditions { capacity, objective, units, .. } = *conditions;
         let known: Vec<_> = schedules.iter().map(Vec::as_slice).collect();
         let solve = |effort| {
             tisp_offline::solve(
                 Problem { requests, capacity, objective },
                 effort,
                 &known,
-                self.monitor,
+                monitor,
             )
         };
         let solved = self.effort.map(solve);
-        self.monitor.check()?;
+        monitor.check()?;
         let places = units.value_places(objective);
         let optimum =
             solved.as_ref().map(|solved| Bracket::fixed(solved.lower, solved.upper, places));
-        for result in &mut results {
+        // Without an optimum, no error of the predictions is small enough for a guarantee.
+let errors = Errors { optimum: solved.as_ref().map_or(0, |solved| solved.lower), ..self.prepared.errors };
+for (result, policy) in results.iter_mut().zip(self.policies) { result.proven_ratio = guarded(policy, || policy.proven_ratio_given(requests, &shape, errors))?;
             result.ratio = optimum.map(|optimum| Ratio::of(&optimum, &result.value));
         }
 
         let best = solved.as_ref().map(|solved| solved.schedule.as_slice());
         Ok(RunReport {
             trace: TraceSummary { depth: Some(shape.depth()), ..summary },
-            model: saved_model(&self.conditions),
+            model: saved_model(conditions),
             optimum,
-            partial: false,
+            partial: false, predictions: self.prepared.summary.clone(),
             clock_overhead_ns: tisp_engine::clock_overhead_ns(),
             results,
             picture: self
                 .with_picture
-                .then(|| picture(&self.input.data, self.policies, self.seed, best)),
+                .then(|| picture(&input.data, self.policies, *seed, best)),
         })
     }
 
     /// Times `policy` while nothing else of this experiment runs.
     fn time(&self, policy: &Policy, expectation: &Expectation) -> Result<SelectorResult> {
-        let replay =
-            Replay { policy, trace: &self.input.data, seed: self.seed, monitor: self.monitor };
+        let Prepared { input, context, .. } = self.prepared; let replay = Replay { policy, trace: &input.data, seed: context.seed, monitor: &context.monitor };
         let timing = replay.throughput(|| (self.observers)(policy))?;
         let mut result = selector_result(policy, expectation, &timing);
         if let Some(rate) = self.offered_per_second {
@@ -145,7 +128,10 @@ pub fn selector_result(
         exact: expectation.is_exact(),
         accepted: interval(expectation.accepted, 0),
         value: interval(expectation.value, units.value_places(*objective)),
-        ratio: None,
+        group: policy.group().map(|group| group.name().into()),
+revoked: policy.revokes().then(|| interval(expectation.revoked, 0)),
+revoked_after_playing: policy.revokes().then(|| interval(expectation.played_ticks, units.time.places)),
+ratio: None,
         proven_ratio: None,
         requests_per_second: timing.requests_per_second().round(),
         latency_ns: Latency::of(&timing.latencies.decision_ns),

@@ -33,7 +33,7 @@ use crate::{
     Error, Input, Report,
     context::{Context, context_methods},
     error::{bad_setting, unless_closed},
-    model::{ModelSettings, model_methods, policies, selector_specs},
+    model::{ModelSettings, model_methods, policies, selector_specs}, predictions::PredictionSettings,
 };
 
 /// Drives requests through selectors.
@@ -50,8 +50,7 @@ use crate::{
 pub struct Run {
     input: Input,
     selectors: Vec<String>,
-    model: ModelSettings,
-    trials: Option<u64>,
+    model: ModelSettings, predictions: PredictionSettings, trials: Option<u64>,
     effort: Effort,
     no_opt: bool,
     picture: bool,
@@ -87,7 +86,7 @@ impl Run {
         Self {
             input: input.into(),
             selectors: Vec::new(),
-            model: ModelSettings::default(),
+            model: ModelSettings::default(), predictions: PredictionSettings::default(),
             trials: None,
             effort: Effort::Default,
             no_opt: false,
@@ -102,7 +101,8 @@ impl Run {
         }
     }
 
-    /// Adds a selector, such as `greedy` or `threshold:max=1h`. With none, all are run.
+    /// Adds a selector, such as `greedy` or `threshold:max=1h`. `revoking` and `predicted` name
+/// groups. With none, all are run that are in no group, and all of your own.
     pub fn selector(mut self, spec: impl Into<String>) -> Self {
         self.selectors.push(spec.into());
         self
@@ -110,7 +110,14 @@ impl Run {
 
     model_methods!(with_capacity);
 
-    /// The trials of each randomised selector. The default is enough for a useful interval, and 1
+    /// The requests that are expected, for the selectors that take a forecast.
+pub fn forecast(mut self, forecast: impl Into<Input>) -> Self { self.predictions.forecast = Some(forecast.into()); self }
+
+/// Makes predictions with a chosen error: `bits:error=0.1` from the optimum, or
+/// `forecast:error=0.1` or `half:error=0.1` from the trace.
+pub fn predict(mut self, spec: impl Into<String>) -> Self { self.predictions.predict.push(spec.into()); self }
+
+/// The trials of each randomised selector. The default is enough for a useful interval, and 1
     /// on a stream.
     pub fn trials(self, trials: u64) -> Self {
         Self { trials: Some(trials), ..self }
@@ -181,7 +188,7 @@ impl Run {
         if self.rate.is_some_and(|rate| !(1.0..=1e12).contains(&rate)) {
             return Err(bad_setting("‹rate› must be from 1 to 1e12 requests a second"));
         }
-        let specs = selector_specs(&self.selectors, &self.context)?;
+        self.predictions.check()?; let specs = selector_specs(&self.selectors, &self.context)?;
         let create = |path: &Option<PathBuf>| path.as_deref().map(OutputFile::create).transpose();
         let records = Records {
             decisions: create(&self.decisions)?.map(Decisions::new).transpose()?,
@@ -209,11 +216,10 @@ impl Run {
     fn in_memory(&self, specs: &[Spec], records: &Records) -> Result<RunReport> {
         let (seed, monitor) = (self.context.seed, &self.context.monitor);
         let input = self.input.load(seed, monitor)?;
-        let conditions = self.model.conditions(&input.data)?;
-        let policies = policies(specs, &conditions, &self.context)?;
+        let prepared = self.predictions.prepare(input, &self.model, &self.context, !self.no_opt)?; let policies = policies(specs, &prepared.conditions, &prepared.context)?;
         for policy in &policies {
             if let Some(decisions) = records.decisions_of(policy) {
-                let replay = Replay { policy, trace: &input.data, seed, monitor };
+                let replay = Replay { policy, trace: &prepared.input.data, seed, monitor };
                 replay.pass(0, None, Box::new(decisions))?;
             }
         }
@@ -224,7 +230,7 @@ impl Run {
             hold_p99: self.hold_p99,
             with_picture: self.picture,
             observers: &|policy| Box::new(records.intervals_of(policy)),
-            ..Experiment::new(&input, conditions, &policies, seed, monitor)
+            ..Experiment::new(&prepared, &policies)
         };
         experiment.run()
     }

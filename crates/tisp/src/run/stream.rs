@@ -4,7 +4,7 @@ use anyhow::Result;
 use tisp_core::Spec;
 use tisp_engine::{Job, Outcome, Piece, Pipeline, StreamEstimator, Streamed};
 use tisp_report::run::{RunReport, SelectorResult};
-use tisp_select::Policy;
+use tisp_select::{Conditions, Policy};
 
 use super::{
     Records, Run,
@@ -36,15 +36,17 @@ impl Run {
         if self.hold_p99.is_some() {
             return Err(bad_setting("‹hold_p99› replays the trace, so leave out ‹stream›"));
         }
-        let mut input = self.input.stream(seed)?;
+        if !self.predictions.is_empty() { return Err(bad_setting("‹forecast› and ‹predict› need the whole trace, so leave out ‹stream›")); }
+let mut input = self.input.stream(seed)?;
         let (feeder, mut feed) = tisp_engine::feed(QUEUE_PIECES);
         // It may be stuck in a read when the run is stopped, so nothing waits for this thread.
         std::thread::Builder::new()
             .name("reader".into())
             .spawn(move || feeder.drain(input.source.as_mut()))?;
 
-        let units = feed.peek(monitor)?.map(|first| first.units).unwrap_or_default();
-        let conditions = self.model.stream_conditions(units)?;
+        let first = feed.peek(monitor)?.map(|first| (first.units, first.requests.has_predictions()));
+let (units, has_predictions) = first.unwrap_or((Default::default(), true));
+let conditions = Conditions { has_predictions, ..self.model.stream_conditions(units)? };
         let policies = policies(specs, &conditions, &self.context)?;
         let job = |policy: &Policy| {
             let observers = (records.decisions_of(policy), records.intervals_of(policy));
@@ -78,7 +80,7 @@ impl Run {
             partial,
             clock_overhead_ns: tisp_engine::clock_overhead_ns(),
             results: policies.iter().zip(estimators).zip(&outcomes).map(result).collect(),
-            picture: None,
+            picture: None, predictions: None,
         })
     }
 

@@ -35,8 +35,20 @@ const COLUMNS: [Column; 20] = [
     ("max_ns", |_, cell| Some(cell.latency_ns.max.to_string())),
 ];
 
+/// These follow the column `error`, if any cell has them.
+const LATER_COLUMNS: [Column; 5] = [
+("revoked", |_, cell| Some(cell.revoked?.mean.digits())),
+("prediction_error", |point, _| Some(point.prediction_error?.to_string())),
+("bits_wrong_share", |point, _| Some(point.predictions.as_ref()?.bits.as_ref()?.wrong_share.to_string())),
+("bits_eta", |point, _| Some(point.predictions.as_ref()?.bits.as_ref()?.eta?.digits())),
+("forecast_eta", |point, _| Some(point.predictions.as_ref()?.forecast.as_ref()?.eta.upper.digits())),
+];
+
 pub fn csv(report: &SweepReport) -> String {
-    let mut rows = format!("{KEY_COLUMNS}{},error\n", COLUMNS.map(|(name, _)| name).join(","));
+    let is_used = |(_, value): &&Column| report.points.iter().any(|point| point.results.iter().any(|cell| value(point, cell).is_some()));
+let later: Vec<_> = LATER_COLUMNS.iter().filter(is_used).collect();
+let later_names: String = later.iter().map(|(name, _)| format!(",{name}")).collect();
+let mut rows = format!("{KEY_COLUMNS}{},error{later_names}\n", COLUMNS.map(|(name, _)| name).join(","));
 
     for point in &report.points {
         let worked = point.results.iter().map(|cell| (&cell.selector, Some(cell), ""));
@@ -50,8 +62,9 @@ pub fn csv(report: &SweepReport) -> String {
             ];
             let values =
                 COLUMNS.map(|(_, value)| value(point, cell?)).map(Option::unwrap_or_default);
-            let row: Vec<_> =
-                keys.iter().chain(&values).map(String::as_str).chain([error]).collect();
+            let later: Vec<_> = later.iter().map(|(_, value)| value(point, cell?)).map(Option::unwrap_or_default).collect();
+let row = keys.iter().chain(&values).map(String::as_str).chain([error]);
+let row: Vec<_> = row.chain(later.iter().map(String::as_str)).collect();
             push_csv_row(&mut rows, &row);
         }
     }

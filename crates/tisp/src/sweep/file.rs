@@ -14,7 +14,7 @@ use tisp_report::{Amount, text::grouped};
 use toml::Spanned;
 
 use crate::{
-    Input, context::Context, model::ModelSettings, run::experiment::MAX_TRIALS, toml_text::TomlText,
+    Input, context::Context, model::ModelSettings, predictions::PredictionSettings, run::experiment::MAX_TRIALS, toml_text::TomlText,
 };
 
 /// The result of this many still fits in a file that `merge` and `report` read.
@@ -25,6 +25,8 @@ pub struct SweepFile {
     pub inputs: Vec<SweepInput>,
     pub selectors: Vec<Spec>,
     pub seeds: Vec<u64>,
+/// The errors of the predictions, or only `None`.
+pub errors: Vec<Option<f64>>,
     pub model: ModelSettings,
     pub trials: Option<u64>,
     pub with_optimum: bool,
@@ -32,7 +34,7 @@ pub struct SweepFile {
 
 pub struct SweepInput {
     pub name: String,
-    pub source: Input,
+    pub source: Input, pub predictions: PredictionSettings,
     pub capacities: Vec<Amount>,
 }
 
@@ -43,7 +45,7 @@ struct SweepTable {
     selectors: Spanned<Vec<Spanned<String>>>,
     capacities: Option<Spanned<Numbers<Amount>>>,
     seeds: Option<Spanned<Numbers<u64>>>,
-    objective: Option<Spanned<String>>,
+    predict: Option<Spanned<Vec<String>>>, errors: Option<Spanned<Vec<f64>>>, objective: Option<Spanned<String>>,
     #[serde(default)]
     pinned: bool,
     trials: Option<Spanned<u64>>,
@@ -55,7 +57,7 @@ struct SweepTable {
 struct InputTable {
     name: Option<String>,
     trace: Option<PathBuf>,
-    workload: Option<String>,
+    workload: Option<String>, forecast: Option<PathBuf>,
     capacities: Option<Spanned<Numbers<Amount>>>,
     #[serde(default)]
     read: ReadOptions,
@@ -77,11 +79,10 @@ impl SweepFile {
         let selectors = table.selectors.get_ref().iter().map(|name| {
             text.check(name, |name| {
                 let spec = name.parse()?;
-                context.registry.find(&spec)?;
-                Ok(spec)
-            })
-        });
-        let selectors: Vec<Spec> = selectors.collect::<Result<_>>()?;
+                match context.registry.group(&spec) {
+Some(kinds) => kinds.iter().map(|kind| Ok(kind.name().parse()?)).collect(),
+None => { context.registry.find(&spec)?; Ok(vec![spec]) }
+} }) }); let selectors = selectors.collect::<Result<Vec<Vec<Spec>>>>()?.concat();
         text.check(&table.selectors, |_| distinct("selectors", &selectors))?;
 
         let seeds = text.check_or(&table.seeds, vec![context.seed], |seeds| {
@@ -90,13 +91,25 @@ impl SweepFile {
         })?;
         let capacities = text.check_or(&table.capacities, vec![Amount::Whole(1)], capacities)?;
 
-        let (mut inputs, mut cells) = (Vec::new(), 0);
+        let predictions = text.check_or(&table.predict, PredictionSettings::default(), |predict| {
+let settings = PredictionSettings { predict: predict.clone(), ..Default::default() };
+settings.check().map(|()| settings)
+})?;
+let errors = text.check_or(&table.errors, vec![None], |errors| {
+ensure!(!predictions.is_empty(), r#"errors needs predictions to make; add predict = ["bits"]"#);
+let is_fixed = |spec: &String| spec.parse::<Spec>().is_ok_and(|spec| spec.text("error").is_some());
+ensure!(!predictions.predict.iter().any(is_fixed), "predict has an error of its own; take that out");
+ensure!(errors.iter().all(|error| (0.0..=1.0).contains(error)), "an error must be from 0 to 1");
+distinct("errors", errors).map(|()| errors.iter().copied().map(Some).collect())
+})?;
+
+let (mut inputs, mut cells) = (Vec::new(), 0);
         for entry in table.inputs.get_ref() {
             let own = &entry.get_ref().capacities;
             let capacities = text.check_or(own, capacities.clone(), self::capacities)?;
-            cells += capacities.len() * seeds.len() * selectors.len();
+            cells += capacities.len() * seeds.len() * selectors.len() * errors.len();
             ensure!(cells <= MAX_CELLS, too_many_cells());
-            inputs.push(text.check(entry, |entry| entry.resolve(path, capacities))?);
+            inputs.push(text.check(entry, |entry| entry.resolve(path, capacities, &predictions))?);
         }
         let names: Vec<_> = inputs.iter().map(|input| &input.name).collect();
         text.check(&table.inputs, |_| distinct("inputs", &names))?;
@@ -110,12 +123,12 @@ impl SweepFile {
         })?;
         let model = ModelSettings { capacity: None, pinned: table.pinned, objective };
         let with_optimum = table.optimum.unwrap_or(true);
-        Ok(Self { inputs, selectors, seeds, model, trials, with_optimum })
+        Ok(Self { inputs, selectors, seeds, errors, model, trials, with_optimum })
     }
 }
 
 impl InputTable {
-    fn resolve(&self, sweep_file: &Path, capacities: Vec<Amount>) -> Result<SweepInput> {
+    fn resolve(&self, sweep_file: &Path, capacities: Vec<Amount>, predictions: &PredictionSettings) -> Result<SweepInput> {
         let (source, written) = match (&self.trace, &self.workload) {
             (Some(trace), None) => {
                 ensure!(trace != Path::new("-"), "a sweep cannot read standard input; name a file");
@@ -130,7 +143,10 @@ impl InputTable {
             _ => bail!("give each input either a trace or a workload"),
         };
         let source = source.options(self.read.clone());
-        Ok(SweepInput { name: self.name.clone().unwrap_or(written), source, capacities })
+        let forecast = self.forecast.as_ref().map(|path| source.alike(&sweep_file.with_file_name("").join(path)));
+let predictions = PredictionSettings { forecast, ..predictions.clone() };
+predictions.check()?;
+Ok(SweepInput { predictions, name: self.name.clone().unwrap_or(written), source, capacities })
     }
 }
 

@@ -13,7 +13,7 @@ use tisp_report::{
 };
 
 use super::{file::SweepFile, tasks::Task};
-use crate::{Trace, context::Context, model::ModelSettings, run::experiment::Experiment};
+use crate::{Trace, context::Context, model::ModelSettings, predictions::PredictionSettings, run::experiment::Experiment};
 
 pub fn point(sweep: &SweepFile, task: &Task<'_>, context: &Context) -> Point {
     let mut point = Point {
@@ -21,13 +21,13 @@ pub fn point(sweep: &SweepFile, task: &Task<'_>, context: &Context) -> Point {
         input: task.input.name.clone(),
         seed: task.seed,
         capacity: task.capacity,
-        trace: None,
+        prediction_error: task.error, predictions: None, trace: None,
         optimum: None,
         results: Vec::new(),
         failures: Vec::new(),
     };
     match caught(|| run(sweep, task, context, &mut point.failures)) {
-        Ok(RunReport { trace, optimum, results, .. }) => {
+        Ok(RunReport { trace, optimum, results, predictions, .. }) => { point.predictions = predictions;
             point.trace = Some(TraceSummary { name: point.input.clone(), ..trace });
             (point.optimum, point.results) = (optimum, results);
         }
@@ -46,16 +46,18 @@ fn run(
     context: &Context,
     failures: &mut Vec<FailedCell>,
 ) -> Result<RunReport> {
-    let (registry, monitor) = (&context.registry, &context.monitor.without_progress());
+    let monitor = &context.monitor.without_progress();
     let loaded =
         task.loaded.get_or_init(|| load(task, monitor).map_err(|error| format!("{error:#}")));
     let input = loaded.as_ref().map_err(|error| anyhow!("{error}"))?;
     let model = ModelSettings { capacity: Some(task.capacity.digits()), ..sweep.model };
-    let conditions = model.conditions(&input.data)?;
+    let context = Context { seed: task.seed, monitor: monitor.clone(), ..context.clone() };
+let predictions = PredictionSettings { error: task.error, ..task.input.predictions.clone() };
+let prepared = predictions.prepare(input.clone(), &model, &context, sweep.with_optimum)?;
 
     let mut policies = Vec::new();
     for spec in &sweep.selectors {
-        match caught(|| Ok(registry.build(spec, &conditions)?)) {
+        match caught(|| Ok(prepared.context.registry.build(spec, &prepared.conditions)?)) {
             Ok(policy) => policies.push(policy),
             Err(error) => failures.push(failure(spec.to_string(), &error)),
         }
@@ -64,7 +66,7 @@ fn run(
         let experiment = Experiment {
             trials: sweep.trials,
             effort: (sweep.with_optimum && !policies.is_empty()).then_some(Effort::Default),
-            ..Experiment::new(input, conditions, &policies, task.seed, monitor)
+            ..Experiment::new(&prepared, &policies)
         };
         let error = match experiment.run() {
             Ok(report) => return Ok(report),

@@ -23,7 +23,7 @@ pub struct Task<'a> {
     pub key: String,
     pub input: &'a SweepInput,
     pub seed: u64,
-    pub capacity: Amount,
+    pub capacity: Amount, pub error: Option<f64>,
     /// Shared by the tasks on the same requests: the first fills it, and the last frees it.
     pub loaded: Arc<OnceLock<Result<Trace, String>>>,
 }
@@ -38,7 +38,12 @@ pub fn lay_out(sweep: &SweepFile, name: String) -> (Grid, Vec<Task<'_>>) {
         let source = &input.source;
         let bytes = source.path().and_then(|path| file_digest(path).ok());
         let workload = source.is_workload().then(|| source.name());
-        let common = digest(&json!([settings, input.name, bytes, workload, source.options]));
+        let mut common = digest(&json!([settings, input.name, bytes, workload, source.options]));
+// Without predictions, the keys stay those that journals already have.
+if !input.predictions.is_empty() {
+let forecast = input.predictions.forecast.as_ref().and_then(|own| file_digest(own.path()?).ok());
+common = digest(&json!([common, input.predictions.predict, forecast]));
+}
         let is_seeded = workload.is_some() || source.options.is_seeded();
         let mut loaded = Arc::default();
         for &seed in &sweep.seeds {
@@ -46,8 +51,12 @@ pub fn lay_out(sweep: &SweepFile, name: String) -> (Grid, Vec<Task<'_>>) {
                 loaded = Arc::default();
             }
             for &capacity in &input.capacities {
-                let (index, key) = (tasks.len() as u64, digest(&json!([common, seed, capacity])));
-                tasks.push(Task { index, key, input, seed, capacity, loaded: Arc::clone(&loaded) });
+                let point = digest(&json!([common, seed, capacity]));
+for &error in &sweep.errors {
+let key = error.map_or(point.clone(), |error| digest(&json!([point, error])));
+let (index, loaded) = (tasks.len() as u64, Arc::clone(&loaded));
+tasks.push(Task { index, key, input, seed, capacity, error, loaded });
+}
             }
         }
     }

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use tisp_core::Parameter;
 use tisp_report::text::printable;
+use tisp_select::Group;
 use tisp_workload::{ADVERSARIES, WORKLOADS, Workload};
 
 use crate::cli::{Context, output::print};
@@ -39,11 +40,14 @@ impl Section {
     fn text(self, context: &Context) -> String {
         match self {
             Self::Selectors => {
-                let kinds = context.registry.kinds().iter();
-                let entries = kinds.map(|kind| (kind.name(), kind.summary(), kind.parameters()));
-                describe("Selectors, for -s NAME:key=value,...", entries.collect())
-            }
-            Self::Workloads => {
+                let in_group = |group: Option<Group>| {
+let kinds = context.registry.all_kinds().iter().filter(|kind| kind.group() == group);
+kinds.map(|kind| (kind.name(), kind.summary(), kind.parameters())).collect()
+};
+let headings = [(None, "Selectors, for -s NAME:key=value,..."), (Some(Group::Revoking), "Selectors that revoke; -s revoking names them all"), (Some(Group::Predicted), "Selectors that take predictions; -s predicted names them all")];
+headings.map(|(group, heading)| describe(heading, in_group(group))).join("\n")
+}
+Self::Workloads => {
                 let entries = WORKLOADS.iter().map(|w| (w.name, w.summary, w.parameters));
                 let common = ("(all)", "Every workload also takes", Workload::COMMON_PARAMETERS);
                 let entries = entries.chain([common]).collect();

@@ -22,11 +22,13 @@ const EXAMPLES: &str = "\
 Examples:
   tisp run
   tisp run viewings.csv -s greedy -s adaptive --capacity 40 --html run.html
+    tisp run jobs.csv -s greedy -s revoking -s predicted --predict bits:error=0.1
   tisp run --workload timeline:n=1e8 --stream -s greedy --rate 5M";
 
 /// Drive a trace through selectors: accepted, ratio to the optimum, throughput, latency
 ///
-/// With no input it runs a built-in Video-on-Demand evening, and with no --selector, all of them.
+/// With no input it runs a built-in Video-on-Demand evening, and with no --selector, all that
+/// neither revoke nor take predictions. -s revoking and -s predicted name those.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -35,8 +37,15 @@ pub struct Args {
     /// Trials of each randomised selector [default: enough for a useful interval; 1 on a stream]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MAX_TRIALS))]
     trials: Option<u64>,
-    #[command(flatten)]
-    model: ModelArgs,
+    /// The requests that are expected, read as the trace is, for `trust` and `trust-greedy`
+#[arg(long, value_name = "FILE", conflicts_with = "stream")]
+forecast: Option<PathBuf>,
+/// Make predictions with an error from 0 to 1: bits:error=E from the optimum (or missed=E,extra=E);
+/// forecast:error=E, which moves that share of the trace; or half:error=E, where only the first half
+/// arrives and that share of its forecast comes from the second
+#[arg(long, value_name = "KIND[:KEY=VALUE,...]", conflicts_with = "stream")]
+predict: Vec<String>,
+#[command(flatten)] model: ModelArgs,
     #[command(flatten)]
     effort: EffortArgs,
     /// Skip the optimum, and with it the ratios
@@ -79,8 +88,8 @@ impl Args {
         outputs.claim_all([&self.decisions, &self.hlog])?;
         let ModelArgs { capacity, rules } = self.model;
         let is_interrupted = self.pace.stream.then(interrupt::watch);
-        let run = Run::new(self.input.or_demo().input()?)
-            .context(context)
+        let input = self.input.or_demo().input()?; let forecast = self.forecast.map(|path| input.alike(&path));
+let run = Run::new(input).context(context).with(forecast, Run::forecast).with(self.predict, Run::predict)
             .with(self.selectors.specs, Run::selector)
             .capacity(capacity)
             .pinned(rules.pinned)

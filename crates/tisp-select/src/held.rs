@@ -1,0 +1,61 @@
+//! An accepted request, as a selector that revokes sees it.
+
+use tisp_core::{Segment, Tick};
+
+/// A request that was accepted, and is still held.
+#[derive(Clone, Debug, Default)]
+pub struct Held {
+    pub(crate) segments: Box<[Segment]>,
+    pub(crate) end: Tick,
+    pub(crate) value: u64,
+    pub(crate) demand: u64,
+    /// Its place among the arrivals.
+    pub(crate) number: u64,
+    pub(crate) predicted: bool,
+    pub(crate) is_victim: bool,
+}
+
+impl Held {
+    /// The segments, in time order.
+    #[inline]
+    pub fn segments(&self) -> &[Segment] {
+        &self.segments
+    }
+
+    /// The end of the last segment.
+    #[inline]
+    pub fn end(&self) -> Tick {
+        self.end
+    }
+
+    /// What it is worth under the run's objective.
+    #[inline]
+    pub fn value(&self) -> u64 {
+        self.value
+    }
+
+    /// The capacity that it takes.
+    #[inline]
+    pub fn demand(&self) -> u64 {
+        self.demand
+    }
+
+    /// Its [predicted bit](tisp_core::Request::predicted).
+    #[inline]
+    pub fn predicted(&self) -> bool {
+        self.predicted
+    }
+}
+
+/// A request that was dropped for another. Requests are numbered in arrival order.
+#[derive(Clone, Debug)]
+pub struct Revocation {
+    /// The number of the one that was dropped.
+    pub number: u64,
+    /// The number of the one that took its place.
+    pub by: u64,
+    /// What was dropped.
+    pub victim: Held,
+    /// How much of it lay before the arrival of the other, or without arrivals, before its start.
+    pub played_ticks: u64,
+}

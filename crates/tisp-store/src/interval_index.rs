@@ -1,0 +1,337 @@
+//! The interval tree for a set that grows and shrinks: a B-tree in order of ends.
+//!
+//! An entry of a branch spans all that is below it, so one test serves every node.
+
+use std::ops::ControlFlow;
+
+use tisp_core::{Segment, Tick};
+
+use crate::backend::prefetch;
+
+const WIDTH: usize = 32;
+/// A node splits only when full, so there cannot be more levels.
+const MAX_HEIGHT: usize = 16;
+
+/// A start, an end, and the id of a segment or of a child.
+type Entry = (Tick, Tick, u32);
+/// It overlaps nothing.
+const UNUSED: Entry = (Tick::MAX, Tick::MIN, 0);
+
+/// The entries of a branch are sorted by end, and those of a leaf are in no order.
+#[derive(Clone)]
+#[repr(C, align(64))]
+struct Node {
+    starts: [Tick; WIDTH],
+    ends: [Tick; WIDTH],
+    ids: [u32; WIDTH - 1],
+    len: u32,
+}
+
+impl Node {
+    const EMPTY: Self =
+        Self { starts: [UNUSED.0; WIDTH], ends: [UNUSED.1; WIDTH], ids: [0; WIDTH - 1], len: 0 };
+
+    #[inline(always)]
+    fn get(&self, slot: usize) -> Entry {
+        (self.starts[slot], self.ends[slot], self.ids[slot])
+    }
+
+    #[inline(always)]
+    fn set(&mut self, slot: usize, entry: Entry) {
+        (self.starts[slot], self.ends[slot], self.ids[slot]) = entry;
+    }
+
+    /// A bit for each entry that starts before `before` and ends after `after`.
+    #[inline(always)]
+    fn meeting(&self, after: Tick, before: Tick) -> u32 {
+        let mut bits = 0;
+        for slot in 0..WIDTH {
+            let meets = (self.starts[slot] < before) & (self.ends[slot] > after);
+            bits |= (1 << slot) & 0_u64.wrapping_sub(meets.into());
+        }
+        bits as u32
+    }
+
+    /// The child for a segment that ends at `end`.
+    #[inline(always)]
+    fn slot_for(&self, end: Tick) -> usize {
+        let from_there = self.ends.iter().map(|&own| u64::from(own >= end)).sum::<u64>();
+        self.len as usize - from_there.max(1) as usize
+    }
+
+    fn span(&self, id: u32) -> Entry {
+        let start = self.starts.iter().copied().fold(Tick::MAX, Tick::min);
+        (start, self.ends.iter().copied().fold(Tick::MIN, Tick::max), id)
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, slot: usize, entry: Entry) {
+        (slot..self.len as usize).rev().for_each(|from| self.set(from + 1, self.get(from)));
+        self.set(slot, entry);
+        self.len += 1;
+    }
+
+    #[inline(always)]
+    fn remove(&mut self, slot: usize, keeps_order: bool) {
+        self.len -= 1;
+        let last = self.len as usize;
+        match keeps_order {
+            true => (slot..last).for_each(|to| self.set(to, self.get(to + 1))),
+            false => self.set(slot, self.get(last)),
+        }
+        self.set(last, UNUSED);
+    }
+}
+
+/// Segments that may overlap, each with an id. A search takes O(log n) for each that it finds.
+#[derive(Clone, Default)]
+pub struct IntervalIndex {
+    nodes: Vec<Node>,
+    free: Vec<u32>,
+    root: u32,
+    /// The levels above the leaves.
+    height: usize,
+}
+
+impl IntervalIndex {
+    /// Adds `segment`.
+    #[inline(always)]
+    pub fn insert(&mut self, segment: Segment, id: u32) {
+        if self.nodes.is_empty() {
+            self.nodes.push(Node::EMPTY);
+        }
+        let (mut path, mut at) = ([(0, 0); MAX_HEIGHT], self.root);
+        for step in &mut path[..self.height] {
+            let branch = &mut self.nodes[at as usize];
+            let slot = branch.slot_for(segment.end());
+            let (start, end, child) = branch.get(slot);
+            branch.set(slot, (start.min(segment.start()), end.max(segment.end()), child));
+            (*step, at) = ((at, slot as u32), child);
+        }
+        let leaf = &mut self.nodes[at as usize];
+        leaf.insert(leaf.len as usize, (segment.start(), segment.end(), id));
+        if leaf.len as usize == WIDTH - 1 {
+            self.split(at, &path[..self.height]);
+        }
+    }
+
+    /// Halves the leaf `at`, and each branch on the `path` to it that is then full.
+    #[inline(never)]
+    fn split(&mut self, mut at: u32, path: &[(u32, u32)]) {
+        let mut parents = path.iter().rev();
+        while self.nodes[at as usize].len as usize == WIDTH - 1 {
+            let mut entries: [_; WIDTH - 1] =
+                std::array::from_fn(|slot| self.nodes[at as usize].get(slot));
+            if parents.len() == path.len() {
+                entries.select_nth_unstable_by_key(WIDTH / 2, |entry| entry.1);
+            }
+            let (lower, upper) = (node_of(&entries[..WIDTH / 2]), node_of(&entries[WIDTH / 2..]));
+            self.nodes[at as usize] = lower;
+            let spans = [at, self.allocate(upper)].map(|id| self.nodes[id as usize].span(id));
+            let Some(&(parent, slot)) = parents.next() else {
+                self.root = self.allocate(node_of(&spans));
+                self.height += 1;
+                return;
+            };
+            self.nodes[parent as usize].set(slot as usize, spans[0]);
+            self.nodes[parent as usize].insert(slot as usize + 1, spans[1]);
+            at = parent;
+        }
+    }
+
+    fn allocate(&mut self, node: Node) -> u32 {
+        let Some(id) = self.free.pop() else {
+            self.nodes.push(node);
+            return self.nodes.len() as u32 - 1;
+        };
+        self.nodes[id as usize] = node;
+        id
+    }
+
+    /// Calls `visit` with each segment that shares a tick with `query`, until it breaks. Of segments
+    /// that do not overlap each other, the earliest comes first.
+    #[inline(always)]
+    pub fn search<B>(
+        &self,
+        query: Segment,
+        mut visit: impl FnMut(Segment, u32) -> ControlFlow<B>,
+    ) -> Option<B> {
+        self.walk(query.start(), query.end(), &mut [(0, 0); MAX_HEIGHT], |leaf, mut bits| {
+            let mut first = bits.trailing_zeros() as usize;
+            if bits & (bits - 1) != 0 {
+                first = slots(bits).min_by_key(|&slot| leaf.ends[slot]).unwrap_or(first);
+            }
+            bits ^= 1 << first;
+            [first].into_iter().chain(slots(bits)).try_for_each(|slot| {
+                let (start, end, id) = leaf.get(slot);
+                visit(Segment::new(start, end).expect("it was a segment"), id)
+            })
+        })
+        .map(|(_, found)| found)
+    }
+
+    /// Calls `visit` with the id of each segment over `tick`.
+    #[inline(always)]
+    pub fn for_each_over(&self, tick: Tick, mut visit: impl FnMut(u32)) {
+        self.walk(tick, tick + 1, &mut [(0, 0); MAX_HEIGHT], |leaf, bits| {
+            slots(bits).for_each(|slot| visit(leaf.ids[slot]));
+            ControlFlow::<()>::Continue(())
+        });
+    }
+
+    /// Takes out `segment`.
+    ///
+    /// # Panics
+    /// Unless it is there with this `id`.
+    #[inline(always)]
+    pub fn remove(&mut self, segment: Segment, id: u32) {
+        let (entry, mut path) = ((segment.start(), segment.end(), id), [(0, 0); MAX_HEIGHT]);
+        // These are the entries that contain it. The walk is in order of ends, so it comes early.
+        let found = self.walk(entry.1 - 1, entry.0 + 1, &mut path, |leaf, bits| {
+            let slot = slots(bits).find(|&slot| leaf.get(slot) == entry);
+            slot.map_or(ControlFlow::Continue(()), ControlFlow::Break)
+        });
+        let (mut at, slot) = found.expect("the segment is in the index");
+        self.nodes[at as usize].remove(slot, false);
+        for &(parent, bits) in path[..self.height].iter().rev() {
+            let slot = bits.trailing_zeros() as usize;
+            let (start, end, _) = self.nodes[parent as usize].get(slot);
+            if self.nodes[at as usize].len == 0 {
+                self.free.push(at);
+                self.nodes[parent as usize].remove(slot, true);
+            } else if start == entry.0 || end == entry.1 {
+                let span = self.nodes[at as usize].span(at);
+                self.nodes[parent as usize].set(slot, span);
+            } else {
+                return;
+            }
+            at = parent;
+        }
+        if self.nodes[self.root as usize].len == 0 {
+            self.height = 0;
+        }
+    }
+
+    /// Fetches the leaf where `segment` belongs.
+    #[inline(always)]
+    pub fn prefetch(&self, segment: Segment) {
+        // A lower tree is in the cache.
+        if self.height >= 2 {
+            let child = |at: u32| &self.nodes[at as usize];
+            let leaf = (0..self.height).fold(child(self.root), |branch, _| {
+                child(branch.ids[branch.slot_for(segment.end())])
+            });
+            leaf.starts.iter().step_by(8).chain(leaf.ends.iter().step_by(8)).for_each(prefetch);
+            leaf.ids.iter().step_by(16).for_each(prefetch);
+        }
+    }
+
+    /// Calls `visit` with each leaf that has entries which start before `before` and end after `after`,
+    /// and their bits. If it breaks, gives that leaf. The lowest bits of `path` then lead there.
+    #[inline(always)]
+    fn walk<B>(
+        &self,
+        after: Tick,
+        before: Tick,
+        path: &mut [(u32, u32); MAX_HEIGHT],
+        mut visit: impl FnMut(&Node, u32) -> ControlFlow<B>,
+    ) -> Option<(u32, B)> {
+        let (mut at, mut depth) = (self.root, 0);
+        loop {
+            let node = self.nodes.get(at as usize)?;
+            let mut bits = node.meeting(after, before);
+            if depth == self.height && bits != 0 {
+                if let ControlFlow::Break(found) = visit(node, bits) {
+                    return Some((at, found));
+                }
+                bits = 0;
+            }
+            while bits == 0 {
+                depth = depth.checked_sub(1)?;
+                (at, bits) = path[depth];
+                bits &= bits - 1;
+            }
+            path[depth] = (at, bits);
+            (at, depth) = (self.nodes[at as usize].ids[bits.trailing_zeros() as usize], depth + 1);
+        }
+    }
+
+    /// The entries below the node `at`, once its spans and its order are checked.
+    #[cfg(test)]
+    fn verify(&self, at: u32, height: usize) -> Vec<Entry> {
+        let node = &self.nodes[at as usize];
+        let entries = (0..node.len as usize).map(|slot| node.get(slot));
+        assert_eq!(node.meeting(Tick::MIN, Tick::MAX), (1 << node.len) - 1);
+        if height == 0 {
+            return entries.collect();
+        }
+        let mut all: Vec<Entry> = Vec::new();
+        for entry in entries {
+            assert_eq!(self.nodes[entry.2 as usize].span(entry.2), entry);
+            let own = self.verify(entry.2, height - 1);
+            assert!(all.iter().map(|one| one.1).max() <= own.iter().map(|one| one.1).min());
+            all.extend(own);
+        }
+        all
+    }
+}
+
+fn node_of(entries: &[Entry]) -> Node {
+    let mut node = Node::EMPTY;
+    entries.iter().enumerate().for_each(|(slot, &entry)| node.insert(slot, entry));
+    node
+}
+
+#[inline(always)]
+fn slots(mut bits: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let slot = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(slot)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::*;
+
+    #[test]
+    fn it_agrees_with_a_list_as_it_grows_and_shrinks() {
+        for (origin, range, longest) in
+            [(0, 20, 3), (Tick::MIN, 100_000, 300), (Tick::MAX - 9000, 5000, 4000)]
+        {
+            let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+            let (mut index, mut list) = (IntervalIndex::default(), Vec::new());
+            for id in 0..12_000 {
+                let start = origin + rng.random_range(0..range);
+                let segment = Segment::new(start, start + rng.random_range(1..=longest)).unwrap();
+                if list.is_empty() || rng.random_ratio([9, 0][id as usize / 3000 % 2], 10) {
+                    index.insert(segment, id);
+                    list.push((segment, id));
+                } else {
+                    let (segment, id) = list.swap_remove(rng.random_range(0..list.len()));
+                    index.remove(segment, id);
+                }
+                if id % 40 != 0 {
+                    continue;
+                }
+                assert_eq!(index.verify(index.root, index.height).len(), list.len());
+                let (mut found, mut over_start) = (Vec::new(), 0);
+                index.search(segment, |own, id| {
+                    found.push((own, id));
+                    ControlFlow::<()>::Continue(())
+                });
+                index.for_each_over(start, |_| over_start += 1);
+                let mut expected = list.clone();
+                expected.retain(|own| own.0.overlaps(segment));
+                found.sort_unstable();
+                expected.sort_unstable();
+                assert_eq!(found, expected);
+                assert_eq!(over_start, found.iter().filter(|own| own.0.start() <= start).count());
+            }
+        }
+    }
+}
