@@ -151,12 +151,8 @@ impl Holdings {
             for part in parts_from(&victim.segments, self.past) {
                 schedule.remove(&[part], victim.demand);
             }
-            let played = victim
-                .segments
-                .iter()
-                .filter_map(|own| Segment::new(own.start(), own.end().min(now)));
-            let played_ticks = played.map(Segment::length).sum();
-            self.revocations.push(Revocation {
+            let played_ticks = parts_before(&victim.segments, now).map(Segment::length).sum();
+self.revocations.push(Revocation {
                 number: victim.number,
                 by: self.number,
                 victim,
@@ -197,9 +193,8 @@ impl Holdings {
             found = found.or((self.slots[slot as usize].number == number).then_some(slot));
         });
         let held = self.take(found.expect("the request is held"));
-        let cut = |own: &Segment| Segment::new(own.start(), own.end().min(time));
-        let segments: Box<[_]> = held.segments.iter().filter_map(cut).collect();
-        if let Some(last) = segments.last() {
+        let segments: Box<[_]> = parts_before(&held.segments, time).collect();
+if let Some(last) = segments.last() {
             self.put(Held { end: last.end(), segments, ..held });
         }
     }
