@@ -59,12 +59,18 @@ def cases(folder: Path) -> Iterator[list[str]]:
         for capacity in capacities:
             for objective in OBJECTIVES:
                 yield [name, "--capacity", str(capacity), "--objective", objective]
+    # Four of these exceed the capacity by less than a solver's tolerance.
+    (folder / "fine.csv").write_text("start,end,demand\n" + "0,9,0.2500001\n" * 4, encoding="utf-8")
+    yield ["fine.csv"]
+    yield ["--workload", "vod:n=3000,load=300"]
     yield ["--workload", "scatter:n=2000,t=2"]
     yield ["--workload", "vod:n=300,load=8", "--capacity", "3", "--objective", "length"]
     if traces := os.environ.get("TISP_TRACES"):
         for case in REAL_CASES:
             name, *flags = case.split()
             yield [str(Path(traces, name).resolve()), *flags]
+    else:
+        print("NOT CHECKED: the real traces, since TISP_TRACES is not set")
 
 
 def highs_optimum(model: Path) -> float:

@@ -16,6 +16,8 @@ pub struct Certificate {
     /// The number of fractional bits in the other fields.
     shift: u32,
     bound: i128,
+    /// The sum of the prices.
+    unit_price: i128,
     /// Each request's value less its cost.
     margins: Vec<i128>,
 }
@@ -45,12 +47,17 @@ impl Certificate {
         };
         let margins: Vec<_> = model.requests().map(margin).collect();
         bound += margins.iter().filter(|&&margin| margin > 0).sum::<i128>();
-        Self { shift, bound, margins }
+        Self { shift, bound, unit_price: sums[sums.len() - 1], margins }
     }
 
     /// No schedule is worth more.
     pub fn bound(&self) -> u128 {
         (self.bound >> self.shift).cast_unsigned()
+    }
+
+    /// The same if every row had `units` less, which is no more than any has.
+    pub fn bound_with_less(&self, units: u64) -> u128 {
+        ((self.bound - self.unit_price * i128::from(units)) >> self.shift).cast_unsigned()
     }
 
     /// The bound before it is rounded down.

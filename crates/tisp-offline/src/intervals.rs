@@ -2,20 +2,47 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use crate::model::{Model, Run};
+use crate::{
+    bracket::rooms,
+    model::{Model, Run},
+};
 
 /// An optimal schedule in O(n log n), if the model is of a kind that allows it. Every request
 /// has a run.
 pub fn solve(model: &Model) -> Option<Vec<bool>> {
     if !model.is_plain_intervals() {
         None
-    } else if model.values.iter().all(|&value| value == model.values[0]) {
+    } else if model.has_equal_values() {
         Some(drop_latest_ending(model))
     } else if let [capacity] = model.capacities[..] {
         Some(most_valuable(model, capacity as usize))
     } else {
         model.is_exclusive().then(|| weighted_scheduling(model))
     }
+}
+
+/// Prices that prove `schedule` optimal, if [`solve`] gave it for equal values.
+///
+/// From last to first, each dropped request that is still free is charged its value in its first
+/// full row. No accepted request is charged twice, since a dropped one would then have ended sooner.
+pub fn prices_of_equal_values(model: &Model, schedule: &[bool]) -> Vec<f64> {
+    let mut least_end = vec![u32::MAX; model.row_count()];
+    for (run, _) in model.runs().iter().zip(schedule).filter(|(_, accepted)| !**accepted) {
+        least_end[run.start as usize] = run.end.min(least_end[run.start as usize]);
+    }
+    let rooms = rooms(model, schedule).expect("it is valid");
+    let mut prices = vec![0.0; model.row_count()];
+    let (mut next_full, mut next_priced) = (0, model.row_count());
+    for row in (0..model.row_count()).rev() {
+        if rooms[row] == 0 {
+            next_full = row;
+        }
+        if least_end[row] != u32::MAX && least_end[row] as usize <= next_priced {
+            next_priced = next_full;
+            prices[next_priced] = model.values[0] as f64;
+        }
+    }
+    prices
 }
 
 /// The requests, each as `(row, request)`, in the order of one end of their runs.

@@ -2,6 +2,7 @@
 
 use crate::{
     bracket::{Bracket, accepted, fill, rooms, value_of},
+    contained::irreplaceable,
     headroom::Headroom,
     intervals,
     model::Model,
@@ -62,6 +63,11 @@ impl Kernel {
         let mut is_shrinking = open.model.is_exclusive();
         while is_shrinking {
             let count_before = open.origins.len();
+            let kept = irreplaceable(&open.model);
+            if kept.len() < count_before {
+                let Some(rest) = self.settle_easy(open.only(kept)) else { return };
+                open = rest;
+            }
             let reduced = self.reduce(open);
             let Some(reduced) = self.settle_easy(reduced) else { return };
             is_shrinking = reduced.origins.len() < count_before - count_before / 8;
@@ -103,10 +109,7 @@ impl Kernel {
         self.settled_value += settled_value;
         let kept: Vec<_> = (0..values.len() as u32).filter(|&at| values[at as usize] > 0).collect();
         model.values = values;
-        Component {
-            model: tighten(&model, &kept, &model.capacities),
-            origins: kept.into_iter().map(|request| origins[request as usize]).collect(),
-        }
+        Component { model, origins }.only(kept)
     }
 
     pub fn trivial_brackets(&self) -> Vec<Bracket> {

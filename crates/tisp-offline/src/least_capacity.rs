@@ -5,8 +5,13 @@ use std::collections::BTreeMap;
 use tisp_core::{Batch, Capacity, Monitor, Objective};
 
 use crate::{
-    Problem, bracket::Bracket, budget::Deadline, kernel::Kernel, model::Model,
-    search::narrow_components,
+    Problem,
+    bracket::Bracket,
+    budget::Deadline,
+    certificate::Certificate,
+    kernel::Kernel,
+    model::Model,
+    search::{FirstStep, narrow_components},
 };
 
 /// The work for one capacity is this much, and this much more for each segment.
@@ -16,6 +21,10 @@ const WORK_PER_SEGMENT: u64 = 240;
 const RESOLUTION: u64 = 500;
 /// Nor are they told apart once the probes have covered more segments than this in all.
 const FINE_SEGMENTS: usize = 12_000_000;
+/// On a trace of this many segments, no probe is made that promises to narrow the bracket by less
+/// than one part in this many.
+const LARGE_SEGMENTS: usize = 500_000;
+const LARGE_RESOLUTION: u64 = 200;
 
 /// A proven bracket `(low, high)` on the least pooled capacity at which some schedule is worth
 /// `target_value`: none is below `low`, and one was found at `high`.
@@ -40,11 +49,10 @@ pub fn least_capacity(
     }
     let total = model.total_value();
     let bounds_at = BTreeMap::from([(0, [0; 2]), (peak, [total; 2])]);
-    let mut prober =
-        Prober { model, total, target, bounds_at, deadline: Deadline(None, monitor.clone()) };
-    let (_, high) = prober.crossing(End::Lower);
-    let (last_short, _) = prober.crossing(End::Upper);
-    (last_short + 1, high)
+    let deadline = Deadline(None, monitor.clone());
+    let mut prober = Prober { model, total, target, peak, bounds_at, last_short: 0, deadline };
+    let high = prober.crossing(End::Lower);
+    (prober.crossing(End::Upper) + 1, high)
 }
 
 #[derive(Clone, Copy)]
@@ -58,36 +66,54 @@ struct Prober {
     model: Model,
     total: u128,
     target: u128,
+    peak: u64,
+    /// The greatest capacity that is proved to fall short.
+    last_short: u64,
     /// Both ends of the bracket on the optimum, at each capacity tried.
     bounds_at: BTreeMap<u64, [u128; 2]>,
 }
 
 impl Prober {
-    /// Two close capacities, of which only the greater brings this `end` up to the target.
-    fn crossing(&mut self, end: End) -> (u64, u64) {
+    /// Closes in on the capacity at which this `end` reaches the target. It gives the least at which
+    /// the lower end does, or the greatest at which the upper end does not.
+    fn crossing(&mut self, end: End) -> u64 {
         let mut widths = [u64::MAX; 3];
         loop {
             let reaches = |(_, ends): &(_, &[u128; 2])| ends[end as usize] >= self.target;
-            let high = *self.bounds_at.iter().find(reaches).expect("the peak reaches the target").0;
+            let mut open = self.bounds_at.range(self.last_short + 1..);
+            let high = *open.find(reaches).expect("the peak reaches the target").0;
             let low = *self.bounds_at.range(..high).next_back().expect("0 falls short").0;
-            let tolerance = self.tolerance(high);
-            if high - low <= tolerance || self.deadline.has_passed() {
-                return (low, high);
+            let low = low.max(self.last_short);
+            let proven = match end {
+                End::Lower => high,
+                End::Upper => low,
+            };
+            let guess = self.interpolate(end);
+            let is_large = !self.is_fine() && self.model.runs().len() >= LARGE_SEGMENTS;
+            let resolution = if is_large { LARGE_RESOLUTION } else { RESOLUTION };
+            let tolerance = if self.is_fine() { 1 } else { (high / resolution).max(1) };
+            let is_near = is_large && guess.is_some_and(|guess| guess.abs_diff(proven) < tolerance);
+            if high - low <= tolerance || is_near || self.deadline.has_passed() {
+                return proven;
             }
             // Interpolation has to halve the gap in three steps, or give way to bisection.
             let is_converging = high - low <= widths[0] / 2;
             widths = [widths[1], widths[2], high - low];
-            let guess = self.interpolate(end).filter(|guess| (low..=high).contains(guess));
-            let guess = guess.filter(|_| is_converging).unwrap_or(low.midpoint(high));
+            let guess = guess.filter(|guess| is_converging && (low..=high).contains(guess));
+            // A probe that lands just on the side of the proof is the last.
+            let lean = if is_large { tolerance / 2 } else { 0 };
+            let aim = guess.map_or(low.midpoint(high), |guess| match end {
+                End::Lower => guess.saturating_add(lean),
+                End::Upper => guess.saturating_sub(lean),
+            });
             let margin = tolerance.min((high - low) / 2);
-            self.probe(guess.clamp(low + margin, high - margin));
+            self.probe(aim.clamp(low + margin, high - margin));
         }
     }
 
-    fn tolerance(&self, capacity: u64) -> u64 {
-        let is_fine = self.bounds_at.len() * self.model.runs().len() <= FINE_SEGMENTS
-            && self.bounds_at.values().all(|[lower, upper]| lower == upper);
-        if is_fine { 1 } else { (capacity / RESOLUTION).max(1) }
+    fn is_fine(&self) -> bool {
+        self.bounds_at.len() * self.model.runs().len() <= FINE_SEGMENTS
+            && self.bounds_at.values().all(|[lower, upper]| lower == upper)
     }
 
     /// The secant through the two probes nearest the target. The value lost grows about as the
@@ -110,13 +136,41 @@ impl Prober {
         // Work is proportional to the kernel, which is small when the target is high.
         let runs: usize =
             kernel.components.iter().map(|component| component.model.runs().len()).sum();
-        narrow_components(
-            &kernel,
-            &mut brackets,
-            BASE_WORK + WORK_PER_SEGMENT * runs as u64,
-            &self.deadline,
-        );
+        let work = BASE_WORK + WORK_PER_SEGMENT * runs as u64;
+        // Prices settle quickly unless the resource is overloaded.
+        let is_overloaded = capacity < self.peak / 2;
+        let first_step = if is_overloaded { FirstStep::SingleRuns } else { FirstStep::Prices };
+        let prices = narrow_components(&kernel, &mut brackets, first_step, work, &self.deadline);
         let Bracket { lower, upper, .. } = kernel.assemble(&self.model, &brackets);
         self.bounds_at.insert(capacity, [lower, upper]);
+
+        // The same prices bound the optimum at every smaller capacity.
+        let mut enough = capacity + 1;
+        while enough - self.last_short > 1 {
+            let less = self.last_short.midpoint(enough);
+            let is_short = bound_at(less, capacity, &kernel, &brackets, &prices) < self.target;
+            *(if is_short { &mut self.last_short } else { &mut enough }) = less;
+        }
     }
+}
+
+/// A bound on the optimum at capacity `less`, from what was found at `capacity`.
+fn bound_at(
+    less: u64,
+    capacity: u64,
+    kernel: &Kernel,
+    brackets: &[Bracket],
+    prices: &[Option<Certificate>],
+) -> u128 {
+    let mut bound = kernel.settled_value;
+    for ((component, bracket), prices) in kernel.components.iter().zip(brackets).zip(prices) {
+        // A component counts demand in a unit of its own, of which `capacity` holds fewer than
+        // `units + 1`. At 1, the kernel has also used rules that hold for no other capacity.
+        let units = component.model.capacities[0];
+        let units_left = (u128::from(less) * u128::from(units + 1)).div_ceil(capacity.into()) - 1;
+        let by_prices = prices.as_ref().filter(|_| units > 1);
+        let by_prices = by_prices.map(|prices| prices.bound_with_less(units - units_left as u64));
+        bound += bracket.upper.min(by_prices.unwrap_or(u128::MAX));
+    }
+    bound
 }

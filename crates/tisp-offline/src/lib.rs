@@ -5,10 +5,12 @@
 mod anneal;
 mod bracket;
 mod budget;
+mod busy_time;
 mod certificate;
 mod check;
 mod cliques;
 mod conflicts;
+mod contained;
 mod flow;
 mod headroom;
 mod intervals;
@@ -24,11 +26,13 @@ mod relaxation;
 mod rows;
 mod search;
 mod seating;
+mod shortlist;
+mod single_runs;
 mod solve;
 mod split;
 
 pub use check::{Violation, check};
 pub use least_capacity::least_capacity;
-pub use lp_file::write_lp;
+pub use lp_file::{Demands, write_lp};
 pub use problem::{Effort, Optimum, Problem, Seat};
 pub use solve::solve;

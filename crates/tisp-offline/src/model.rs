@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use rayon::slice::ParallelSliceMut;
-use tisp_core::{Segment, Tick};
+use tisp_core::{Batch, Segment, Tick};
 
 use crate::Problem;
 
@@ -35,6 +35,18 @@ pub struct Model {
     runs: Vec<Run>,
 }
 
+/// One end of each segment as `(resource, segment, tick)`, by resource and then in order of time.
+pub fn sorted_ticks(requests: &Batch, tick_of: fn(Segment) -> Tick) -> Vec<(u32, u32, Tick)> {
+    let mut ticks = Vec::with_capacity(requests.segments().len());
+    for request in requests.iter() {
+        for &segment in request.segments() {
+            ticks.push((request.resource(), ticks.len() as u32, tick_of(segment)));
+        }
+    }
+    ticks.par_sort_unstable_by_key(|&(resource, _, tick)| (resource, tick));
+    ticks
+}
+
 impl Model {
     /// A model without requests.
     pub fn new(capacities: Vec<u64>) -> Self {
@@ -45,20 +57,10 @@ impl Model {
     /// load peaks only there. Resources lie one after another.
     pub fn of(problem: Problem<'_>) -> Self {
         let Problem { requests, capacity, objective } = problem;
-        let sorted = |tick_of: fn(Segment) -> Tick| {
-            let mut ticks = Vec::with_capacity(requests.segments().len());
-            for request in requests.iter() {
-                for &segment in request.segments() {
-                    ticks.push((request.resource(), ticks.len() as u32, tick_of(segment)));
-                }
-            }
-            ticks.par_sort_unstable_by_key(|&(resource, _, tick)| (resource, tick));
-            ticks
-        };
-        let mut starts = sorted(|segment| segment.start()).into_iter().peekable();
+        let mut starts = sorted_ticks(requests, |segment| segment.start()).into_iter().peekable();
         let mut runs = vec![Run::default(); requests.segments().len()];
         let mut row_count = 0;
-        for (resource, ending, end) in sorted(|segment| segment.end()) {
+        for (resource, ending, end) in sorted_ticks(requests, |segment| segment.end()) {
             let row = row_count;
             while let Some((_, starting, _)) = starts.next_if(|s| (s.0, s.2) < (resource, end)) {
                 runs[starting as usize].start = row;
@@ -147,6 +149,10 @@ impl Model {
 
     pub fn total_value(&self) -> u128 {
         self.values.iter().copied().map(u128::from).sum()
+    }
+
+    pub fn has_equal_values(&self) -> bool {
+        self.values.iter().all(|&value| value == self.values[0])
     }
 
     pub fn has_unit_demands(&self) -> bool {

@@ -31,6 +31,7 @@ const FRACTIONAL_SHARES: Range<f64> = 0.1..0.99;
 /// Where the relaxation ended.
 pub struct Priced {
     pub certificate: Certificate,
+    pub prices: Vec<f64>,
     /// The accepted share of each request.
     pub shares: Vec<f64>,
 }
@@ -56,7 +57,7 @@ pub fn price(
         let certificate = Certificate::new(model, relaxation.prices());
         bracket.limit(certificate.bound());
         let shares = relaxation.shares().to_vec();
-        let priced = Priced { certificate, shares };
+        let priced = Priced { certificate, prices: relaxation.prices().to_vec(), shares };
         if !is_enough(bracket) {
             bracket.offer(model, round(model, &priced));
         }
@@ -74,7 +75,7 @@ pub fn price(
 }
 
 /// Accepts greedily: by share, and among similar shares by how far value exceeds cost.
-fn round(model: &Model, Priced { certificate, shares }: &Priced) -> Vec<bool> {
+fn round(model: &Model, Priced { certificate, shares, .. }: &Priced) -> Vec<bool> {
     let largest = |amounts: &[u64]| amounts.iter().copied().max().unwrap_or(1);
     let has_many_concurrent =
         largest(&model.capacities) / largest(&model.demands) >= MANY_CONCURRENT;

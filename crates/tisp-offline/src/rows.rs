@@ -4,6 +4,11 @@ use crate::model::{Model, Run};
 
 /// A model of `requests` alone, under `capacities`, with only the rows that can decide something.
 pub fn tighten(model: &Model, requests: &[u32], capacities: &[u64]) -> Model {
+    tighten_with_rows(model, requests, capacities).0
+}
+
+/// The same, with the number that each of its rows has in `model`.
+pub fn tighten_with_rows(model: &Model, requests: &[u32], capacities: &[u64]) -> (Model, Vec<u32>) {
     let requests = requests.iter().map(|&request| request as usize);
     let loads = model.loads(requests.clone());
     let mut can_overflow: Vec<_> =
@@ -17,7 +22,10 @@ pub fn tighten(model: &Model, requests: &[u32], capacities: &[u64]) -> Model {
     }
     drop(loads);
     let binding = keep_rows(model, requests, capacities, &can_overflow);
-    keep_rows(&binding, binding.requests(), &binding.capacities, &undominated_rows(&binding))
+    let is_undominated = undominated_rows(&binding);
+    let binding_rows = (0..).zip(can_overflow).filter_map(|(row, keep)| keep.then_some(row));
+    let rows = binding_rows.zip(&is_undominated).filter_map(|(row, keep)| keep.then_some(row));
+    (keep_rows(&binding, binding.requests(), &binding.capacities, &is_undominated), rows.collect())
 }
 
 /// A row is dominated if an adjacent row has all its requests and no more capacity.

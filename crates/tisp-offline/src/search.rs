@@ -6,10 +6,13 @@ use crate::{
     anneal::anneal,
     bracket::Bracket,
     budget::{Budget, Deadline},
+    certificate::Certificate,
     cliques, flow,
     kernel::{Kernel, Verdict},
     model::Model,
     pricing::{Priced, price},
+    shortlist, single_runs,
+    split::Component,
 };
 
 /// An exclusive model this small is searched on bit sets without being priced.
@@ -27,33 +30,46 @@ const INTEGRALITY_TOLERANCE: f64 = 0.02;
 /// Keeps the recursion well within the stack of any thread.
 const MAX_DEPTH: u32 = 150;
 
+/// What a search begins with.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum FirstStep {
+    /// The exact problems of one run for each request.
+    SingleRuns,
+    /// The linear relaxation.
+    #[default]
+    Prices,
+}
+
 /// Where in the search a model stands.
 #[derive(Clone, Copy, Default)]
 struct Node {
     /// Only a schedule worth more than this is of use.
     floor: u128,
     depth: u32,
+    first_step: FirstStep,
 }
 
 /// Divides `work` by size among the components that are still open, so that no share depends on
-/// how threads are scheduled.
+/// how threads are scheduled. It gives the prices of each that was priced as a whole.
 pub fn narrow_components(
     kernel: &Kernel,
     brackets: &mut [Bracket],
+    first_step: FirstStep,
     work: u64,
     deadline: &Deadline,
-) {
-    let mut open: Vec<_> =
-        (kernel.components.iter().map(|component| &component.model).zip(brackets))
-            .filter(|(_, bracket)| !bracket.is_exact())
-            .collect();
-    let total_size = open.iter().map(|(model, _)| model.size()).sum();
+) -> Vec<Option<Certificate>> {
+    let open = kernel.components.iter().zip(&*brackets).filter(|(_, bracket)| !bracket.is_exact());
+    let total_size = open.map(|(component, _)| component.model.size()).sum();
     let whole = Budget::new(work, deadline);
-    open.par_iter_mut().for_each(|(model, bracket)| {
+    let narrow = |(Component { model, .. }, bracket): (&Component, &mut Bracket)| {
+        if bracket.is_exact() {
+            return None;
+        }
         let mut budget = Budget::new(whole.share(model.size(), total_size), deadline);
         budget.spend(0);
-        Node::default().narrow(model, bracket, &mut budget);
-    });
+        Node { first_step, ..Node::default() }.narrow(model, bracket, &mut budget)
+    };
+    kernel.components.par_iter().zip(brackets).map(narrow).collect()
 }
 
 impl Node {
@@ -65,10 +81,20 @@ impl Node {
         bracket.upper <= self.to_beat(bracket)
     }
 
-    fn narrow(self, model: &Model, bracket: &mut Bracket, budget: &mut Budget) {
+    fn can_branch(self, model: &Model, budget: &Budget) -> bool {
+        self.depth < MAX_DEPTH && budget.left() / model.size() >= BRANCHING_PASSES
+    }
+
+    fn narrow(
+        self,
+        model: &Model,
+        bracket: &mut Bracket,
+        budget: &mut Budget,
+    ) -> Option<Certificate> {
         if let Some(schedule) = flow::solve(model, budget) {
             bracket.offer(model, schedule);
-            return bracket.limit(0);
+            bracket.limit(0);
+            return None;
         }
         let fits_bit_sets = model.request_count() <= cliques::MAX_REQUESTS && model.is_exclusive();
         let search_bit_sets = |bracket: &mut Bracket, budget: &mut Budget| {
@@ -78,13 +104,19 @@ impl Node {
         if fits_bit_sets && model.request_count() <= TINY_REQUESTS {
             search_bit_sets(bracket, budget);
         }
-        if self.is_closed(bracket) {
-            return;
+        if self.first_step == FirstStep::SingleRuns
+            && !self.is_closed(bracket)
+            && let Some(rough) = single_runs::narrow(model, bracket, budget)
+            && self.try_shortlist(model, &rough, bracket, budget)
+        {
+            return None;
         }
-        let is_closed = |bracket: &Bracket| self.is_closed(bracket);
-        let priced = budget.lend(budget.share(1, 2), |loan| price(model, bracket, is_closed, loan));
-        let can_branch = self.depth < MAX_DEPTH && budget.left() / model.size() >= BRANCHING_PASSES;
-        if self.depth == 0 {
+        if self.is_closed(bracket) {
+            return None;
+        }
+        let priced = self.price(model, bracket, budget);
+        let can_branch = self.can_branch(model, budget);
+        if self.depth == 0 && !self.try_shortlist(model, &priced.certificate, bracket, budget) {
             self.improve(model, &priced, bracket, can_branch, budget);
         }
         let gap = bracket.upper.saturating_sub(self.to_beat(bracket));
@@ -94,6 +126,30 @@ impl Node {
         if can_branch && !self.is_closed(bracket) {
             self.branch(model, &priced, bracket, budget);
         }
+        Some(priced.certificate)
+    }
+
+    fn price(self, model: &Model, bracket: &mut Bracket, budget: &mut Budget) -> Priced {
+        let is_closed = |bracket: &Bracket| self.is_closed(bracket);
+        budget.lend(budget.share(1, 2), |loan| price(model, bracket, is_closed, loan))
+    }
+
+    /// Spends the budget on a shortlist, if it is too small to search the whole model.
+    fn try_shortlist(
+        self,
+        model: &Model,
+        rough: &Certificate,
+        bracket: &mut Bracket,
+        budget: &mut Budget,
+    ) -> bool {
+        let search = |listed: &Model, bracket: &mut Bracket, budget: &mut Budget| {
+            let priced = self.price(listed, bracket, budget);
+            self.improve(listed, &priced, bracket, false, budget);
+            priced
+        };
+        !self.is_closed(bracket)
+            && !self.can_branch(model, budget)
+            && shortlist::narrow(model, rough, bracket, budget, &search)
     }
 
     /// Looks for a better schedule: among those that agree with the relaxation wherever it has
@@ -182,7 +238,7 @@ impl Node {
             // Only the last and largest component gets a floor, since all others are bounded by then.
             let is_last = size_left == component.size();
             let floor = if is_last { self.floor.saturating_sub(bound_so_far) } else { 0 };
-            let node = Self { floor, depth: self.depth + 1 };
+            let node = Self { floor, depth: self.depth + 1, first_step: FirstStep::Prices };
             let mut bracket = Bracket::trivial(component);
             let work = budget.share(component.size(), size_left);
             budget.lend(work, |loan| node.narrow(component, &mut bracket, loan));

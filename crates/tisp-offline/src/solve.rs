@@ -8,10 +8,11 @@ use crate::{
     Effort, Optimum, Problem,
     bracket::{Bracket, fill, rooms, value_of},
     budget::{Budget, Deadline},
+    busy_time,
     kernel::Kernel,
     model::Model,
     pinned,
-    search::narrow_components,
+    search::{FirstStep, narrow_components},
 };
 
 /// The default effort is this much work, a fraction of a second...
@@ -50,7 +51,13 @@ pub fn solve(
     let mut brackets = kernel.trivial_brackets();
     let mut round_work = if time.is_some() { work / ROUND_GROWTH.pow(2) } else { work };
     loop {
-        narrow_components(&kernel, &mut brackets, round_work, &pooled_deadline);
+        narrow_components(
+            &kernel,
+            &mut brackets,
+            FirstStep::SingleRuns,
+            round_work,
+            &pooled_deadline,
+        );
         let has_time = time.is_some() && !pooled_deadline.has_passed();
         if !has_time || brackets.iter().all(Bracket::is_exact) {
             break;
@@ -59,6 +66,11 @@ pub fn solve(
     }
     let mut bracket = kernel.assemble(&model, &brackets);
     drop(kernel);
+    if !bracket.is_exact()
+        && let Some(bound) = busy_time::bound(problem)
+    {
+        bracket.limit(bound);
+    }
 
     let known = known.iter().copied().filter(|known| known.len() == model.request_count());
     if is_pinned {

@@ -1,12 +1,25 @@
 //! Splits a model into components that share no row.
 
-use crate::model::{Model, Run};
+use crate::{
+    model::{Model, Run},
+    rows::tighten,
+};
 
 /// A model made of some requests of another.
 pub struct Component {
     pub model: Model,
     /// The number that each request has in the other model.
     pub origins: Vec<u32>,
+}
+
+impl Component {
+    /// The same without the requests that are not `kept`.
+    pub fn only(self, kept: Vec<u32>) -> Self {
+        Self {
+            model: tighten(&self.model, &kept, &self.model.capacities),
+            origins: kept.into_iter().map(|request| self.origins[request as usize]).collect(),
+        }
+    }
 }
 
 /// The connected components of `whole`, in which every request has a run.

@@ -9,12 +9,13 @@ use std::{
 use anyhow::{Context as _, Result, ensure};
 use tisp_core::Ids;
 use tisp_io::{OutputFile, push_csv_row};
-use tisp_offline::{Effort, Problem, Seat, check, solve, write_lp};
+use tisp_offline::{Demands, Effort, Problem, Seat, check, solve, write_lp};
 use tisp_report::{Body, Bracket, opt::OptReport};
 
 use crate::{
     Error, Input, Report,
     context::{Context, context_methods},
+    error::unless_closed,
     model::{ModelSettings, model_methods, saved_model},
 };
 
@@ -80,7 +81,15 @@ impl Optimum {
         let (capacity, objective) = (conditions.capacity, conditions.objective);
         let problem = Problem { requests: &input.data.requests, capacity, objective };
         let places = conditions.units.value_places(objective);
-        write_to(lp_file, |file| write_lp(problem, places, file))?;
+        write_to(lp_file, |file| {
+            if write_lp(problem, places, &mut *file)? == Demands::Fine {
+                monitor.warn(
+                    "the demands have so many digits that a solver's tolerances may let it exceed \
+                     the capacity; round them, or tighten its integrality and feasibility tolerances",
+                );
+            }
+            Ok(())
+        })?;
 
         let _solving = monitor.steps("the optimum", None);
         let started = Instant::now();
@@ -106,8 +115,8 @@ impl Optimum {
 fn write_to(
     file: Option<OutputFile>,
     write: impl FnOnce(&mut OutputFile) -> io::Result<()>,
-) -> io::Result<()> {
-    file.map_or(Ok(()), |mut file| write(&mut file).and_then(|()| file.commit()))
+) -> Result<()> {
+    unless_closed(file.map_or(Ok(()), |mut file| write(&mut file).and_then(|()| file.commit())))
 }
 
 fn write_schedule(

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use rayon::ThreadPoolBuilder;
 use tisp_core::{Batch, Capacity, Objective};
-use tisp_offline::{Effort, Problem, solve};
+use tisp_offline::{Effort, Problem, least_capacity, solve};
 use tisp_store::channels::Channels;
 
 use crate::instances::{Recipe, checked};
@@ -31,6 +31,16 @@ fn single_segments_match_earliest_end_first() {
             let optimum = checked(count(&requests, capacity(units as u64)), &[]);
             assert_eq!((optimum.lower, optimum.upper), (expected, expected));
         }
+    }
+}
+
+#[test]
+fn a_least_capacity_is_ruled_out_only_where_no_schedule_reaches_the_target() {
+    for (seed, max_demand) in [(5, 1), (6, 4)] {
+        let requests = Recipe { max_demand, ..Recipe::plain(1200, 2, 3000) }.draw(seed);
+        let reached = checked(count(&requests, Capacity::Pooled(25)), &[]).lower;
+        let (low, high) = least_capacity(&requests, Objective::Count, reached, &Default::default());
+        assert!((24..=25).contains(&low) && high <= 26, "{low} to {high}");
     }
 }
 

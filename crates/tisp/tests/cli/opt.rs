@@ -56,6 +56,34 @@ fn the_model_is_exported_in_the_traces_units() {
 }
 
 #[test]
+fn demands_are_exported_in_their_smallest_terms_or_with_a_warning() {
+    let scratch = Scratch::new();
+    for (last, is_fine) in [("0.2500001", false), ("0.2500002", true)] {
+        let rows = "0,9,0.2500001\n".repeat(3);
+        scratch.write("t.csv", format!("start,end,demand\n{rows}0,9,{last}\n"));
+        let warnings = scratch.exits(0, "opt t.csv --lp m.lp").stderr;
+        assert_eq!(String::from_utf8_lossy(&warnings).contains("tolerances"), is_fine);
+        assert_eq!(scratch.read("m.lp").contains(" load1 <= 3\n"), !is_fine);
+    }
+}
+
+#[test]
+fn overloaded_viewings_are_bracketed_tightly() {
+    let scratch = Scratch::new();
+    let bracket = |flags: &str| {
+        let optimum = scratch.json(&format!("opt --workload vod:{flags}"))["optimum"].take();
+        ["lower", "upper"].map(|end| optimum[end].as_f64().unwrap())
+    };
+    assert_eq!(bracket("n=2e5,load=3000"), [9260.0; 2]);
+    for (flags, gap) in
+        [("n=1e5,load=1e4 --capacity 10", 0.02), ("n=1e5,load=2000 --objective length", 0.04)]
+    {
+        let [lower, upper] = bracket(flags);
+        assert!(upper < (1.0 + gap) * lower, "{flags}: {lower} to {upper}");
+    }
+}
+
+#[test]
 fn no_output_replaces_the_input() {
     let scratch = with_triangle();
     for flag in ["--lp", "--schedule"] {
