@@ -1,7 +1,8 @@
 //! A program for trying out the gate, with one more selector: `subject`, which is greedy.
 //!
-//! Copies of the program under other names have regressed. In `slowed`, the selector takes 15%
-//! longer. In `changed`, it makes one decision differently. `tools/gate_rates.py` uses them.
+//! Copies of the program under other names have regressed. In `slowed-15`, the selector takes 15%
+//! longer, and likewise for any whole number. In `changed` it makes one decision differently, and
+//! in `hung` it never makes one. `tools/gate_rates.py` uses them.
 
 use std::time::Instant;
 
@@ -13,6 +14,7 @@ const STRETCH_REQUESTS: u64 = 100;
 #[derive(Clone)]
 struct Subject {
     slowdown: f64,
+    hangs: bool,
     /// The place of the request that is declined although it fits, among those that do.
     misfit: Option<u64>,
     seen: u64,
@@ -22,6 +24,11 @@ struct Subject {
 
 impl Selector for Subject {
     fn decide(&mut self, offer: &mut Offer<'_>, _: &mut Coins) -> Decision {
+        if self.hangs {
+            loop {
+                std::thread::park();
+            }
+        }
         // Spinning for a share of the time just spent slows any machine by that share, and leaves
         // the selector as noisy as it was.
         if self.seen.is_multiple_of(STRETCH_REQUESTS) {
@@ -39,14 +46,16 @@ impl Selector for Subject {
 
 fn main() -> std::process::ExitCode {
     let program = std::env::current_exe().unwrap_or_default();
-    let is_named = |name: &str| program.file_stem().is_some_and(|stem| stem == name);
+    let name = program.file_stem().unwrap_or_default().to_string_lossy();
+    let percent = name.strip_prefix("slowed-").and_then(|percent| percent.parse::<u32>().ok());
     let subject = Subject {
-        slowdown: if is_named("slowed") { 0.15 } else { 0.0 },
-        misfit: is_named("changed").then_some(100),
+        slowdown: f64::from(percent.unwrap_or(0)) / 100.0,
+        hangs: name == "hung",
+        misfit: (name == "changed").then_some(100),
         seen: 0,
         fitted: 0,
         stretch_start: None,
     };
-    let summary = "Greedy, unless the program is named `slowed` or `changed`";
+    let summary = "Greedy, unless the program is named `slowed-PERCENT`, `changed` or `hung`";
     Cli::new().selector(SelectorKind::new("subject", summary, move |_| Ok(subject.clone()))).run()
 }

@@ -68,9 +68,9 @@ def sweep_on_dask(tisp: str, folder: Path) -> None:
         Client(cluster) as client,
     ):
         victim = psutil.Process(min(client.run(os.getpid).values()))
-        command = [sys.executable, str(DRIVER), "grid.toml", "--tisp", tisp]
+        # The output comes first, where it could be taken for the grid.
+        command = [sys.executable, str(DRIVER), "--json", "dask.json", "grid.toml", "--tisp", tisp]
         command += ["--scheduler", cluster.scheduler_address, "--shards", str(SHARDS)]
-        command += ["--json", "dask.json"]
         with subprocess.Popen(
             command,
             cwd=folder,

@@ -2,8 +2,7 @@
 """Runs the shards of a tisp sweep on a Dask cluster, and merges them.
 
 Every worker needs the program, the sweep file and its traces, at the same paths as
-here. The parts come back through Dask. Options that are not listed, such as --json,
---csv and --html, go to `tisp merge`.
+here. The parts come back through Dask.
 """
 
 # Dask leaves some of its constructors without annotations.
@@ -17,6 +16,8 @@ import tempfile
 from pathlib import Path
 
 from distributed import Client, KilledWorker, as_completed
+
+OUTPUTS = ("json", "csv", "html")
 
 
 def run_shard(command: list[str], shard: str) -> bytes:
@@ -69,7 +70,11 @@ def main() -> int:
     add("--retries", type=int, default=2, help="further tries of a failed shard (2)")
     add("--seed", default="0", help="the seed, if the sweep file has none (0)")
     add("--tisp", default="tisp", help="the program (tisp)")
-    options, merge_options = parser.parse_known_args()
+    for name in OUTPUTS:
+        add(f"--{name}", metavar="FILE", help="as for `tisp sweep`")
+    options = parser.parse_args()
+    paths = {name: getattr(options, name) for name in OUTPUTS}
+    merge_options = [f"--{name}={path}" for name, path in paths.items() if path is not None]
 
     found = shutil.which(options.tisp)
     if found is None:
@@ -77,10 +82,6 @@ def main() -> int:
     tisp = str(Path(found).absolute())
     command = [tisp, "sweep", str(options.sweep.absolute())]
     command += ["--threads", str(options.threads), "--seed", options.seed]
-    # A slip in these options should not show only after the whole sweep.
-    check = [tisp, "merge", *merge_options, "--help"]
-    if subprocess.run(check, stdout=subprocess.DEVNULL, check=False).returncode:
-        return 2
 
     folder = Path(tempfile.mkdtemp(prefix="tisp-parts-"))
     try:

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures how often `tisp bench --against` cries wolf, and how often it finds a regression.
+"""Measures how often `tisp bench --against` raises a false alarm, and how often it finds a regression.
 
 It prints the table of docs/ci-gate.md, and exits with 3 if a rate misses its target.
 """
@@ -21,6 +21,25 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLE = "regressions"
 GATE_FAILED = 3
+SHORT = ("--max-time", "1s")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    code: int
+    # A hang leaves no result.
+    result: dict[str, Any] | None
+    messages: str
+    seconds: float
+
+    def verdict(self) -> str:
+        return str(self.result["verdict"]) if self.result else "failed"
+
+    def changes(self) -> list[float]:
+        """The changes in speed that the gate measured for the faulty selector."""
+        pairs = self.result["benchmarks"] if self.result else []
+        speeds = [pair["speed"] for pair in pairs if pair["name"].endswith("/subject")]
+        return [speed["change"] for speed in speeds if speed and speed["change"] is not None]
 
 
 @dataclass(frozen=True)
@@ -33,23 +52,35 @@ class Scenario:
     is_busy: bool = False
     flags: tuple[str, ...] = ()
 
-    def is_right(self, result: dict[str, Any]) -> bool:
+    def is_right(self, outcome: Outcome) -> bool:
         """Whether the gate blamed the faulty selector, for its fault, and nothing else."""
-        blamed = [pair for pair in result["benchmarks"] if pair["fails"]]
         if self.program == "sound":
-            return bool(result["verdict"] != "failed")
+            return outcome.code == 0
+        if outcome.result is None:
+            # A selector that is hundreds of times slower may be taken for hung.
+            return "/subject: this build gave no answer" in outcome.messages
+        blamed = [pair for pair in outcome.result["benchmarks"] if pair["fails"]]
         return bool(blamed) and all(
             pair["name"].endswith("/subject")
-            and (pair["behaviour"] == "same") == (self.program == "slowed")
+            and (pair["behaviour"] == "same") == self.program.startswith("slowed")
             for pair in blamed
         )
+
+
+def disaster(factor: int) -> Scenario:
+    title = f"One selector {factor} times slower, `--max-time 1s`"
+    return Scenario(title, f"slowed-{100 * (factor - 1)}", 1.0, flags=SHORT)
 
 
 SCENARIOS = {
     "same": Scenario("A build against itself", "sound", 0.95),
     "busy": Scenario("The same, beside a busy process", "sound", 0.95, is_busy=True),
-    "slowed": Scenario("One selector slowed by 15%", "slowed", 0.9),
+    "short": Scenario("The same, idle, `--max-time 1s`", "sound", 0.95, flags=SHORT),
+    "7": Scenario("One selector slowed by 7%", "slowed-7", 0.9),
+    "15": Scenario("One selector slowed by 15%", "slowed-15", 0.9),
     "changed": Scenario("One decision changed", "changed", 1.0, flags=("--behaviour-only",)),
+    **{f"{factor}x": disaster(factor) for factor in (2, 20, 400)},
+    "hung": Scenario("One selector hangs, `--max-time 1s`", "hung", 1.0, flags=SHORT),
 }
 
 
@@ -72,34 +103,34 @@ def busy_process() -> Iterator[None]:
             process.kill()
 
 
-def compare(old: Path, new: Path, flags: list[str]) -> tuple[dict[str, Any], float]:
-    """The result of one comparison, and the seconds that it took."""
+def compare(old: Path, new: Path, flags: list[str]) -> Outcome:
     start = time.monotonic()
     command = [str(new), "bench", "--against", str(old), "--json", "-", *flags]
     run = subprocess.run(command, capture_output=True, text=True, check=False)
-    if not run.stdout:
-        sys.exit(run.stderr)
-    result = json.loads(run.stdout)
-    if run.returncode != (GATE_FAILED if result["verdict"] == "failed" else 0):
-        sys.exit(f"the verdict is {result['verdict']}, but the exit code {run.returncode}")
-    return result, time.monotonic() - start
+    result = json.loads(run.stdout) if run.stdout else None
+    outcome = Outcome(run.returncode, result, run.stderr, time.monotonic() - start)
+    if outcome.code != (GATE_FAILED if outcome.verdict() == "failed" else 0):
+        sys.exit(f"the gate ended with {outcome.code}: {run.stderr}")
+    return outcome
 
 
-def measure(scenario: Scenario, example: Path, runs: int, max_time: str | None) -> bool:
+def measure(scenario: Scenario, example: Path, runs: int, max_time: str) -> bool:
     """Prints the row of `scenario`, and says whether it met its target."""
-    flags = list(scenario.flags or (["--max-time", max_time] if max_time else []))
+    flags = list(scenario.flags or ["--max-time", max_time])
     with tempfile.TemporaryDirectory() as folder:
         old, new = (Path(folder, name + example.suffix) for name in ("old", scenario.program))
         for copy in (old, new):
             shutil.copy(example, copy)
         with busy_process() if scenario.is_busy else nullcontext():
             outcomes = [compare(old, new, flags) for _ in range(runs)]
-    verdicts = [result["verdict"] for result, _ in outcomes]
+    verdicts = [outcome.verdict() for outcome in outcomes]
     counts = [str(verdicts.count(verdict)) for verdict in ("passed", "inconclusive", "failed")]
-    seconds = statistics.median(seconds for _, seconds in outcomes)
-    right = sum(scenario.is_right(result) for result, _ in outcomes)
+    seconds = statistics.median(outcome.seconds for outcome in outcomes)
+    changes = [change for outcome in outcomes for change in outcome.changes()]
+    change = f"{statistics.median(changes):+,.1%}" if changes else ""
+    right = sum(scenario.is_right(outcome) for outcome in outcomes)
     rate = f"{runs - right} false alarms" if scenario.program == "sound" else f"{right} caught"
-    cells = [scenario.title, f"{rate} in {runs}", *counts, f"{seconds:.1f} s"]
+    cells = [scenario.title, f"{rate} in {runs}", *counts, change, f"{seconds:.1f} s"]
     print("|", " | ".join(cells), "|", flush=True)
     return right >= scenario.target * runs
 
@@ -108,15 +139,15 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=20, help="comparisons in each scenario")
     parser.add_argument("--only", action="append", choices=SCENARIOS, help="run this scenario")
-    parser.add_argument("--max-time", help="passed on to `tisp bench`")
+    parser.add_argument("--max-time", default="15s", help="for the rows that set none (15s)")
     parser.add_argument("--example", type=Path, help=f"the example `{EXAMPLE}`, already built")
     arguments = parser.parse_args()
     if arguments.runs < 1:
         parser.error("--runs must be at least 1")
     example = arguments.example or build_example()
 
-    print("| Comparison | Rate | Passed | Inconclusive | Failed | Median time |")
-    print("| --- | --- | ---: | ---: | ---: | ---: |", flush=True)
+    print("| Comparison | Rate | Passed | Inconclusive | Failed | Change seen | Median time |")
+    print("| --- | --- | ---: | ---: | ---: | ---: | ---: |", flush=True)
     met = [
         measure(SCENARIOS[name], example, arguments.runs, arguments.max_time)
         for name in arguments.only or SCENARIOS

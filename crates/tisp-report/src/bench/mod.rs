@@ -51,6 +51,10 @@ pub struct Benchmark {
     pub model: Model,
     /// What the selector decided.
     pub answer: Answer,
+    /// The trial that timed passes repeat: the one that accepts most, unless the other side of a
+    /// comparison has only another. Absent for a build that can time only trial 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub timed_trial: Option<u64>,
     /// The raw timings.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rounds: Vec<Round>,
@@ -63,7 +67,7 @@ pub struct Benchmark {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Answer {
-    /// For each trial, a hash of the fate of every request. Timed passes repeat the first trial.
+    /// For each trial, a hash of the fate of every request.
     pub digests: Vec<String>,
     /// The mean number of accepted requests.
     pub accepted: Amount,
@@ -104,6 +108,22 @@ impl Benchmark {
     pub fn cost(&self) -> Option<f64> {
         let counted = self.instructions.map(|count| self.per_request(count as f64));
         counted.or_else(|| Some(self.quartiles_ns()?[1]))
+    }
+
+    /// The trial that its speed is of.
+    pub fn trial(&self) -> u64 {
+        self.timed_trial.unwrap_or(0)
+    }
+
+    /// The digest of that trial. A selector that draws no chance has one for all.
+    pub fn timed_digest(&self) -> Option<&str> {
+        let digests = &self.answer.digests;
+        Some(&digests[self.trial().checked_rem(digests.len() as u64)? as usize])
+    }
+
+    /// Whether the speed of `other` is of the same trial, or of one that is as good as the same.
+    pub fn has_trial_of(&self, other: &Self) -> bool {
+        self.trial() == other.trial() || self.timed_digest() == other.timed_digest()
     }
 
     fn per_request(&self, total: f64) -> f64 {

@@ -11,6 +11,8 @@ const BETS: [f64; 4] = [1.0, 0.9, 0.8, 0.65];
 pub struct Centre {
     pub middle: Option<f64>,
     pub ends: Option<[f64; 2]>,
+    /// The least of the values that it rests on.
+    pub least: Option<f64>,
 }
 
 /// The median of independent `samples`, in an interval that may be looked at after every sample:
@@ -31,6 +33,11 @@ pub fn running_median(samples: Vec<f64>, risk: f64) -> Centre {
     between_ranks(samples, (0..count / 2).take_while(is_refuted).count())
 }
 
+/// How many standard deviations a normal variable strays beyond, either way, with a chance of `risk`.
+pub fn deviations(risk: f64) -> f64 {
+    -Normal::standard().inverse_cdf(risk / 2.0)
+}
+
 /// How far `new` lies above `old` (Hodges and Lehmann), in an interval that misses with a chance of
 /// at most `risk` (Mann and Whitney).
 pub fn shift(old: &[f64], new: &[f64], risk: f64) -> Centre {
@@ -38,7 +45,7 @@ pub fn shift(old: &[f64], new: &[f64], risk: f64) -> Centre {
     let pairs = differences.len() as f64;
     let deviation = (pairs * (old.len() + new.len() + 1) as f64 / 12.0).sqrt();
     // The exact distribution has lighter tails than the normal one, so this errs on the wide side.
-    let rank = pairs / 2.0 + Normal::standard().inverse_cdf(risk / 2.0) * deviation;
+    let rank = pairs / 2.0 - deviations(risk) * deviation;
     between_ranks(differences, rank.max(0.0) as usize)
 }
 
@@ -48,6 +55,7 @@ fn between_ranks(mut values: Vec<f64>, rank: usize) -> Centre {
     Centre {
         middle: (!values.is_empty()).then(|| quantile(&values, 0.5)),
         ends: (rank > 0).then(|| [values[rank - 1], values[values.len() - rank]]),
+        least: values.first().copied(),
     }
 }
 
@@ -100,7 +108,10 @@ mod tests {
         // For 10 and 10 at 5%, the critical U is 23, so up to 23 differences may be left out.
         let old: Vec<_> = (0..10).map(|index| -f64::from(index)).collect();
         let new: Vec<_> = (0..10).map(|index| f64::from(10 * index)).collect();
-        assert_eq!(shift(&old, &new, 0.05), Centre { middle: Some(49.5), ends: Some([23., 76.]) });
+        assert_eq!(
+            shift(&old, &new, 0.05),
+            Centre { middle: Some(49.5), ends: Some([23., 76.]), least: Some(0.0) }
+        );
         assert_eq!(shift(&old[..2], &new[..2], 0.05).ends, None);
         assert_eq!(shift(&[], &new, 0.05), Centre::default());
     }

@@ -52,12 +52,13 @@ impl CompareReport {
             .collect();
         let test = SpeedTest::new(rules.threshold, compared.len());
 
-        let speed = |old, new| match measure {
+        let speed = |old: &Benchmark, new| match measure {
             _ if is_other_machine => None,
+            Measure::Nothing => None,
+            _ if !old.has_trial_of(new) => Some(Speed::UNKNOWN),
             Measure::Time if interleaved => Some(test.interleaved(old, new)),
             Measure::Time => Some(test.saved(old, new)),
             Measure::Instructions => Some(test.counted(old, new)),
-            Measure::Nothing => None,
         };
         let judge = |&pair: &(_, _)| match pair {
             (Some(old), Some(new)) if comparable(pair) => {
@@ -87,6 +88,7 @@ impl CompareReport {
             machine_differences,
             drift: drift.filter(|_| measure == Measure::Time),
             benchmarks,
+            figures: None,
         }
     }
 }
@@ -119,6 +121,12 @@ impl Comparison {
             old: old.cloned(),
             new: new.cloned(),
         }
+    }
+
+    /// Whether speed could not be judged because the two sides timed different trials.
+    pub(super) fn has_other_trials(&self) -> bool {
+        let sides = self.old.as_ref().zip(self.new.as_ref());
+        self.speed.is_some() && sides.is_some_and(|(old, new)| !old.has_trial_of(new))
     }
 
     pub(super) fn has_speed(&self, verdict: SpeedVerdict) -> bool {

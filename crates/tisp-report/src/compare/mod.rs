@@ -1,5 +1,6 @@
 //! The result of `tisp compare`, and the judgement that leads to it.
 
+pub mod figures;
 pub(crate) mod intervals;
 mod judge;
 mod speed;
@@ -9,6 +10,7 @@ pub use judge::{BuildResults, Timings};
 use serde::{Deserialize, Serialize};
 pub use speed::{MAX_ROUNDS, SpeedTest};
 
+use self::figures::Figure;
 use crate::{
     Provenance,
     bench::{Benchmark, Measure},
@@ -38,6 +40,9 @@ pub struct CompareReport {
     pub drift: Option<f64>,
     /// Every benchmark of either side.
     pub benchmarks: Vec<Comparison>,
+    /// In place of those, every figure of two results of `run`, `plan` or `sweep`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub figures: Option<Vec<Figure>>,
 }
 
 /// What the gate says.
@@ -138,7 +143,7 @@ pub struct Speed {
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum SpeedVerdict {
-    /// Wholly beyond the threshold.
+    /// Wholly beyond the threshold; or every round is ten times beyond it.
     Slower,
     /// On both sides of it.
     Inconclusive,

@@ -13,6 +13,10 @@ pub const MAX_ROUNDS: usize = 1000;
 /// No workload feels a change in the machine quite as the reference does, so this share of the
 /// drift is added to each side of an interval.
 const DRIFT_DOUBT: f64 = 0.5;
+/// Noise rarely takes the median of even a few rounds beyond the threshold by this factor...
+const SUSPECT_FACTOR: f64 = 1.25;
+/// ...and a build that is beyond it by this one in every round is slower, however few they are.
+const DISASTER_FACTOR: f64 = 10.0;
 
 /// What each benchmark of one comparison is held to.
 #[derive(Clone, Copy, Debug)]
@@ -29,9 +33,23 @@ impl SpeedTest {
 
     /// For rounds in which the builds took turns. Sampling may stop whenever this is clear.
     pub fn interleaved(self, old: &Benchmark, new: &Benchmark) -> Speed {
+        self.verdict(self.paired(old, new))
+    }
+
+    /// Whether such rounds point to a slowdown that more of them would soon prove.
+    pub fn is_suspect(self, old: &Benchmark, new: &Benchmark) -> bool {
+        let Centre { middle, least, .. } = self.paired(old, new);
+        self.is_beyond(least, 1.0) || self.is_beyond(middle, SUSPECT_FACTOR)
+    }
+
+    fn paired(self, old: &Benchmark, new: &Benchmark) -> Centre {
         let pairs = old.rounds.iter().zip(&new.rounds);
         let changes = pairs.filter_map(|(old, new)| log_ratio(&new.passes_ns, &old.passes_ns));
-        self.verdict(running_median(changes.collect(), self.risk))
+        running_median(changes.collect(), self.risk)
+    }
+
+    fn is_beyond(self, log_change: Option<f64>, factor: f64) -> bool {
+        log_change.is_some_and(|change| change > self.threshold.ln_1p() + factor.ln())
     }
 
     /// For separate runs, each relative to its own reference workload.
@@ -46,7 +64,7 @@ impl SpeedTest {
     /// For instruction counts, which have no noise to speak of.
     pub(super) fn counted(self, old: &Benchmark, new: &Benchmark) -> Speed {
         let middle = log_ratio(new.instructions.as_slice(), old.instructions.as_slice());
-        self.verdict(Centre { middle, ends: middle.map(|middle| [middle; 2]) })
+        self.verdict(Centre { middle, ends: middle.map(|middle| [middle; 2]), least: middle })
     }
 
     /// The logarithm of the factor by which the reference workload slowed.
@@ -72,10 +90,22 @@ impl SpeedTest {
             Some([low, _]) if low > limit => SpeedVerdict::Slower,
             Some([_, high]) if high < -limit => SpeedVerdict::Faster,
             Some([_, high]) if high <= limit => SpeedVerdict::NotSlower,
+            _ if self.is_beyond(log_change.least, DISASTER_FACTOR) => SpeedVerdict::Slower,
             _ => SpeedVerdict::Inconclusive,
         };
         let [low, high] = [0, 1].map(|end| log_change.ends.map(|ends| ends[end].exp_m1()));
         Speed { verdict, change: log_change.middle.map(f64::exp_m1), low, high }
+    }
+}
+
+impl Speed {
+    /// Where the two sides cannot be set beside each other.
+    pub(super) const UNKNOWN: Self =
+        Self { verdict: SpeedVerdict::Inconclusive, change: None, low: None, high: None };
+
+    /// Whether an interval settles it, so that more rounds are of no use.
+    pub fn is_clear(&self) -> bool {
+        self.low.is_some() && self.verdict != SpeedVerdict::Inconclusive
     }
 }
 

@@ -1,6 +1,6 @@
 //! A comparison in words and as a table.
 
-use super::{Behaviour, CompareReport, Comparison, Speed, SpeedVerdict, Verdict};
+use super::{Behaviour, CompareReport, Comparison, Speed, SpeedVerdict, Verdict, figures};
 use crate::{
     bench::{Benchmark, Measure, sheet::Sheet},
     text::{counted, places_for, significant},
@@ -29,6 +29,9 @@ impl CompareReport {
 
     /// All that is out of the ordinary, in a phrase.
     pub fn findings(&self) -> String {
+        if let Some(figures) = &self.figures {
+            return figures::findings(figures);
+        }
         let threshold = self.threshold();
         let counts = [
             (self.behaving(&[Behaviour::Worse]), "with a worse ratio"),
@@ -36,7 +39,7 @@ impl CompareReport {
             (self.running(SpeedVerdict::Slower), &format!("slower by more than {threshold}")),
             (self.behaving(&[Behaviour::Missing]), "missing"),
             (self.behaving(&[Behaviour::OtherInput]), "with a different input"),
-            (self.running(SpeedVerdict::Inconclusive), "inconclusive"),
+            (self.running(SpeedVerdict::Inconclusive), "that may or may not be slower"),
             (self.running(SpeedVerdict::Faster), "faster"),
             (self.behaving(&[Behaviour::Added]), "without a baseline"),
         ];
@@ -59,7 +62,12 @@ impl CompareReport {
     /// How speed was judged, and what to do about whatever could not be.
     pub fn notes(&self) -> Vec<String> {
         let mut notes = vec![format!("Old is {}, and new is {}.", self.old.name, self.new.name)];
+        if let Some(figures) = &self.figures {
+            notes.extend(figures::notes(figures, self.rules));
+            return notes;
+        }
         notes.push(self.method());
+        let other_trials = self.benchmarks.iter().filter(|it| it.has_other_trials()).count();
         notes.extend(self.machine_differences.iter().map(|what| format!("The {what}.")));
         let remedies = [
             (
@@ -78,7 +86,12 @@ impl CompareReport {
                 "If the suite was meant to change, renew the baseline or pass ‹allow_missing›.",
             ),
             (
-                self.running(SpeedVerdict::Inconclusive) > 0,
+                other_trials > 0,
+                "Where the two results timed different trials, their speeds cannot be compared. \
+                 tisp bench ‹baseline› times the same ones.",
+            ),
+            (
+                self.running(SpeedVerdict::Inconclusive) > other_trials,
                 match self.interleaved {
                     true => "Noise hides the answer. Try more ‹max_time›, or ‹instructions›.",
                     false => "Noise hides the answer. tisp bench ‹against› is far sharper.",
@@ -105,6 +118,11 @@ impl CompareReport {
     }
 
     fn sheet(&self) -> Sheet {
+        if let Some(figures) = &self.figures {
+            let (header, rows) = figures::table(figures);
+            let (headline, notes) = (self.headline(), self.notes());
+            return Sheet { headline, header, text_columns: figures::TEXT_COLUMNS, rows, notes };
+        }
         let mut header = vec!["benchmark", "behaviour"];
         if self.measure != Measure::Nothing {
             header.extend(["speed", "old", "new", "change"]);
@@ -163,6 +181,7 @@ impl Comparison {
         let cost = |side: &Option<Benchmark>| Some(significant(side.as_ref()?.cost()?, 3));
         let interval =
             |speed: Speed| Some(format!("{} to {}", percent(speed.low?), percent(speed.high?)));
+        let why_none = if self.has_other_trials() { "different trials" } else { "too few rounds" };
         [
             Some(self.name.clone()),
             Some(self.behaviour_text()),
@@ -170,7 +189,7 @@ impl Comparison {
             cost(&self.old),
             cost(&self.new),
             self.speed.and_then(|speed| speed.change).map(percent),
-            self.speed.map(|speed| interval(speed).unwrap_or_else(|| "too few rounds".into())),
+            self.speed.map(|speed| interval(speed).unwrap_or_else(|| why_none.into())),
         ]
         .map(Option::unwrap_or_default)
     }
@@ -188,6 +207,6 @@ impl SpeedVerdict {
     }
 }
 
-fn percent(change: f64) -> String {
+pub(super) fn percent(change: f64) -> String {
     format!("{:+.*}%", places_for(change.abs().max(0.1) * 100.0, 3), change * 100.0)
 }

@@ -1,6 +1,6 @@
 //! Instruction counts from Valgrind, which no load on the machine can disturb.
 
-use std::{ffi::OsString, process::Command};
+use std::{fs, path::Path, process::Command};
 
 use anyhow::{Context as _, Result, ensure};
 use rayon::prelude::*;
@@ -17,6 +17,8 @@ const FEW_PASSES: u32 = 1;
 /// Starting threads varies by some 50,000 instructions, which the further passes must dwarf.
 const FURTHER_SEGMENTS: u64 = 200_000;
 const MAX_FURTHER_PASSES: u64 = 2000;
+/// About how many times slower a program runs under Valgrind.
+const SLOWDOWN: u32 = 20;
 
 pub fn check_valgrind() -> Result<()> {
     let output = Command::new("valgrind").arg("--version").output();
@@ -34,25 +36,36 @@ pub fn count(Build { program, entries, .. }: &mut Build, monitor: &Monitor) -> R
         let segments = entry.benchmark.trace.segments.max(1);
         let passes = FURTHER_SEGMENTS.div_ceil(segments).min(MAX_FURTHER_PASSES);
         let more = count_process(program, entry, FEW_PASSES + passes as u32)?;
-        entry.benchmark.instructions = Some(more.saturating_sub(few) / passes);
+        let instructions = more.saturating_sub(few) / passes;
+        ensure!(
+            instructions >= entry.benchmark.trace.requests,
+            "Valgrind does not see the work of {}; name the program itself, and not what launches it",
+            program.name
+        );
+        entry.benchmark.instructions = Some(instructions);
         steps.advance(1);
         Ok(())
     })
 }
 
 fn count_process(program: &Program, entry: &Entry, passes: u32) -> Result<u64> {
-    let profile = tempfile::NamedTempFile::new()?;
-    let mut output = OsString::from("--cachegrind-out-file=");
-    output.push(profile.path());
+    let folder = tempfile::tempdir()?;
+    // Each process has a file of its own, or a script's count would replace its program's.
+    let output = folder.path().to_string_lossy().replace('%', "%%");
+    let output = format!("--cachegrind-out-file={output}/%p");
     let mut command = Command::new("valgrind");
     // The program may be a script that runs the real one.
     command.args(["--tool=cachegrind", "--cache-sim=no", "--trace-children=yes"]);
     command.arg(output).arg(program.path());
 
     let mut worker = program.start_by(command).context("under Valgrind")?;
-    entry.time(&mut worker, passes)?;
+    entry.time_slowed(&mut worker, passes, SLOWDOWN)?;
     worker.finish()?;
-    let profile = String::from_utf8_lossy(&std::fs::read(profile.path())?).into_owned();
+    fs::read_dir(folder.path())?.map(|profile| count_in(&profile?.path())).sum()
+}
+
+fn count_in(profile: &Path) -> Result<u64> {
+    let profile = String::from_utf8_lossy(&fs::read(profile)?).into_owned();
     let summary = profile.lines().find_map(|line| line.strip_prefix("summary:"));
     let count = summary.and_then(|counts| counts.split_whitespace().next()?.parse().ok());
     count.context("Valgrind gave no count of instructions")

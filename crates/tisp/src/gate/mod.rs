@@ -6,14 +6,16 @@
 mod build;
 mod instructions;
 mod one_core;
+mod patience;
+mod process;
 mod program;
 mod protocol;
-
 mod rounds;
+mod stopping;
 mod suite;
 mod worker;
 
-use std::{path::PathBuf, time::Duration};
+use std::{panic::resume_unwind, path::PathBuf, time::Duration};
 
 use anyhow::{Result, bail};
 use tisp_report::{
@@ -24,10 +26,12 @@ use tisp_report::{
 
 use self::{
     build::{Build, Role},
+    patience::CheckTimes,
     program::Program,
-    rounds::Limits,
+    stopping::Limits,
 };
 pub use self::{
+    patience::Patience,
     suite::{Choice, Suite},
     worker::serve,
 };
@@ -35,6 +39,8 @@ use crate::{Report, context::Context, error::bad_setting};
 
 /// Enough for two saved results to give an interval of the middle differences.
 const SAVED_ROUNDS: u16 = 30;
+/// Checking a benchmark takes about as long as this many passes.
+const PASSES_IN_A_CHECK: u32 = 100;
 
 /// One run of a suite.
 pub struct Bench {
@@ -46,7 +52,7 @@ pub struct Bench {
     pub baseline: Option<BuildResults>,
     pub measure: Measure,
     pub rounds: Option<u16>,
-    pub max_time: Duration,
+    pub patience: Patience,
     pub rules: Rules,
 }
 
@@ -71,10 +77,13 @@ impl Bench {
                 .warn("this is a debug build, so its speed means little; build for release");
         }
 
-        let build = |program, role| Build::of(program, role, &self.suite, &self.choice, context);
-        let mut new = build(Program::this()?, Role::New)?;
-        let mut old =
-            self.against.as_deref().map(|path| build(Program::at(path), Role::Old)).transpose()?;
+        let (mut old, mut new) = self.check_builds(context)?;
+        if let Some(old) = &self.baseline {
+            new.follow_trials(old.report.benchmarks.iter());
+        }
+        if let Some(old) = &old {
+            new.follow_trials(old.benchmarks());
+        }
         context.call(|| self.measure_speed(old.as_mut(), &mut new, context))?;
 
         let results = |build: Build| build.into_results(&self.suite, self.measure);
@@ -87,13 +96,33 @@ impl Bench {
         Ok(context.report(Body::Compare(report)))
     }
 
+    /// The old build, if there is one, and the new one, each with its answers.
+    fn check_builds(&self, context: &Context) -> Result<(Option<Build>, Build)> {
+        let _checking = context.monitor.steps("checking the answers", None);
+        let check_times = CheckTimes::default();
+        for old in self.baseline.iter().flat_map(|old| &old.report.benchmarks) {
+            if let Some(&ns) = old.rounds.iter().flat_map(|round| &round.passes_ns).max() {
+                check_times.note(&old.name, Duration::from_nanos(ns) * PASSES_IN_A_CHECK);
+            }
+        }
+        let build = |program, role| Build::of(program, role, self, &check_times, context);
+        std::thread::scope(|scope| {
+            let old = self.against.as_deref().map(Program::at);
+            let old = old.map(|program| scope.spawn(move || build(program, Role::Old)));
+            let new = build(Program::this()?, Role::New)?;
+            let old = old.map(|old| old.join().unwrap_or_else(|panic| resume_unwind(panic)));
+            Ok((old.transpose()?, new))
+        })
+    }
+
     fn measure_speed(
         &self,
         old: Option<&mut Build>,
         new: &mut Build,
         context: &Context,
     ) -> Result<()> {
-        let limits = |rounds| Limits { rounds: self.rounds.unwrap_or(rounds), time: self.max_time };
+        let limits =
+            |rounds| Limits { rounds: self.rounds.unwrap_or(rounds), time: self.patience.max_time };
         let monitor = &context.monitor;
         match (self.measure, old) {
             (Measure::Nothing, _) => Ok(()),
@@ -109,13 +138,25 @@ impl Bench {
     }
 }
 
-/// Judges saved results.
+/// Judges saved results, each with the name of its file.
 pub fn compare(
-    [old, new]: [BuildResults; 2],
+    results: [(String, Report); 2],
     rules: Rules,
     behaviour_only: bool,
     context: &Context,
 ) -> Result<Report> {
+    let named = results.each_ref().map(|(name, report)| (name.as_str(), &report.saved));
+    if let Some(report) = CompareReport::of_figures(named, rules) {
+        return Ok(context.report(Body::Compare(report)));
+    }
+    let [(old_name, old), (new_name, new)] = results;
+    if !matches!((&old.saved.body, &new.saved.body), (Body::Bench(_), Body::Bench(_))) {
+        bail!(
+            "{old_name} and {new_name} must come from the same command, which is one of `bench`, \
+             `run`, `plan` and `sweep`; save one with `tisp bench ‹json = FILE›`, for example"
+        );
+    }
+    let (old, new) = (results_in(old_name, old)?, results_in(new_name, new)?);
     let measure = if behaviour_only { Measure::Nothing } else { new.report.measure };
     check_alike(&old, measure, behaviour_only)?;
     let report = CompareReport::of([old, new], rules, measure, Timings::Separate);

@@ -1,18 +1,18 @@
 //! Starting a worker and asking it things: the parent's side of the protocol.
 
 use std::{
-    io::{BufRead, BufReader, Write},
     path::{Path, PathBuf},
-    process::{Child, ChildStdout, Command, Stdio},
-    sync::mpsc,
+    process::{Command, Stdio},
     time::Duration,
 };
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use serde::de::DeserializeOwned;
+use tisp_report::text::duration;
 
-use super::protocol::{
-    Greeting, MARK, Pass, Reply, Request, Task, VARIABLE, VERSION, WORKER_ARGUMENTS,
+use super::{
+    process::{Process, Silence},
+    protocol::{Greeting, Reply, Request, VARIABLE, VERSION, WORKER_ARGUMENTS},
 };
 use crate::{ErrorKind, error::failure};
 
@@ -35,12 +35,10 @@ pub struct Program {
 
 /// A running worker. Dropping it ends the process.
 pub struct Worker {
-    name: String,
+    pub name: String,
     process: Process,
-    replies: BufReader<ChildStdout>,
+    pub has_hung: bool,
 }
-
-struct Process(Child);
 
 impl Program {
     pub fn this() -> Result<Self> {
@@ -76,14 +74,10 @@ impl Program {
 
     fn greet(&self, command: &mut Command) -> Result<(Worker, Greeting)> {
         let name = self.name.clone();
-        command.env(VARIABLE, VERSION.to_string()).stdin(Stdio::piped()).stdout(Stdio::piped());
-        let mut process = Process(command.spawn().with_context(|| format!("cannot run {name}"))?);
-        let mut replies = BufReader::new(process.0.stdout.take().expect("it is piped"));
-
+        command.env(VARIABLE, VERSION.to_string());
+        let mut process = Process::spawn(command).with_context(|| format!("cannot run {name}"))?;
         // Some other program may never answer.
-        let (sender, receiver) = mpsc::channel();
-        std::thread::spawn(move || drop(sender.send((next_message(&mut replies), replies))));
-        let Ok((Some(message), replies)) = receiver.recv_timeout(GREETING_TIME) else {
+        let Ok(message) = process.receive(&|| GREETING_TIME) else {
             bail!(
                 "{name} does not answer `bench`; name a build of tisp or of a program on tisp::Cli"
             );
@@ -95,54 +89,43 @@ impl Program {
              release run `bench`, or compare saved results",
             greeting.protocol
         );
-        Ok((Worker { name, process, replies }, greeting))
+        Ok((Worker { name, process, has_hung: false }, greeting))
     }
 }
 
 impl Worker {
-    pub fn ask<T: DeserializeOwned>(&mut self, request: &Request) -> Result<Reply<T>> {
+    /// The reply to `request`, which fails the gate if it takes longer than `limit`.
+    pub fn ask<T: DeserializeOwned>(
+        &mut self,
+        request: &Request,
+        limit: &dyn Fn() -> Duration,
+    ) -> Result<Reply<T>> {
         let line = serde_json::to_string(request)? + "\n";
-        let requests = self.process.0.stdin.as_mut().expect("it is piped");
-        // A closed pipe is a dead worker here, and must not pass for a reader that has seen enough.
-        let sent = requests.write_all(line.as_bytes()).ok();
-        match sent.and_then(|()| next_message(&mut self.replies)) {
-            Some(message) => parse(&self.name, &message),
-            None => bail!("{} ended without an answer ({})", self.name, self.process.0.wait()?),
+        let name = &self.name;
+        match self.process.send(&line).and_then(|()| self.process.receive(limit)) {
+            Ok(message) => parse(name, &message),
+            Err(Silence::Ended) => {
+                bail!("{name} ended without an answer ({})", self.process.wait()?)
+            }
+            Err(Silence::Hung(waited)) => {
+                self.has_hung = true;
+                let waited = duration(waited.as_nanos() as f64);
+                Err(failure(
+                    ErrorKind::Check,
+                    format!(
+                        "{name} gave no answer in {waited}, so it hangs or is far too slow; if it \
+                         needs that long, raise ‹timeout›"
+                    ),
+                ))
+            }
         }
-    }
-
-    /// The times of `passes` passes, each of which must decide as `digests` says the first trial did.
-    pub fn time(&mut self, task: &Task, digests: &[String], passes: u32) -> Result<Vec<u64>> {
-        let passes: Vec<Pass> = self.ask(&Request::Time { task: task.clone(), passes })?.ok()?;
-        if passes.iter().any(|pass| Some(&pass.digest) != digests.first()) {
-            return Err(failure(
-                ErrorKind::Check,
-                format!(
-                    "in {}, {} decided differently from one run to the next; take all chance from \
-                 `Coins`, and none from clocks or the order of a HashMap",
-                    self.name, task.selector
-                ),
-            ));
-        }
-        Ok(passes.iter().map(|pass| pass.ns).collect())
-    }
-
-    pub fn time_reference(&mut self, passes: u32) -> Result<Vec<u64>> {
-        self.ask(&Request::Reference { passes })?.ok()
     }
 
     /// Lets the process end by itself.
     pub fn finish(mut self) -> Result<()> {
-        let status = self.process.0.wait()?;
+        let status = self.process.wait()?;
         ensure!(status.success(), "{} ended badly ({status})", self.name);
         Ok(())
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        // Either fails only if the process is gone already.
-        let _ = (self.0.kill(), self.0.wait());
     }
 }
 
@@ -156,12 +139,6 @@ impl<T> Reply<T> {
             Self::Unfit(why) | Self::Error(why) => Err(anyhow!(why)),
         }
     }
-}
-
-/// `None` once the worker has ended.
-fn next_message(replies: &mut impl BufRead) -> Option<Vec<u8>> {
-    let mut lines = replies.split(b'\n').map_while(Result::ok);
-    lines.find_map(|line| Some(line.strip_prefix(MARK.as_bytes())?.to_vec()))
 }
 
 fn parse<T: DeserializeOwned>(name: &str, message: &[u8]) -> Result<T> {

@@ -5,7 +5,8 @@
 //! line of its standard input with one [`Reply`] until that ends. Messages are JSON on one line.
 //! The worker's start with [`MARK`], since a selector may print lines of its own.
 //!
-//! Version 1 is frozen, with the meaning of a digest and of a pass. Replies may gain keys.
+//! Version 1 is frozen, with the meaning of a digest and of a pass. Replies may gain keys, and
+//! such a key may announce that a request can have one more.
 
 use serde::{Deserialize, Serialize};
 use tisp_report::Provenance;
@@ -38,8 +39,14 @@ pub struct Task {
 pub enum Request {
     /// Asks for the benchmark as it is saved, without speeds, once its schedules are verified.
     Check(Task),
-    /// Asks for this many of [`Pass`]: the first trial over the whole input, from an empty store.
-    Time { task: Task, passes: u32 },
+    /// Asks for this many of [`Pass`]: one trial over the whole input, from an empty store. That is
+    /// trial 0 unless another is named, which only a worker that gave a `timed_trial` is asked for.
+    Time {
+        task: Task,
+        passes: u32,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        trial: Option<u64>,
+    },
     /// Asks for the nanoseconds of this many passes of the reference workload. A parent process asks
     /// only its own program.
     Reference { passes: u32 },

@@ -11,15 +11,14 @@ use std::{
 
 use anyhow::Result;
 use tisp_core::Monitor;
-use tisp_report::{
-    bench::{Benchmark, Round},
-    compare::{SpeedTest, SpeedVerdict},
-};
+use tisp_report::bench::{Benchmark, Round};
 
 use super::{
     build::{Build, Entry},
     one_core::on_one_core,
     program::Program,
+    protocol::Request,
+    stopping::{Limits, Turns, until_clear},
 };
 
 /// A turn has enough passes to decide this many segments, within the limits below.
@@ -27,25 +26,18 @@ const TURN_SEGMENTS: u64 = 16_000;
 const MAX_TURN_PASSES: u64 = 4;
 const REFERENCE_TURN_PASSES: u32 = 2;
 
-#[derive(Clone, Copy)]
-pub struct Limits {
-    pub rounds: u16,
-    pub time: Duration,
-}
-
-impl Limits {
-    /// The numbers of the rounds that there is time for. There is always a first.
-    fn numbers(self) -> impl Iterator<Item = u16> {
-        let start = Instant::now();
-        (0..self.rounds).take_while(move |&round| round == 0 || start.elapsed() < self.time)
-    }
+struct TwoBuilds<'a> {
+    programs: [&'a Program; 2],
+    pairs: Vec<[&'a mut Entry; 2]>,
+    started: Instant,
 }
 
 /// Times each benchmark in turns with the reference workload.
 pub fn beside_reference(build: &mut Build, limits: Limits, monitor: &Monitor) -> Result<()> {
     let steps = monitor.steps("rounds", Some(limits.rounds.into()));
-    for round in limits.numbers() {
-        on_one_core(|| reference_round(build, round))?;
+    let started = Instant::now();
+    for _ in (0..).take_while(|&round| limits.allow_saved(round, started.elapsed())) {
+        on_one_core(|| reference_round(build))?;
         steps.advance(1);
     }
     Ok(())
@@ -63,46 +55,48 @@ pub fn in_turns(
         old.entries.iter_mut().map(|entry| (entry.benchmark.name.clone(), entry)).collect();
     let pairs = new.entries.iter_mut();
     let pairs = pairs.filter_map(|new| Some([namesakes.remove(&new.benchmark.name)?, new]));
-    let mut unclear: Vec<_> =
-        pairs.filter(|[old, new]| old.benchmark.has_input_of(&new.benchmark)).collect();
-    let test = SpeedTest::new(threshold, unclear.len());
-    let steps = monitor.steps("", Some(unclear.len() as u64));
-    for round in limits.numbers() {
-        if unclear.is_empty() {
-            break;
-        }
-        steps.describe(&format!("round {}", round + 1));
-        on_one_core(|| paired_round([&old.program, &new.program], &mut unclear, round))?;
-        let before = unclear.len();
-        unclear.retain(|[old, new]| {
-            test.interleaved(&old.benchmark, &new.benchmark).verdict == SpeedVerdict::Inconclusive
-        });
-        steps.advance((before - unclear.len()) as u64);
-    }
-    Ok(())
+    let pairs = pairs.filter(|[old, new]| old.benchmark.has_input_of(&new.benchmark)).collect();
+    let programs = [&old.program, &new.program];
+    let mut builds = TwoBuilds { programs, pairs, started: Instant::now() };
+    let count = builds.pairs.len();
+    until_clear(&mut builds, count, limits, threshold, monitor)
 }
 
-fn reference_round(build: &mut Build, round: u16) -> Result<()> {
+impl Turns for TwoBuilds<'_> {
+    fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    fn pair(&self, index: usize) -> [&Benchmark; 2] {
+        self.pairs[index].each_ref().map(|entry| &entry.benchmark)
+    }
+
+    fn round(&mut self, indices: &[usize]) -> Result<()> {
+        on_one_core(|| {
+            let mut workers = [self.programs[0].start()?, self.programs[1].start()?];
+            for &index in indices {
+                let pair = &mut self.pairs[index];
+                let passes = turn_passes(&pair[0].benchmark);
+                let turn = |side: usize| pair[side].time(&mut workers[side], passes);
+                let times = take_turns(&pair[0].benchmark, turn)?;
+                for (entry, passes_ns) in pair.iter_mut().zip(times) {
+                    entry.benchmark.rounds.push(Round { passes_ns, reference_ns: Vec::new() });
+                }
+            }
+            Ok(())
+        })
+    }
+}
+
+fn reference_round(build: &mut Build) -> Result<()> {
     let mut worker = build.program.start()?;
+    let reference = Request::Reference { passes: REFERENCE_TURN_PASSES };
     for entry in &mut build.entries {
-        let [passes_ns, reference_ns] = take_turns(&entry.benchmark, round, |side| match side {
+        let [passes_ns, reference_ns] = take_turns(&entry.benchmark, |side| match side {
             0 => entry.time(&mut worker, turn_passes(&entry.benchmark)),
-            _ => worker.time_reference(REFERENCE_TURN_PASSES),
+            _ => worker.ask(&reference, &|| entry.patience.limit(None))?.ok(),
         })?;
         entry.benchmark.rounds.push(Round { passes_ns, reference_ns });
-    }
-    Ok(())
-}
-
-fn paired_round(programs: [&Program; 2], pairs: &mut [[&mut Entry; 2]], round: u16) -> Result<()> {
-    let mut workers = [programs[0].start()?, programs[1].start()?];
-    for pair in pairs {
-        let passes = turn_passes(&pair[0].benchmark);
-        let turn = |side: usize| pair[side].time(&mut workers[side], passes);
-        let times = take_turns(&pair[0].benchmark, round, turn)?;
-        for (entry, passes_ns) in pair.iter_mut().zip(times) {
-            entry.benchmark.rounds.push(Round { passes_ns, reference_ns: Vec::new() });
-        }
     }
     Ok(())
 }
@@ -111,10 +105,10 @@ fn paired_round(programs: [&Program; 2], pairs: &mut [[&mut Entry; 2]], round: u
 /// that is A, so that going first favours neither.
 fn take_turns(
     benchmark: &Benchmark,
-    round: u16,
     mut turn: impl FnMut(usize) -> Result<Vec<u64>>,
 ) -> Result<[Vec<u64>; 2]> {
-    let hash = xxhash_rust::xxh3::xxh3_64_with_seed(benchmark.name.as_bytes(), round.into());
+    let round = benchmark.rounds.len() as u64;
+    let hash = xxhash_rust::xxh3::xxh3_64_with_seed(benchmark.name.as_bytes(), round);
     let first = (hash % 2) as usize;
     let mut times = [Vec::new(), Vec::new()];
     for side in [first, 1 - first, 1 - first, first] {

@@ -52,10 +52,13 @@ pub fn serve(context: &Context) -> Result<()> {
             Ok(Request::Check(task)) => {
                 send(&worker.perform(&task, |policy, input| check(&task, policy, input)))
             }
-            Ok(Request::Time { task, passes }) => send(&worker.perform(&task, |policy, input| {
-                let pass = |_| timed_pass(policy, &input.data.requests, task.seed);
-                Ok((0..passes).map(pass).collect::<Vec<_>>())
-            })),
+            Ok(Request::Time { task, passes, trial }) => {
+                send(&worker.perform(&task, |policy, input| {
+                    let pass =
+                        |_| timed_pass(policy, &input.data.requests, task.seed, trial.unwrap_or(0));
+                    Ok((0..passes).map(pass).collect::<Vec<_>>())
+                }))
+            }
             Ok(Request::Reference { passes }) => {
                 send(&Reply::Ok((0..passes).map(|_| reference::pass_ns()).collect::<Vec<_>>()))
             }
@@ -116,11 +119,17 @@ fn check(task: &Task, policy: &Policy, input: &Trace) -> Result<Benchmark, Viola
     // A selector does not say which channels it pinned, so only their number can be verified.
     let problem = Problem { requests, capacity: Capacity::Pooled(capacity.units()), objective };
     let (mut digests, mut total, mut has_picked) = (Vec::new(), Tally::default(), false);
+    // A trial that declines nearly everything would hardly use the store.
+    let (mut busiest_trial, mut most_accepted) = (0, 0);
     for trial in 0..TRIALS {
         let mut run = Trial::new(policy, task.seed, trial);
         let accepted = run.decide_all(requests);
         total.value += tisp_offline::check(problem, &accepted, &[])?;
-        total.accepted += Tally::of(requests, 0, &accepted, objective).accepted;
+        let count = Tally::of(requests, 0, &accepted, objective).accepted;
+        total.accepted += count;
+        if count > most_accepted {
+            (busiest_trial, most_accepted) = (trial, count);
+        }
         digests.push(digest(&accepted));
         has_picked |= run.has_sampled_a_pick();
         if trial == 0 && !run.has_sampled() {
@@ -151,15 +160,16 @@ fn check(task: &Task, policy: &Policy, input: &Trace) -> Result<Benchmark, Viola
             accepted: mean(total.accepted.into(), 0),
             value: mean(total.value, units.value_places(objective)),
         },
+        timed_trial: Some(busiest_trial),
         rounds: Vec::new(),
         instructions: None,
     })
 }
 
-fn timed_pass(policy: &Policy, requests: &Batch, seed: u64) -> Pass {
+fn timed_pass(policy: &Policy, requests: &Batch, seed: u64, trial: u64) -> Pass {
     let mut accepted = vec![false; requests.len()];
     let start = Instant::now();
-    let mut run = Trial::new(policy, seed, 0);
+    let mut run = Trial::new(policy, seed, trial);
     run.decide(requests, 0, &mut accepted);
     let ns = start.elapsed().as_nanos() as u64;
     Pass { ns, digest: digest(&accepted) }

@@ -1,6 +1,11 @@
 //! `tisp bench`. No verdict here depends on how fast anything really is.
 
-use std::{env::consts::EXE_SUFFIX, fs, path::Path, process::Command};
+use std::{
+    env::consts::EXE_SUFFIX,
+    fs,
+    path::Path,
+    process::{Command, Stdio},
+};
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -18,11 +23,11 @@ fn column(result: &Value, key: &str) -> Value {
     benchmarks.map(|benchmark| benchmark.pointer(key).cloned().unwrap_or_default()).collect()
 }
 
-/// A folder with the example `regressions` under the names `old`, `sound` and `changed`.
+/// A folder with the example `regressions` under the names `old`, `sound`, `changed` and `hung`.
 fn with_examples() -> TempDir {
     let examples = Path::new(env!("CARGO_BIN_EXE_tisp")).with_file_name("examples");
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
-    for name in ["old", "sound", "changed"] {
+    for name in ["old", "sound", "changed", "hung"] {
         // A copy cannot be run while another test's new process still holds it open.
         let [from, to] = ["regressions", name].map(|name| format!("{name}{EXE_SUFFIX}"));
         fs::hard_link(examples.join(from), folder.path().join(to))
@@ -97,6 +102,51 @@ fn a_users_selector_joins_the_suite_and_one_changed_decision_is_found() {
 }
 
 #[test]
+fn a_build_that_hangs_fails_and_one_that_mends_a_hang_does_not() {
+    let folder = with_examples();
+    let gate = |new: &str, old: &str| {
+        let line =
+            "bench --filter scatter/ -s subject -s greedy --max-time 1s --rounds 1 --against";
+        let mut command = Command::new(folder.path().join(new));
+        command.args(line.split(' ')).arg(folder.path().join(old)).args(["--threshold", "900%"]);
+        command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
+    };
+    for (child, code, message) in [
+        (gate("hung", "old"), 3, "scatter/subject: this build gave no answer"),
+        (gate("old", "hung"), 0, "scatter/subject is left out"),
+    ] {
+        let output = child.wait_with_output().unwrap();
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(code) && stderr.contains(message), "{stderr}");
+    }
+}
+
+#[test]
+fn the_trial_that_accepts_most_is_timed_unless_the_baseline_has_another() {
+    let scratch = Scratch::new();
+    let line = "bench --filter vod/av-groups --rounds 1";
+    let mut result = scratch.json(line);
+    let benchmark = &mut result["benchmarks"][0];
+    let trial = benchmark["timed_trial"].as_u64().unwrap();
+    // Trial 0 accepts 2 requests of the 2,000.
+    let digests = &benchmark["answer"]["digests"];
+    assert_ne!(digests[trial as usize], digests[0]);
+    scratch.write("new.json", result.to_string());
+    result["benchmarks"][0].as_object_mut().unwrap().remove("timed_trial");
+    scratch.write("old.json", result.to_string());
+
+    for (baseline, trial) in [("old.json", 0), ("new.json", trial)] {
+        let gate = scratch.json(&format!("{line} --baseline {baseline} --threshold 900%"));
+        assert_eq!(gate["benchmarks"][0]["new"]["timed_trial"], trial);
+        assert!(gate["benchmarks"][0]["speed"]["change"].is_number());
+    }
+    assert!(scratch.ok("compare old.json new.json").contains("different trials"));
+    assert!(
+        scratch.json("compare old.json new.json")["benchmarks"][0]["speed"]["change"].is_null()
+    );
+}
+
+#[test]
 fn bad_suites_and_flags_are_refused_with_their_place() {
     let scratch = with_suite();
     let case = "[[cases]]\nname = 'a'\nworkload = 'unit:n=9'\n";
@@ -122,14 +172,18 @@ fn bad_suites_and_flags_are_refused_with_their_place() {
 }
 
 #[test]
-fn instructions_are_counted_where_valgrind_is_installed() {
+fn counting_instructions_asks_for_valgrind() {
     let scratch = with_suite();
     let line = "bench suite.toml --filter scatter/greedy --instructions";
     let without = scratch.command(line).env("PATH", "").output().unwrap();
     assert!(String::from_utf8_lossy(&without.stderr).contains("needs `valgrind`"));
-    if Command::new("valgrind").arg("--version").output().is_err() {
-        return;
-    }
+}
+
+#[test]
+#[ignore = "needs Valgrind"]
+fn instructions_are_counted() {
+    let scratch = with_suite();
+    let line = "bench suite.toml --filter scatter/greedy --instructions";
     scratch.ok(&format!("{line} --json old.json"));
     let result = scratch.json(&format!("{line} --baseline old.json"));
     assert_eq!(result["verdict"], "passed");
@@ -158,6 +212,11 @@ mod protocol {
              case $line in *check*) echo '{}';; *) echo '{}';; esac\ndone\n",
             lines[0], lines[2], lines[4]
         );
+        with_script(&script)
+    }
+
+    /// A suite, and `script` as the program `old`.
+    fn with_script(script: &str) -> Scratch {
         let scratch = with_suite();
         scratch.write("script", script);
         let mut install = Command::new("install");
@@ -211,7 +270,34 @@ mod protocol {
             let asked = scratch.read("requests");
             assert!(asked.lines().take(2).eq(RECORDING.lines().skip(1).step_by(2)), "{asked}");
         }
-        assert_eq!(taking("1").json(&format!("{GATE} --rounds 6"))["verdict"], "inconclusive");
+        let unproved = taking("9000000000000").json(&format!("{GATE} --rounds 6"));
+        assert_eq!(unproved["verdict"], "inconclusive");
+    }
+
+    #[test]
+    fn a_far_slower_build_fails_however_short_the_time_or_few_the_rounds() {
+        for (limit, rounds) in [("--max-time 1ns", 7), ("--rounds 1", 1)] {
+            let output = taking("1").exits(3, &format!("{GATE} {limit} --json -"));
+            let pair = &serde_json::from_slice::<Value>(&output.stdout).unwrap()["benchmarks"][0];
+            assert_eq!(pair["new"]["rounds"].as_array().unwrap().len(), rounds);
+        }
+    }
+
+    /// The test itself would wait for the script's child, which holds standard error open.
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_script_that_hangs_in_a_pass_is_ended_with_its_children() {
+        let scratch =
+            with_old_build(|line| line.replace("tisp-bench {\"ok\":[", "'; sleep 9999; '"));
+        assert!(scratch.fails(3, &format!("{GATE} --timeout 3s")).contains("old gave no answer"));
+    }
+
+    #[test]
+    #[ignore = "needs Valgrind"]
+    fn instructions_are_counted_behind_a_script_that_does_not_exec() {
+        let script = format!("#!/bin/sh\n'{}' \"$@\"\nexit $?\n", env!("CARGO_BIN_EXE_tisp"));
+        let result = with_script(&script).json(&format!("{GATE} --instructions"));
+        assert!(result["benchmarks"][0]["speed"]["change"].as_f64().unwrap().abs() < 0.02);
     }
 
     #[test]

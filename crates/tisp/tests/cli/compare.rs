@@ -36,14 +36,14 @@ fn edited(edit: impl FnOnce(&mut Value)) -> Value {
     result
 }
 
-fn with_files(old: &Value, new: &Value) -> Scratch {
+pub fn with_files(old: &Value, new: &Value) -> Scratch {
     let scratch = Scratch::new();
     scratch.write("old.json", old.to_string()).write("new.json", new.to_string());
     scratch
 }
 
 #[track_caller]
-fn compare(code: i32, old: &Value, new: &Value, flags: &str) -> Value {
+pub fn compare(code: i32, old: &Value, new: &Value, flags: &str) -> Value {
     let line = format!("compare old.json new.json --json - {flags}");
     serde_json::from_slice(&with_files(old, new).exits(code, &line).stdout).unwrap()
 }
@@ -82,6 +82,21 @@ fn noise_is_inconclusive_and_fails_only_if_asked() {
 
     let untimed = edited(|result| result["benchmarks"][0]["rounds"] = json!([]));
     assert_eq!(compare(0, &steady(), &untimed, "")["verdict"], "inconclusive");
+}
+
+#[test]
+fn a_far_slower_result_fails_even_with_one_round() {
+    let with_one_round = |slowdown| {
+        let mut result = timed(2, 0.02, slowdown, 1.0);
+        result["benchmarks"][0]["rounds"].as_array_mut().unwrap().truncate(1);
+        result
+    };
+    compare(3, &steady(), &with_one_round(20.0), "");
+    let text = with_files(&steady(), &with_one_round(1.0)).ok("compare old.json new.json");
+    assert!(
+        text.contains("Inconclusive: 3 benchmarks, 1 that may or may not be slower."),
+        "{text}"
+    );
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod bench;
 mod bounds;
 mod capacity;
 mod compare;
+mod compare_figures;
 mod conformance;
 mod convert;
 mod docs;

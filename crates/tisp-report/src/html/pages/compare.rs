@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use crate::{
     bench::Benchmark,
-    compare::{CompareReport, Comparison, SpeedVerdict},
+    compare::{CompareReport, Comparison, SpeedVerdict, figures},
     html::{
         Page,
         draw::{Mark, Row, Scale, key, number, rows},
@@ -14,16 +14,26 @@ use crate::{
 };
 
 pub fn page(report: &CompareReport) -> Page {
+    let tables = match &report.figures {
+        Some(all) => {
+            let (header, rows) = figures::table(all);
+            section("The figures", "", table(&header, figures::TEXT_COLUMNS, rows))
+        }
+        None => benchmarks(report),
+    };
+    let body = html! { (notes(report.notes())) (tables) };
+    let subject = format!("{} against {}", report.new.name, report.old.name);
+    Page { command: "compare", subject, answer: report.headline(), body }
+}
+
+fn benchmarks(report: &CompareReport) -> Markup {
     let mut failing_first: Vec<_> = report.benchmarks.iter().collect();
     failing_first.sort_by_key(|benchmark| !benchmark.fails);
     let header = ["benchmark", "gate", "behaviour", "old", "new", "interval of the change"];
-    let body = html! {
-        (notes(report.notes()))
+    html! {
         (changes(&failing_first, report.rules.threshold))
         (section("The benchmarks", "", table(&header, 3, failing_first.iter().copied().map(cells))))
-    };
-    let subject = format!("{} against {}", report.new.name, report.old.name);
-    Page { command: "compare", subject, answer: report.headline(), body }
+    }
 }
 
 fn changes(benchmarks: &[&Comparison], threshold: f64) -> Markup {

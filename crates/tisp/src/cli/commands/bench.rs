@@ -9,7 +9,7 @@ use tisp_report::{bench::Measure, compare::MAX_ROUNDS};
 use super::compare::{GateArgs, PublishArgs, SPEED_OUTPUTS, load_results};
 use crate::{
     cli::{Context, quantity},
-    gate::{self, Bench, Choice, Suite},
+    gate::{self, Bench, Choice, Patience, Suite},
     model::selector_specs,
 };
 
@@ -58,9 +58,12 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=MAX_ROUNDS as i64))]
     rounds: Option<u16>,
-    /// Start no round after this time
+    /// After this time, go on only as far as is needed to prove a slowdown
     #[arg(long, value_name = "TIME", default_value = "45s", value_parser = quantity::duration)]
     max_time: Duration,
+    /// Fail if a build gives no answer for this long [default: by what the other build takes]
+    #[arg(long, value_name = "TIME", value_parser = quantity::duration)]
+    timeout: Option<Duration>,
     #[command(flatten)]
     gate: GateArgs,
     #[command(flatten)]
@@ -91,7 +94,7 @@ impl Args {
                 (false, false) => Measure::Time,
             },
             rounds: self.rounds,
-            max_time: self.max_time,
+            patience: Patience { timeout: self.timeout, max_time: self.max_time },
             rules: self.gate.rules(),
         };
         publisher.publish(&bench.run(context)?)

@@ -24,16 +24,19 @@ use crate::{
 const EXAMPLES: &str = "\
 Examples:
   tisp compare old.json new.json --markdown comment.md
-  tisp compare old.json new.json --behaviour-only";
+  tisp compare old.json new.json --behaviour-only
+  tisp compare plan-before.json plan-after.json";
 
-/// The regression gate over two results of `tisp bench`: exits with 3 if the new one is worse
+/// Compare two results of `bench`, `run`, `plan` or `sweep`: exits with 3 if the new one is worse
 ///
-/// Decisions are compared exactly. Speed fails only if its whole confidence interval lies beyond
-/// the threshold. Where both programs are at hand, `tisp bench --against` is far sharper.
+/// For `bench`, decisions are compared exactly, and speed fails only if its whole confidence
+/// interval lies beyond the threshold. Where both programs are at hand, `tisp bench --against` is
+/// far sharper. For the others, a lower value or a higher capacity fails unless it is within the
+/// intervals, and timings are only shown.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The baseline, saved by `tisp bench --json`
+    /// The baseline, saved with --json
     old: PathBuf,
     /// The result to judge
     new: PathBuf,
@@ -95,7 +98,8 @@ pub struct Publisher {
 impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
         let publisher = self.publish.open([self.old.as_path(), self.new.as_path()])?;
-        let results = [load_results(&self.old)?, load_results(&self.new)?];
+        let named = |path: &Path| load_report(path).map(|it| (path.display().to_string(), it));
+        let results = [named(&self.old)?, named(&self.new)?];
         publisher.publish(&gate::compare(results, self.gate.rules(), self.behaviour_only, context)?)
     }
 }
