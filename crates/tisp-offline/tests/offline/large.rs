@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use rayon::ThreadPoolBuilder;
 use tisp_core::{Batch, Capacity, Objective};
-use tisp_offline::{Effort, Problem, solve};
-use tisp_store::{Backend, Schedule};
+use tisp_offline::{Effort, Problem, least_capacity, solve};
+use tisp_store::channels::Channels;
 
 use crate::instances::{Recipe, checked};
 
@@ -31,6 +31,16 @@ fn single_segments_match_earliest_end_first() {
             let optimum = checked(count(&requests, capacity(units as u64)), &[]);
             assert_eq!((optimum.lower, optimum.upper), (expected, expected));
         }
+    }
+}
+
+#[test]
+fn a_least_capacity_is_ruled_out_only_where_no_schedule_reaches_the_target() {
+    for (seed, max_demand) in [(5, 1), (6, 4)] {
+        let requests = Recipe { max_demand, ..Recipe::plain(1200, 2, 3000) }.draw(seed);
+        let reached = checked(count(&requests, Capacity::Pooled(25)), &[]).lower;
+        let (low, high) = least_capacity(&requests, Objective::Count, reached, &Default::default());
+        assert!((24..=25).contains(&low) && high <= 26, "{low} to {high}");
     }
 }
 
@@ -85,10 +95,11 @@ fn known_schedules_raise_the_lower_bound_only_if_valid() {
 fn what_first_fit_placed_online_can_be_seated() {
     for (units, max_demand) in [(70, 1), (200, 5), (5000, 300)] {
         let offered = Recipe { max_demand, ..Recipe::plain(1500, 3, 1500) }.draw(units);
-        let mut channels = Schedule::new(Capacity::Pinned(units), Backend::best());
+        let mut channels = Channels::new(units);
         let placed = offered.select((0..offered.len()).filter(|&index| {
             let request = offered.request(index);
-            channels.try_add(&request)
+            let fits = channels.fits(request.segments(), request.demand());
+            fits.then(|| channels.add(request.segments(), request.demand())).is_some()
         }));
         assert!(placed.len() < offered.len());
         let optimum =
