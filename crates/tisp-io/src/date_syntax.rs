@@ -40,6 +40,8 @@ pub struct WrittenDate<'a> {
     pub parts: [DateField; 3],
     /// The character after the first part.
     pub separator: Option<char>,
+    /// Whether the third part is really the hour, as in `Mar 7 20:15`.
+    pub lacks_year: bool,
     /// Up to a whole day, for `24:00`.
     pub second_of_day: i32,
     /// The digits of the fraction of a second.
@@ -53,8 +55,22 @@ pub fn parse(text: &str) -> Option<WrittenDate<'_>> {
         cursor.skip(&[' ', ',', '.']);
     }
     let (parts, separator) = cursor.date()?;
-    let mut date =
-        WrittenDate { parts, separator, second_of_day: 0, fraction: "", zone: Zone::Unstated };
+    let before_hour =
+        || text[..text.len() - cursor.0.len()].trim_end_matches(|c: char| c.is_ascii_digit());
+    let lacks_year = matches!(parts[2], DateField::Short(_))
+        && cursor.0.starts_with(':')
+        && before_hour().ends_with(' ');
+    let mut date = WrittenDate {
+        parts,
+        separator,
+        lacks_year,
+        second_of_day: 0,
+        fraction: "",
+        zone: Zone::Unstated,
+    };
+    if lacks_year {
+        cursor.0 = &text[before_hour().len()..];
+    }
     cursor.skip(&[' ', ',', '.', ':', '_', '日', '\u{a0}']);
     let _ = cursor.eat("T") || cursor.eat("at ");
     if cursor.0.starts_with(|c: char| c.is_ascii_digit()) {

@@ -5,19 +5,18 @@ use std::{fmt, io, path::Path};
 /// A trace that could not be read: where, why, and what to do about it.
 #[derive(Debug)]
 pub struct ReadError {
-    file: Option<String>,
     fault: Fault,
 }
 
-impl ReadError {
-    pub(crate) fn new(path: &Path, fault: Fault) -> Self {
-        let file = match path.to_str() {
-            Some("-") => "standard input".into(),
-            _ => path.display().to_string(),
-        };
-        Self { file: Some(file), fault }
-    }
+/// The reason for skipping a line that is not JSON.
+pub(crate) const NOT_JSON: &str = "not JSON";
 
+/// What messages call the file at `path`.
+pub(crate) fn file_name(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+}
+
+impl ReadError {
     /// The line or row at fault, from 1.
     pub fn line(&self) -> Option<u64> {
         self.fault.0.place.map(|(Place::Line(number) | Place::Row(number))| number)
@@ -31,20 +30,27 @@ impl ReadError {
 
 impl From<Fault> for ReadError {
     fn from(fault: Fault) -> Self {
-        Self { file: None, fault }
+        Self { fault }
     }
 }
 
 impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.file {
+        match &self.fault.0.file {
             Some(file) if !self.is_usage() => write!(f, "{file}: {}", self.fault)?,
             _ => write!(f, "{}", self.fault)?,
         }
-        if matches!(self.fault.kind(), FaultKind::Row(_)) {
-            f.write_str("; correct it, or pass ‹skip_invalid› to skip such rows")?;
+        match (self.fault.kind(), self.fault.0.failed_of) {
+            (FaultKind::Row(_), Some((failed, rows))) => write!(
+                f,
+                "; {failed} of the first {rows} rows cannot be read, so check the columns and \
+                 the settings, or leave rows out with ‹where›"
+            ),
+            (FaultKind::Row(_), None) => {
+                f.write_str("; correct it, or pass ‹skip_invalid› to skip such rows")
+            }
+            _ => Ok(()),
         }
-        Ok(())
     }
 }
 
@@ -73,6 +79,9 @@ struct Details {
     message: String,
     place: Option<Place>,
     column: Option<String>,
+    file: Option<String>,
+    /// How many rows failed, and of how many, if that is more than a few.
+    failed_of: Option<(u64, u64)>,
 }
 
 /// Where a row stands in its file, from 1.
@@ -83,12 +92,28 @@ pub enum Place {
     Row(u64),
 }
 
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Line(line) => write!(f, "line {line}"),
+            Self::Row(row) => write!(f, "row {row}"),
+        }
+    }
+}
+
 pub(crate) type Result<T, E = Fault> = std::result::Result<T, E>;
 
 impl Fault {
     #[cold]
     pub fn new(kind: FaultKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), place: None, column: None }))
+        Self(Box::new(Details {
+            kind,
+            message: message.into(),
+            place: None,
+            column: None,
+            file: None,
+            failed_of: None,
+        }))
     }
 
     pub fn row(reason: &'static str, message: impl Into<String>) -> Self {
@@ -136,6 +161,25 @@ impl Fault {
         self
     }
 
+    /// Says which file it is in, unless that is already known.
+    pub fn in_file(mut self, path: &Path) -> Self {
+        self.0.file.get_or_insert_with(|| file_name(path));
+        self
+    }
+
+    /// Says that too many rows fail for skipping them to be good advice.
+    pub fn among_many(mut self, failed: u64, rows: u64) -> Self {
+        self.0.failed_of = Some((failed, rows));
+        self
+    }
+
+    /// Turns the fault of a row into one of the whole reading, with this `remedy`.
+    pub fn because(mut self, remedy: &str) -> Self {
+        self.0.kind = FaultKind::File;
+        self.0.message += &format!("; {remedy}");
+        self
+    }
+
     pub fn in_column(mut self, name: &str) -> Self {
         self.0.column = Some(quoted(name));
         self
@@ -151,10 +195,6 @@ impl From<io::Error> for Fault {
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Details { place, column, message, .. } = &*self.0;
-        let place = place.map(|place| match place {
-            Place::Line(line) => format!("line {line}"),
-            Place::Row(row) => format!("row {row}"),
-        });
         match (place, column) {
             (Some(place), Some(column)) => write!(f, "{place}, column {column}: {message}"),
             (Some(place), None) => write!(f, "{place}: {message}"),

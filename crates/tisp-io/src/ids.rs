@@ -63,6 +63,14 @@ impl<'a> Id<'a> {
         }
     }
 
+    /// A number that tells it from other ids.
+    pub fn key(self) -> u128 {
+        match self {
+            Self::Number(number) => number.into(),
+            Self::Text(text) => xxh3_128(text.as_bytes()),
+        }
+    }
+
     /// The id of the `nth` request, from 1, that would otherwise have this one.
     pub fn numbered(self, nth: u64) -> String {
         if nth == 1 { self.to_string() } else { format!("{self}#{nth}") }

@@ -9,13 +9,14 @@ use crate::Format;
 pub struct Reading {
     /// The format.
     pub format: Format,
-    /// `gzip` or `zstd`.
+    /// `gzip`, `zstd` or `zip`.
     pub compression: Option<&'static str>,
     /// The encoding of a text format, such as `UTF-8`.
     pub encoding: Option<&'static str>,
     /// The separator of a table, in words, such as `semicolon`.
     pub separator: Option<&'static str>,
-    /// The columns used, each after its role: `("start", "check_in")`.
+    /// The columns used, each after its role: `("start", "check_in")`. The product, its implied
+    /// settings and the filters stand here too, as in `("product", "Icecast")`.
     pub columns: Vec<(&'static str, String)>,
     /// The columns not used.
     pub ignored_columns: Vec<String>,
@@ -54,6 +55,13 @@ impl Reading {
 
     pub(crate) fn count_skip(&mut self, reason: &'static str) {
         add(&mut self.skips, reason, 1);
+    }
+
+    /// Adds to `columns`, once.
+    pub(crate) fn note(&mut self, role: &'static str, text: &str) {
+        if !self.columns.iter().any(|known| known.0 == role && known.1 == text) {
+            self.columns.push((role, text.into()));
+        }
     }
 
     pub(crate) fn count_merges(&mut self, reason: &'static str, count: usize) {

@@ -5,7 +5,10 @@ use std::{mem, sync::Arc};
 use rustc_hash::FxHashMap;
 use tisp_core::{Attributes, Batch, Ids, Segment, Tick, Trace, Units, merge_overlapping};
 
-use super::scale::Rescale;
+use super::{
+    scale::Rescale,
+    varied_demands::{self, VariedDemands},
+};
 use crate::{
     Reading,
     error::{Fault, Result, quoted},
@@ -16,6 +19,8 @@ use crate::{
 
 /// The fewest ids that a stream remembers, to notice rows of one request that are not adjacent.
 const STREAM_MEMORY_IDS: usize = 1 << 17;
+
+pub const OVERLAPS: &str = "overlapping segments of one request";
 
 /// How a row relates to others with its id.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,6 +76,11 @@ pub struct Requests {
     keeps_arrivals: bool,
     overlaps: usize,
     varied_demands: usize,
+    varied: VariedDemands,
+    /// The runs before the current file.
+    earlier_files_runs: usize,
+    /// The runs that continue a request of an earlier file.
+    rejoins_across_files: usize,
 }
 
 impl Requests {
@@ -84,6 +94,14 @@ impl Requests {
 
     pub fn complete_count(&self) -> usize {
         self.batch.len()
+    }
+
+    pub fn begin_file(&mut self) {
+        self.earlier_files_runs = self.run_count;
+    }
+
+    pub fn last_end(&self) -> Option<Tick> {
+        self.batch.segments().iter().chain(&self.open_segments).map(|segment| segment.end()).max()
     }
 
     fn open_id(&self) -> Id<'_> {
@@ -101,15 +119,34 @@ impl Requests {
     ) -> Result<()> {
         given.arrival = given.arrival.filter(|_| self.keeps_arrivals);
         limits::check_trace(self.held_segments() + segments.len())?;
+        let varied_before = self.varied_demands;
         if !self.open_segments.is_empty() && grouping != Grouping::Alone && id == self.open_id() {
             limits::check_request(self.open_segments.len() + segments.len())?;
             if given.arrival.is_some() && given.arrival < self.open_attributes.arrival {
                 self.check_arrival(given.arrival)?;
             }
-            self.open_attributes = self.combine(self.open_attributes, &given, id)?;
+            let known = self.open_attributes;
+            self.open_attributes = self.combine(known, &given, id)?;
+            if self.varied_demands > varied_before
+                && !self.is_stream
+                && !self.varied.has(self.run_count - 1)
+            {
+                self.varied.add(self.run_count - 1, &self.open_segments, known);
+            }
         } else {
             limits::check_request(segments.len())?;
             self.open(id, grouping, &given)?;
+        }
+        if self.varied_demands > 0
+            && !self.is_stream
+            && (self.varied_demands > varied_before || self.varied.has(self.run_count - 1))
+        {
+            let demand = given.demand.unwrap_or(self.open_attributes.demand);
+            self.varied.add(
+                self.run_count - 1,
+                segments,
+                Attributes { demand, ..self.open_attributes },
+            );
         }
         match segments {
             [only] => self.open_segments.push(*only),
@@ -241,6 +278,7 @@ impl Requests {
         }
         let attributes = self.combine(self.batch.request(first_run).attributes(), given, id)?;
         self.rejoins.push((first_run, self.run_count));
+        self.rejoins_across_files += usize::from(first_run < self.earlier_files_runs);
         Ok(attributes)
     }
 
@@ -300,16 +338,13 @@ impl Requests {
 
     /// Moves everything to finer units. If a value would overflow, nothing changes.
     pub fn rescale(&mut self, rescale: &Rescale) -> Option<()> {
-        let mut batch = Batch::with_capacity(self.batch.len(), self.batch.segments().len());
-        for old in self.batch.iter() {
-            batch.push(&rescale.segments(old.segments())?, rescale.attributes(old.attributes())?);
-        }
+        let (batch, varied_rows) = (rescale.batch(&self.batch)?, rescale.batch(&self.varied.rows)?);
         (self.open_segments, self.open_attributes, self.defaults) = (
             rescale.segments(&self.open_segments)?,
             rescale.attributes(self.open_attributes)?,
             rescale.attributes(self.defaults)?,
         );
-        self.batch = batch;
+        (self.batch, self.varied.rows) = (batch, varied_rows);
         Some(())
     }
 
@@ -325,10 +360,24 @@ impl Requests {
         if self.seen.entries() > STREAM_MEMORY_IDS {
             self.seen_earlier = mem::take(&mut self.seen);
         }
+        let true_peak = mem::take(&mut self.varied).true_peak(&trace.requests);
         if !self.rejoins.is_empty() {
             trace = self.join_runs(&trace)?;
         }
-        reading.count_merges("overlapping segments of one request", mem::take(&mut self.overlaps));
+        if self.varied_demands > 0 {
+            varied_demands::warn(&trace, true_peak, reading);
+        }
+        reading.count_merges(
+            "rows that continue a request of an earlier file",
+            self.rejoins_across_files,
+        );
+        if 4 * mem::take(&mut self.rejoins_across_files) > trace.requests.len() {
+            reading.warn(
+                "many ids come again in a later file, and their rows were joined; if each file \
+                 numbers its own, pass ‹id = none›, or add a column such as the date to ‹id›",
+            );
+        }
+        reading.count_merges(OVERLAPS, mem::take(&mut self.overlaps));
         reading.count_merges(
             "differing demands of one request, of which the largest counts",
             mem::take(&mut self.varied_demands),

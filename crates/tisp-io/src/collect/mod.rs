@@ -1,17 +1,23 @@
 //! Gathers the rows of any format into requests.
 
+mod faults;
 mod grouping;
+mod rates;
 mod scale;
+mod varied_demands;
+
+use std::path::{Path, PathBuf};
 
 use tisp_core::{Segment, TimeUnit, Trace, Units};
 
+use self::{faults::FailedRows, rates::Rates};
 pub use self::{
-    grouping::{Given, Grouping, Requests},
+    grouping::{Given, Grouping, OVERLAPS, Requests},
     scale::are_valid as are_valid_units,
 };
 use crate::{
     Order, ReadOptions, Reading,
-    error::{Fault, FaultKind, Place, Result},
+    error::{Fault, Result},
     ids::Id,
     values::Decimal,
 };
@@ -42,6 +48,17 @@ pub struct Collector {
     /// Rows so far, valid or not. It numbers those without an id.
     pub row_count: u64,
     segments: Vec<Segment>,
+    /// The files so far, each after the count of the rows before it.
+    files: Vec<(u64, PathBuf)>,
+    failed: FailedRows,
+    pub rates: Rates,
+    /// Whether the order of the rows says nothing about that of the requests.
+    pub sorts_by_start: bool,
+    pub has_hits: bool,
+    /// Whether the rows have addresses or user agents, so that warnings must not quote them.
+    pub holds_personal_data: bool,
+    /// The column that joins rows, if nothing but its name says that it should.
+    pub guessed_id: Option<String>,
 }
 
 impl Collector {
@@ -56,7 +73,44 @@ impl Collector {
             has_given_piece: false,
             row_count: 0,
             segments: Vec::new(),
+            files: Vec::new(),
+            failed: FailedRows::default(),
+            rates: Rates::default(),
+            sorts_by_start: false,
+            has_hits: false,
+            holds_personal_data: false,
+            guessed_id: None,
         }
+    }
+
+    pub fn begin_file(&mut self, path: &Path) {
+        self.files.push((self.row_count, path.into()));
+        self.requests.begin_file();
+        self.reading
+            .count_merges("further files, joined to the first", usize::from(self.files.len() > 1));
+    }
+
+    /// The file of the row with this number from 1.
+    pub fn file_of_row(&self, number: u64) -> &Path {
+        let later = self.files.partition_point(|(rows_before, _)| *rows_before < number);
+        &self.files[later.saturating_sub(1)].1
+    }
+
+    /// Forgets the rows so far, and counts them as left out for this `reason`.
+    pub fn start_again(&mut self, reason: &'static str) {
+        let old = std::mem::replace(self, Self::new(&self.options, self.is_stream));
+        (self.files, self.row_count, self.reading) = (old.files, old.row_count, old.reading);
+        self.reading.columns.retain(|(role, _)| matches!(*role, "sheet" | "rows"));
+        self.reading.warnings.clear();
+        self.reading.skips.clear();
+        self.reading
+            .skips
+            .extend((self.row_count > 0).then_some(crate::Count { reason, count: self.row_count }));
+    }
+
+    /// The latest end of the rows so far.
+    pub fn last_end(&self) -> Option<Decimal> {
+        self.requests.last_end().map(|end| Decimal::new(end.into(), self.units.time.places))
     }
 
     pub fn units(&self) -> Units {
@@ -117,26 +171,11 @@ impl Collector {
         Ok(())
     }
 
-    /// Passes on the fault of the row at `place`, unless `skip_invalid` skips it.
-    pub fn tolerate(&mut self, place: Place, outcome: Result<()>) -> Result<()> {
-        let Err(fault) = outcome else { return Ok(()) };
-        let fault = fault.at(place);
-        match fault.kind() {
-            FaultKind::Row(reason) if self.options.skip_invalid => {
-                if self.reading.skips.iter().all(|skip| skip.reason != reason) {
-                    self.reading.warn(format!("skipped {fault}, and any later row like it"));
-                }
-                self.reading.count_skip(reason);
-                Ok(())
-            }
-            _ => Err(fault),
-        }
-    }
-
     /// The requests that are complete and not yet handed over.
     pub fn take_piece(&mut self, is_last: bool) -> Result<Trace> {
         if is_last {
             self.requests.close();
+            self.warn_of_many_skips();
         }
         let complete = self.requests.complete_count();
         let is_small = (1..SMALL_PIECE_REQUESTS).contains(&complete);

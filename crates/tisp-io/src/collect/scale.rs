@@ -1,6 +1,6 @@
 //! From exact numbers to integers: the fewest decimal places that hold every value.
 
-use tisp_core::{Attributes, MAX_DEMAND, Segment, Tick, TimeKind, Units};
+use tisp_core::{Attributes, Batch, MAX_DEMAND, Segment, Tick, TimeKind, Units};
 
 use super::{Given, Row};
 use crate::{
@@ -141,6 +141,14 @@ impl Rescale {
             .iter()
             .map(|old| Segment::new(self.tick(old.start())?, self.tick(old.end())?))
             .collect()
+    }
+
+    pub fn batch(&self, old: &Batch) -> Option<Batch> {
+        let mut batch = Batch::with_capacity(old.len(), old.segments().len());
+        for request in old.iter() {
+            batch.push(&self.segments(request.segments())?, self.attributes(request.attributes())?);
+        }
+        Some(batch)
     }
 
     pub fn attributes(&self, old: Attributes) -> Option<Attributes> {

@@ -1,38 +1,43 @@
 //! The event logs of Lancaster University's Video-on-Demand service.
 
+use std::sync::Arc;
+
 use super::{Parser, check_column_flags, each_line};
 use crate::{
     Format, NumberUnit, ReadOptions,
     collect::Collector,
     error::{Fault, Result},
     input::Lines,
-    table::{Cells, Columns, Table},
+    table::{Columns, Table},
 };
 
 const COLUMNS: [&str; 4] = ["time", "client", "object", "action"];
 
 pub struct Actions {
-    table: Table,
     /// Whether the counts and object lengths at the top are behind.
     is_past_preamble: bool,
 }
 
 impl Actions {
-    pub fn new(sink: &mut Collector) -> Result<Self> {
+    pub fn new(table: &mut Table, sink: &mut Collector) -> Result<Self> {
         check_column_flags(Format::Actions, &sink.options, &[])?;
         let layout = ReadOptions {
             id: Some("client,object".into()),
             time_unit: sink.options.time_unit.or(Some(NumberUnit::S)),
             ..ReadOptions::default()
         };
-        let mut table = Table::new(sink)?;
-        table.set_columns(Columns::resolve(&COLUMNS, &layout)?, sink)?;
-        Ok(Self { table, is_past_preamble: false })
+        table.set_columns(&Arc::new(Columns::resolve(&COLUMNS, &layout)?), sink)?;
+        Ok(Self { is_past_preamble: false })
     }
 }
 
 impl Parser for Actions {
-    fn parse(&mut self, lines: &mut Lines<'_>, sink: &mut Collector) -> Result<()> {
+    fn parse(
+        &mut self,
+        lines: &mut Lines<'_>,
+        table: &mut Table,
+        sink: &mut Collector,
+    ) -> Result<()> {
         each_line(lines, sink, |place, line, sink| {
             let fields: Vec<_> = line.split_whitespace().take(COLUMNS.len()).collect();
             if line.starts_with('#') || (!self.is_past_preamble && fields.len() <= 2) {
@@ -43,12 +48,7 @@ impl Parser for Actions {
                 let message = "an event has a time, a client, an object and an action";
                 return Err(Fault::row("wrong number of fields", message));
             }
-            self.table
-                .push(Cells::new(place, self.table.columns(), |index| fields[index].into()), sink)
+            table.push(place, &|index| fields[index].into(), sink).map(drop)
         })
-    }
-
-    fn finish(&mut self, sink: &mut Collector) -> Result<()> {
-        self.table.finish(sink)
     }
 }

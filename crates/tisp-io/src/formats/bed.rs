@@ -8,7 +8,7 @@ use crate::{
     ids::Id,
     input::Lines,
     limits,
-    table::Role,
+    table::{Role, Table},
     values::{Decimal, Numbers, is_value, trim},
 };
 
@@ -27,12 +27,14 @@ const FIELDS: [&str; 12] = [
     "blockStarts",
 ];
 const SCORE: usize = 4;
+const STRAND: usize = 5;
 
 pub struct Bed {
     numbers: Numbers,
     spans: Vec<(Decimal, Decimal)>,
     has_resources: bool,
     has_weights: bool,
+    has_feature: bool,
 }
 
 impl Bed {
@@ -56,6 +58,7 @@ impl Bed {
             spans: Vec::new(),
             has_resources,
             has_weights,
+            has_feature: false,
         })
     }
 
@@ -69,19 +72,9 @@ impl Bed {
             return Err(Fault::reversed(start_text, end_text).in_column(FIELDS[2]));
         }
         self.spans.clear();
-        // Many tools put columns of their own where blocks would be.
-        let is_list =
-            |text: &str| text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b',' | b'-' | b' '));
-        match *fields {
-            [.., count, sizes, offsets]
-                if fields.len() == FIELDS.len()
-                    && [count, sizes, offsets]
-                        .into_iter()
-                        .all(|text| !text.is_empty() && is_list(text)) =>
-            {
-                self.blocks(count, [sizes, offsets], (start, end))?;
-            }
-            _ => self.spans.push((start, end)),
+        if !self.take_blocks(fields, (start, end), sink)? {
+            self.spans.clear();
+            self.spans.push((start, end));
         }
         let score = self.has_weights.then(|| fields.get(SCORE).copied().unwrap_or_default());
         let weight = score.map(|score| self.numbers.parse(score)).transpose();
@@ -93,6 +86,43 @@ impl Bed {
         let name = fields.get(3).filter(|name| !matches!(**name, "" | "."));
         let id = name.map_or(Id::Number(sink.row_count), |name| Id::parse(name));
         sink.push(&Row { id, grouping: Grouping::Alone, spans: &self.spans, given })
+    }
+
+    /// False if the line has no blocks. Many tools put columns of their own where those would be.
+    fn take_blocks(
+        &mut self,
+        fields: &[&str],
+        feature: (Decimal, Decimal),
+        sink: &mut Collector,
+    ) -> Result<bool> {
+        let Some(&[count, sizes, offsets]) = fields.get(9..) else { return Ok(false) };
+        let is_list = |text: &str| {
+            !text.is_empty()
+                && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b',' | b'-' | b' '))
+        };
+        let has_strand = is_strand(fields[STRAND]);
+        let is_damaged = has_strand
+            && [sizes, offsets].into_iter().any(|text| is_list(text) && text.contains(','));
+        if !is_list(count) || !(is_damaged || (is_list(sizes) && is_list(offsets))) {
+            return Ok(false);
+        }
+        match self.blocks(count, [sizes, offsets], feature) {
+            Ok(()) => {
+                let starts = self.spans.iter().map(|span| span.0).min();
+                if starts.zip(self.spans.iter().map(|span| span.1).max()) == Some(feature) {
+                    return Ok(true);
+                }
+            }
+            Err(fault) if has_strand => return Err(fault),
+            Err(_) => {}
+        }
+        sink.reading
+            .count_merges("features taken whole, since columns 10 to 12 do not span them", 1);
+        sink.reading.warn(
+            "columns 10 to 12 are not blocks that span their feature, so such features were taken \
+             whole; in BED12 the first block begins at the start and the last ends at the end",
+        );
+        Ok(false)
     }
 
     fn blocks(
@@ -140,15 +170,33 @@ impl Bed {
     }
 }
 
+fn is_strand(text: &str) -> bool {
+    matches!(text, "+" | "-" | "." | "?")
+}
+
+/// BED allows tabs and spaces alike between fields, but people put spaces in names between tabs.
+fn split(line: &str) -> Vec<&str> {
+    let by_tabs: Vec<_> = line.split('\t').map(trim).take(FIELDS.len()).collect();
+    if !by_tabs.iter().any(|field| field.contains(' ')) {
+        return by_tabs;
+    }
+    let by_spaces: Vec<_> = line.split_whitespace().take(FIELDS.len()).collect();
+    let has_strand = |fields: &[&str]| fields.get(STRAND).is_some_and(|field| is_strand(field));
+    let has_more = by_spaces.len() > by_tabs.len() && has_strand(&by_spaces);
+    let has_positions = by_tabs.len() >= 3
+        && by_tabs[1..3].iter().all(|field| is_value(field) && !field.contains(' '));
+    if has_positions && (!has_more || (has_strand(&by_tabs) && by_spaces.len() < FIELDS.len())) {
+        by_tabs
+    } else {
+        by_spaces
+    }
+}
+
 impl Parser for Bed {
-    fn parse(&mut self, lines: &mut Lines<'_>, sink: &mut Collector) -> Result<()> {
+    fn parse(&mut self, lines: &mut Lines<'_>, _: &mut Table, sink: &mut Collector) -> Result<()> {
         each_line(lines, sink, |_, line, sink| {
-            let fields: Vec<_> = if line.contains('\t') {
-                line.split('\t').map(trim).take(FIELDS.len()).collect()
-            } else {
-                line.split_whitespace().take(FIELDS.len()).collect()
-            };
-            let is_header = sink.row_count == 0
+            let fields = split(line);
+            let is_header = !self.has_feature
                 && fields.len() >= 3
                 && !fields.iter().any(|field| is_value(field));
             let is_setting = matches!(line.split_whitespace().next(), Some("track" | "browser"));
@@ -156,6 +204,7 @@ impl Parser for Bed {
                 return Ok(());
             }
             sink.row_count += 1;
+            self.has_feature = true;
             self.feature(&fields, sink)
         })
     }

@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
-use super::{binary, swf};
+use super::{access_log, binary, swf, w3c};
 use crate::{Format, input::Lines, values::trim};
 
 /// A file that has shown only comments for this long is taken for a table.
 const MAX_PREAMBLE_BYTES: usize = 1 << 20;
+
+const MAX_JUNK_LINES: usize = 50;
 
 pub fn by_magic(head: &[u8]) -> Option<Format> {
     match head.get(..4)? {
@@ -19,7 +21,7 @@ pub fn by_magic(head: &[u8]) -> Option<Format> {
 /// Only the extensions that leave no doubt: a `.csv` or a `.txt` may hold anything.
 pub fn by_name(path: &Path) -> Option<Format> {
     let name = path.file_name()?.to_string_lossy().to_lowercase();
-    let name = name.trim_end_matches(".gz").trim_end_matches(".zst");
+    let name = name.trim_end_matches(".gz").trim_end_matches(".bgz").trim_end_matches(".zst");
     Some(match name.rsplit_once('.')?.1 {
         "json" | "jsonl" | "ndjson" => Format::Json,
         "parquet" => Format::Parquet,
@@ -39,7 +41,15 @@ pub fn by_content(mut lines: Lines<'_>) -> Option<Format> {
     if let (Some('{'), _) | (Some('['), Some('{' | ']')) = (visible.next(), visible.next()) {
         return Some(Format::Json);
     }
-    lines.find_map(|(_, line)| by_line(trim(line))).or(is_all.then_some(Format::Csv))
+    match lines.find_map(|(_, line)| by_line(trim(line))) {
+        // A log may begin with junk, with half a line, or with what its container printed.
+        Some(Format::Csv)
+            if lines.take(MAX_JUNK_LINES).any(|(_, line)| access_log::is_line(trim(line))) =>
+        {
+            Some(Format::AccessLog)
+        }
+        format => format.or(is_all.then_some(Format::Csv)),
+    }
 }
 
 fn by_line(line: &str) -> Option<Format> {
@@ -47,6 +57,9 @@ fn by_line(line: &str) -> Option<Format> {
     let is_number = |word: &&str| word.parse::<f64>().is_ok();
     Some(match words[..] {
         ["#", "Number", "of", "clients"] => Format::Actions,
+        _ if w3c::field_names(line).is_some() => Format::W3c,
+        _ if w3c::is_jellyfin(line) => Format::Jellyfin,
+        _ if access_log::is_line(line) => Format::AccessLog,
         [] | ["c", ..] | ["["] => return None,
         [first, ..] if first.starts_with(['#', ';']) => return None,
         ["p", "edge" | "edges" | "col", _, _] => Format::Dimacs,

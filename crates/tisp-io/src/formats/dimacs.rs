@@ -1,15 +1,15 @@
 //! DIMACS graphs, as requests that conflict exactly where vertices are adjacent.
 
-use tisp_core::{Segment, Tick};
-
 use super::{Parser, check_column_flags, each_line};
 use crate::{
     Format,
-    collect::{Collector, Given, Grouping},
+    collect::{Collector, Given, Grouping, Row},
     error::{Fault, Result, quoted},
     ids::Id,
     input::Lines,
     limits::MAX_VERTICES,
+    table::{Role, Table},
+    values::Decimal,
 };
 
 pub struct Dimacs {
@@ -23,12 +23,14 @@ struct Graph {
     edge_lines: u64,
     /// At `later * vertices + earlier`, counting vertices from 0.
     is_adjacent: Vec<bool>,
+    /// By vertex, from the `n` lines.
+    weights: Vec<Option<Decimal>>,
 }
 
 impl Dimacs {
     pub fn new(sink: &mut Collector) -> Result<Self> {
         sink.forbid_stream("a graph")?;
-        check_column_flags(Format::Dimacs, &sink.options, &[])?;
+        check_column_flags(Format::Dimacs, &sink.options, &[(Role::Weight, &["n"])])?;
         sink.reading.time_unit = "unit segments, one for each pair of vertices".into();
         sink.reading.order = "by vertex number".into();
         Ok(Self { graph: None })
@@ -36,8 +38,9 @@ impl Dimacs {
 }
 
 impl Parser for Dimacs {
-    fn parse(&mut self, lines: &mut Lines<'_>, sink: &mut Collector) -> Result<()> {
+    fn parse(&mut self, lines: &mut Lines<'_>, _: &mut Table, sink: &mut Collector) -> Result<()> {
         each_line(lines, sink, |_, line, sink| {
+            sink.row_count += 1;
             let words: Vec<_> = line.split_whitespace().take(5).collect();
             match (&words[..], &mut self.graph) {
                 _ if line.starts_with(['c', '#', '%']) => {}
@@ -46,6 +49,19 @@ impl Parser for Dimacs {
                 }
                 (_, None) => return Err(Fault::file("expected `p edge VERTICES EDGES` first")),
                 (["e" | "p", from, to], Some(graph)) => graph.add_edge(from, to, sink)?,
+                (["n", vertex, weight], Some(graph))
+                    if sink.options.weight.as_deref() != Some("none") =>
+                {
+                    let (vertex, parsed) = (graph.index(vertex)?, weight.parse());
+                    let not_number = |_| {
+                        Fault::row(
+                            "not a number",
+                            format!("the weight {} is not a number", quoted(weight)),
+                        )
+                    };
+                    graph.weights[vertex] = Some(parsed.map_err(not_number)?);
+                    sink.reading.note("weight", "n lines");
+                }
                 (["n" | "v", ..], _) => sink.reading.count_skip("vertex attribute"),
                 _ => {
                     let message = format!("{} is not an edge such as `e 1 2`", quoted(line));
@@ -58,23 +74,24 @@ impl Parser for Dimacs {
 
     /// The reduction of Theorem 13: vertex i has a unit segment for each j, in a cell of its own
     /// unless j is an earlier neighbour, whose cell for i it then shares.
-    fn finish(&mut self, sink: &mut Collector) -> Result<()> {
+    fn finish(&mut self, _: &mut Table, sink: &mut Collector) -> Result<()> {
         let Some(graph) = &self.graph else { return Ok(()) };
         graph.check_edge_count(sink)?;
         let n = graph.vertices;
         for i in 0..n {
             let segment = |j: usize| {
                 let (row, column) = if graph.is_adjacent[i * n + j] { (j, i) } else { (i, j) };
-                let cell = (n * (row + 1) + column + 1) as Tick;
-                Segment::new(cell, cell + 1)
+                let cell = (n * (row + 1) + column + 1) as i64;
+                (cell.into(), (cell + 1).into())
             };
-            let segments: Vec<_> = (0..n).filter_map(segment).collect();
-            sink.requests.add(
-                Id::Number(i as u64 + 1),
-                Grouping::Alone,
-                &segments,
-                Given::default(),
-            )?;
+            let spans: Vec<_> = (0..n).map(segment).collect();
+            let given = Given { weight: graph.weights[i], ..Given::default() };
+            sink.push(&Row {
+                id: Id::Number(i as u64 + 1),
+                grouping: Grouping::Alone,
+                spans: &spans,
+                given,
+            })?;
         }
         Ok(())
     }
@@ -96,20 +113,24 @@ impl Graph {
             declared_edges,
             edge_lines: 0,
             is_adjacent: vec![false; vertices * vertices],
+            weights: vec![None; vertices],
         })
     }
 
-    fn add_edge(&mut self, from: &str, to: &str, sink: &mut Collector) -> Result<()> {
-        self.edge_lines += 1;
-        let index = |text: &str| match text.parse::<usize>() {
+    fn index(&self, text: &str) -> Result<usize> {
+        match text.parse::<usize>() {
             Ok(vertex) if (1..=self.vertices).contains(&vertex) => Ok(vertex - 1),
             _ => {
                 let message =
                     format!("{} is not a vertex from 1 to {}", quoted(text), self.vertices);
                 Err(Fault::row("out of range", message))
             }
-        };
-        let (from, to) = (index(from)?, index(to)?);
+        }
+    }
+
+    fn add_edge(&mut self, from: &str, to: &str, sink: &mut Collector) -> Result<()> {
+        self.edge_lines += 1;
+        let (from, to) = (self.index(from)?, self.index(to)?);
         if from == to {
             sink.reading.count_skip("edge from a vertex to itself");
         } else if std::mem::replace(

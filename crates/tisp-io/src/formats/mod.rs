@@ -1,5 +1,6 @@
 //! One module for each format, and the choice between them.
 
+mod access_log;
 mod actions;
 mod bed;
 pub mod binary;
@@ -10,6 +11,9 @@ mod json;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod swf;
+mod w3c;
+#[cfg(feature = "workbooks")]
+mod workbook;
 
 use std::path::Path;
 
@@ -17,18 +21,23 @@ use crate::{
     Format, ReadOptions,
     collect::Collector,
     error::{Fault, Place, Result},
-    input::{Bytes, Lines, Text, encoding_named},
-    table::Role,
+    input::{Content, Lines, Text, encoding_named},
+    table::{Role, Table},
     values::trim,
 };
 
 /// A text format. It never waits: it is handed whatever text has arrived.
 pub trait Parser: Send {
     /// Takes every complete record from `lines`.
-    fn parse(&mut self, lines: &mut Lines<'_>, sink: &mut Collector) -> Result<()>;
+    fn parse(
+        &mut self,
+        lines: &mut Lines<'_>,
+        table: &mut Table,
+        sink: &mut Collector,
+    ) -> Result<()>;
 
-    /// Called once, after the last text.
-    fn finish(&mut self, _sink: &mut Collector) -> Result<()> {
+    /// Called once, after the file's last text.
+    fn finish(&mut self, _table: &mut Table, _sink: &mut Collector) -> Result<()> {
         Ok(())
     }
 }
@@ -56,6 +65,11 @@ fn check_column_flags(
     options: &ReadOptions,
     choices: &[(Role, &[&str])],
 ) -> Result<()> {
+    if let Some(flag) =
+        options.given().into_iter().find(|flag| matches!(*flag, "where" | "hits" | "separator"))
+    {
+        return Err(Fault::usage(format!("‹{flag}› does not apply to the {format} format")));
+    }
     for role in Role::ALL {
         let values = choices.iter().find(|(known, _)| *known == role).map(|(_, values)| *values);
         let flag = role.name();
@@ -89,20 +103,39 @@ pub enum Input {
 /// Anything that feeds a collector.
 pub trait RowReader: Send {
     /// Waits for input once, and passes on the rows in it. False at the end.
-    fn advance(&mut self, sink: &mut Collector) -> Result<bool>;
+    fn advance(&mut self, table: &mut Table, sink: &mut Collector) -> Result<bool>;
 }
 
-/// Works out the format of `bytes`, which come from `path`, and sets up its reader.
-pub fn open(bytes: Bytes, path: &Path, sink: &mut Collector) -> Result<Input> {
+/// Works out the format of `content`, which comes from `path`, and sets up its reader.
+pub fn open(
+    content: Content,
+    path: &Path,
+    table: &mut Table,
+    sink: &mut Collector,
+) -> Result<Input> {
     if sink.options.decimals.is_some_and(|decimals| decimals > 9) {
         return Err(Fault::usage("‹decimals› takes a number from 0 to 9"));
     }
     let encoding = sink.options.encoding.as_deref().map(encoding_named).transpose()?;
-    sink.reading.compression = bytes.compression;
+    #[allow(clippy::infallible_destructuring_match, reason = "a feature adds an arm")]
+    let bytes = match content {
+        Content::Bytes(bytes) => bytes,
+        #[cfg(feature = "workbooks")]
+        Content::Workbook(zip) => {
+            let (name, text) = workbook::sheet_text(zip, &sink.options)?;
+            sink.reading.format = Format::Xlsx;
+            sink.reading.note("sheet", &name);
+            let text = Text::new(crate::input::Bytes::of_text(text)?, Some(encoding_rs::UTF_8));
+            let parser = Box::new(csv::Csv::of_sheet());
+            return Ok(Input::Rows(Box::new(TextReader { text, parser, is_parsed: true })));
+        }
+    };
+    sink.reading.compression = bytes.compression.or(sink.reading.compression);
     let known = sink
         .options
         .format
         .or_else(|| detect::by_magic(bytes.head()))
+        .or(sink.options.separator.as_ref().map(|_| Format::Csv))
         .or_else(|| detect::by_name(path));
     sink.reading.format = known.unwrap_or_default();
     match known {
@@ -114,7 +147,10 @@ pub fn open(bytes: Bytes, path: &Path, sink: &mut Collector) -> Result<Input> {
         Some(Format::Parquet) => return Err(Fault::needs_feature("parquet")),
         #[cfg(feature = "parquet")]
         Some(Format::Parquet) => {
-            return Ok(Input::Rows(Box::new(parquet::ParquetReader::new(bytes, path, sink)?)));
+            return Ok(Input::Rows(Box::new(parquet::ParquetReader::new(bytes, table, sink)?)));
+        }
+        Some(Format::Xlsx) => {
+            return Err(Fault::file("this is not an .xlsx workbook; leave out ‹format›"));
         }
         _ => {}
     }
@@ -127,13 +163,19 @@ pub fn open(bytes: Bytes, path: &Path, sink: &mut Collector) -> Result<Input> {
         }
     };
     sink.reading.format = format;
+    if matches!(format, Format::AccessLog | Format::W3c) {
+        text.expect_junk();
+    }
     let parser: Box<dyn Parser> = match format {
-        Format::Json => Box::new(json::Json::new(sink)?),
-        Format::Actions => Box::new(actions::Actions::new(sink)?),
+        Format::Json => Box::new(json::Json::default()),
+        Format::AccessLog => Box::new(access_log::AccessLog::default()),
+        Format::W3c => Box::new(w3c::W3c::default()),
+        Format::Jellyfin => Box::new(w3c::W3c::jellyfin(table, sink)?),
+        Format::Actions => Box::new(actions::Actions::new(table, sink)?),
         Format::Bed => Box::new(bed::Bed::new(sink)?),
         Format::Swf => Box::new(swf::Swf::new(sink)?),
         Format::Dimacs => Box::new(dimacs::Dimacs::new(sink)?),
-        _ => Box::new(csv::Csv::new(sink)?),
+        _ => Box::new(csv::Csv::new(&sink.options)?),
     };
     Ok(Input::Rows(Box::new(TextReader { text, parser, is_parsed: false })))
 }
@@ -146,15 +188,15 @@ struct TextReader {
 }
 
 impl RowReader for TextReader {
-    fn advance(&mut self, sink: &mut Collector) -> Result<bool> {
+    fn advance(&mut self, table: &mut Table, sink: &mut Collector) -> Result<bool> {
         if std::mem::replace(&mut self.is_parsed, true) {
             self.text.fill()?;
         }
-        self.text.parse(|lines| self.parser.parse(lines, sink))?;
+        self.text.parse(|lines| self.parser.parse(lines, table, sink))?;
         self.text.report(&mut sink.reading);
         let at_end = self.text.lines().at_end();
         if at_end {
-            self.parser.finish(sink)?;
+            self.parser.finish(table, sink)?;
         }
         Ok(!at_end)
     }

@@ -6,10 +6,10 @@ use super::{Parser, check_column_flags, each_line};
 use crate::{
     DecimalMark, Format,
     collect::{Collector, Given, Grouping, Row},
-    error::{Fault, Result},
-    ids::Id,
+    error::{Fault, Place, Result},
+    ids::{Id, SeenIds},
     input::Lines,
-    table::Role,
+    table::{Role, Table},
     values::{Decimal, Numbers},
 };
 
@@ -22,6 +22,7 @@ const WAIT: Field = (2, "wait time");
 const RUN: Field = (3, "run time");
 const PROCESSORS: Field = (4, "processors");
 const REQUESTED_PROCESSORS: Field = (7, "requested processors");
+const STATUS: Field = (10, "status");
 const QUEUE: Field = (14, "queue");
 const PARTITION: Field = (15, "partition");
 
@@ -30,6 +31,20 @@ pub struct Swf {
     has_weights: bool,
     has_demands: bool,
     resource: Option<Field>,
+    /// The latest job. Lines for its parts may still follow.
+    job: Option<Job>,
+    numbers_seen: SeenIds,
+}
+
+struct Job {
+    place: Place,
+    number: String,
+    submit: Decimal,
+    spans: Vec<(Decimal, Decimal)>,
+    /// Whether `spans` are the parts between which it was preempted, and not its summary.
+    has_parts: bool,
+    processors: Option<Decimal>,
+    resource: Option<String>,
 }
 
 impl Swf {
@@ -48,6 +63,8 @@ impl Swf {
             resource: [QUEUE, PARTITION]
                 .into_iter()
                 .find(|field| options.resource.as_deref() == Some(field.1)),
+            job: None,
+            numbers_seen: SeenIds::default(),
         };
         let columns = [
             (Role::Id, Some("job number")),
@@ -67,7 +84,7 @@ impl Swf {
         Ok(swf)
     }
 
-    fn job(&mut self, fields: &[&str], sink: &mut Collector) -> Result<()> {
+    fn line(&mut self, place: Place, fields: &[&str], sink: &mut Collector) -> Result<()> {
         if fields.len() != FIELD_COUNT {
             let message =
                 format!("a job has {FIELD_COUNT} fields, and this line has {}", fields.len());
@@ -76,7 +93,13 @@ impl Swf {
         let mut number = |(index, name): Field| {
             self.numbers.parse(fields[index]).map_err(|fault| fault.in_column(name))
         };
-        let (submit, wait, run) = (number(SUBMIT)?, number(WAIT)?, number(RUN)?);
+        let (mut submit, wait, run) = (number(SUBMIT)?, number(WAIT)?, number(RUN)?);
+        let is_part = matches!(fields[STATUS.0], "2" | "3" | "4");
+        let own_job = self.job.as_ref().filter(|job| is_part && job.number == fields[0]);
+        if let Some(job) = own_job.filter(|_| submit < Decimal::ZERO) {
+            // A part with no submit time waits from the end of the one before.
+            submit = job.spans.last().filter(|_| job.has_parts).map_or(job.submit, |span| span.1);
+        }
         if run <= Decimal::ZERO {
             sink.reading.count_skip("no run time");
             return Ok(());
@@ -99,29 +122,72 @@ impl Swf {
             true => Some(number(REQUESTED_PROCESSORS)?),
             false => None,
         };
+        if let Some(job) = self.job.as_mut().filter(|job| is_part && job.number == fields[0]) {
+            if !std::mem::replace(&mut job.has_parts, true) {
+                job.spans.clear();
+                sink.reading
+                    .count_merges("summaries of preempted jobs, replaced by their parts", 1);
+            }
+            job.spans.push(span);
+            job.processors = job.processors.max(processors);
+            return Ok(());
+        }
+        let position = (!sink.is_stream()).then_some(sink.row_count as usize);
+        if self.numbers_seen.first_position(Id::parse(fields[0]), position).is_some() && is_part {
+            return Err(Fault::file(
+                "this part of a job is apart from its other lines; sort the lines by job number",
+            ));
+        }
+        self.pass_on(sink)?;
+        let resource = self.resource.map(|(index, _)| fields[index].into());
+        let number = fields[0].into();
+        self.job = Some(Job {
+            place,
+            number,
+            submit,
+            spans: vec![span],
+            has_parts: is_part,
+            processors,
+            resource,
+        });
+        Ok(())
+    }
+
+    fn pass_on(&mut self, sink: &mut Collector) -> Result<()> {
+        let Some(job) = self.job.take() else { return Ok(()) };
         let given = Given {
-            arrival: Some(submit),
-            weight: processors.filter(|_| self.has_weights),
-            demand: processors.filter(|_| self.has_demands),
-            resource: self.resource.map(|(index, _)| fields[index]),
+            arrival: Some(job.submit),
+            weight: job.processors.filter(|_| self.has_weights),
+            demand: job.processors.filter(|_| self.has_demands),
+            resource: job.resource.as_deref(),
             blank_column: None,
         };
-        sink.push(&Row {
-            id: Id::parse(fields[0]),
+        let outcome = sink.push(&Row {
+            id: Id::parse(&job.number),
             grouping: Grouping::Alone,
-            spans: &[span],
+            spans: &job.spans,
             given,
-        })
+        });
+        sink.tolerate(job.place, outcome)
     }
 }
 
 impl Parser for Swf {
-    fn parse(&mut self, lines: &mut Lines<'_>, sink: &mut Collector) -> Result<()> {
-        each_line(lines, sink, |_, line, sink| {
+    fn parse(&mut self, lines: &mut Lines<'_>, _: &mut Table, sink: &mut Collector) -> Result<()> {
+        each_line(lines, sink, |place, line, sink| {
             if line.starts_with([';', '#']) {
                 return Ok(());
             }
-            self.job(&line.split_whitespace().take(2 * FIELD_COUNT).collect::<Vec<_>>(), sink)
+            sink.row_count += 1;
+            self.line(
+                place,
+                &line.split_whitespace().take(2 * FIELD_COUNT).collect::<Vec<_>>(),
+                sink,
+            )
         })
+    }
+
+    fn finish(&mut self, _: &mut Table, sink: &mut Collector) -> Result<()> {
+        self.pass_on(sink)
     }
 }

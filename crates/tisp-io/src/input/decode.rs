@@ -35,6 +35,7 @@ pub struct Decoder {
     was_guessed: bool,
     has_shown_utf8: bool,
     has_stray_bytes: bool,
+    expects_junk: bool,
 }
 
 impl Decoder {
@@ -52,7 +53,16 @@ impl Decoder {
             was_guessed: false,
             has_shown_utf8: false,
             has_stray_bytes: false,
+            expects_junk: false,
         }
+    }
+
+    /// Takes bytes that are not UTF-8 for a scanner's junk, and not for a sign of the encoding.
+    pub fn expect_junk(&mut self) {
+        if std::mem::take(&mut self.was_guessed) {
+            self.settled = None;
+        }
+        (self.has_shown_utf8, self.expects_junk) = (true, true);
     }
 
     /// Appends to `text`, and returns how many bytes at the end must come again with the next.
@@ -102,7 +112,7 @@ impl Decoder {
                 "the text is not UTF-8, and was read as {name}; if names look wrong, pass ‹encoding›"
             ));
         }
-        if self.has_stray_bytes {
+        if self.has_stray_bytes && !self.expects_junk {
             reading.warn(
                 "some bytes are not UTF-8, and were read as windows-1252; if names look wrong, \
                  pass ‹encoding›",

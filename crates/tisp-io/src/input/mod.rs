@@ -1,16 +1,27 @@
-//! From a path to lines of text: opening, decompressing and decoding.
+//! From paths to lines of text: listing, unpacking and decoding.
 
 mod decode;
+mod files;
+#[cfg(feature = "archives")]
+mod tar;
 mod text;
+mod unpack;
+#[cfg(feature = "archives")]
+mod zip;
 
 use std::{
     fs::File,
     io::{self, Cursor, Read},
-    path::Path,
+    path::{Path, PathBuf},
+    sync::Arc,
 };
 
 pub use decode::encoding_named;
+pub use files::{Content, Files, files_in};
 pub use text::{Lines, Text};
+use unpack::{Gzip, Meter, Packed, Unpacked};
+#[cfg(feature = "workbooks")]
+pub use zip::{Seekable, Zip};
 
 use crate::error::{Fault, Result};
 
@@ -19,15 +30,30 @@ const CHUNK_BYTES: usize = 1 << 17;
 /// Enough to tell the formats apart, and no more than the shortest row, so a pipe is not kept
 /// waiting.
 const MAGIC_BYTES: usize = 4;
+const TAR_BLOCK_BYTES: usize = 512;
+
 /// Formats that are known but not read, and what to do with each.
-const FOREIGN: [(&[u8], &str); 6] = [
-    (b"PK\x03\x04", "a zip archive or an Excel workbook; unpack it, or save the sheet as CSV"),
-    (b"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"),
-    (b"BZh9", "compressed with bzip2; pipe it through `bzip2 -dc` and read -"),
+const FOREIGN: [(&[u8], &str); 9] = [
+    (
+        b"\xd0\xcf\x11\xe0",
+        "an old or encrypted Excel workbook; save it as .xlsx or CSV, with no password",
+    ),
+    (
+        b"SQLite format 3",
+        "an SQLite database; export a table with `sqlite3 -header -csv FILE 'select * from TABLE'` \
+         (Tautulli's is session_history, and Jellyfin's PlaybackActivity)",
+    ),
+    (b"ARROW1", ARROW),
+    (b"\xff\xff\xff\xff", ARROW),
     (b"\xfd7zX", "compressed with xz; pipe it through `xz -dc` and read -"),
+    (b"\x04\x22\x4d\x18", "compressed with lz4; pipe it through `lz4 -dc` and read -"),
+    (b"7z\xbc\xaf", "a 7-Zip archive; unpack it with `7z x`"),
     (b"%PDF", "a PDF document; export the table as CSV"),
     (b"\xff\xfe\0\0", "UTF-32 text; save it as UTF-8"),
 ];
+const ARROW: &str = "an Arrow (Feather) file; convert it with \
+                     `python -c \"import pandas; pandas.read_feather('FILE').to_parquet('out.parquet')\"`";
+const BZIP2: &str = "compressed with bzip2; pipe it through `bzip2 -dc` and read -";
 
 /// Reads a small text file, or standard input for `-`, as any editor or shell saves it: UTF-8 or,
 /// after a byte-order mark, UTF-16.
@@ -50,50 +76,99 @@ pub struct Bytes {
     head: Cursor<Vec<u8>>,
     rest: Box<dyn Read + Send>,
     pub compression: Option<&'static str>,
+    /// The regular file that has just these bytes, for formats that are not read in order.
+    pub plain_file: Option<PathBuf>,
+    meter: Arc<Meter>,
 }
 
 impl Bytes {
     /// Opens `path`, or standard input for `-`.
     pub fn open(path: &Path) -> Result<Self> {
-        if path == Path::new("-") { Self::new(io::stdin()) } else { Self::new(File::open(path)?) }
+        if path == Path::new("-") {
+            return Self::new(io::stdin());
+        }
+        let bytes = Self::new(File::open(path)?)?;
+        let plain_file = (bytes.compression.is_none() && path.is_file()).then(|| path.into());
+        Ok(Self { plain_file, ..bytes })
     }
 
     pub fn new(reader: impl Read + Send + 'static) -> Result<Self> {
-        let raw = Self::peeking(Box::new(reader), None)?;
+        let meter = Arc::<Meter>::default();
+        Self::unpacking(Box::new(Packed(Box::new(reader), meter.clone())), None, meter)
+    }
+
+    /// Text that was made here, whatever its first bytes.
+    #[cfg(feature = "workbooks")]
+    pub fn of_text(text: String) -> Result<Self> {
+        Self::peeking(Box::new(Cursor::new(text)), None, Arc::default())
+    }
+
+    /// `compression` is that of the archive which holds `reader`.
+    fn unpacking(
+        reader: Box<dyn Read + Send>,
+        compression: Option<&'static str>,
+        meter: Arc<Meter>,
+    ) -> Result<Self> {
+        let raw = Self::peeking(reader, compression, meter.clone())?;
+        let unpacked = |decoder, kind| {
+            Self::peeking(
+                Box::new(Unpacked { decoder, kind, meter: meter.clone() }),
+                Some(kind),
+                meter.clone(),
+            )
+        };
         let bytes = match raw.head() {
-            [0x1f, 0x8b, ..] => {
-                Self::peeking(Box::new(flate2::read::MultiGzDecoder::new(raw)), Some("gzip"))?
-            }
+            [0x1f, 0x8b, ..] => unpacked(Box::new(Gzip::new(raw)), "gzip")?,
             #[cfg(not(feature = "zstd"))]
             [0x28, 0xb5, 0x2f, 0xfd, ..] => return Err(Fault::needs_feature("zstd")),
             #[cfg(feature = "zstd")]
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                Self::peeking(Box::new(zstd::Decoder::new(raw)?), Some("zstd"))?
+                let mut decoder = zstd::Decoder::new(raw)?;
+                // The longest window that `zstd --long` writes.
+                decoder.window_log_max(if usize::BITS < 64 { 30 } else { 31 })?;
+                unpacked(Box::new(decoder), "zstd")?
             }
             _ => raw,
         };
-        match FOREIGN.iter().find(|(magic, _)| bytes.head().starts_with(magic)) {
-            Some((_, remedy)) => Err(Fault::file(format!("this is {remedy}"))),
-            None => Ok(bytes),
-        }
+        let remedy = match bytes.head() {
+            [b'B', b'Z', b'h', b'1'..=b'9', ..] => Some(BZIP2),
+            head => FOREIGN.iter().find(|(magic, _)| head.starts_with(magic)).map(|known| known.1),
+        };
+        remedy.map_or(Ok(bytes), |remedy| Err(Fault::file(format!("this is {remedy}"))))
     }
 
-    fn peeking(rest: Box<dyn Read + Send>, compression: Option<&'static str>) -> Result<Self> {
-        let mut bytes = Self { head: Cursor::default(), rest, compression };
+    fn peeking(
+        rest: Box<dyn Read + Send>,
+        compression: Option<&'static str>,
+        meter: Arc<Meter>,
+    ) -> Result<Self> {
+        let mut bytes =
+            Self { head: Cursor::default(), rest, compression, plain_file: None, meter };
         let (mut head, mut filled) = (vec![0; CHUNK_BYTES], 0);
-        while filled < MAGIC_BYTES {
-            match bytes.read(&mut head[filled..])? {
-                0 => break,
-                count => filled += count,
+        // The padding after a tar's first name calls for the rest of its header.
+        while filled < MAGIC_BYTES
+            || (filled < TAR_BLOCK_BYTES && head[..filled].ends_with(&[0; 8]))
+        {
+            let count = bytes.read(&mut head[filled..])?;
+            if count == 0 {
+                // A terminal gives its end of input only once.
+                bytes.rest = Box::new(io::empty());
+                break;
             }
+            filled += count;
         }
         head.truncate(filled);
-        if filled < MAGIC_BYTES {
-            // A terminal gives its end of input only once.
-            bytes.rest = Box::new(io::empty());
-        }
         bytes.head = Cursor::new(head);
         Ok(bytes)
+    }
+
+    fn is_zip(&self) -> bool {
+        matches!(self.head(), [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..])
+    }
+
+    fn is_tar(&self) -> bool {
+        matches!(self.head().get(257..264), Some(b"ustar\x000" | b"ustar  "))
+            && self.head()[..257].contains(&0)
     }
 
     /// The first bytes: at least four, unless there are no more.
@@ -108,13 +183,10 @@ impl Read for Bytes {
             return self.head.read(buffer);
         }
         loop {
-            return match (self.rest.read(buffer), self.compression) {
-                (Err(error), _) if error.kind() == io::ErrorKind::Interrupted => continue,
-                (Err(error), Some(compression)) => Err(io::Error::other(format!(
-                    "the {compression} archive is cut short or damaged ({error}); fetch it again"
-                ))),
-                (outcome, _) => outcome,
-            };
+            match self.rest.read(buffer) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                outcome => return outcome,
+            }
         }
     }
 }

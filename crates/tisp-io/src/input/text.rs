@@ -90,6 +90,10 @@ impl Text {
         Ok(())
     }
 
+    pub fn expect_junk(&mut self) {
+        self.decoder.expect_junk();
+    }
+
     pub fn report(&self, reading: &mut Reading) {
         self.decoder.report(reading);
     }

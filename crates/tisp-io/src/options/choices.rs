@@ -59,6 +59,14 @@ choices! {
         Dimacs = "dimacs",
         /// tisp's own binary form.
         Tisp = "tisp",
+        /// The access log of nginx, Apache, Icecast or nginx-rtmp.
+        AccessLog = "access-log",
+        /// A W3C extended log, as SHOUTcast, Wowza, CloudFront and IIS write.
+        W3c = "w3c",
+        /// The backup of Jellyfin's Playback Reporting.
+        Jellyfin = "jellyfin",
+        /// An Excel workbook.
+        Xlsx = "xlsx",
     }
 
     /// An order of arrival.

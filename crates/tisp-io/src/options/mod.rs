@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use tisp_core::SpecError;
 
 pub use self::choices::{DecimalMark, Format, NumberUnit, Order};
-use self::value::SettingValue;
+use self::value::{Conditions, SettingValue};
 
 /// A setting of [`ReadOptions`], as a front end needs to know it.
 pub struct Setting {
@@ -21,19 +21,30 @@ pub struct Setting {
     pub choices: &'static [&'static str],
 }
 
+/// A setting's name, without the `r#` that a keyword needs.
+const fn plain(name: &'static str) -> &'static str {
+    if let [b'r', b'#', ..] = name.as_bytes() { name.split_at(2).1 } else { name }
+}
+
+/// Settings added since 0.1.0 are written only when given, so that older programs take the rest,
+/// and the keys in a sweep's journal stay the same.
+fn is_unset<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
 macro_rules! settings {
-    ($(#[doc = $help:literal] $name:ident($given:ty): $stored:ty = $value_name:literal;)+) => {
+    ($(#[doc = $help:literal] $(#[$attribute:meta])? $name:ident($given:ty): $stored:ty = $value_name:literal;)+) => {
         /// How to read a trace. Whatever is left out is worked out from the file.
         #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
         #[serde(rename_all = "kebab-case", default, deny_unknown_fields)]
         #[must_use]
         pub struct ReadOptions {
-            $(pub(crate) $name: $stored,)+
+            $($(#[$attribute])? pub(crate) $name: $stored,)+
         }
 
         /// Every setting of [`ReadOptions`].
         pub const SETTINGS: &[Setting] = &[$(Setting {
-            name: stringify!($name),
+            name: plain(stringify!($name)),
             value_name: $value_name,
             help: $help.trim_ascii(),
             choices: <$stored>::CHOICES,
@@ -54,7 +65,7 @@ macro_rules! settings {
             /// If there is no such setting, or it does not take the value.
             pub fn set(mut self, name: &str, text: &str) -> Result<Self, SpecError> {
                 let outcome = match name {
-                    $(stringify!($name) => self.$name.put_text(text),)+
+                    $(_ if name == plain(stringify!($name)) => self.$name.put_text(text),)+
                     _ => return Err(SpecError::new(format!("there is no setting {name:?}"))),
                 };
                 outcome.map(|()| self).map_err(|why| SpecError::new(format!("‹{name}› {text:?}: {why}")))
@@ -63,7 +74,7 @@ macro_rules! settings {
             /// The names of the settings that have been given.
             #[doc(hidden)]
             pub fn given(&self) -> Vec<&'static str> {
-                let all = [$((stringify!($name), self.$name != <$stored>::default())),+];
+                let all = [$((plain(stringify!($name)), self.$name != <$stored>::default())),+];
                 all.into_iter().filter_map(|(name, is_given)| is_given.then_some(name)).collect()
             }
         }
@@ -77,7 +88,7 @@ settings! {
     start(impl Into<String>): Option<String> = "COLUMN";
     /// Column of end times
     end(impl Into<String>): Option<String> = "COLUMN";
-    /// Column of lengths, in place of end times
+    /// Column of lengths, in place of end times or of start times
     duration(impl Into<String>): Option<String> = "COLUMN";
     /// Column that says when each request was made
     arrival(impl Into<String>): Option<String> = "COLUMN";
@@ -85,14 +96,41 @@ settings! {
     weight(impl Into<String>): Option<String> = "COLUMN";
     /// Column of the capacity that each request takes, such as a bitrate
     demand(impl Into<String>): Option<String> = "COLUMN";
+    /// Column of bytes sent, which makes the demand each viewing's mean rate in bit/s
+    #[serde(skip_serializing_if = "is_unset")]
+    bytes(impl Into<String>): Option<String> = "COLUMN";
     /// Column of independent resources, such as servers
     resource(impl Into<String>): Option<String> = "COLUMN";
     /// In an event log, the column of times
     time(impl Into<String>): Option<String> = "COLUMN";
     /// In an event log, the column that says play, pause, seek or stop
     event(impl Into<String>): Option<String> = "COLUMN";
+    /// In an event log, the events that start playing [default: play, resume, join and the like]
+    #[serde(skip_serializing_if = "is_unset")]
+    play(impl Into<String>): Option<String> = "EVENT,...";
+    /// In an event log, the events that pause
+    #[serde(skip_serializing_if = "is_unset")]
+    pause(impl Into<String>): Option<String> = "EVENT,...";
+    /// In an event log, the events that end a viewing
+    #[serde(skip_serializing_if = "is_unset")]
+    stop(impl Into<String>): Option<String> = "EVENT,...";
+    /// Keep only the rows with COLUMN=VALUE; also != < <= > >= ~PATTERN and !~PATTERN; repeatable
+    #[serde(skip_serializing_if = "is_unset")]
+    r#where(impl Into<String>): Conditions = "CONDITION";
+    /// Rows are downloads of media segments, to be joined into viewings [default: in a log of URLs]
+    #[serde(skip_serializing_if = "is_unset")]
+    hits(bool): bool = "";
+    /// How long a viewing lasts after its last hit [default: 10s]
+    #[serde(skip_serializing_if = "is_unset")]
+    tail(impl Into<String>): Option<String> = "LENGTH";
     /// The file's format [default: by its name and content]
     format(Format): Option<Format> = "FORMAT";
+    /// In a workbook, the sheet by name or by number from 1 [default: the one with a table]
+    #[serde(skip_serializing_if = "is_unset")]
+    sheet(impl Into<String>): Option<String> = "SHEET";
+    /// What stands between the fields of a table: one character, tab or space [default: by content]
+    #[serde(skip_serializing_if = "is_unset")]
+    separator(impl Into<String>): Option<String> = "CHARACTER";
     /// The text encoding, such as windows-1252 or shift_jis [default: by content]
     encoding(impl Into<String>): Option<String> = "NAME";
     /// What plain numbers count, which lets lengths be written as 90s or 1h30m
@@ -107,7 +145,7 @@ settings! {
     decimals(u32): Option<u32> = "N";
     /// Skip and count the rows that cannot be read, instead of stopping
     skip_invalid(bool): bool = "";
-    /// A break longer than this starts a new request [default: 1h in a Netflix export]
+    /// A break longer than this starts a new request [default: 30s between hits, 1h in a Netflix export]
     gap(impl Into<String>): Option<String> = "LENGTH";
     /// The order in which requests arrive [default: by arrival time, or else as in the file]
     order(Order): Option<Order> = "ORDER";

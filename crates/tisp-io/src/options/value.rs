@@ -1,5 +1,7 @@
 //! The types that a setting can have.
 
+use serde::{Deserialize, Deserializer, Serialize};
+
 /// What holds a setting's value, and is its default until one is given.
 pub trait SettingValue {
     type Given;
@@ -40,6 +42,41 @@ impl SettingValue for bool {
 
     fn put_text(&mut self, text: &str) -> Result<(), String> {
         text.parse().map(|value| self.put(value)).map_err(|_| "expected true or false".into())
+    }
+}
+
+/// The values of a setting that may be given several times. A file has one text or a list.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Conditions(pub Vec<String>);
+
+impl<'de> Deserialize<'de> for Conditions {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(
+            untagged,
+            expecting = "expected a condition such as \"status=200\", or a list of them"
+        )]
+        enum Written {
+            One(String),
+            List(Vec<String>),
+        }
+        Ok(Self(match Written::deserialize(deserializer)? {
+            Written::One(condition) => vec![condition],
+            Written::List(conditions) => conditions,
+        }))
+    }
+}
+
+impl SettingValue for Conditions {
+    type Given = String;
+
+    fn put(&mut self, value: String) {
+        self.0.push(value);
+    }
+
+    fn put_text(&mut self, text: &str) -> Result<(), String> {
+        self.put(text.into());
+        Ok(())
     }
 }
 

@@ -13,8 +13,12 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use tisp_core::{Source, Trace};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::{TraceStream, load_bytes};
-use crate::{ReadOptions, Reading, formats::binary, input::Bytes};
+use super::{TraceStream, load_files};
+use crate::{
+    Format, ReadOptions, Reading,
+    formats::binary,
+    input::{Bytes, Files},
+};
 
 const SAMPLES: [&str; 11] = [
     "id,start,end\n1,0,5\n1,9,12\n22,-3,80000000000\n1,4,6\n",
@@ -29,6 +33,35 @@ const SAMPLES: [&str; 11] = [
     "c note\np edge 4 2\ne 1 2\ne 3 4\n",
     "# Number of clients\n1\n0\tc\tfilm\tseek\t0\n2.5\tc\tfilm\tstop\n",
 ];
+/// Each with its format, since a damaged first line is told by the lines that arrive with it.
+const LOGS: [(Format, &str); 7] = [
+    (
+        Format::AccessLog,
+        "::1 - - [02/Jun/2024:09:00:00 +0000] \"GET /1.ts?CMCD=sid%3D%22a%22 HTTP/1.1\" 200 5 \"-\" \"A \\\"B\\\"\"\n::2 - u [02/Jun/2024:09:00:09 +0000] \"GET /2.ts\" 200 -\n",
+    ),
+    (
+        Format::AccessLog,
+        "::1 - - [02/Jun/2024:09:00:00 +0000] \"GET /a HTTP/1.0\" 200 900000 \"-\" \"A\" 90\n::1 [02/Jun/2024:09:00:00 +0000] PLAY \"a\" \"b\" \"\" - 1 2 \"\" \"\" (1m 2s)\n",
+    ),
+    (
+        Format::W3c,
+        "#Fields: c-ip date time x-duration avgbandwidth a\n::1 2024-06-02 09:00:00 5 1 \"b c\"\n- 2024-06-02 09:00:01 7  -\n",
+    ),
+    (
+        Format::W3c,
+        "#Fields: date time x-event c-client-id x-duration\n2024-06-02\t09:00:00\tplay\t1\t0\n2024-06-02\t09:00:09\tstop\t2\t4.5\n",
+    ),
+    (Format::Jellyfin, "2024-06-02 09:00:00.5\ta\tb\tc\t\"d\te\tf\tg\t60\n"),
+    (
+        Format::Json,
+        "{\"a\":{\"rows\":[{\"play\":{\"start\":1,\"end\":2}},\n{\"play\":{\"start\":1,\"end\":null}}]}}",
+    ),
+    (
+        Format::Json,
+        "{\"ClientIP\":\"::1\",\"ClientRequestURI\":\"/1.ts\",\"EdgeStartTimestamp\":1717318800000000000}\n",
+    ),
+];
+
 const TOKENS: [&str; 24] = [
     ",",
     ";",
@@ -84,9 +117,20 @@ fn pipe(bytes: &[u8], chunk_bytes: usize, stays_open: bool) -> Pipe {
 }
 
 fn load(bytes: &[u8], chunk_bytes: usize, skip_invalid: bool) -> Result<(Trace, Reading), String> {
-    let options = ReadOptions { skip_invalid, ..ReadOptions::default() };
+    load_as(None, bytes, chunk_bytes, skip_invalid)
+}
+
+fn load_as(
+    format: Option<Format>,
+    bytes: &[u8],
+    chunk_bytes: usize,
+    skip_invalid: bool,
+) -> Result<(Trace, Reading), String> {
+    let options = ReadOptions { format, skip_invalid, ..ReadOptions::default() };
     Bytes::new(pipe(bytes, chunk_bytes, false))
-        .and_then(|bytes| load_bytes(bytes, Path::new("-"), &options, &Default::default()))
+        .and_then(|bytes| {
+            load_files(Files::of(bytes, Path::new("-")), &options, &Default::default())
+        })
         .map_err(|fault| fault.to_string())
 }
 
@@ -107,12 +151,16 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
 #[test]
 fn damaged_text_never_panics_and_reads_alike_however_it_is_cut() {
     let (mut read, mut refused) = (0, 0);
-    for (seed, mut random) in seeds(3000) {
-        let mut bytes = SAMPLES.choose(&mut random).unwrap().as_bytes().to_vec();
+    for (seed, mut random) in seeds(6000) {
+        let (format, sample) = match seed % 2 {
+            0 => (None, *SAMPLES.choose(&mut random).unwrap()),
+            _ => LOGS.choose(&mut random).map(|&(format, log)| (Some(format), log)).unwrap(),
+        };
+        let mut bytes = sample.as_bytes().to_vec();
         mutate(&mut bytes, &mut random);
         let skip_invalid = random.random();
         let essence = |chunk_bytes| {
-            let outcome = load(&bytes, chunk_bytes, skip_invalid);
+            let outcome = load_as(format, &bytes, chunk_bytes, skip_invalid);
             // An error quotes as much of a line as has arrived, so only its place must agree.
             let outcome = outcome.map_err(|message| message.split(':').next().map(String::from));
             outcome.map(|(trace, reading)| (trace, reading.skips, reading.merges))
@@ -259,7 +307,8 @@ fn a_slow_pipe_gives_each_request_once_it_is_complete() {
         for chunk_bytes in [1, usize::MAX] {
             let bytes = Bytes::new(pipe(arrived.as_bytes(), chunk_bytes, true)).unwrap();
             let mut stream =
-                TraceStream::new(bytes, Path::new("-"), &ReadOptions::default()).unwrap();
+                TraceStream::new(Files::of(bytes, Path::new("-")), &ReadOptions::default())
+                    .unwrap();
             let pieces = std::iter::from_fn(|| stream.next_piece().ok().flatten());
             assert_eq!(
                 pieces.map(|piece| piece.requests.len()).sum::<usize>(),

@@ -5,7 +5,11 @@ use std::borrow::Cow;
 use super::{Columns, Role};
 use crate::error::Place;
 
+/// Gives the text in a column of one row.
+pub type Cell<'f, 'a> = &'f dyn Fn(usize) -> Cow<'a, str>;
+
 /// The cells of a row that have a role, trimmed.
+#[derive(Clone)]
 pub struct Cells<'a> {
     pub place: Place,
     /// The row's number among the rows, from 1.
@@ -13,12 +17,15 @@ pub struct Cells<'a> {
     by_role: [Option<Cow<'a, str>>; Role::ALL.len()],
     /// Starts and ends, in place of those roles, when one record holds a whole request.
     pub spans: Option<Vec<[Cow<'a, str>; 2]>>,
+    /// In a log of hits, a hash of whoever made this one.
+    pub viewer: Option<u64>,
 }
 
 impl<'a> Cells<'a> {
-    /// `cell` gives the text in a column.
-    pub fn new(place: Place, columns: &Columns, cell: impl Fn(usize) -> Cow<'a, str>) -> Self {
-        let mut cells = Self { place, number: 0, by_role: Default::default(), spans: None };
+    #[inline]
+    pub fn new(place: Place, columns: &Columns, cell: Cell<'_, 'a>) -> Self {
+        let mut cells =
+            Self { place, number: 0, by_role: Default::default(), spans: None, viewer: None };
         for (role, column) in columns.iter() {
             cells.by_role[role as usize] = Some(match column.indices[..] {
                 [index] => cell(index),
@@ -33,11 +40,16 @@ impl<'a> Cells<'a> {
         self.by_role[role as usize].as_deref()
     }
 
+    pub fn set(&mut self, role: Role, text: String) {
+        self.by_role[role as usize] = Some(text.into());
+    }
+
     pub fn into_owned(self) -> Cells<'static> {
         let own = |text: Cow<'_, str>| Cow::Owned(text.into_owned());
         Cells {
             place: self.place,
             number: self.number,
+            viewer: self.viewer,
             by_role: self.by_role.map(|cell| cell.map(own)),
             spans: self.spans.map(|spans| spans.into_iter().map(|span| span.map(own)).collect()),
         }

@@ -2,22 +2,38 @@
 
 mod cells;
 mod columns;
+mod event_names;
 mod events;
+mod filter;
+mod finish;
+mod hits;
 mod names;
+pub mod products;
+mod requests;
 mod row_values;
+mod screen;
+mod search;
 
-use std::mem;
+use std::{mem, sync::Arc};
 
-pub use cells::Cells;
-pub use columns::Columns;
-pub use names::Role;
+use rustc_hash::FxHashMap;
 use tisp_core::Units;
 
-use self::{events::EventLog, row_values::Values};
+use self::{
+    cells::{Cell, Cells},
+    events::EventLog,
+    hits::Hits,
+    row_values::Values,
+};
+pub use self::{
+    columns::Columns,
+    filter::Filter,
+    names::{Role, simplified},
+    requests::is_segment,
+};
 use crate::{
-    Format,
     collect::{Collector, Grouping, Row},
-    error::{Fault, FaultKind, Result, quoted},
+    error::{Fault, FaultKind, Result},
     ids::Id,
     values::{Decimal, Times},
 };
@@ -26,47 +42,47 @@ use crate::{
 const MAX_WAITING_ROWS: usize = 5_000_000;
 const MAX_WAITING_STREAM_ROWS: usize = 100_000;
 
-/// Reads the values in a table's cells, and passes its rows on.
+/// Reads the values in a table's cells, and passes its rows on. One serves all the files of a trace.
 pub struct Table {
-    columns: Columns,
+    columns: Arc<Columns>,
     times: Times,
     /// Rows from the first with an ambiguous value on, until a later one settles it.
-    waiting: Vec<Cells<'static>>,
+    waiting: Vec<(Cells<'static>, Arc<Columns>)>,
     /// Why the first of them waits.
     ambiguity: Option<Fault>,
     has_valid_row: bool,
     events: EventLog,
+    /// Present once columns of hits have been set.
+    hits: Option<Hits>,
+    has_become_hits: bool,
+    knows_viewers_by_address: bool,
+    /// Rows without an end, and their columns. They wait for the end of the log.
+    open_rows: Vec<(Cells<'static>, Arc<Columns>)>,
+    /// The number that stands for each address or user agent, by its hash.
+    pseudonyms: FxHashMap<u128, usize>,
+    /// Advice on other columns that would fit, for when a row ends before it starts.
+    other_reading: Option<String>,
     spans: Vec<(Decimal, Decimal)>,
 }
 
 impl Table {
     pub fn new(sink: &Collector) -> Result<Self> {
+        Filter::given_columns(&sink.options)?;
         Ok(Self {
-            columns: Columns::default(),
+            columns: Arc::default(),
             times: Times::new(&sink.options)?,
             waiting: Vec::new(),
             ambiguity: None,
             has_valid_row: false,
-            events: EventLog::default(),
+            events: EventLog::new(&sink.options),
+            hits: None,
+            has_become_hits: false,
+            knows_viewers_by_address: false,
+            open_rows: Vec::new(),
+            pseudonyms: FxHashMap::default(),
+            other_reading: None,
             spans: Vec::new(),
         })
-    }
-
-    pub fn columns(&self) -> &Columns {
-        &self.columns
-    }
-
-    pub fn set_columns(&mut self, columns: Columns, sink: &mut Collector) -> Result<()> {
-        if columns.has(Role::Supplement) {
-            sink.forbid_stream("a Netflix export")?;
-            sink.reading.format = Format::Netflix;
-        }
-        if columns.has(Role::Event) {
-            sink.forbid_stream("an event log")?;
-        }
-        columns.report(&mut sink.reading);
-        self.columns = columns;
-        Ok(())
     }
 
     /// Whether whole numbers in every column can go to the collector as they are.
@@ -74,7 +90,7 @@ impl Table {
         let takes = |(role, column): (Role, &columns::Column)| {
             column.indices.len() == 1
                 && match role {
-                    Role::Id => true,
+                    Role::Id => !column.is_personal,
                     Role::Weight => units.weight_places == 0,
                     Role::Demand => units.demand_places == 0,
                     Role::Start | Role::End | Role::Duration | Role::Arrival => {
@@ -83,18 +99,28 @@ impl Table {
                     _ => false,
                 }
         };
-        self.waiting.is_empty() && self.columns.iter().all(takes)
+        self.waiting.is_empty()
+            && self.columns.iter().all(takes)
+            && self.columns.filters.is_empty()
+            && self.columns.as_hits.is_none()
     }
 
-    pub fn push(&mut self, mut cells: Cells<'_>, sink: &mut Collector) -> Result<()> {
-        sink.row_count += 1;
-        cells.number = sink.row_count;
+    fn accept(&mut self, mut cells: Cells<'_>, sink: &mut Collector) -> Result<()> {
+        for role in
+            [Role::Id, Role::Resource].into_iter().filter(|&role| self.columns[role].is_personal)
+        {
+            if let Some(text) = cells.get(role).filter(|text| !text.is_empty()) {
+                let next = self.pseudonyms.len() + 1;
+                let number = *self.pseudonyms.entry(Id::Text(text).key()).or_insert(next);
+                cells.set(role, format!("client {number}"));
+            }
+        }
         let knowledge = self.times.knowledge();
         if self.waiting.is_empty() {
             self.deliver(cells, sink)?;
         } else {
             self.learn_from(&cells);
-            self.waiting.push(cells.into_owned());
+            self.waiting.push((cells.into_owned(), Arc::clone(&self.columns)));
         }
         if self.times.knowledge() != knowledge {
             self.release(sink)?;
@@ -111,12 +137,25 @@ impl Table {
         }
         match outcome {
             Err(fault) if fault.kind() == FaultKind::Ambiguous => {
-                self.ambiguity = Some(fault.at(cells.place));
+                self.ambiguity =
+                    Some(fault.at(cells.place).in_file(sink.file_of_row(cells.number)));
                 self.learn_from(&cells);
-                self.waiting.push(cells.into_owned());
+                self.waiting.push((cells.into_owned(), Arc::clone(&self.columns)));
                 Ok(())
             }
-            outcome => sink.tolerate(cells.place, outcome),
+            outcome => outcome
+                .or_else(|fault| sink.fail_row(cells.number, cells.place, self.with_advice(fault))),
+        }
+    }
+
+    /// Where other columns would fit, skipping the rows that end too soon would give a wrong answer.
+    #[cold]
+    fn with_advice(&self, fault: Fault) -> Fault {
+        match &self.other_reading {
+            Some(advice) if fault.kind() == FaultKind::Row("end before start") => {
+                fault.because(advice)
+            }
+            _ => fault,
         }
     }
 
@@ -135,13 +174,16 @@ impl Table {
     fn release(&mut self, sink: &mut Collector) -> Result<()> {
         self.ambiguity = None;
         let mut rows = mem::take(&mut self.waiting).into_iter();
-        while let Some(cells) = rows.next() {
+        let current = Arc::clone(&self.columns);
+        while let Some((cells, columns)) = rows.next() {
+            self.columns = columns;
             self.deliver(cells, sink)?;
             if !self.waiting.is_empty() {
                 self.waiting.extend(rows);
                 break;
             }
         }
+        self.columns = current;
         Ok(())
     }
 
@@ -150,62 +192,64 @@ impl Table {
             sink.reading.count_skip("trailer or other supplemental video");
             return Ok(());
         }
-        let (id, grouping) = match cells.get(Role::Id) {
-            None => (Id::Number(cells.number), Grouping::Alone),
-            Some("") => return Err(Fault::empty_cell(&self.columns[Role::Id].name)),
-            Some(id) => {
-                let grouping =
-                    if cells.spans.is_some() { Grouping::Complete } else { Grouping::ById };
-                (Id::parse(id), grouping)
-            }
-        };
         let mut values = Values { cells, columns: &self.columns, times: &mut self.times };
-        if let Some(event) = cells.get(Role::Event) {
-            let (time, given) = (values.point(Role::Time)?, values.given()?);
+        if let (Some(viewer), Some(hits)) = (cells.viewer, &mut self.hits) {
+            hits.push(viewer, &mut values)?;
             self.has_valid_row = true;
-            return self.events.push(cells.place, id, time, event, &given);
+            return Ok(());
+        }
+        if cells.get(Role::Event).is_some() {
+            self.events.push(identify(cells, &self.columns)?.0, &mut values)?;
+            self.has_valid_row = true;
+            return Ok(());
         }
         self.spans.clear();
         match &cells.spans {
-            None => self.spans.push(values.span()?),
             Some(spans) => {
                 for [start, end] in spans {
                     self.spans.push(values.between(start, end)?);
                 }
             }
+            None => match values.span() {
+                Ok(span) => self.spans.push(span),
+                Err(_) if values.is_open() && !sink.is_stream() => {
+                    values.point(Role::Start)?;
+                    self.has_valid_row = true;
+                    self.open_rows.push((cells.clone().into_owned(), Arc::clone(&self.columns)));
+                    return Ok(());
+                }
+                Err(fault) => return Err(fault),
+            },
         }
-        let given = values.given()?;
+        self.pass_on(cells, sink)
+    }
+
+    /// Gives the collector the row, whose spans have been read.
+    #[inline]
+    fn pass_on(&mut self, cells: &Cells<'_>, sink: &mut Collector) -> Result<()> {
+        let (id, grouping) = identify(cells, &self.columns)?;
+        let mut values = Values { cells, columns: &self.columns, times: &mut self.times };
+        let (mut given, bytes) = (values.given()?, values.bytes()?);
+        if self.columns.rate_unit.is_some()
+            && !sink.is_stream()
+            && sink.rates.take_unknown(id, &mut given.demand)
+        {
+            given.blank_column = values.blank_among(&[Role::Arrival, Role::Weight, Role::Resource]);
+        }
         self.has_valid_row = true;
         sink.set_time_unit(self.times.unit());
-        sink.push(&Row { id, grouping, spans: &self.spans, given })
-    }
-
-    /// Says how values have been read so far.
-    pub fn report(&self, sink: &mut Collector) {
-        self.times.report(sink.units().time.places, &mut sink.reading);
-        if let Some(date) = self.columns.ignored_date().filter(|_| self.times.are_times_of_day()) {
-            sink.reading.warn(format!(
-                "the times have no date, and column {} is not used; a flag can join two \
-                 columns, as in ‹start = DATE,START› ‹end = DATE,END›",
-                quoted(date)
-            ));
-        }
-    }
-
-    pub fn finish(&mut self, sink: &mut Collector) -> Result<()> {
-        self.release(sink)?;
-        self.ambiguity.take().map_or(Ok(()), Err)?;
-        if self.columns.has(Role::Event) {
-            sink.set_time_unit(self.times.unit());
-            mem::take(&mut self.events).replay(sink)?;
-        }
-        if self.times.numbers.assumed_point() && sink.reading.separator == Some("semicolon") {
-            sink.reading.warn(
-                "numbers such as 1.234 were read as fractions; if the point marks thousands, \
-                 pass ‹decimal_mark = comma›",
-            );
-        }
-        self.report(sink);
+        sink.push(&Row { id, grouping, spans: &self.spans, given })?;
+        bytes.inspect(|&bytes| sink.rates.add_bytes(id, bytes));
         Ok(())
+    }
+}
+
+#[inline]
+fn identify<'a>(cells: &'a Cells<'_>, columns: &Columns) -> Result<(Id<'a>, Grouping)> {
+    match cells.get(Role::Id) {
+        None => Ok((Id::Number(cells.number), Grouping::Alone)),
+        Some("") => Err(Fault::empty_cell(&columns[Role::Id].name)),
+        Some(id) if cells.spans.is_some() => Ok((Id::parse(id), Grouping::Complete)),
+        Some(id) => Ok((Id::parse(id), Grouping::ById)),
     }
 }

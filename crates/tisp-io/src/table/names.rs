@@ -1,6 +1,6 @@
 //! What a column's name says about its role and its unit.
 
-use crate::{NumberUnit, ReadOptions};
+use crate::{NumberUnit, ReadOptions, error::quoted};
 
 /// What a column is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +12,7 @@ pub enum Role {
     Arrival,
     Weight,
     Demand,
+    Bytes,
     Resource,
     Time,
     Event,
@@ -20,9 +21,12 @@ pub enum Role {
 }
 
 impl Role {
-    pub const ALL: [Self; 11] = {
+    pub const ALL: [Self; 12] = {
         use Role::*;
-        [Id, Start, End, Duration, Arrival, Weight, Demand, Resource, Time, Event, Supplement]
+        [
+            Id, Start, End, Duration, Arrival, Weight, Demand, Bytes, Resource, Time, Event,
+            Supplement,
+        ]
     };
 
     /// The name of its flag, and of its column in the plain format.
@@ -35,6 +39,7 @@ impl Role {
             Self::Arrival => "arrival",
             Self::Weight => "weight",
             Self::Demand => "demand",
+            Self::Bytes => "bytes",
             Self::Resource => "resource",
             Self::Time => "time",
             Self::Event => "event",
@@ -51,6 +56,7 @@ impl Role {
             Self::Arrival => &options.arrival,
             Self::Weight => &options.weight,
             Self::Demand => &options.demand,
+            Self::Bytes => &options.bytes,
             Self::Resource => &options.resource,
             Self::Time => &options.time,
             Self::Event => &options.event,
@@ -82,7 +88,7 @@ impl Role {
             Self::Resource => "resourceid chrom chromosome",
             Self::Time => "timestamp ts datetime date t event occurred",
             Self::Event => "eventtype eventname action",
-            Self::Weight | Self::Demand | Self::Supplement => "",
+            Self::Weight | Self::Demand | Self::Bytes | Self::Supplement => "",
         }
     }
 
@@ -101,12 +107,14 @@ const TIME_ENDINGS: [&str; 8] = ["", "time", "at", "on", "date", "datetime", "ti
 pub struct Name {
     pub key: String,
     pub unit: Option<NumberUnit>,
+    pub is_utc: bool,
 }
 
 impl Name {
     pub fn new(name: &str) -> Self {
         let mut words = words(name);
         let is_phrase = words.len() > 1;
+        let is_utc = words.iter().any(|word| matches!(word.as_str(), "utc" | "gmt"));
         let mut unit = None;
         if is_phrase && matches!(words[words.len() - 1].as_str(), "utc" | "gmt" | "local") {
             words.pop();
@@ -122,7 +130,7 @@ impl Name {
             words.remove(position);
             words.retain(|word| word != "in");
         }
-        Self { key: words.concat(), unit }
+        Self { key: words.concat(), unit, is_utc }
     }
 
     /// Whether this is one of `synonyms`, which are separated by spaces.
@@ -132,6 +140,24 @@ impl Name {
             .split_whitespace()
             .filter_map(|synonym| self.key.strip_prefix(synonym))
             .any(|ending| endings.contains(&ending))
+    }
+}
+
+/// The column with this name, or with a loose spelling of it, or with this number from 1.
+pub fn column_named(names: &[&str], wanted: &str) -> Result<usize, String> {
+    let all = 0..names.len();
+    let mut matches: Vec<_> = all.clone().filter(|&index| names[index] == wanted).collect();
+    let loose = simplified(wanted);
+    if matches.is_empty() && !loose.is_empty() {
+        matches.extend(all.clone().filter(|&index| simplified(names[index]) == loose));
+    }
+    let numbered = wanted.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+    match matches[..] {
+        [index] => Ok(index),
+        [] => numbered
+            .filter(|index| all.contains(index))
+            .ok_or_else(|| format!("there is no column {}", quoted(wanted))),
+        _ => Err(format!("several columns are called {}, so give its number", quoted(wanted))),
     }
 }
 

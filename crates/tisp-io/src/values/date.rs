@@ -1,7 +1,7 @@
 //! Dates as seconds from 1970.
 
 use jiff::{
-    SignedDuration,
+    SignedDuration, Span, Timestamp,
     civil::{Date, DateTime, Time},
     fmt::strtime,
     tz::{AmbiguousOffset, TimeZone},
@@ -35,6 +35,10 @@ pub struct Dates {
     needed_zone: bool,
     /// Whether a local time was one that a change of the clocks skips or repeats.
     pub met_clock_change: bool,
+    /// Whether the dates now being read are UTC, whatever the zone.
+    pub are_utc: bool,
+    /// How much later the latest local time came again, when the clocks went back.
+    repeat_seconds: i32,
 }
 
 impl Dates {
@@ -64,6 +68,8 @@ impl Dates {
             zone: crate::zone::zone_of(options)?.zip(options.timezone.clone()),
             needed_zone: false,
             met_clock_change: false,
+            are_utc: false,
+            repeat_seconds: 0,
         })
     }
 
@@ -81,6 +87,50 @@ impl Dates {
         }
     }
 
+    /// The second meaning of `time`, the latest that was read, if the clocks repeated it.
+    pub fn repeated(&self, time: Decimal) -> Option<Decimal> {
+        time.checked_add(i64::from(self.repeat_seconds).into()).filter(|_| self.repeat_seconds > 0)
+    }
+
+    /// The same time of day, so many days of the calendar later.
+    pub fn days_after(&self, time: Decimal, days: i128) -> Option<Decimal> {
+        let Some((zone, _)) = self.zone.as_ref().filter(|_| self.needed_zone && !self.are_utc)
+        else {
+            return time.checked_add(Decimal::new(days.checked_mul(86_400)?, 0));
+        };
+        let local =
+            Timestamp::from_nanosecond(time.to_fixed(9)?).ok()?.to_zoned_datetime(zone.clone());
+        let later =
+            local.checked_add(Span::new().try_days(i64::try_from(days).ok()?).ok()?).ok()?;
+        Some(Decimal::new(later.timestamp().as_nanosecond(), 9))
+    }
+
+    /// Whether the pattern says that `01:30` is minutes and seconds.
+    pub fn counts_minutes(&self) -> bool {
+        self.pattern.as_ref().is_some_and(|pattern| pattern.starts_with("%M:%S"))
+    }
+
+    /// The seconds from midnight, if there is a pattern with no date and `text` fits it.
+    pub fn try_clock_pattern(&self, text: &str) -> Option<Decimal> {
+        let parsed = strtime::parse(self.pattern.as_ref()?, text).ok()?;
+        if parsed.year().is_some()
+            || parsed.month().or(parsed.day()).is_some()
+            || parsed.day_of_year().is_some()
+        {
+            return None;
+        }
+        let time = parsed.to_time().ok().or_else(|| {
+            Time::new(
+                0,
+                parsed.minute()?,
+                parsed.second().unwrap_or(0),
+                parsed.subsec_nanosecond().unwrap_or(0),
+            )
+            .ok()
+        })?;
+        Some(Decimal::new(time.duration_since(Time::midnight()).as_nanos(), 9))
+    }
+
     /// `None` unless there is a pattern and `text` fits it.
     pub fn try_pattern(&mut self, text: &str) -> Result<Option<Decimal>> {
         let parsed = self.pattern.as_ref().and_then(|pattern| strtime::parse(pattern, text).ok());
@@ -96,6 +146,12 @@ impl Dates {
     /// `None` if `text` does not have the form of a date.
     pub fn try_parse(&mut self, text: &str) -> Result<Option<Decimal>> {
         let Some(written) = date_syntax::parse(text) else { return Ok(None) };
+        if written.lacks_year {
+            return Err(Fault::file(format!(
+                "the date {} has no year; add one to each date",
+                quoted(text)
+            )));
+        }
         let time_of_day = SignedDuration::from_secs(written.second_of_day.into());
         let local = self
             .calendar_date(&written, text)?
@@ -181,17 +237,21 @@ impl Dates {
 
     fn offset_seconds(&mut self, local: DateTime, written: Zone<'_>) -> Result<i32> {
         let zone = self.zone.as_ref().map(|(zone, _)| zone);
+        self.repeat_seconds = 0;
         match written {
             Zone::Offset(seconds) => Ok(seconds),
+            Zone::Unstated if self.are_utc => Ok(0),
             Zone::Unstated => {
                 self.needed_zone = true;
                 Ok(match zone.map(|zone| zone.to_ambiguous_timestamp(local).offset()) {
                     None => 0,
                     Some(AmbiguousOffset::Unambiguous { offset }) => offset.seconds(),
                     Some(
-                        AmbiguousOffset::Gap { before, .. } | AmbiguousOffset::Fold { before, .. },
+                        AmbiguousOffset::Gap { before, after }
+                        | AmbiguousOffset::Fold { before, after },
                     ) => {
                         self.met_clock_change = true;
+                        self.repeat_seconds = before.seconds() - after.seconds();
                         before.seconds()
                     }
                 })

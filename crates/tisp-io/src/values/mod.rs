@@ -10,7 +10,7 @@ mod time;
 pub use date::EPOCH;
 
 pub use number::Numbers;
-pub use time::Times;
+pub use time::{Times, unix_unit};
 pub use tisp_core::Decimal;
 
 /// `text` without the padding and invisible marks that exports leave around a value.

@@ -1,6 +1,6 @@
 //! Points in time and lengths, whether written as numbers, dates or `HH:MM:SS`.
 
-use std::ops::Range;
+use std::{cmp::Ordering, ops::Range};
 
 use tisp_core::{TimeKind, TimeUnit};
 
@@ -28,7 +28,7 @@ enum Spelling {
 /// Reads the times of one file, in seconds if their unit is known.
 pub struct Times {
     pub numbers: Numbers,
-    dates: Dates,
+    pub dates: Dates,
     spelling: Option<Spelling>,
     assumed_seconds: bool,
     looks_like_serial_days: bool,
@@ -90,9 +90,12 @@ impl Times {
     }
 
     /// Reads a point in time. `unit` is what a plain number counts.
-    pub fn point(&mut self, text: &str, unit: Option<NumberUnit>) -> Result<Decimal> {
+    pub fn point(&mut self, text: &str, unit: Option<NumberUnit>, is_utc: bool) -> Result<Decimal> {
+        self.dates.are_utc = is_utc;
         let (time, spelling) = if let Some(time) = self.dates.try_pattern(text)? {
             (time, Spelling::Date)
+        } else if let Some(seconds) = self.by_clock_pattern(text) {
+            (seconds, Spelling::TimeOfDay)
         } else if let Some(number) = self.numbers.try_parse(text)? {
             self.number_as_point(number, unit, text)?
         } else if let Some(time) = self.dates.try_parse(text)? {
@@ -122,6 +125,46 @@ impl Times {
         }
     }
 
+    fn by_clock_pattern(&self, text: &str) -> Option<Decimal> {
+        if !self.dates.counts_minutes() {
+            return self.dates.try_clock_pattern(text);
+        }
+        // The pattern itself would stop at 59 minutes.
+        let (minutes, seconds) = text.split_once(':')?;
+        let (_, _, seconds) = split_clock(&format!("0:00:{seconds}"))?;
+        seconds?.checked_add((i64::from(minutes.parse::<u32>().ok()?) * 60).into())
+    }
+
+    /// How the number, date or time of day in a cell compares with the user's `limit`.
+    pub fn compare(&mut self, cell: &str, is_utc: bool, limit: &str) -> Result<Ordering> {
+        self.dates.are_utc = false;
+        let (value, limit_value) = if let Ok(number) = limit.parse() {
+            (self.numbers.try_parse(cell)?, number)
+        } else if let Some(seconds) = time_of_day(limit) {
+            (time_of_day(cell), seconds)
+        } else if let Some(date) = self.dates.try_parse(limit)? {
+            self.dates.are_utc = is_utc;
+            let value =
+                match (self.dates.try_pattern(cell)?, unix_unit(cell).zip(cell.parse().ok())) {
+                    (None, Some((unit, number))) => Some(in_seconds(number, unit, cell)?),
+                    (None, None) => self.dates.try_parse(cell)?,
+                    (by_pattern, _) => by_pattern,
+                };
+            (value, date)
+        } else {
+            return Err(Fault::usage(format!(
+                "‹where›: write {} with a decimal point and no other marks",
+                quoted(limit)
+            )));
+        };
+        value.map(|value| value.cmp(&limit_value)).ok_or_else(|| {
+            Fault::row(
+                "not comparable",
+                format!("{} cannot be compared with {}", quoted(cell), quoted(limit)),
+            )
+        })
+    }
+
     fn number_as_point(
         &mut self,
         number: Decimal,
@@ -149,7 +192,9 @@ impl Times {
                 self.assumed_seconds |= !is_plain;
                 return Ok(number);
             }
-            (None, _) => written_length(text, unit)?,
+            (None, _) => {
+                self.by_clock_pattern(text).map_or_else(|| written_length(text, unit), Ok)?
+            }
         };
         if is_plain {
             return Err(Fault::file(format!(
@@ -175,7 +220,7 @@ impl Times {
         if self.dates.met_clock_change {
             reading.warn(
                 "some local times are skipped or repeated by a change of the clocks, and were \
-                 read with the offset before it; an export in UTC has no such times",
+                 read with the offset before it, unless that put an end before its start; an export in UTC has no such times",
             );
         }
     }
@@ -214,6 +259,17 @@ impl NumberUnit {
             Self::H => "hours",
             Self::D => "days",
         }
+    }
+}
+
+/// The unit in which the number `text` would be a Unix time from 2001 on.
+pub fn unix_unit(text: &str) -> Option<NumberUnit> {
+    match text.bytes().take_while(u8::is_ascii_digit).count() {
+        10 => Some(NumberUnit::S),
+        13 => Some(NumberUnit::Ms),
+        16 => Some(NumberUnit::Us),
+        19 => Some(NumberUnit::Ns),
+        _ => None,
     }
 }
 

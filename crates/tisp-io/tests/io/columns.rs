@@ -80,3 +80,13 @@ fn options_in_a_file_have_the_names_of_the_flags() {
     assert_eq!(parsed, options("--time-unit ms --grow 2").order(Order::Start));
     assert!(toml::from_str::<ReadOptions>("time_unit = 'ms'").is_err());
 }
+
+#[test]
+fn conditions_in_a_file_are_a_text_or_a_list_and_new_settings_are_written_only_if_given() {
+    let parse = |text| toml::from_str::<ReadOptions>(text).unwrap();
+    assert_eq!(parse("where = 'a=1'"), ReadOptions::new().r#where("a=1"));
+    let both = parse("where = ['a=1', 'b<2']");
+    assert_eq!((&both, both.given()), (&options("--where a=1 --where b<2"), vec!["where"]));
+    assert_eq!(parse(&toml::to_string(&both).unwrap()), both);
+    assert_eq!(toml::to_string(&ReadOptions::new()).unwrap(), "skip-invalid = false\n");
+}

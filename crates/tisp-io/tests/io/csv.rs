@@ -165,3 +165,10 @@ fn input_past_a_limit_is_refused() {
         &["1000000 segments"],
     );
 }
+
+#[test]
+fn quotes_hold_spaces_and_the_separator_can_be_named() {
+    assert_reads("\"id\" \"start\" \"end\"\n\"x \"\"y\"\"\" \"1\"  2\n", "", "x \"y\"[1,2)");
+    assert_reads("id^start^end\na,b^1^2\n", "--separator ^", "a,b[1,2)");
+    assert_refused(PLAIN, "--separator ab", &["--separator"]);
+}

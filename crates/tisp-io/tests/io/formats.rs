@@ -4,7 +4,7 @@ use std::io::Write;
 
 use tisp_core::Shape;
 
-use crate::support::{assert_reads, assert_refused, read};
+use crate::support::{assert_reads, assert_refused, read, read_path, show, with_file};
 
 #[test]
 fn json_is_flat_or_nested_in_lines_or_an_array() {
@@ -23,7 +23,7 @@ fn json_is_flat_or_nested_in_lines_or_an_array() {
 fn bad_json_is_named_or_skipped() {
     for (line, part) in [
         (r#"{"start":1,"end"#, "not a valid JSON object"),
-        (r#"{"start":1,"end":null}"#, "missing"),
+        (r#"{"start":null,"end":1}"#, "missing"),
         (r#"{"start":1}"#, "--end"),
         (r#"{"segments":[[1,2,3]]}"#, "[[0,5],[9,12]]"),
         (r#"{"segments":[[1,2],[4,3]]}"#, "before the start"),
@@ -37,7 +37,7 @@ fn bad_json_is_named_or_skipped() {
         assert_reads(&text, "--skip-invalid", "1[0,5) 3[6,7)");
     }
     assert_refused(r#"[{"start":0,"end":5},"#, "--skip-invalid", &["cut short"]);
-    assert_refused(r#"{"rows":[{"start":0,"end":5}]}"#, "", &["\"rows\""]);
+    assert_refused(r#"{"rows":[{"start":0,"size":5}]}"#, "", &["\"size\""]);
 }
 
 #[test]
@@ -99,5 +99,37 @@ fn archives_are_known_by_content_and_refused_when_cut() {
             assert_refused(&archive[..length], "--skip-invalid", &[name, "cut short"]);
         }
     }
-    assert_refused(b"PK\x03\x04", "", &["Excel", "CSV"]);
+}
+
+#[test]
+fn bed_columns_are_blocks_only_if_they_span_the_feature() {
+    let counts = "chr2\t50\t90\t1\t1\t1\t1\t1\t1\t1\t4\t6\n";
+    assert_reads(counts, "--resource none", "1[50,90)");
+    assert!(read(counts, "").1.warnings[0].contains("taken whole"));
+    assert_reads("chr2\t50\t90\tg 0 - 50 90 0 2 5,5 0,35\n", "--resource none", "g[50,55)[85,90)");
+    assert_reads("chr2\t50\t90\tmy gene\t0\t+\n", "--resource none", "my gene[50,90)");
+    assert_refused("chr2\t0\t9\tg\t0\t+\t0\t9\t0\t2\t1,1,\t0,?,\n", "", &["line 1", "blockStarts"]);
+    let named = with_file("a.bed.bgz", "7\t1\t2\n7\t3\t4\n", |path| read_path(path, ""));
+    assert_eq!(show(&named.unwrap().0), "1[1,2)/7 2[3,4)/7");
+}
+
+#[test]
+fn a_preempted_job_is_one_request_of_its_parts() {
+    let line =
+        |head: &str, status: u8| format!("{head} 8 -1 -1 8 -1 -1 {status} 1 1 -1 2 -1 -1 -1\n");
+    let (summary, other) = (line("5 100 5 30", 1), line("6 101 0 1", 1));
+    for last in ["5 100 60 20", "5 -1 45 20"] {
+        let parts = line("5 100 5 10", 2) + &line(last, 3);
+        for text in [format!("{summary}{parts}{other}"), format!("{parts}{other}")] {
+            assert_reads(text, "--demand processors", "5[105,115)[160,180)@100d8 6[101,102)@101d8");
+        }
+        assert_refused(format!("{summary}{other}{parts}"), "", &["line 3", "apart"]);
+    }
+}
+
+#[test]
+fn vertices_have_the_weights_of_their_lines() {
+    let graph = "p edge 2 1\nn 2 7.5\ne 1 2\n";
+    assert_reads(graph, "", "1[3,4)[4,5) 2[4,5)[6,7)w7.5");
+    assert_reads(graph, "--weight none", "1[3,4)[4,5) 2[4,5)[6,7)");
 }

@@ -3,7 +3,10 @@
 mod columns;
 mod csv;
 mod events;
+mod files;
 mod formats;
+mod hits;
+mod logs;
 mod output;
 mod parquet;
 mod real_traces;

@@ -1,4 +1,4 @@
-//! Parquet files that pyarrow wrote.
+//! Parquet files that pyarrow and DuckDB wrote.
 
 use crate::support::{assert_reads, assert_refused, fixture, pieces, read_path, show};
 
@@ -31,4 +31,24 @@ fn dates_are_local_and_nulls_are_missing() {
         expected,
     );
     assert_refused(&file[..file.len() - 1], "", &["cut short"]);
+}
+
+#[test]
+fn units_come_from_the_metadata() {
+    let expected = "1[2024-06-02T09:00:00Z,2024-06-03T10:30:00Z)";
+    let read = |name: &str, flags: &str| show(&read_path(&fixture(name), flags).unwrap().0);
+    for unit in ["s", "ms", "us", "ns"] {
+        assert_eq!(read("typed.parquet", &format!("--start at --duration took.{unit}")), expected);
+    }
+    assert_eq!(read("typed.parquet", "--start day,clock --duration duration"), expected);
+    assert_eq!(read("interval.parquet", ""), expected);
+}
+
+#[test]
+fn a_page_that_fails_its_checksum_is_refused() {
+    let mut file = std::fs::read(fixture("typed.parquet")).unwrap();
+    let seconds = 91_800_i64.to_le_bytes();
+    let at = file.windows(8).position(|bytes| bytes == seconds).unwrap();
+    file[at] ^= 1;
+    assert_refused(file, "--start at --duration duration", &["damaged"]);
 }

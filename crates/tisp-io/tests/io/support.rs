@@ -91,7 +91,7 @@ pub fn assert_refused(content: impl AsRef<[u8]>, flags: &str, parts: &[&str]) {
 }
 
 pub fn pieces(path: &Path, flags: &str) -> Result<Vec<Trace>, String> {
-    let mut stream = tisp_io::stream(path, &options(flags)).map_err(spelled)?;
+    let mut stream = tisp_io::stream(&[path.into()], &options(flags)).map_err(spelled)?;
     std::iter::from_fn(|| stream.next_piece().map_err(spelled).transpose()).collect()
 }
 

@@ -159,3 +159,35 @@ fn a_unit_turns_numbers_into_seconds_or_dates() {
     assert_reads("start_ms,duration\n1741377600000,5\n", "", expected);
     assert_reads("start,duration_ms\n1741377600,5\n", "--time-unit s", expected);
 }
+
+#[test]
+fn times_that_are_utc_are_not_moved() {
+    let span = "[2024-06-02T09:00:00Z,2024-06-02T09:30:00Z)";
+    let named = "Start (UTC),End (UTC)\n2024-06-02 09:00,2024-06-02 09:30\n";
+    assert_reads(named, "--timezone Asia/Tokyo", &format!("1{span}"));
+    let netflix = "Profile Name,Start Time,Duration,Title,Supplemental Video Type\nP,2024-06-02 09:00:00,00:30:00,F,\n";
+    assert_reads(netflix, "--timezone Asia/Tokyo", &format!("P / F{span}"));
+}
+
+#[test]
+fn a_change_of_the_clocks_keeps_nights_and_ends_in_place() {
+    let zone = "--timezone America/New_York";
+    assert_reads(
+        "start,nights\n2024-03-09,2\n",
+        zone,
+        "1[2024-03-09T05:00:00Z,2024-03-11T04:00:00Z)",
+    );
+    let repeated = "start,end\n2024-11-03 01:40,2024-11-03 01:05\n";
+    assert_reads(repeated, zone, "1[2024-11-03T05:40:00Z,2024-11-03T06:05:00Z)");
+    assert_refused(repeated.replace("11-03", "11-04"), zone, &["before the start"]);
+}
+
+#[test]
+fn a_date_that_lacks_a_part_is_not_completed_by_guessing() {
+    for date in ["Jun 2 09:10:11", "2 June 09:10", "6/2 09:10:11"] {
+        assert_refused(format!("start,duration\n{date},1\n"), "--skip-invalid", &["no year"]);
+    }
+    assert_reads("start,end\n02:05,75:00.5\n", "--time-format %M:%S", "1[125,4500.5)");
+    assert_reads("start,duration\n02:05,01:00\n", "--time-format %M:%S", "1[125,185)");
+    assert_reads("start,end\n9h05,10h00\n", "--time-format %Hh%M", "1[32700,36000)");
+}

@@ -1,6 +1,9 @@
 //! The flags that name the requests, and say how to read them.
 
-use std::path::{Path, PathBuf};
+use std::{
+    path::{Path, PathBuf},
+    sync::OnceLock,
+};
 
 use anyhow::Result;
 use clap::{Arg, ArgAction, ArgMatches, Command, builder::PossibleValuesParser, error::ErrorKind};
@@ -11,9 +14,12 @@ use crate::{Input, error::bad_setting};
 
 #[derive(Clone, Default, clap::Args)]
 pub struct InputArgs {
-    /// The trace to read; `-` is standard input
+    /// The files, folders or archives to read as one trace; `-` is standard input
     #[arg(value_name = "TRACE")]
-    path: Option<PathBuf>,
+    path: Vec<PathBuf>,
+    /// The same, with each folder replaced by its files.
+    #[arg(skip)]
+    files: OnceLock<Vec<PathBuf>>,
     /// Generated input in place of TRACE, such as scatter:n=1e6,t=2; see `tisp list`
     #[arg(long, value_name = "NAME:KEY=VALUE,...", conflicts_with = "path")]
     pub workload: Option<String>,
@@ -34,11 +40,12 @@ impl InputArgs {
 
     /// The files that no output may replace.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.path.as_deref().into_iter()
+        self.files.get_or_init(|| tisp_io::files_in(&self.path)).iter().map(PathBuf::as_path)
     }
 
     pub fn input(self) -> Result<Input> {
-        let input = self.path.map(Input::file).or(self.workload.as_deref().map(Input::workload));
+        let files = (!self.path.is_empty()).then(|| Input::files(self.path));
+        let input = files.or(self.workload.as_deref().map(Input::workload));
         let missing = || bad_setting("name a TRACE, `-` for standard input, or a --workload");
         Ok(input.ok_or_else(missing)?.options(self.options.0))
     }
@@ -51,6 +58,7 @@ fn flag(&Setting { name, value_name, help, choices }: &Setting) -> Arg {
         .help_heading("Reading a trace");
     match (value_name, choices) {
         ("", _) => flag.num_args(0).default_missing_value("true").action(ArgAction::Set),
+        _ if name == "where" => flag.value_name(value_name).action(ArgAction::Append),
         // An offset from UTC and a change in traffic may be negative.
         (_, []) => {
             flag.value_name(value_name).allow_hyphen_values(matches!(name, "timezone" | "grow"))

@@ -2,7 +2,7 @@
 
 use std::{
     io,
-    path::Path,
+    path::{Path, PathBuf},
     sync::{Arc, Mutex},
 };
 
@@ -13,9 +13,26 @@ use super::input::Origin;
 use crate::{Error, Input, Trace, error::bad_setting};
 
 impl Input {
-    /// A file in any format, or standard input for `-`.
+    /// A file in any format, a folder or an archive of them, or standard input for `-`.
     pub fn file(path: impl AsRef<Path>) -> Self {
-        Self { origin: Origin::File(path.as_ref().into()), options: ReadOptions::new() }
+        Self::files([path])
+    }
+
+    /// Several files, folders or archives, which are one trace. A viewing may span them.
+    pub fn files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
+        let paths = paths.into_iter().map(|path| path.as_ref().into()).collect();
+        Self { origin: Origin::Files(paths), options: ReadOptions::new() }
+    }
+}
+
+/// What reports call the trace in these files.
+pub fn name(paths: &[PathBuf]) -> String {
+    let one = |path: &PathBuf| {
+        if path.as_os_str() == "-" { "standard input".into() } else { path.display().to_string() }
+    };
+    match paths {
+        [first, _, _, ..] => format!("{} and {} more", one(first), paths.len() - 1),
+        _ => paths.iter().map(one).collect::<Vec<_>>().join(" and "),
     }
 }
 

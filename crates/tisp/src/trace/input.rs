@@ -22,7 +22,7 @@ pub struct Input {
 #[derive(Clone, Debug)]
 pub enum Origin {
     #[cfg(feature = "files")]
-    File(std::path::PathBuf),
+    Files(Vec<std::path::PathBuf>),
     Workload(String),
     Memory(Box<Trace>),
 }
@@ -66,8 +66,8 @@ impl Input {
         let for_files = self.options.given().into_iter().find(|name| !RESHAPING.contains(name));
         let (data, reading) = match (&self.origin, for_files) {
             #[cfg(feature = "files")]
-            (Origin::File(path), _) => {
-                let loaded = tisp_io::load(path, &self.options, monitor);
+            (Origin::Files(paths), _) => {
+                let loaded = tisp_io::load(paths, &self.options, monitor);
                 monitor.check()?;
                 loaded?
             }
@@ -97,8 +97,8 @@ impl Input {
         let reading = Arc::<Mutex<Reading>>::default();
         let source: Box<dyn Source> = match (&self.origin, self.options.given().first()) {
             #[cfg(feature = "files")]
-            (Origin::File(path), _) => Box::new(super::files::Reported(
-                tisp_io::stream(path, &self.options)?,
+            (Origin::Files(paths), _) => Box::new(super::files::Reported(
+                tisp_io::stream(paths, &self.options)?,
                 reading.clone(),
             )),
             (Origin::Workload(spec), None) => tisp_workload::stream(&spec.parse()?, seed)?,
@@ -115,9 +115,7 @@ impl Input {
     pub(crate) fn name(&self) -> String {
         match &self.origin {
             #[cfg(feature = "files")]
-            Origin::File(path) if path.as_os_str() == "-" => "standard input".into(),
-            #[cfg(feature = "files")]
-            Origin::File(path) => path.display().to_string(),
+            Origin::Files(paths) => super::files::name(paths),
             Origin::Workload(text) => {
                 text.parse::<Spec>().map_or(text.clone(), |spec| spec.to_string())
             }
@@ -129,10 +127,13 @@ impl Input {
         matches!(self.origin, Origin::Workload(_))
     }
 
-    /// The file that it reads, if any.
+    /// The file or folder that it reads, if there is just one.
     #[cfg(feature = "sweep")]
     pub(crate) fn path(&self) -> Option<&std::path::Path> {
-        if let Origin::File(path) = &self.origin { Some(path) } else { None }
+        match &self.origin {
+            Origin::Files(paths) if paths.len() == 1 => Some(&paths[0]),
+            _ => None,
+        }
     }
 }
 

@@ -76,3 +76,37 @@ fn a_row_of_totals_earns_a_warning() {
         .exits(0, "stats t.csv");
     assert!(String::from_utf8_lossy(&output.stderr).contains("a row of totals"));
 }
+
+#[test]
+fn several_inputs_are_one_trace_and_none_is_replaced() {
+    let scratch = Scratch::new();
+    fs::create_dir(scratch.path("logs")).unwrap();
+    scratch
+        .write("logs/a.csv", "start,end,k\n0,5,1\n1,2,2\n")
+        .write("b.csv", "k,start,end\n3,1,4\n");
+    let trace = |line| scratch.json(line)["trace"].clone();
+    assert_eq!(trace("stats logs b.csv")["depth"], 3);
+    assert_eq!(trace("stats logs b.csv --where k>1 --where k<3")["requests"], 1);
+    for line in ["convert logs -o logs/a.csv", "stats logs b.csv --json b.csv"] {
+        assert!(scratch.fails(2, line).contains("also an input"));
+    }
+    assert!(scratch.fails(1, "stats logs logs/a.csv").contains("twice"));
+}
+
+#[test]
+fn an_access_log_becomes_a_plan_that_names_no_viewer() {
+    let scratch = with_dataset("access.log");
+    // `make_access_log.py` prints these.
+    let trace = scratch.json("stats access.log")["trace"].clone();
+    assert_eq!((&trace["requests"], &trace["depth"]), (&40.into(), &11.into()));
+    scratch.write(
+        "access.log",
+        scratch.read("access.log").replacen("+0100] \"GET /hls/", "+9] 1 \"GET /hls/", 9),
+    );
+    for command in ["stats", "plan", "run -s greedy", "stats --id address,agent --resource address"]
+    {
+        scratch.ok(&format!("{command} access.log --skip-invalid --json a.json --html a.html"));
+        let saved = scratch.read("a.json") + &scratch.read("a.html");
+        assert!(!saved.contains("198.51.100") && !saved.contains("ExamplePlayer"), "{command}");
+    }
+}

@@ -1,11 +1,11 @@
 //! Finds a table's header and separator, below whatever stands above it.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::Arc};
 
 use super::record::{self, SPACES};
 use crate::{
     ReadOptions,
-    error::{Fault, FaultKind, Place, Result},
+    error::{Fault, FaultKind, Place, Result, quoted},
     input::Lines,
     table::{Columns, Role},
     values::{is_date, is_value, trim},
@@ -24,7 +24,7 @@ pub struct Layout {
     pub separator_name: &'static str,
     /// One for each field. Without a header they are `1`, `2` and so on.
     pub names: Vec<String>,
-    pub columns: Columns,
+    pub columns: Arc<Columns>,
     /// The lines above the header that are neither blank nor comments.
     pub title_lines: usize,
 }
@@ -46,7 +46,7 @@ impl Split<'_> {
     }
 
     fn layout(&self, names: Vec<String>, options: &ReadOptions) -> Result<Layout> {
-        let columns = Columns::resolve(&names, options)?;
+        let columns = Arc::new(Columns::resolve(&names, options)?);
         let (separator, separator_name) = self.separator;
         Ok(Layout { separator, separator_name, names, columns, title_lines: 0 })
     }
@@ -99,6 +99,8 @@ struct Suspect {
 
 #[derive(Default)]
 pub struct HeaderSearch {
+    /// The only one to try, if it is known.
+    separator: Option<(u8, &'static str)>,
     /// A header that could also be prose, such as a comment. A row below it confirms it.
     tentative: Option<Layout>,
     suspects: Vec<Suspect>,
@@ -106,9 +108,49 @@ pub struct HeaderSearch {
     failure: Option<Fault>,
     rows_passed: usize,
     lines_passed: usize,
+    titles_skipped: usize,
 }
 
 impl HeaderSearch {
+    /// `separator` is the setting of that name.
+    pub fn new(separator: Option<&str>) -> Result<Self> {
+        let Some(text) = separator else { return Ok(Self::default()) };
+        let byte = match text.as_bytes() {
+            b"\\t" => Some(b'\t'),
+            b"space" => Some(SPACES),
+            &[byte] if !byte.is_ascii_alphanumeric() && !b"\"\r\n".contains(&byte) => Some(byte),
+            _ => SEPARATORS.iter().find(|(_, name)| *name == text).map(|known| known.0),
+        };
+        let byte = byte.ok_or_else(|| {
+            Fault::usage(format!(
+                "‹separator› {}: expected tab, space or one ASCII mark, such as ';'",
+                quoted(text)
+            ))
+        })?;
+        let separator =
+            SEPARATORS.into_iter().find(|known| known.0 == byte).or(Some((byte, "as given")));
+        Ok(Self { separator, ..Self::default() })
+    }
+
+    /// Passes over the tables about a meeting that Zoom and Teams put above its attendance.
+    /// True if there is such a header.
+    pub fn skip_to_attendance(&mut self, lines: &mut Lines<'_>) -> bool {
+        let text = lines.rest();
+        let marks = ["Leave Time", "Leave time"]
+            .map(|mark| memchr::memmem::find(text.as_bytes(), mark.as_bytes()));
+        let Some(at) = marks.into_iter().flatten().min() else { return false };
+        let start = text[..at].rfind(['\n', '\r']).map_or(0, |end| end + 1);
+        let is_header =
+            ["Join Time", "Join time"].iter().any(|mark| text[start..at].contains(mark));
+        if is_header {
+            let above =
+                Lines::of(&text[..start]).filter(|(_, line)| line.contains(char::is_alphanumeric));
+            self.titles_skipped = above.count();
+            lines.pass(start);
+        }
+        is_header
+    }
+
     /// Passes over lines up to the first row. `None` if more text is needed.
     pub fn advance(
         &mut self,
@@ -121,16 +163,21 @@ impl HeaderSearch {
                 return Ok(None);
             };
             if let Some(comment) = ["#", "//"].iter().find_map(|mark| line.strip_prefix(mark)) {
-                let splits = splits(&Lines::of(comment))?.unwrap_or_default();
+                let splits = splits(&Lines::of(comment), self.separator)?.unwrap_or_default();
                 let mut names = splits.iter().filter(|split| !split.has_value());
                 self.tentative =
                     names.find_map(|split| split.as_header(options).ok()).or(self.tentative.take());
             } else if line.contains(char::is_alphanumeric) && !line.starts_with("sep=") {
-                let Some(splits) = splits(lines).map_err(|fault| fault.at(place))? else {
+                let Some(splits) =
+                    splits(lines, self.separator).map_err(|fault| fault.at(place))?
+                else {
                     return Ok(None);
                 };
                 if let Some(layout) = self.examine(&splits, place, lines, options)? {
-                    return Ok(Some(Layout { title_lines: self.lines_passed, ..layout }));
+                    return Ok(Some(Layout {
+                        title_lines: self.lines_passed + self.titles_skipped,
+                        ..layout
+                    }));
                 }
                 self.lines_passed += 1;
                 if self.rows_passed > MAX_ROWS_ABOVE_HEADER
@@ -221,10 +268,14 @@ impl HeaderSearch {
 }
 
 /// The ways to split the next record into two fields or more. `None` if more text is needed.
-fn splits<'a>(lines: &Lines<'a>) -> Result<Option<Vec<Split<'a>>>> {
+fn splits<'a>(
+    lines: &Lines<'a>,
+    given: Option<(u8, &'static str)>,
+) -> Result<Option<Vec<Split<'a>>>> {
     let is_one_date = lines.clone().next().is_some_and(|(_, line)| is_date(trim(line)));
     let mut splits = Vec::new();
-    for separator in SEPARATORS.into_iter().filter(|&(byte, _)| byte != SPACES || !is_one_date) {
+    let tried = if given.is_some() { given.as_slice() } else { &SEPARATORS };
+    for separator in tried.iter().copied().filter(|&(byte, _)| byte != SPACES || !is_one_date) {
         let mut split = Split { separator, fields: Vec::new(), after: lines.clone() };
         match record::split(&mut split.after, separator.0, &mut split.fields) {
             Ok(false) => return Ok(None),

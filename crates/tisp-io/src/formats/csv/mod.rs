@@ -6,22 +6,26 @@ mod record;
 
 use std::borrow::Cow;
 
+pub use self::record::split_at_spaces;
 use self::{
     header::{HeaderSearch, Layout},
     plain::PlainRows,
 };
 use super::Parser;
 use crate::{
+    ReadOptions,
     collect::Collector,
     error::{Fault, Place, Result},
     input::Lines,
     output::without_formula_guard,
-    table::{Cells, Role, Table},
+    table::Table,
     values::{is_value, trim},
 };
 
 pub struct Csv {
-    table: Table,
+    is_sheet: bool,
+    /// Whether it is a meeting's attendance, which other tables may follow.
+    is_attendance: bool,
     search: HeaderSearch,
     /// Absent until the search has ended.
     body: Option<Body>,
@@ -33,33 +37,60 @@ struct Body {
     plain: Option<PlainRows>,
     /// Whether rows start with `#`, as order numbers do. The first row shows it.
     rows_have_hash: Option<bool>,
+    is_attendance: bool,
+    /// Whether the title of another table has been met.
+    has_ended: bool,
 }
 
 impl Csv {
-    pub fn new(sink: &Collector) -> Result<Self> {
-        Ok(Self { table: Table::new(sink)?, search: HeaderSearch::default(), body: None })
+    pub fn new(options: &ReadOptions) -> Result<Self> {
+        let search = HeaderSearch::new(options.separator.as_deref())?;
+        Ok(Self { is_sheet: false, is_attendance: false, search, body: None })
+    }
+
+    /// For the text of a workbook's sheet.
+    #[cfg(feature = "workbooks")]
+    pub fn of_sheet() -> Self {
+        let search = HeaderSearch::new(Some("tab")).expect("a tab is a separator");
+        Self { is_sheet: true, is_attendance: false, search, body: None }
     }
 }
 
+/// Whether the text of a sheet has the columns of a trace.
+#[cfg(feature = "workbooks")]
+pub fn has_table(text: &str, options: &ReadOptions) -> bool {
+    let (mut search, mut lines) = (Csv::of_sheet().search, Lines::of(text));
+    search.skip_to_attendance(&mut lines)
+        || matches!(search.advance(&mut lines, options), Ok(Some(_)))
+}
+
 impl Parser for Csv {
-    fn parse(&mut self, lines: &mut Lines<'_>, sink: &mut Collector) -> Result<()> {
-        if self.body.is_none()
-            && let Some(layout) = self.search.advance(lines, &sink.options)?
-        {
-            sink.reading.separator = Some(layout.separator_name);
+    fn parse(
+        &mut self,
+        lines: &mut Lines<'_>,
+        table: &mut Table,
+        sink: &mut Collector,
+    ) -> Result<()> {
+        if self.body.is_none() {
+            self.is_attendance = self.is_attendance || self.search.skip_to_attendance(lines);
+            let Some(layout) = self.search.advance(lines, &sink.options)? else { return Ok(()) };
+            sink.reading.separator = Some(layout.separator_name).filter(|_| !self.is_sheet);
             sink.reading.count_merges("lines above the header, passed over", layout.title_lines);
-            self.table.set_columns(layout.columns.clone(), sink)?;
-            self.body = Some(Body { plain: PlainRows::new(&layout), layout, rows_have_hash: None });
+            table.set_columns(&layout.columns, sink)?;
+            let (plain, is_attendance) = (PlainRows::new(&layout), self.is_attendance);
+            self.body =
+                Some(Body { plain, layout, rows_have_hash: None, is_attendance, has_ended: false });
         }
         if let Some(body) = &mut self.body {
-            body.parse(lines, &mut self.table, sink)?;
+            body.parse(lines, table, sink)?;
         }
-        self.table.report(sink);
+        table.report(sink);
         Ok(())
     }
 
-    fn finish(&mut self, sink: &mut Collector) -> Result<()> {
-        if self.body.is_none() { self.search.finish() } else { self.table.finish(sink) }
+    fn finish(&mut self, table: &mut Table, sink: &mut Collector) -> Result<()> {
+        table.report(sink);
+        if self.body.is_none() { self.search.finish() } else { Ok(()) }
     }
 }
 
@@ -134,6 +165,14 @@ impl Body {
             return Ok(());
         };
         let Layout { names, columns, .. } = &self.layout;
+        // Teams numbers its tables, as in `4. Meeting Engagement`.
+        let is_title =
+            || fields[0].split_once(". ").is_some_and(|(number, _)| number.parse::<u8>().is_ok());
+        self.has_ended |= self.is_attendance && last_filled == 0 && is_title();
+        if self.has_ended {
+            sink.reading.count_merges("lines of later tables, passed over", 1);
+            return Ok(());
+        }
         // Joining files leaves their headers among the rows.
         if fields.iter().eq(names) && names[0] != "1" {
             sink.reading.count_skip("repeated header");
@@ -143,10 +182,8 @@ impl Body {
         if ["total", "totals", "sum"].iter().any(|word| fields[0].eq_ignore_ascii_case(word)) {
             sink.reading.warn("a row looks like a row of totals; if it is one, delete it");
         }
-        let is_short =
-            |role: Role| columns[role].indices.iter().any(|&index| index >= fields.len());
         if last_filled >= names.len()
-            || (fields.len() < names.len() && Role::ALL.into_iter().any(is_short))
+            || (fields.len() < names.len() && columns.used_indices().last() >= Some(&fields.len()))
         {
             sink.row_count += 1;
             let message =
@@ -156,9 +193,9 @@ impl Body {
         if names.iter().skip(fields.len()).any(|name| !name.is_empty()) {
             sink.reading.count_merges("rows that lack their last, unused fields", 1);
         }
-        table.push(
-            Cells::new(place, columns, |index| without_formula_guard(&fields[index]).into()),
-            sink,
-        )
+        let cell = |index: usize| {
+            fields.get(index).map_or("", |field| without_formula_guard(field)).into()
+        };
+        table.push(place, &cell, sink).map(drop)
     }
 }

@@ -29,8 +29,7 @@ pub fn split<'a>(
     let mut after = lines.clone();
     let Some((_, line)) = after.next() else { return Ok(false) };
     if separator == SPACES {
-        fields
-            .extend(line.split_whitespace().take(MAX_COLUMNS + 1).map(|field| trim(field).into()));
+        split_at_spaces(line, fields);
     } else if memchr(b'"', line.as_bytes()).is_none() {
         let split = line.split(|c| c == char::from(separator));
         fields.extend(split.take(MAX_COLUMNS + 1).map(|field| trim(field).into()));
@@ -57,6 +56,35 @@ pub fn split<'a>(
     Ok(true)
 }
 
+/// Appends the words of `line`. A phrase in quotes is one, as R and some servers write them.
+pub fn split_at_spaces<'a>(line: &'a str, fields: &mut Vec<Cow<'a, str>>) {
+    let mut rest = line.trim_start();
+    let mut may_close = true;
+    while !rest.is_empty() && fields.len() <= MAX_COLUMNS {
+        let opens = may_close && rest.starts_with('"');
+        let close = opens.then(|| closing_quote(rest.as_bytes(), 0)).flatten();
+        may_close &= !opens || close.is_some();
+        let word_end = rest.find(char::is_whitespace).unwrap_or(rest.len());
+        let end = match close
+            .filter(|close| rest[close + 1..].chars().next().is_none_or(char::is_whitespace))
+        {
+            Some(close) => {
+                fields.push(unescaped(trim(&rest[1..close])));
+                close + 1
+            }
+            None => {
+                fields.push(trim(&rest[..word_end]).into());
+                word_end
+            }
+        };
+        rest = rest[end..].trim_start();
+    }
+}
+
+fn unescaped(inside: &str) -> Cow<'_, str> {
+    if inside.contains('"') { inside.replace("\"\"", "\"").into() } else { inside.into() }
+}
+
 /// The length of the record without its line end, or `None` if a quote is still open.
 fn split_quoted<'a>(text: &'a str, separator: u8, fields: &mut Vec<Cow<'a, str>>) -> Option<usize> {
     let bytes = text.as_bytes();
@@ -71,12 +99,7 @@ fn split_quoted<'a>(text: &'a str, separator: u8, fields: &mut Vec<Cow<'a, str>>
             if bytes.get(open) == Some(&b'"') { Some(closing_quote(bytes, open)?) } else { None };
         // Quotes around only a part of a field, as in `"Weird" Al`, are ordinary characters.
         let end = if let Some(close) = close.filter(|close| ends_field(after_spaces(close + 1))) {
-            let inside = trim(&text[open + 1..close]);
-            fields.push(if inside.contains('"') {
-                inside.replace("\"\"", "\"").into()
-            } else {
-                inside.into()
-            });
+            fields.push(unescaped(trim(&text[open + 1..close])));
             after_spaces(close + 1)
         } else {
             let end = memchr3(separator, b'\n', b'\r', &bytes[start..])

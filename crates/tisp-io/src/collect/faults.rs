@@ -1,0 +1,70 @@
+//! Rows that cannot be read: skipping them, or stopping with the right advice.
+
+use super::Collector;
+use crate::error::{Fault, FaultKind, NOT_JSON, Place, Result};
+
+#[derive(Default)]
+pub struct FailedRows {
+    /// What stops the reading. The rows that arrived with it are still tried, to count failures.
+    first: Option<Fault>,
+    count: u64,
+}
+
+impl Collector {
+    /// Notes the fault of the latest row, which is at `place`. Other faults are passed on.
+    #[inline]
+    pub fn tolerate(&mut self, place: Place, outcome: Result<()>) -> Result<()> {
+        outcome.or_else(|fault| self.fail_row(u64::MAX, place, fault))
+    }
+
+    /// The same for the row with this `number`, which may be in an earlier file.
+    #[cold]
+    pub fn fail_row(&mut self, number: u64, place: Place, fault: Fault) -> Result<()> {
+        let file = self.file_of_row(number);
+        let fault = fault.at(place).in_file(file);
+        let FaultKind::Row(reason) = fault.kind() else { return Err(fault) };
+        if !self.options.skip_invalid {
+            self.failed.first.get_or_insert(fault);
+        } else {
+            if self.reading.skips.iter().all(|skip| skip.reason != reason) {
+                let file = if self.files.len() > 1 {
+                    format!("{}, ", file.display())
+                } else {
+                    String::new()
+                };
+                // Warnings are saved with results, and a value or a line may hold an address.
+                let is_private = self.holds_personal_data || reason == NOT_JSON;
+                let what =
+                    if is_private { format!("{place}: {reason}") } else { fault.to_string() };
+                self.reading.warn(format!("skipped {file}{what}, and any later row like it"));
+            }
+            self.reading.count_skip(reason);
+        }
+        self.failed.count += 1;
+        Ok(())
+    }
+
+    /// `outcome`, unless a row failed before it.
+    pub fn first_fault<T>(&mut self, outcome: Result<T>) -> Result<T> {
+        match (self.failed.first.take(), self.many_failed()) {
+            (None, _) => outcome,
+            (Some(fault), None) => Err(fault),
+            (Some(fault), Some((failed, rows))) => Err(fault.among_many(failed, rows)),
+        }
+    }
+
+    pub fn warn_of_many_skips(&mut self) {
+        if let Some((failed, rows)) = self.many_failed() {
+            self.reading.warn(format!(
+                "‹skip_invalid› skipped {failed} of {rows} rows; so many suggest that the wrong \
+                 columns or settings are in use"
+            ));
+        }
+    }
+
+    /// How many rows failed and of how many, if it is more than one and over one in twenty.
+    fn many_failed(&self) -> Option<(u64, u64)> {
+        let (failed, rows) = (self.failed.count, self.row_count);
+        (failed > 1 && failed * 20 > rows).then_some((failed, rows.max(failed)))
+    }
+}

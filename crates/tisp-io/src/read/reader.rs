@@ -1,0 +1,108 @@
+//! Takes the files of a trace through one table and one collector.
+
+use tisp_core::Trace;
+
+use crate::{
+    Format, ReadOptions,
+    collect::Collector,
+    error::{Fault, Result},
+    formats::{self, Input},
+    input::{Content, Files},
+    table::Table,
+};
+
+pub struct Reader {
+    files: Files,
+    /// Absent after the end.
+    input: Option<Input>,
+    table: Table,
+    pub sink: Collector,
+    /// That of the first file that is not empty.
+    first_format: Option<Format>,
+}
+
+impl Reader {
+    /// It waits for enough of the first file to tell its format.
+    pub fn new(files: Files, options: &ReadOptions, is_stream: bool) -> Result<Self> {
+        let sink = Collector::new(options, is_stream);
+        let mut reader =
+            Self { files, input: None, table: Table::new(&sink)?, sink, first_format: None };
+        reader.open_next().map_err(|fault| reader.locate(fault))?;
+        Ok(reader)
+    }
+
+    /// Names the current file, unless the fault has its own.
+    pub fn locate(&self, fault: Fault) -> Fault {
+        fault.in_file(&self.files.current)
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.input.is_none()
+    }
+
+    /// Waits for input once. Its rows go to the collector, but a binary file's requests come back.
+    pub fn advance(&mut self) -> Result<Option<Trace>> {
+        let outcome = self.step();
+        self.sink.first_fault(outcome).map_err(|fault| self.locate(fault))
+    }
+
+    fn step(&mut self) -> Result<Option<Trace>> {
+        let (finished, has_more) = match &mut self.input {
+            None => return Ok(None),
+            Some(Input::Rows(rows)) => (None, rows.advance(&mut self.table, &mut self.sink)?),
+            Some(Input::Binary(reader)) if self.sink.is_stream() => {
+                let piece = reader.read_piece()?;
+                let has_more = piece.is_some();
+                (piece, has_more)
+            }
+            Some(Input::Binary(reader)) => (Some(reader.read_all()?), false),
+        };
+        if !has_more {
+            self.sink.first_fault(Ok(()))?;
+            self.open_next()?;
+            if self.is_done() {
+                self.table.finish(&mut self.sink)?;
+            }
+        }
+        Ok(finished)
+    }
+
+    fn open_next(&mut self) -> Result<()> {
+        self.input = None;
+        let content = loop {
+            match self.files.next(&mut self.sink.reading)? {
+                None => return Ok(()),
+                // Rotation leaves empty files.
+                Some(Content::Bytes(bytes))
+                    if bytes.head().is_empty() && self.first_format.is_some() => {}
+                Some(content) => break content,
+            }
+        };
+        let is_empty = matches!(&content, Content::Bytes(bytes) if bytes.head().is_empty());
+        self.sink.begin_file(&self.files.current);
+        self.input =
+            Some(formats::open(content, &self.files.current, &mut self.table, &mut self.sink)?);
+        let format = self.sink.reading.format;
+        match self.first_format {
+            None => self.first_format = Some(format).filter(|_| !is_empty),
+            Some(first) => check_joinable(first, format)?,
+        }
+        Ok(())
+    }
+}
+
+fn check_joinable(first: Format, later: Format) -> Result<()> {
+    for format in [first, later] {
+        let problem = match format {
+            Format::Tisp | Format::Dimacs => "cannot be joined with other files",
+            Format::Bed | Format::Swf if first != later => {
+                "can be joined only with others of its kind"
+            }
+            _ => continue,
+        };
+        return Err(Fault::file(format!(
+            "a file in the {format} format {problem}; name fewer files, or make CSV of it with `tisp convert`"
+        )));
+    }
+    Ok(())
+}

@@ -1,0 +1,323 @@
+//! The logs of media servers and other products.
+
+use crate::support::{assert_reads, assert_refused, counts, read, show};
+
+/// Two viewings on 2 June 2024: from 09:00 to 09:40, and from 09:15 to 09:20.
+const SPANS: [&str; 2] =
+    ["[2024-06-02T09:00:00Z,2024-06-02T09:40:00Z)", "[2024-06-02T09:15:00Z,2024-06-02T09:20:00Z)"];
+const AGENT: &str = r#""-" "Player/2 (TV; 4K, \"quoted\")""#;
+
+#[track_caller]
+fn assert_is_the_morning(text: impl AsRef<[u8]>, flags: &str, product: &str) {
+    let (trace, reading) = read(text, flags);
+    let shown = show(&trace);
+    let spans: Vec<_> =
+        shown.match_indices('[').map(|(at, _)| &shown[at..at + SPANS[0].len()]).collect();
+    assert_eq!((trace.requests.len(), &spans[..]), (2, &SPANS[..]), "{product}: {shown}");
+    let found = reading.columns.iter().find(|(role, _)| *role == "product");
+    assert_eq!(found.map_or("", |(_, name)| name), product);
+}
+
+fn demands(text: impl AsRef<[u8]>, flags: &str) -> (Vec<u64>, Option<&'static str>) {
+    let (trace, reading) = read(text, flags);
+    (trace.requests.iter().map(|request| request.demand()).collect(), reading.demand_unit)
+}
+
+fn icecast(time: &str, request: &str, bytes: u64, seconds: u64) -> String {
+    format!(
+        "198.51.100.7 - - [02/Jun/2024:{time} +0200] \"{request} HTTP/1.1\" 200 {bytes} {AGENT} {seconds}\n"
+    )
+}
+
+#[test]
+fn icecast_logs_listeners_at_their_end() {
+    let log = [
+        icecast("11:01:00", "GET /admin/stats", 900, 2),
+        icecast("11:02:00", "GET /radio.xspf", 90, u64::MAX),
+        icecast("11:03:00", "GET /radio.aac", 0, u64::MAX),
+        icecast("11:20:00", "GET /radio.aac", 2_400_000, 300),
+        icecast("11:40:00", "GET /radio?t=a.png", 38_400_000, 2400),
+        icecast("12:00:00", "PUT /radio", 19, 9000),
+    ]
+    .concat();
+    assert_is_the_morning(&log, "", "Icecast");
+    assert_eq!(demands(&log, "--bytes bytes"), (vec![128_000, 64_000], Some("bit/s")));
+    assert_eq!(counts(&read(&log, "").1.skips)[0], ("not a listener", 3));
+    // Apache's microseconds stand in the same place.
+    assert_refused(icecast("11:20:00", "GET /film.mp4", 90_000, 250_000), "", &["too large"]);
+}
+
+#[test]
+fn rtmp_sessions_and_hits_share_a_file() {
+    let rtmp = |time, command, length| {
+        format!(
+            "198.51.100.7 [02/Jun/2024:{time} +0000] {command} \"tv\" \"news\" \"\" - 9 300 \"\" \"A B\" ({length})\n"
+        )
+    };
+    let log = [
+        rtmp("09:20:00", "PLAY", "5m 0s"),
+        rtmp("09:30:00", "PUBLISH", "1d 2h 3m 4s"),
+        rtmp("09:40:00", "PLAY+PUBLISH", "40m 0s"),
+    ];
+    assert_is_the_morning(log.concat(), "", "nginx-rtmp");
+    let hit = "198.51.100.9 - - [02/Jun/2024:09:15:00 +0000] \"GET /1.ts HTTP/1.1\" 200 5\n";
+    assert_is_the_morning([hit, &log[2]].concat(), "--tail 5m", "nginx or Apache");
+}
+
+#[test]
+fn w3c_fields_may_change_and_be_empty() {
+    let log = "#Software: SHOUTcast\n#Fields: c-ip date time cs(User-Agent) x-duration avgbandwidth\n\
+               198.51.100.7 2024-06-02 09:20:00  300 64000\n\
+               #Fields: avgbandwidth x-duration time date c-ip cs(User-Agent)\n\
+               128000 2400 09:40:00 2024-06-02 198.51.100.8 \"A B\"\n";
+    assert_is_the_morning(log, "", "SHOUTcast");
+    assert_eq!(demands(log, "--demand avgbandwidth"), (vec![128_000, 64_000], Some("bit/s")));
+    assert_refused(format!("{log}1 2 09:41:00"), "", &["line 6", "3 fields"]);
+    assert!(!show(&read(log, "--id c-ip --resource c-ip").0).contains("198."));
+}
+
+#[test]
+fn wowza_events_look_back_and_run_on() {
+    let row = |row: &str| format!("2024-06-02 {row}\n").replace(' ', "\t");
+    let header = "#Fields: date\ttime\ttz\tx-event\tx-duration\tc-client-id\tsc-bytes\n";
+    let rows = [
+        "09:15:00 UTC connect 0.1 7 0",
+        "09:15:00 UTC play 0.2 7 10",
+        "09:16:00 UTC comment 9000 - -",
+        "09:20:00 UTC stop 300.2 7 3000",
+        "09:21:00 UTC destroy 360.2 7 3000",
+        "09:30:00 UTC destroy 7000 publisher 1",
+        "09:40:00 UTC stop 2400 8 6000",
+    ];
+    let log = format!("{header}{}\tat some.Class(Class.java)\n", rows.map(row).concat());
+    assert_is_the_morning(&log, "", "Wowza");
+    assert_is_the_morning(&log, "--timezone Asia/Tokyo", "Wowza");
+    assert_eq!(demands(&log, "--bytes sc-bytes").0, [20, 80]);
+    let running = format!(
+        "{header}{}",
+        ["09:00:00 UTC play 0 8 0", rows[1], rows[3], "09:40:00 UTC disconnect 1 9 0"]
+            .map(row)
+            .concat()
+    );
+    assert_is_the_morning(running, "", "Wowza");
+}
+
+#[test]
+fn exports_are_known_by_their_columns() {
+    let guid = "0123456789abcdef0123456789abcdef";
+    let jellyfin = |time, title, seconds| {
+        format!(
+            "2024-06-02 {time}\t{guid}\t{guid}\tMovie\t{title}\tDirectPlay\tWeb\tTV\t{seconds}\n"
+        )
+    };
+    let jellyfin = [
+        jellyfin("09:00:00", "\"Odd", 2400),
+        jellyfin("09:01:00", "x", i32::MIN),
+        jellyfin("09:15:00", "a, b", 300),
+    ];
+    for (product, text) in [
+        ("Jellyfin", &*jellyfin.concat()),
+        (
+            "Mux",
+            "session_id,view_id,view_start,view_end,watch_time\ns,1,2024-06-02 09:00,2024-06-02 09:40,5\ns,2,2024-06-02 09:15,2024-06-02 09:20,5\n",
+        ),
+        (
+            "Tautulli",
+            r#"{"response":{"data":{"total":2,"data":[{"started":1717318800,"stopped":1717321200,"paused_counter":0},
+            {"started":1717319700,"stopped":1717320000,"paused_counter":0}]}}}"#,
+        ),
+        (
+            "Spotify",
+            r#"[{"ts":"2024-06-02T09:20:00Z","ms_played":300000},{"ts":"2024-06-02T09:40:00Z","ms_played":2400000}]"#,
+        ),
+        (
+            "Spotify",
+            r#"[{"endTime":"2024-06-02 09:20","msPlayed":300000},{"endTime":"2024-06-02 09:40","msPlayed":2400000}]"#,
+        ),
+        (
+            "Zoom or Teams",
+            "Topic,Start Time,End Time\nTalk,2024-06-02 08:00,2024-06-02 11:00\n\nName,Join Time,Leave Time\n\
+            A,2024-06-02 09:00,2024-06-02 09:40\nB,2024-06-02 09:15,2024-06-02 09:20\n4. Reactions\nName,Kind\nA,Like\n",
+        ),
+        (
+            "Teams",
+            "Full Name\tUser Action\tTimestamp\nA\tJoined before\t2024-06-02 09:00\nB\tJoined\t2024-06-02 09:15\n\
+            B\tLeft\t2024-06-02 09:20\nA\tLeft\t2024-06-02 09:40\n",
+        ),
+        ("", "ended_at,minutes\n2024-06-02 09:20,5\n2024-06-02 09:40,40\n"),
+    ] {
+        assert_is_the_morning(text, "", product);
+    }
+}
+
+#[test]
+fn learning_platforms_log_nested_events() {
+    let events = [
+        ("09:00", "a", 0),
+        ("09:15", "b", 0),
+        ("09:20", "b", 1),
+        ("09:25", "b", 3),
+        ("09:40", "a", 2),
+    ];
+    let lines = |line: &dyn Fn(&str, &str, usize) -> String| {
+        events.map(|(time, user, kind)| line(time, user, kind) + "\n").concat()
+    };
+    let edx = lines(&|time, user, kind| {
+        let kind = ["play_video", "pause_video", "stop_video", "seek_video"][kind];
+        format!(
+            r#"{{"username":"{user}","session":"s","event_type":"{kind}","time":"2024-06-02T{time}Z","event":{{}}}}"#
+        )
+    });
+    assert_is_the_morning(
+        edx + r#"{"event_type":"/courses/x","time":"2024-06-02T10:00Z"}"#,
+        "",
+        "edX",
+    );
+    let xapi = lines(&|time, user, kind| {
+        let verb = ["played", "paused", "terminated", "seeked"][kind];
+        format!(
+            r#"{{"id":"{time}","actor":{{"mbox":"{user}"}},"verb":{{"id":"https://example.org/{verb}"}},"object":{{"id":"v"}},"timestamp":"2024-06-02T{time}Z"}}"#
+        )
+    });
+    assert_is_the_morning(xapi, "", "xAPI");
+    let own = lines(&|time, user, kind| {
+        format!(
+            r#"{{"who":{{"a.b":"{user}"}},"did":{{"what":"e{kind}"}},"at":"2024-06-02T{time}Z"}}"#
+        )
+    });
+    assert_is_the_morning(
+        own,
+        "--id who.a.b --event did.what --time at --play e0 --pause e1 --stop E2",
+        "",
+    );
+}
+
+#[test]
+fn rows_may_lie_in_a_wrapper() {
+    let rows = "[{\"start\":1,\"end\":2},\n{\"start\":3,\"end\":4}]";
+    assert_reads(
+        format!(r#"{{"from":0,"to":9,"links":[{{"a":1}}],"rows":{rows}}}"#),
+        "",
+        "1[1,2) 2[3,4)",
+    );
+    assert_reads(format!(r#"{{"rows":{rows}}}{{"rows":[]}}"#), "", "1[1,2) 2[3,4)");
+    assert_reads(
+        format!(r#"{{"start":0,"end":9,"pauses":{rows}}}{{"start":5,"end":6}}"#),
+        "",
+        "1[0,9) 2[5,6)",
+    );
+    assert_refused(format!(r#"{{"a":{rows},"b":{rows}}}"#), "", &["both \"a\" and \"b\""]);
+    assert_refused(
+        format!(r#"{{"rows":{}}}"#, rows.replace('4', "0")),
+        "",
+        &["line 2", "before the start"],
+    );
+    assert_reads(r#"{"play":{"start":1,"end":2}}"#, "", "1[1,2)");
+    assert_reads(r#"{"start":1,"end":2,"session":{"id":"x"}}"#, "--id none", "1[1,2)");
+}
+
+#[test]
+fn unknown_rates_become_the_median() {
+    let rows = [(1, "300"), (2, "0"), (3, "100"), (4, ""), (5, "900")]
+        .map(|(n, rate)| format!("171731880{n},1717318900,{rate}\n"));
+    let text = format!("started,stopped,bandwidth\n{}", rows.concat());
+    assert_eq!(
+        demands(&text, "--demand bandwidth"),
+        (vec![300, 300, 100, 300, 900], Some("kbit/s"))
+    );
+    assert!(read(&text, "--demand bandwidth").1.warnings[0].contains("2 of 5"));
+}
+
+#[test]
+fn bytes_are_spread_over_the_playing_time() {
+    let text = "id,start_s,end_s,sent\na,0,10,1000\nb,1,2,5\na,50,80,4000\n";
+    assert_eq!(demands(text, "--bytes sent").0, [1000, 40]);
+    assert_refused("start,end,sent\n0,1,5\n", "--bytes sent", &["--time-unit"]);
+    assert_refused(text, "--bytes sent --demand sent", &["only one"]);
+}
+
+#[test]
+fn conditions_leave_rows_out_and_count_them() {
+    let text = "id,start,end,kind,day\na,0,1,live,2024-06-01\nb,2,3,vod,2024-06-02\nc,x,y,probe,\nd,10,11,live,2024-06-03\n";
+    for (conditions, ids) in [
+        ("kind=live", "ad"),
+        ("kind!=probe --where start>=2", "bd"),
+        ("kind~^(vod|live)$ --where end<11", "ab"),
+        ("kind!~o", "ad"),
+        ("day>2024-06-01T12:00", "bd"),
+    ] {
+        let (trace, reading) = read(text, &format!("--where {conditions}"));
+        assert_eq!([trace.ids.get(0), trace.ids.get(1)].concat(), ids);
+        assert_eq!(counts(&reading.skips), [("left out by ‹where›", 2)]);
+    }
+    for (condition, part) in [
+        ("kind", "expected a condition"),
+        ("kind~(", "not a pattern"),
+        ("sort=a", "no column"),
+        ("start>1", "line 4"),
+    ] {
+        assert_refused(text, &format!("--where {condition}"), &[part]);
+    }
+    let json = "{\"note\":1}\n{\"k\":1,\"start\":0,\"end\":1}\n{\"start\":2,\"end\":3}\n";
+    assert_reads(json, "--where k=1", "2[0,1)");
+    assert_refused(json, "--where j=1", &["no row has the key"]);
+    let integers =
+        format!("id,start,end\n{}", (1..200).map(|id| format!("{id},0,1\n")).collect::<String>());
+    assert_reads(integers, "--where id<3", "1[0,1) 2[0,1)");
+}
+
+#[test]
+fn an_open_row_lasts_to_the_end_of_the_log() {
+    let text = "id,start,end\na,1,\nb,2,9\nc,3,NULL\n";
+    assert_reads(text, "", "a[1,9) b[2,9) c[3,9)");
+    assert!(read(text, "").1.warnings[0].contains("2 of 3 rows have no end"));
+}
+
+#[test]
+fn an_earlier_end_on_a_shared_date_is_past_midnight() {
+    let text = "day,start,end\n2024-06-02,23:10,00:05\n";
+    assert_reads(
+        text,
+        "--start day,start --end day,end",
+        "1[2024-06-02T23:10:00Z,2024-06-03T00:05:00Z)",
+    );
+}
+
+#[test]
+fn doubtful_readings_are_questioned() {
+    let rows = [0, 1, 2, 3].map(|minute| format!("talk,2024-06-02,2024-06-02 09:0{minute},600\n"));
+    let videos = format!("SessionId,Date,DateTime,SecondsViewed\n{}", rows.concat());
+    assert_refused(&videos, "", &["\"SessionId\"", "--id none"]);
+    assert_eq!(
+        ["--id none", "--id SessionId"].map(|flags| read(&videos, flags).0.requests.len()),
+        [4, 1]
+    );
+
+    let hours = "opened,closed,start,end\n2024-06-02 09:10,2024-06-02 11:00,9,11\n2024-06-02 23:10,2024-06-03 01:00,23,1\n";
+    assert_refused(hours, "--skip-invalid", &["hours of the day", "\"opened\" and \"closed\""]);
+    let swapped = "start,end\n5,1\n6,2\n1,2\n";
+    assert_refused(swapped, "", &["line 2", "2 of the first 3 rows"]);
+    assert!(read(swapped, "--skip-invalid").1.warnings[1].contains("2 of 3 rows"));
+    assert!(
+        read("start,end,resource\n0,1,East\n0,1,EAST\n", "").1.warnings[0].contains("letter case")
+    );
+}
+
+#[test]
+fn rows_with_a_unit_out_of_order_earn_a_warning() {
+    let text = "start,end\n5,6\n7,8\n0,9\n";
+    assert!(read(text, "--time-unit s").1.warnings[0].contains("--order start"));
+    for flags in ["", "--time-unit s --order file"] {
+        assert!(read(text, flags).1.warnings.is_empty());
+    }
+}
+
+#[test]
+fn differing_demands_give_both_peaks() {
+    // At 0, a has 2 and b has 5; counted at their highest they have 9 and 5.5.
+    for rows in ["a,0,1,2\na,5,6,9\nb,0,1,5\nb,8,9,5.5\n", "a,5,6,9\nb,0,1,5\na,0,1,2\nb,8,9,5.5\n"]
+    {
+        let warnings = read(format!("id,start,end,demand\n{rows}"), "").1.warnings;
+        assert!(warnings[0].contains("then 14.5, and 9 with"), "{warnings:?}");
+    }
+}
