@@ -43,23 +43,28 @@ pub fn by_content(mut lines: Lines<'_>) -> Option<Format> {
     }
     match lines.find_map(|(_, line)| by_line(trim(line))) {
         // A log may begin with junk, with half a line, or with what its container printed.
-        Some(Format::Csv)
-            if lines.take(MAX_JUNK_LINES).any(|(_, line)| access_log::is_line(trim(line))) =>
-        {
-            Some(Format::AccessLog)
-        }
+        Some(Format::Csv) => lines
+            .take(MAX_JUNK_LINES)
+            .find_map(|(_, line)| log_format(trim(line)))
+            .or(Some(Format::Csv)),
         format => format.or(is_all.then_some(Format::Csv)),
     }
 }
 
+fn log_format(line: &str) -> Option<Format> {
+    let w3c = w3c::field_names(line).map(|_| Format::W3c);
+    w3c.or_else(|| access_log::is_line(line).then_some(Format::AccessLog))
+}
+
 fn by_line(line: &str) -> Option<Format> {
+    if let Some(format) = log_format(line) {
+        return Some(format);
+    }
     let words: Vec<_> = line.split_whitespace().take(swf::FIELD_COUNT + 1).collect();
     let is_number = |word: &&str| word.parse::<f64>().is_ok();
     Some(match words[..] {
         ["#", "Number", "of", "clients"] => Format::Actions,
-        _ if w3c::field_names(line).is_some() => Format::W3c,
         _ if w3c::is_jellyfin(line) => Format::Jellyfin,
-        _ if access_log::is_line(line) => Format::AccessLog,
         [] | ["c", ..] | ["["] => return None,
         [first, ..] if first.starts_with(['#', ';']) => return None,
         ["p", "edge" | "edges" | "col", _, _] => Format::Dimacs,

@@ -9,7 +9,7 @@ use crate::{
     input::Lines,
     limits::MAX_COLUMNS,
     table::{Columns, Table},
-    values::{is_date, is_value, trim},
+    values::{is_date, trim},
 };
 
 const JELLYFIN: &str =
@@ -20,6 +20,8 @@ pub struct W3c {
     /// Empty before the first `#Fields:`.
     names: Vec<String>,
     is_jellyfin: bool,
+    /// Whether the latest row was one of Wowza's comments, which hold stack traces and tabs.
+    is_in_comment: bool,
 }
 
 /// The names in a `#Fields:` line.
@@ -51,32 +53,33 @@ impl W3c {
     }
 
     fn row<'a>(
-        &self,
+        &mut self,
         (place, line): (Place, &'a str),
         fields: &mut Vec<Cow<'a, str>>,
         table: &mut Table,
         sink: &mut Collector,
     ) -> Result<()> {
         let width = self.names.len();
-        if width == 0 {
-            return Err(Fault::file("no `#Fields:` line above this row names its columns"));
-        }
         let separator = if line.contains('\t') { '\t' } else { ' ' };
         sink.reading.separator = Some(if separator == '\t' { "tab" } else { "spaces" });
         fields.clear();
         fields.extend(line.split(separator).take(2 * MAX_COLUMNS).map(|field| trim(field).into()));
-        while fields.len() > width && fields.pop_if(|last| last.is_empty()).is_some() {}
+        while fields.len() > width.max(1) && fields.pop_if(|last| last.is_empty()).is_some() {}
         // Some servers quote what has spaces, and people align columns.
         if fields.len() > width && separator == ' ' {
             fields.clear();
             split_at_spaces(line, fields);
         }
+        let has_date = || fields.iter().any(|field| is_date(field));
+        let begins_comment = fields.iter().take(6).any(|field| field == "comment");
+        self.is_in_comment = begins_comment || (self.is_in_comment && !has_date());
         if fields.len() != width {
             sink.row_count += 1;
-            // Wowza's comments hold stack traces and tabs.
-            let is_comment = fields.iter().take(6).any(|field| field == "comment");
-            let has_time = fields.iter().any(|field| field.len() > 4 && is_value(field));
-            if !is_comment && (has_time || self.is_jellyfin) {
+            let is_junk = !has_date() && line.contains(|c: char| c.is_control() && c != '\t');
+            if !self.is_in_comment && !is_junk {
+                if width == 0 {
+                    return Err(Fault::file("no `#Fields:` line above this row names its columns"));
+                }
                 let message =
                     format!("the row has {} fields, where the log has {width}", fields.len());
                 return Err(Fault::row("wrong number of fields", message));

@@ -19,15 +19,18 @@ impl Table {
     /// Says how values have been read so far.
     pub fn report(&self, sink: &mut Collector) {
         self.times.report(sink.units().time.places, &mut sink.reading);
-        if let Some(date) =
-            self.times.are_times_of_day().then(|| self.columns.ignored_date()).flatten()
-        {
-            sink.reading.warn(format!(
-                "the times have no date, and column {} is not used; a flag can join two \
-                 columns, as in ‹start = DATE,START› ‹end = DATE,END›",
-                quoted(date)
-            ));
+        if self.times.are_times_of_day() {
+            self.advice_on_date().inspect(|advice| sink.reading.warn(&**advice));
         }
+    }
+
+    /// For times of day, how to give them the dates in a column that is not used.
+    pub(super) fn advice_on_date(&self) -> Option<String> {
+        let date = quoted(self.columns.ignored_date()?);
+        Some(format!(
+            "the times have no date, and column {date} is not used; a flag can join two columns, \
+             as in ‹start = DATE,START› ‹end = DATE,END›"
+        ))
     }
 
     pub fn finish(&mut self, sink: &mut Collector) -> Result<()> {
@@ -104,7 +107,9 @@ impl Table {
             starts.push(Values { cells, columns, times: &mut self.times }.point(Role::Start)?);
         }
         let Some(&last_start) = starts.iter().max() else { return Ok(()) };
-        let end = sink.last_end().map_or(last_start, |end| end.max(last_start));
+        let no_end =
+            || Fault::file("no row has an end; check ‹end›").in_column(&rows[0].1[Role::End].name);
+        let end = sink.last_end().ok_or_else(no_end)?.max(last_start);
         sink.reading
             .count_merges("rows without an end, taken to last to the end of the log", rows.len());
         sink.reading.warn(format!(

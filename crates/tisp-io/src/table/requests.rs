@@ -133,7 +133,12 @@ impl RequestColumns {
     }
 
     pub fn is_download(&self, cell: Cell<'_, '_>) -> bool {
-        let is_get = |method: &str| method.eq_ignore_ascii_case("GET");
+        // A cell that names no method at all is no reason to lose a download.
+        let is_get = |method: &str| {
+            method.eq_ignore_ascii_case("GET")
+                || method.is_empty()
+                || !method.bytes().all(|byte| byte.is_ascii_alphabetic())
+        };
         self.tested_url.is_none_or(|index| {
             let text = cell(index);
             let (method, url) = self.target(&text);

@@ -96,7 +96,7 @@ impl Table {
             self.knows_viewers_by_address |= known_by == KnownBy::Address;
             viewer = Some(key);
         } else if !self.has_valid_row {
-            self.look_for_hour_columns(cell, sink);
+            self.look_for_other_reading(cell, sink);
         }
         let mut cells = Cells::new(place, &self.columns, cell);
         (cells.number, cells.spans, cells.viewer) = (sink.row_count, spans, viewer);
@@ -122,13 +122,17 @@ impl Table {
         self.set_columns(&columns, sink)
     }
 
-    /// Notes a first row whose times could be hours of the day, beside unused columns of dates.
+    /// Notes a first row whose times are, or could be, times of day, beside unused columns of dates.
     #[cold]
-    fn look_for_hour_columns(&mut self, cell: Cell<'_, '_>, sink: &mut Collector) {
+    fn look_for_other_reading(&mut self, cell: Cell<'_, '_>, sink: &mut Collector) {
         let is_hour = |role| match self.columns[role].indices[..] {
             [index] => cell(index).parse().is_ok_and(|hour: u8| hour <= 24),
             _ => false,
         };
+        let is_clock = |index: &usize| cell(*index).contains(':') && !is_date(&cell(*index));
+        if matches!(&self.columns[Role::Start].indices[..], [only] if is_clock(only)) {
+            self.other_reading = self.advice_on_date();
+        }
         if sink.options.start.is_some() || !is_hour(Role::Start) || !is_hour(Role::End) {
             return;
         }

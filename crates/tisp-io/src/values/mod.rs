@@ -1,5 +1,6 @@
 //! The values in cells: numbers, dates and lengths, however they are spelled.
 
+mod clock;
 mod convention;
 mod date;
 
@@ -22,7 +23,7 @@ pub fn trim(text: &str) -> &str {
 
 /// Whether `text` is a number, a date or a time of day, rather than a name.
 pub fn is_value(text: &str) -> bool {
-    number::is_number(text) || is_date(text) || time::split_clock(text).is_some()
+    number::is_number(text) || is_date(text) || clock::split_clock(text).is_some()
 }
 
 /// Whether `text` has the form of a date.

@@ -83,13 +83,13 @@ fn wowza_events_look_back_and_run_on() {
     let rows = [
         "09:15:00 UTC connect 0.1 7 0",
         "09:15:00 UTC play 0.2 7 10",
-        "09:16:00 UTC comment 9000 - -",
+        "09:16:00 UTC comment failed\n at Class.java 9000.5 - -",
         "09:20:00 UTC stop 300.2 7 3000",
         "09:21:00 UTC destroy 360.2 7 3000",
         "09:30:00 UTC destroy 7000 publisher 1",
         "09:40:00 UTC stop 2400 8 6000",
     ];
-    let log = format!("{header}{}\tat some.Class(Class.java)\n", rows.map(row).concat());
+    let log = format!("{header}{}", rows.map(row).concat());
     assert_is_the_morning(&log, "", "Wowza");
     assert_is_the_morning(&log, "--timezone Asia/Tokyo", "Wowza");
     assert_eq!(demands(&log, "--bytes sc-bytes").0, [20, 80]);
@@ -271,11 +271,13 @@ fn an_open_row_lasts_to_the_end_of_the_log() {
     let text = "id,start,end\na,1,\nb,2,9\nc,3,NULL\n";
     assert_reads(text, "", "a[1,9) b[2,9) c[3,9)");
     assert!(read(text, "").1.warnings[0].contains("2 of 3 rows have no end"));
+    assert_refused("start,end\n1,\n2,\n", "", &["no row has an end"]);
 }
 
 #[test]
 fn an_earlier_end_on_a_shared_date_is_past_midnight() {
     let text = "day,start,end\n2024-06-02,23:10,00:05\n";
+    assert_refused(text, "--skip-invalid", &["\"day\" is not used"]);
     assert_reads(
         text,
         "--start day,start --end day,end",

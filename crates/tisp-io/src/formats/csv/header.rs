@@ -108,7 +108,6 @@ pub struct HeaderSearch {
     failure: Option<Fault>,
     rows_passed: usize,
     lines_passed: usize,
-    titles_skipped: usize,
 }
 
 impl HeaderSearch {
@@ -130,25 +129,6 @@ impl HeaderSearch {
         let separator =
             SEPARATORS.into_iter().find(|known| known.0 == byte).or(Some((byte, "as given")));
         Ok(Self { separator, ..Self::default() })
-    }
-
-    /// Passes over the tables about a meeting that Zoom and Teams put above its attendance.
-    /// True if there is such a header.
-    pub fn skip_to_attendance(&mut self, lines: &mut Lines<'_>) -> bool {
-        let text = lines.rest();
-        let marks = ["Leave Time", "Leave time"]
-            .map(|mark| memchr::memmem::find(text.as_bytes(), mark.as_bytes()));
-        let Some(at) = marks.into_iter().flatten().min() else { return false };
-        let start = text[..at].rfind(['\n', '\r']).map_or(0, |end| end + 1);
-        let is_header =
-            ["Join Time", "Join time"].iter().any(|mark| text[start..at].contains(mark));
-        if is_header {
-            let above =
-                Lines::of(&text[..start]).filter(|(_, line)| line.contains(char::is_alphanumeric));
-            self.titles_skipped = above.count();
-            lines.pass(start);
-        }
-        is_header
     }
 
     /// Passes over lines up to the first row. `None` if more text is needed.
@@ -174,10 +154,7 @@ impl HeaderSearch {
                     return Ok(None);
                 };
                 if let Some(layout) = self.examine(&splits, place, lines, options)? {
-                    return Ok(Some(Layout {
-                        title_lines: self.lines_passed + self.titles_skipped,
-                        ..layout
-                    }));
+                    return Ok(Some(Layout { title_lines: self.lines_passed, ..layout }));
                 }
                 self.lines_passed += 1;
                 if self.rows_passed > MAX_ROWS_ABOVE_HEADER

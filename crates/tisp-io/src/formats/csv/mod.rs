@@ -1,5 +1,6 @@
 //! CSV and TSV, as programs, people and spreadsheets save them.
 
+mod attendance;
 mod header;
 mod plain;
 mod record;
@@ -21,6 +22,8 @@ use crate::{
     table::Table,
     values::{is_value, trim},
 };
+
+const ABOVE_HEADER: &str = "lines above the header, passed over";
 
 pub struct Csv {
     is_sheet: bool,
@@ -60,7 +63,7 @@ impl Csv {
 #[cfg(feature = "workbooks")]
 pub fn has_table(text: &str, options: &ReadOptions) -> bool {
     let (mut search, mut lines) = (Csv::of_sheet().search, Lines::of(text));
-    search.skip_to_attendance(&mut lines)
+    attendance::skip_to_header(&mut lines).is_some()
         || matches!(search.advance(&mut lines, options), Ok(Some(_)))
 }
 
@@ -72,10 +75,12 @@ impl Parser for Csv {
         sink: &mut Collector,
     ) -> Result<()> {
         if self.body.is_none() {
-            self.is_attendance = self.is_attendance || self.search.skip_to_attendance(lines);
+            let skipped = attendance::skip_to_header(lines);
+            self.is_attendance |= skipped.is_some();
+            sink.reading.count_merges(ABOVE_HEADER, skipped.unwrap_or(0));
             let Some(layout) = self.search.advance(lines, &sink.options)? else { return Ok(()) };
             sink.reading.separator = Some(layout.separator_name).filter(|_| !self.is_sheet);
-            sink.reading.count_merges("lines above the header, passed over", layout.title_lines);
+            sink.reading.count_merges(ABOVE_HEADER, layout.title_lines);
             table.set_columns(&layout.columns, sink)?;
             let (plain, is_attendance) = (PlainRows::new(&layout), self.is_attendance);
             self.body =
@@ -165,10 +170,8 @@ impl Body {
             return Ok(());
         };
         let Layout { names, columns, .. } = &self.layout;
-        // Teams numbers its tables, as in `4. Meeting Engagement`.
-        let is_title =
-            || fields[0].split_once(". ").is_some_and(|(number, _)| number.parse::<u8>().is_ok());
-        self.has_ended |= self.is_attendance && last_filled == 0 && is_title();
+        self.has_ended |=
+            self.is_attendance && last_filled == 0 && attendance::is_title(&fields[0]);
         if self.has_ended {
             sink.reading.count_merges("lines of later tables, passed over", 1);
             return Ok(());
