@@ -1,10 +1,14 @@
 //! Points in time and lengths, whether written as numbers, dates or `HH:MM:SS`.
 
-use std::ops::Range;
+use std::{cmp::Ordering, ops::Range};
 
 use tisp_core::{TimeKind, TimeUnit};
 
-use super::{Decimal, Numbers, date::Dates};
+use super::{
+    Decimal, Numbers,
+    clock::{split_clock, time_of_day, written_length},
+    date::Dates,
+};
 use crate::{
     NumberUnit, ReadOptions, Reading,
     error::{Fault, Result, quoted},
@@ -28,7 +32,7 @@ enum Spelling {
 /// Reads the times of one file, in seconds if their unit is known.
 pub struct Times {
     pub numbers: Numbers,
-    dates: Dates,
+    pub dates: Dates,
     spelling: Option<Spelling>,
     assumed_seconds: bool,
     looks_like_serial_days: bool,
@@ -90,9 +94,12 @@ impl Times {
     }
 
     /// Reads a point in time. `unit` is what a plain number counts.
-    pub fn point(&mut self, text: &str, unit: Option<NumberUnit>) -> Result<Decimal> {
+    pub fn point(&mut self, text: &str, unit: Option<NumberUnit>, is_utc: bool) -> Result<Decimal> {
+        self.dates.are_utc = is_utc;
         let (time, spelling) = if let Some(time) = self.dates.try_pattern(text)? {
             (time, Spelling::Date)
+        } else if let Some(seconds) = self.by_clock_pattern(text) {
+            (seconds, Spelling::TimeOfDay)
         } else if let Some(number) = self.numbers.try_parse(text)? {
             self.number_as_point(number, unit, text)?
         } else if let Some(time) = self.dates.try_parse(text)? {
@@ -122,6 +129,46 @@ impl Times {
         }
     }
 
+    fn by_clock_pattern(&self, text: &str) -> Option<Decimal> {
+        if !self.dates.counts_minutes() {
+            return self.dates.try_clock_pattern(text);
+        }
+        // The pattern itself would stop at 59 minutes.
+        let (minutes, seconds) = text.split_once(':')?;
+        let (_, _, seconds) = split_clock(&format!("0:00:{seconds}"))?;
+        seconds?.checked_add((i64::from(minutes.parse::<u32>().ok()?) * 60).into())
+    }
+
+    /// How the number, date or time of day in a cell compares with the user's `limit`.
+    pub fn compare(&mut self, cell: &str, is_utc: bool, limit: &str) -> Result<Ordering> {
+        self.dates.are_utc = false;
+        let (value, limit_value) = if let Ok(number) = limit.parse() {
+            (self.numbers.try_parse(cell)?, number)
+        } else if let Some(seconds) = time_of_day(limit) {
+            (time_of_day(cell), seconds)
+        } else if let Some(date) = self.dates.try_parse(limit)? {
+            self.dates.are_utc = is_utc;
+            let value =
+                match (self.dates.try_pattern(cell)?, unix_unit(cell).zip(cell.parse().ok())) {
+                    (None, Some((unit, number))) => Some(in_seconds(number, unit, cell)?),
+                    (None, None) => self.dates.try_parse(cell)?,
+                    (by_pattern, _) => by_pattern,
+                };
+            (value, date)
+        } else {
+            return Err(Fault::usage(format!(
+                "‹where›: write {} with a decimal point and no other marks",
+                quoted(limit)
+            )));
+        };
+        value.map(|value| value.cmp(&limit_value)).ok_or_else(|| {
+            Fault::row(
+                "not comparable",
+                format!("{} cannot be compared with {}", quoted(cell), quoted(limit)),
+            )
+        })
+    }
+
     fn number_as_point(
         &mut self,
         number: Decimal,
@@ -149,7 +196,9 @@ impl Times {
                 self.assumed_seconds |= !is_plain;
                 return Ok(number);
             }
-            (None, _) => written_length(text, unit)?,
+            (None, _) => {
+                self.by_clock_pattern(text).map_or_else(|| written_length(text, unit), Ok)?
+            }
         };
         if is_plain {
             return Err(Fault::file(format!(
@@ -175,7 +224,7 @@ impl Times {
         if self.dates.met_clock_change {
             reading.warn(
                 "some local times are skipped or repeated by a change of the clocks, and were \
-                 read with the offset before it; an export in UTC has no such times",
+                 read with the offset before it, unless that put an end before its start; an export in UTC has no such times",
             );
         }
     }
@@ -217,67 +266,18 @@ impl NumberUnit {
     }
 }
 
+/// The unit in which the number `text` would be a Unix time from 2001 on.
+pub fn unix_unit(text: &str) -> Option<NumberUnit> {
+    match text.bytes().take_while(u8::is_ascii_digit).count() {
+        10 => Some(NumberUnit::S),
+        13 => Some(NumberUnit::Ms),
+        16 => Some(NumberUnit::Us),
+        19 => Some(NumberUnit::Ns),
+        _ => None,
+    }
+}
+
 fn in_seconds(number: Decimal, unit: NumberUnit, text: &str) -> Result<Decimal> {
     let too_large = || Fault::row("out of range", format!("{} is out of range", quoted(text)));
     number.checked_mul(unit.seconds()).ok_or_else(too_large)
-}
-
-/// The parts of `1:30` or `1:30:05.5`.
-pub fn split_clock(text: &str) -> Option<(i64, i64, Option<Decimal>)> {
-    let mut parts = text.splitn(3, ':');
-    let (first, second) = (parts.next()?, parts.next()?);
-    let whole = |digits: &str| digits.parse::<u32>().ok().map(i64::from);
-    let sixtieths = |digits: &str| whole(digits).filter(|&value| digits.len() == 2 && value < 60);
-    let third = match parts.next() {
-        None => None,
-        Some(text) => {
-            let (seconds, fraction) = text.split_once(['.', ',']).unwrap_or((text, "0"));
-            let fraction =
-                Decimal::new(fraction.parse::<u64>().ok()?.into(), fraction.len() as u32);
-            Some(fraction.checked_add(sixtieths(seconds)?.into())?)
-        }
-    };
-    Some((whole(first)?, sixtieths(second)?, third))
-}
-
-/// Reads `9:30`, `25:30:05` or `9:30 pm` as seconds.
-fn time_of_day(text: &str) -> Option<Decimal> {
-    let text = text.to_ascii_lowercase();
-    let twelve_hour = text.strip_suffix("am").or(text.strip_suffix("pm"));
-    let (hours, minutes, seconds) = split_clock(twelve_hour.unwrap_or(&text).trim_end())?;
-    let hours = match twelve_hour {
-        None => hours,
-        Some(_) if (1..=12).contains(&hours) => hours % 12 + 12 * i64::from(text.ends_with("pm")),
-        Some(_) => return None,
-    };
-    seconds.unwrap_or(Decimal::ZERO).checked_add((hours * 3600 + minutes * 60).into())
-}
-
-/// Reads `01:30:00`, `1h30m` or `PT1H30M` as seconds.
-fn written_length(text: &str, unit: Option<NumberUnit>) -> Result<Decimal> {
-    let seconds = match (split_clock(text), unit) {
-        (Some((_, _, Some(_))), _) | (Some(_), Some(NumberUnit::Min | NumberUnit::H)) => {
-            time_of_day(text)
-        }
-        (Some((minutes, seconds, None)), Some(NumberUnit::S)) => {
-            Some((minutes * 60 + seconds).into())
-        }
-        (Some(_), _) => {
-            return Err(Fault::file(format!(
-                "{} could be hours and minutes or minutes and seconds; pass ‹time_unit = min› or \
-                 ‹time_unit = s› for its last part",
-                quoted(text)
-            )));
-        }
-        (None, _) => {
-            let days_are_24_hours = jiff::SpanRelativeTo::days_are_24_hours();
-            let span = text.parse::<jiff::Span>().ok();
-            let length = span.and_then(|span| span.to_duration(days_are_24_hours).ok());
-            length.map(|length| Decimal::new(length.as_nanos(), 9))
-        }
-    };
-    seconds.ok_or_else(|| {
-        let message = format!("{} is not a length such as 90, 01:30:00 or 1h30m", quoted(text));
-        Fault::row("not a length", message)
-    })
 }
