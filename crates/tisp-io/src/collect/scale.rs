@@ -88,7 +88,7 @@ pub fn convert<'a>(
     for &(start, end) in row.spans {
         segments.extend(Segment::new(tick(start)?, tick(end)?));
     }
-    let Given { resource, blank_column, .. } = row.given;
+    let Given { resource, predicted, blank_column, .. } = row.given;
     if segments.is_empty() {
         return Ok(Given::default());
     }
@@ -96,9 +96,7 @@ pub fn convert<'a>(
         arrival: row.given.arrival.map(tick).transpose()?,
         weight: row.given.weight.map(weight).transpose()?,
         demand: row.given.demand.map(demand).transpose()?,
-        resource,
-        blank_column,
-    })
+        resource, predicted, blank_column, })
 }
 
 #[inline]

@@ -160,7 +160,7 @@ impl Swf {
             weight: job.processors.filter(|_| self.has_weights),
             demand: job.processors.filter(|_| self.has_demands),
             resource: job.resource.as_deref(),
-            blank_column: None,
+            predicted: None, blank_column: None,
         };
         let outcome = sink.push(&Row {
             id: Id::parse(&job.number),

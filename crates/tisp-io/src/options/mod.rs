@@ -101,6 +101,9 @@ settings! {
     bytes(impl Into<String>): Option<String> = "COLUMN";
     /// Column of independent resources, such as servers
     resource(impl Into<String>): Option<String> = "COLUMN";
+    /// Column of predicted bits: 1 or true for a request that is expected to be in the optimum
+    #[serde(skip_serializing_if = "is_unset")]
+    predicted(impl Into<String>): Option<String> = "COLUMN";
     /// In an event log, the column of times
     time(impl Into<String>): Option<String> = "COLUMN";
     /// In an event log, the column that says play, pause, seek or stop

@@ -90,7 +90,7 @@ impl Table {
         let takes = |(role, column): (Role, &columns::Column)| {
             column.indices.len() == 1
                 && match role {
-                    Role::Id => !column.is_personal,
+                    Role::Id => !column.is_personal, Role::Predicted => false,
                     Role::Weight => units.weight_places == 0,
                     Role::Demand => units.demand_places == 0,
                     Role::Start | Role::End | Role::Duration | Role::Arrival => {
@@ -234,7 +234,7 @@ impl Table {
             && !sink.is_stream()
             && sink.rates.take_unknown(id, &mut given.demand)
         {
-            given.blank_column = values.blank_among(&[Role::Arrival, Role::Weight, Role::Resource]);
+            given.blank_column = values.blank_among(&[Role::Arrival, Role::Weight, Role::Resource, Role::Predicted]);
         }
         self.has_valid_row = true;
         sink.set_time_unit(self.times.unit());

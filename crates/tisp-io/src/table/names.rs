@@ -13,19 +13,16 @@ pub enum Role {
     Weight,
     Demand,
     Bytes,
-    Resource,
-    Time,
-    Event,
-    /// In a Netflix export, any text here marks a trailer or the like.
+    Resource, Predicted, Time, Event,
+///  In a Netflix export, any text here marks a trailer or the like.
     Supplement,
 }
 
 impl Role {
-    pub const ALL: [Self; 12] = {
+    pub const ALL: [Self; 13] = {
         use Role::*;
         [
-            Id, Start, End, Duration, Arrival, Weight, Demand, Bytes, Resource, Time, Event,
-            Supplement,
+            Id, Start, End, Duration, Arrival, Weight, Demand, Bytes, Resource, Predicted, Time, Event, Supplement,
         ]
     };
 
@@ -41,7 +38,7 @@ impl Role {
             Self::Demand => "demand",
             Self::Bytes => "bytes",
             Self::Resource => "resource",
-            Self::Time => "time",
+            Self::Predicted => "predicted", Self::Time => "time",
             Self::Event => "event",
             Self::Supplement => "dropped if set",
         }
@@ -58,7 +55,7 @@ impl Role {
             Self::Demand => &options.demand,
             Self::Bytes => &options.bytes,
             Self::Resource => &options.resource,
-            Self::Time => &options.time,
+            Self::Predicted => &options.predicted, Self::Time => &options.time,
             Self::Event => &options.event,
             Self::Supplement => &None,
         }
@@ -88,7 +85,7 @@ impl Role {
             Self::Resource => "resourceid chrom chromosome",
             Self::Time => "timestamp ts datetime date t event occurred",
             Self::Event => "eventtype eventname action",
-            Self::Weight | Self::Demand | Self::Bytes | Self::Supplement => "",
+            Self::Weight | Self::Demand | Self::Bytes | Self::Predicted | Self::Supplement => "",
         }
     }
 

@@ -128,17 +128,23 @@ impl<'a> Values<'a, '_> {
             arrival: value(Role::Arrival)?,
             weight: value(Role::Weight)?,
             demand: value(Role::Demand)?,
-            resource: filled(Role::Resource),
+            resource: filled(Role::Resource), predicted: filled(Role::Predicted).map(|text| self.bit(text)).transpose()?,
             blank_column: self.blank_among(&[
                 Role::Arrival,
                 Role::Weight,
                 Role::Demand,
-                Role::Resource,
-            ]),
+                Role::Resource, Role::Predicted, ]),
         })
     }
 
-    /// The name of the first of these columns whose cell is empty.
+    fn bit(&self, text: &str) -> Result<bool> {
+match &*text.to_ascii_lowercase() {
+"1" | "1.0" | "1,0" | "true" | "yes" => Ok(true),
+"0" | "0.0" | "0,0" | "false" | "no" => Ok(false),
+_ => Err(Fault::row("not a bit", format!("{} is not 0, 1, true or false", quoted(text))).in_column(&self.columns[Role::Predicted].name)),
+} }
+
+/// The name of the first of these columns whose cell is empty.
     pub fn blank_among(&self, roles: &[Role]) -> Option<&'a str> {
         let role = roles.iter().find(|&&role| self.cells.get(role) == Some(""))?;
         Some(&self.columns[*role].name)

@@ -29,7 +29,10 @@ impl Table {
         if columns.has(Role::Event) {
             sink.forbid_stream("an event log")?;
         }
-        if columns.has(Role::Bytes) {
+        if columns.has(Role::Predicted) && (columns.has(Role::Event) || columns.are_hits) {
+return Err(Fault::usage("‹predicted› does not apply to events or hits; convert them to viewings first"));
+}
+if columns.has(Role::Bytes) {
             sink.forbid_stream("‹bytes›")?;
             sink.rates.use_bytes();
         }

@@ -85,7 +85,7 @@ impl<'a> Values<'a> {
             (Role::Arrival, requests.has_arrivals()),
             (Role::Weight, requests.has_weights() || units.weight_places > 0),
             (Role::Demand, requests.has_demands() || units.demand_places > 0),
-            (Role::Resource, requests.has_resources() || !resource_names.is_empty()),
+            (Role::Resource, requests.has_resources() || !resource_names.is_empty()), (Role::Predicted, requests.has_predictions()),
         ];
         let extra_roles =
             extras.into_iter().filter_map(|(role, is_needed)| is_needed.then_some(role)).collect();
@@ -127,7 +127,7 @@ impl<'a> Values<'a> {
             Role::Arrival => self.time(request.arrival().unwrap_or_default()),
             Role::Weight => Value::fixed(request.weight(), units.weight_places),
             Role::Demand => Value::fixed(request.demand(), units.demand_places),
-            _ => match resource_names.get(request.resource() as usize) {
+            Role::Predicted => Value::Whole(request.predicted().into()), _ => match resource_names.get(request.resource() as usize) {
                 Some(name) => Value::Name(name.clone()),
                 None => Value::Whole(request.resource().into()),
             },

@@ -70,7 +70,22 @@ fn version_1_still_reads() {
 }
 
 #[test]
-fn any_damage_to_a_binary_file_is_noticed() {
+fn predicted_bits_are_kept_in_every_format_and_need_version_2() {
+let content = "id,start,end,guess\na,0,1,TRUE\na,2,3,\nb,0,4,0\n";
+let trace = read(content, "--predicted guess").0;
+assert!(trace.requests.iter().map(|request| request.predicted()).eq([true, false]));
+for name in NAMES {
+let flags = if name.contains(".tisp") { "" } else { "--predicted predicted" };
+assert_eq!(read(written(content, "--predicted guess", name), flags).0, trace);
+}
+assert_eq!(read_path(&fixture("version-2.tisp"), "").unwrap().0, trace);
+assert_eq!(["", "--predicted guess"].map(|flags| written(content, flags, "a.tisp")[8]), [1, 2]);
+for (rows, part) in [("c,0,1,0.7", "not 0, 1"), ("c,0,1,", "line 5"), ("a,5,6,0", "predicted")] {
+assert_refused(format!("{content}{rows}\n"), "--predicted guess", &[part]);
+}
+}
+
+#[test] fn any_damage_to_a_binary_file_is_noticed() {
     let file = written(EVERY_COLUMN, "", "a.tisp");
     for position in 0..file.len() {
         assert_refused(&file[..position], "--format tisp", &["cut short"]);

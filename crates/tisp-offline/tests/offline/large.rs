@@ -5,7 +5,7 @@ use std::time::Duration;
 use rayon::ThreadPoolBuilder;
 use tisp_core::{Batch, Capacity, Objective};
 use tisp_offline::{Effort, Problem, least_capacity, solve};
-use tisp_store::channels::Channels;
+use tisp_store::{Backend, Schedule};
 
 use crate::instances::{Recipe, checked};
 
@@ -95,11 +95,10 @@ fn known_schedules_raise_the_lower_bound_only_if_valid() {
 fn what_first_fit_placed_online_can_be_seated() {
     for (units, max_demand) in [(70, 1), (200, 5), (5000, 300)] {
         let offered = Recipe { max_demand, ..Recipe::plain(1500, 3, 1500) }.draw(units);
-        let mut channels = Channels::new(units);
+        let mut channels = Schedule::new(Capacity::Pinned(units), Backend::best());
         let placed = offered.select((0..offered.len()).filter(|&index| {
             let request = offered.request(index);
-            let fits = channels.fits(request.segments(), request.demand());
-            fits.then(|| channels.add(request.segments(), request.demand())).is_some()
+            channels.try_add(&request)
         }));
         assert!(placed.len() < offered.len());
         let optimum =

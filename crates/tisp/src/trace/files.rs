@@ -18,7 +18,14 @@ impl Input {
         Self::files([path])
     }
 
-    /// Several files, folders or archives, which are one trace. A viewing may span them.
+    /// The file at `path`, read in the same way. A forecast has no predicted bits.
+#[cfg(feature = "sweep")]
+pub(crate) fn alike(&self, path: &Path) -> Self {
+let options = self.options.clone();
+Self::file(path).options(if options.given().contains(&"predicted") { options.predicted("none") } else { options })
+}
+
+/// Several files, folders or archives, which are one trace. A viewing may span them.
     pub fn files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
         let paths = paths.into_iter().map(|path| path.as_ref().into()).collect();
         Self { origin: Origin::Files(paths), options: ReadOptions::new() }

@@ -36,14 +36,14 @@ pub struct Given<'a, Time, Amount> {
     pub arrival: Option<Time>,
     pub weight: Option<Amount>,
     pub demand: Option<Amount>,
-    pub resource: Option<&'a str>,
+    pub resource: Option<&'a str>, pub predicted: Option<bool>,
     /// One of those that was left empty, which only later rows of a request may do.
     pub blank_column: Option<&'a str>,
 }
 
 impl<Time, Amount> Default for Given<'_, Time, Amount> {
     fn default() -> Self {
-        Self { arrival: None, weight: None, demand: None, resource: None, blank_column: None }
+        Self { arrival: None, weight: None, demand: None, resource: None, predicted: None, blank_column: None }
     }
 }
 
@@ -229,8 +229,7 @@ impl Requests {
                 arrival: given.arrival,
                 weight: given.weight.unwrap_or(self.defaults.weight),
                 demand: given.demand.unwrap_or(self.defaults.demand),
-                resource: given.resource.map_or(Ok(0), |name| self.resource_number(name))?,
-            },
+                resource: given.resource.map_or(Ok(0), |name| self.resource_number(name))?, predicted: given.predicted, },
         };
         self.close();
         self.open_attributes = attributes;
@@ -290,7 +289,7 @@ impl Requests {
         if given.weight.is_some_and(|weight| weight != known.weight) {
             return Err(disagreement(id, "weight"));
         }
-        let known_resource = self.resource_names.get(known.resource as usize);
+        if given.predicted.is_some() && given.predicted != known.predicted { return Err(disagreement(id, "predicted")); } let known_resource = self.resource_names.get(known.resource as usize);
         if given.resource.is_some_and(|name| known_resource.is_none_or(|known| known != name)) {
             return Err(disagreement(id, "resource"));
         }

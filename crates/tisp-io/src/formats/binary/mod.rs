@@ -6,6 +6,8 @@
 //! - Frame 0 has the counts of requests and segments, the time kind, the three counts of decimal
 //!   places, and the resource names.
 //! - Each later frame has some thousands of requests, as the columns of [`Block`] and then ids.
+//!
+//! Version 2 adds the column of predicted bits. A trace without any is written as version 1.
 
 mod packed;
 mod read;
@@ -17,7 +19,7 @@ pub use write::write;
 
 /// The first byte is not text, and the line end shows up a transfer that changed line ends.
 pub const MAGIC: &[u8; 8] = b"\x89TISP\r\n\0";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const MAX_FRAME_BYTES: usize = 1 << 28;
 /// Few enough that a block's columns stay in the second-level cache.
 const BLOCK_REQUESTS: usize = 4096;
@@ -44,15 +46,15 @@ struct Block {
     // One for each segment.
     starts: Vec<u64>,
     lengths: Vec<u64>,
-}
+// One for each request, from version 2 on.
+predictions: Vec<u64>, }
 
 impl Block {
     /// In the order stored.
-    fn columns(&mut self) -> [&mut Vec<u64>; 7] {
-        let Self { segment_counts, arrivals, weights, demands, resources, starts, lengths } = self;
-        [segment_counts, arrivals, weights, demands, resources, starts, lengths]
-    }
-}
+    fn columns(&mut self, version: u32) -> impl Iterator<Item = &mut Vec<u64>> {
+let Self { segment_counts, arrivals, weights, demands, resources, starts, lengths, predictions } = self;
+[segment_counts, arrivals, weights, demands, resources, starts, lengths].into_iter().chain((version >= 2).then_some(predictions))
+} }
 
 /// Maps ticks to unsigned integers in the same order, so that close ones pack well.
 const SIGN_BIT: u64 = 1 << 63;

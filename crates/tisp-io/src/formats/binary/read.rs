@@ -28,8 +28,7 @@ const MAX_RESERVED: usize = 1 << 26;
 
 pub struct Reader {
     frames: Frames,
-    header: Header,
-    keeps_arrivals: bool,
+    version: u32, header: Header, keeps_arrivals: bool,
     /// Whether the blocks so far have had arrivals.
     has_arrivals: Option<bool>,
     block: Block,
@@ -52,9 +51,9 @@ impl Reader {
             ));
         }
         let version = u32::from_le_bytes(read_array(&mut bytes)?);
-        if version != VERSION {
+        if !(1..=VERSION).contains(&version) {
             return Err(Fault::file(format!(
-                "this .tisp file has version {version}, and this tisp reads version {VERSION}; \
+                "this .tisp file has version {version}, and this tisp reads up to version {VERSION}; \
                  update tisp, or convert the original trace again"
             )));
         }
@@ -72,8 +71,7 @@ impl Reader {
         }
         .into();
         Ok(Self {
-            frames,
-            header,
+            frames, version, header,
             keeps_arrivals: sink.options.order != Some(Order::File),
             has_arrivals: None,
             block: Block::default(),
@@ -113,8 +111,7 @@ impl Reader {
         let mut fields = self.frames.next()?;
         let block = &mut self.block;
         block
-            .columns()
-            .into_iter()
+            .columns(self.version)
             .try_for_each(|column| fields.column(column))
             .ok_or_else(damaged)?;
         append_ids(&mut fields, block.segment_counts.len(), trace).ok_or_else(damaged)?;
@@ -130,14 +127,14 @@ impl Reader {
         header.requests_left = header.requests_left.checked_sub(count)?;
         header.segments_left = header.segments_left.checked_sub(block.starts.len())?;
         let has_arrivals = !block.arrivals.is_empty();
-        let optional = [&block.arrivals, &block.weights, &block.demands, &block.resources];
+        let optional = [&block.arrivals, &block.weights, &block.demands, &block.resources, &block.predictions];
         let resource_count =
             Some(header.resource_names.len()).filter(|&count| count > 0).unwrap_or(MAX_RESOURCES);
         let is_sound = count > 0
             && block.lengths.len() == block.starts.len()
             && optional.iter().all(|column| column.is_empty() || column.len() == count)
             && *self.has_arrivals.get_or_insert(has_arrivals) == has_arrivals
-            && block.demands.iter().all(|demand| (1..=MAX_DEMAND).contains(demand))
+            && block.predictions.iter().all(|&bit| bit <= 1) && block.demands.iter().all(|demand| (1..=MAX_DEMAND).contains(demand))
             && block.resources.iter().all(|&resource| resource < resource_count as u64);
         if !self.keeps_arrivals {
             block.arrivals.clear();
@@ -150,7 +147,7 @@ impl Reader {
         let stored = block.starts.iter().zip(&block.lengths);
         let bounds =
             stored.map(|(&start, &length)| (tick(start), tick(start.wrapping_add(length))));
-        let optional = [&block.arrivals, &block.weights, &block.demands, &block.resources];
+        let optional = [&block.arrivals, &block.weights, &block.demands, &block.resources, &block.predictions];
         if optional.iter().all(|column| column.is_empty()) {
             return requests.extend_plain(&block.segment_counts, bounds).then_some(());
         }
@@ -168,8 +165,7 @@ impl Reader {
                 arrival: block.arrivals.get(index).copied().map(tick),
                 weight: block.weights.get(index).copied().unwrap_or(1),
                 demand: block.demands.get(index).copied().unwrap_or(1),
-                resource: block.resources.get(index).map_or(0, |&resource| resource as u32),
-            };
+                resource: block.resources.get(index).map_or(0, |&resource| resource as u32), predicted: block.predictions.get(index).map(|&bit| bit == 1), };
             requests.push(own, attributes);
         }
         rest.is_empty().then_some(())

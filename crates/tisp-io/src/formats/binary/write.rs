@@ -16,7 +16,7 @@ use super::{
 
 pub fn write(trace: &Trace, output: &mut dyn Write) -> io::Result<()> {
     output.write_all(MAGIC)?;
-    output.write_all(&VERSION.to_le_bytes())?;
+    output.write_all(&version(trace).to_le_bytes())?;
     write_frame(&header(trace), 0, output)?;
     let (mut first, mut number) = (0, 1);
     while first < trace.requests.len() {
@@ -27,6 +27,8 @@ pub fn write(trace: &Trace, output: &mut dyn Write) -> io::Result<()> {
     }
     Ok(())
 }
+
+fn version(trace: &Trace) -> u32 { if trace.requests.has_predictions() { VERSION } else { 1 } }
 
 fn write_frame(frame: &[u8], number: u64, output: &mut dyn Write) -> io::Result<()> {
     if frame.len() > MAX_FRAME_BYTES {
@@ -69,13 +71,13 @@ fn block(trace: &Trace, range: Range<usize>) -> Vec<u8> {
         block.weights.extend(requests.has_weights().then(|| request.weight()));
         block.demands.extend(requests.has_demands().then(|| request.demand()));
         block.resources.extend(requests.has_resources().then(|| u64::from(request.resource())));
-        for segment in request.segments() {
+        block.predictions.extend(requests.has_predictions().then(|| u64::from(request.predicted()))); for segment in request.segments() {
             block.starts.push(segment.start().cast_unsigned() ^ SIGN_BIT);
             block.lengths.push(segment.length());
         }
     }
     let mut frame = Vec::new();
-    block.columns().into_iter().for_each(|column| put_column(&mut frame, column));
+    block.columns(version(trace)).for_each(|column| put_column(&mut frame, column));
     match &trace.ids {
         Ids::CountingFrom(first) => {
             put_word(&mut frame, IDS_COUNTING);

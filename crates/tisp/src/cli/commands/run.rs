@@ -84,7 +84,7 @@ struct PaceArgs {
 
 impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
-        let mut outputs = self.output.open(self.input.paths())?;
+        let mut outputs = self.output.open(self.input.paths().chain(self.forecast.as_deref()))?;
         outputs.claim_all([&self.decisions, &self.hlog])?;
         let ModelArgs { capacity, rules } = self.model;
         let is_interrupted = self.pace.stream.then(interrupt::watch);
