@@ -1,5 +1,6 @@
 """Writes viewings.csv: an invented week of a small Video-on-Demand service."""
 
+import argparse
 import csv
 import random
 from collections.abc import Iterator
@@ -27,13 +28,18 @@ def periods(rng: random.Random, seconds: int) -> Iterator[tuple[int, int]]:
 
 
 def main() -> None:
-    rng = random.Random(1)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=1, help="another seed gives another week")
+    parser.add_argument("--times", type=int, default=1, help="multiplies each day's viewings")
+    parser.add_argument("--output", type=Path, default=Path(__file__).with_name("viewings.csv"))
+    options = parser.parse_args()
+    rng = random.Random(options.seed)
     starts = sorted(
         MONDAY + timedelta(days=day, hours=hour, seconds=rng.randrange(3600))
         for day, count in enumerate(VIEWINGS_BY_DAY)
-        for hour in rng.choices(range(24), HOUR_WEIGHTS, k=count)
+        for hour in rng.choices(range(24), HOUR_WEIGHTS, k=count * options.times)
     )
-    with Path(__file__).with_name("viewings.csv").open("w", newline="") as file:
+    with options.output.open("w", newline="") as file:
         rows = csv.writer(file, lineterminator="\n")
         rows.writerow(["session_id", "kind", "started_at", "ended_at", "mbps"])
         for session, start in enumerate(starts, start=1001):

@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Opens every kind of page in Chromium, at desktop and at phone width.
 
-A page fails on a console error, a network request, sideways scrolling, a chart without
-size, markup that did not stay text, or a size of 2 MB.
+A page fails on a console error, a network request, sideways scrolling, a table cell off the
+screen, a chart without size, markup that did not stay text, or a size of 2 MB.
 """
 
 import argparse
@@ -15,7 +15,7 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
 
-WIDTHS = {"desktop": 1100, "phone": 360}
+WIDTHS = {"desktop": 1280, "phone": 390, "small": 340}
 MAX_BYTES = 2_000_000
 MARKUP = "</svg><script>alert(1)</script><img>"
 MARKED_FILE = "<img src=x>&amp;.csv"
@@ -25,6 +25,14 @@ FILES = {
     "none.csv": "id,start,end\n",
     "one.csv": "id,start,end\n1,0,9\n",
     MARKED_FILE: f"id,start,end\n{MARKUP},0,9\n{'w' * 300},2,4\nb,5,7\nb,8,12\n",
+    "regions.csv": "start,end,mbps,region\n"
+    + "".join(
+        f"2025-03-0{day} {hour}:{minute},2025-03-0{day} {hour + 1}:{minute},2.5,{region}\n"
+        for day in range(1, 9)
+        for region, hours in (("north", (12, 20, 20, 21)), (MARKUP, (15, 16)))
+        for hour in hours
+        for minute in range(10, 60, 12 - day)
+    ),
     "grid.toml": f"""
         selectors = ["greedy", "adaptive", "rog", "threshold:max=1"]
         capacities = [1, 2, 4, 8]
@@ -52,12 +60,15 @@ COMMANDS = {
     "run-stream": "run --workload timeline:n=2e4 --stream -s greedy --rate 200k",
     "run-marked": "run {marked} -s greedy",
     "plan": "plan --workload vod:n=3000,load=30 --target 99%",
+    "plan-regions": "plan regions.csv --demand mbps --resource region --grow 3x --wait 1m"
+    " --capacity 80 --server-size 50 --spare 1 --timezone +05:30",
     "plan-none": "plan none.csv --target 99%",
     "plan-unreachable": "plan one.csv --target 99% -s threshold:max=1",
     "plan-marked": "plan {marked} --target 99%",
     "opt": "opt {marked}",
     "opt-none": "opt none.csv",
     "stats": "stats {marked}",
+    "stats-regions": "stats regions.csv --demand mbps --resource region",
     "stats-none": "stats none.csv",
     "bounds": "bounds",
     "sweep": "sweep grid.toml",
@@ -66,7 +77,7 @@ COMMANDS = {
 }
 EXIT_CODES = {"sweep": 1, "plan-unreachable": 3}
 SHOWN_AS_TEXT = {
-    MARKUP: ["run-marked", "stats", "sweep"],
+    MARKUP: ["run-marked", "plan-regions", "stats", "stats-regions", "sweep"],
     MARKED_FILE: ["run-marked", "plan-marked", "opt", "stats", "bench", "compare"],
 }
 
@@ -78,6 +89,8 @@ FAULTS = """() => {
         "it has no answer": !/\\w.*\\.$/.test(document.querySelector("h1")?.innerText),
         "it scrolls sideways": document.documentElement.scrollWidth > width,
         "a label is cut off": all("text").some((label) => box(label).left < 0),
+        "a cell is off the screen": all("td").some((cell) => box(cell).left >= width),
+        "it shows a backtick": document.body.innerText.includes("`"),
         "it has a script or an image": all("script, img").length > 0,
         "it shows NaN": /\\b(NaN|inf)\\b/.test(document.body.innerHTML),
         "a chart has no size": all("figure > svg").some(

@@ -3,6 +3,7 @@
 //! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
 
 mod by_resource;
+mod calendar;
 mod clock;
 mod error;
 mod estimate;
@@ -12,12 +13,15 @@ mod meter;
 mod observer;
 mod pipeline;
 pub mod plan;
+mod profile;
 pub mod reference;
 mod replay;
 mod slices;
 mod stream;
+mod timeline;
 
 pub use by_resource::{ResourceRequests, by_resource};
+pub use calendar::Calendar;
 pub use clock::{clock_age, clock_overhead_ns};
 pub use error::{RunError, guarded};
 pub use estimate::{Estimate, Estimator, Expectation, StreamEstimator, expect};
@@ -25,6 +29,8 @@ pub use explain::{Explainer, Fate};
 pub use meter::{Latencies, Timing};
 pub use observer::{Observer, Unobserved};
 pub use pipeline::{Job, Outcome, Piece, Pipeline, Tally};
+pub use profile::{Week, count_lengths, median_length, percentile_95};
 pub use replay::Replay;
 pub use slices::Slices;
 pub use stream::{Feed, Feeder, Streamed, feed};
+pub use timeline::{Peak, Timeline, Timelines};

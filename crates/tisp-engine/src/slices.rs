@@ -1,6 +1,6 @@
 //! The load in equal slices of time.
 
-use tisp_core::{Batch, Tick};
+use crate::Timeline;
 
 /// Consecutive stretches of time, of one length.
 #[derive(Clone, Copy)]
@@ -13,36 +13,67 @@ pub struct Slices {
     pub count: usize,
 }
 
-impl Slices {
-    /// The slice of `time`, and how far into it that is.
-    fn locate(self, time: Tick) -> (usize, u64) {
-        let (offset, ticks) = ((i128::from(time) - self.origin) as u128, u128::from(self.ticks));
-        ((offset / ticks) as usize, (offset % ticks) as u64)
-    }
+/// One slice, or several in a row over which the load does not change.
+#[derive(Clone, Copy)]
+pub(crate) struct Level {
+    pub start: i128,
+    pub count: u64,
+    /// Load times ticks, in each slice.
+    pub work: f64,
+    /// The ticks of each slice that lie between the first start and the last end.
+    pub covered_ticks: u64,
+    pub peak: u128,
+}
 
-    /// The mean demand over each slice, of all `requests` or those that were `accepted`. The slices
-    /// cover them. It takes constant time for each segment.
-    pub fn mean_loads(self, requests: &Batch, accepted: Option<&[bool]>) -> Vec<f64> {
-        // A start or an end changes the load for the rest of its own slice, and for all later ones.
-        let mut level_changes = vec![0_i128; self.count + 1];
-        let mut ticks_short = vec![0.0; self.count + 1];
-        for (_, request) in
-            requests.iter().enumerate().filter(|(index, _)| accepted.is_none_or(|all| all[*index]))
-        {
-            let demand = request.demand().cast_signed();
-            for segment in request.segments() {
-                for (time, change) in [(segment.start(), demand), (segment.end(), -demand)] {
-                    let (slice, ticks_into) = self.locate(time);
-                    level_changes[slice] += i128::from(change);
-                    ticks_short[slice] += change as f64 * ticks_into as f64;
-                }
+impl Slices {
+    /// The mean and the peak demand in each slice, of all requests or those that were `accepted`.
+    /// The slices cover them.
+    pub fn means_and_peaks(self, timeline: &Timeline, accepted: Option<&[bool]>) -> [Vec<f64>; 2] {
+        let [mut means, mut peaks] = [vec![0.0; self.count], vec![0.0; self.count]];
+        for level in levels(timeline, accepted, self.origin, self.ticks) {
+            let first = ((level.start - self.origin) / i128::from(self.ticks)) as usize;
+            let own = first..first + level.count as usize;
+            means[own.clone()].fill(level.work / self.ticks as f64);
+            peaks[own].fill(level.peak as f64);
+        }
+        [means, peaks]
+    }
+}
+
+/// The load from the first start to the last end, cut at whole `ticks` from `origin`. It takes
+/// constant time for each segment, however many slices there are.
+pub(crate) fn levels(
+    timeline: &Timeline,
+    accepted: Option<&[bool]>,
+    origin: i128,
+    ticks: u64,
+) -> Vec<Level> {
+    let Some(first) = timeline.events.first().map(|event| i128::from(event.time())) else {
+        return Vec::new();
+    };
+    let length = i128::from(ticks);
+    let empty = |start| Level { start, count: 1, work: 0.0, covered_ticks: 0, peak: 0 };
+    let (mut levels, mut open) = (Vec::new(), empty(first - (first - origin).rem_euclid(length)));
+    for (start, end, load) in timeline.stretches(accepted) {
+        let (mut from, end) = (i128::from(start), i128::from(end));
+        // Converting 64 bits is many times as fast.
+        let real_load = u64::try_from(load).map_or_else(|_| load as f64, |load| load as f64);
+        while from < end {
+            let to = end.min(open.start + length);
+            open.work += real_load * (to - from) as u64 as f64;
+            open.covered_ticks += (to - from) as u64;
+            open.peak = open.peak.max(load);
+            from = to;
+            if to == open.start + length {
+                levels.push(open);
+                let (count, work) = (((end - to) / length) as u64, real_load * ticks as f64);
+                let whole = Level { start: to, count, work, covered_ticks: ticks, peak: load };
+                levels.extend((count > 0).then_some(whole));
+                from += i128::from(count) * length;
+                open = empty(from);
             }
         }
-        let mut level = 0;
-        let load = |(change, short): (i128, f64)| {
-            level += change;
-            (level as f64 - short / self.ticks as f64).max(0.0)
-        };
-        level_changes.into_iter().zip(ticks_short).take(self.count).map(load).collect()
     }
+    levels.extend((open.covered_ticks > 0).then_some(open));
+    levels
 }

@@ -44,7 +44,7 @@ pub use output::{OutputFile, push_csv_row, spreadsheet_safe};
 pub use read::{TraceStream, load, read, stream};
 pub use reading::{Count, Reading};
 pub use rebuild::by_arrival;
-pub use reshape::reshape;
+pub use reshape::{Growth, reshape};
 #[cfg(feature = "files")]
 pub use write::{TraceWriter, write};
 pub use zone::time_zone;

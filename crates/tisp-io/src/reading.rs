@@ -35,6 +35,8 @@ pub struct Reading {
     pub warnings: Vec<String>,
     /// The statement of the growth model, under `grow`.
     pub growth: Option<String>,
+    /// The zone that `timezone` names, in which reports show times.
+    pub zone: Option<jiff::tz::TimeZone>,
 }
 
 /// How often something happened, and why.

@@ -10,6 +10,7 @@ pub mod compare;
 #[cfg(feature = "html")]
 pub mod html;
 mod latency;
+pub mod load;
 mod model;
 pub mod opt;
 pub mod picture;

@@ -18,6 +18,12 @@ pub struct Picture {
     pub has_demands: bool,
     /// The mean load of all requests in each slice, on all resources together.
     pub offered: Vec<f64>,
+    /// Their highest load in each slice.
+    #[serde(default)]
+    pub offered_peaks: Vec<f64>,
+    /// The resources that have a request.
+    #[serde(default)]
+    pub resources: u64,
     /// The best schedule found, if the optimum was searched for.
     pub best: Option<Schedule>,
     /// The first trial of each selector, in the order of the results.
@@ -32,6 +38,9 @@ pub struct Picture {
 pub struct Schedule {
     /// Their mean load in each slice.
     pub load: Vec<f64>,
+    /// Their highest load in each slice.
+    #[serde(default)]
+    pub peaks: Vec<f64>,
     /// Their places in `requests`.
     pub accepted: Vec<usize>,
 }

@@ -1,13 +1,17 @@
 //! The result of `tisp plan`.
 
+mod answer;
+mod method;
+mod tables;
 mod words;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Amount, Bracket, Interval, TraceSummary};
+pub use self::answer::{LivePlan, Present, ResourcePlan, Servers, Size};
+use crate::{Amount, Bracket, Interval, TraceSummary, load::Load, stats::Understood};
 
-/// The result of `tisp plan`. Capacities are for each resource, in the units of the demands, and
-/// shares run from 0 to 1.
+/// The result of `tisp plan`. Capacities are in the units of the demands, and for each resource unless
+/// stated. Shares run from 0 to 1.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct PlanReport {
@@ -33,8 +37,61 @@ pub struct PlanReport {
     pub erlang_b: Option<ErlangB>,
     /// The same from the load of the busiest hour.
     pub erlang_b_busy_hour: Option<ErlangB>,
-    /// The answer for each selector.
+    /// The answer for each selector, which is told each request's length and pauses in advance.
     pub plans: Vec<Plan>,
+    /// What to provide: the need of a live server that releases pauses or, for bookings, of `greedy`.
+    /// With several resources it is the sum of `by_resource`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub answer: Option<Size>,
+    /// The resamples of the trace that the answer's range comes from.
+    #[serde(default)]
+    pub resamples: u64,
+    /// Whether requests are made before they start.
+    #[serde(default)]
+    pub has_bookings: bool,
+    /// The answer for each live server.
+    #[serde(default)]
+    pub live: Vec<LivePlan>,
+    /// How long their viewers wait for a slot, in words, if they do.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub wait: Option<String>,
+    /// With `busy_hour`, the hour whose requests the target is for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub busy_hour: Option<String>,
+    /// The factor of `grow`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub grow: Option<f64>,
+    /// Of several resources, each one, from the highest peak down.
+    #[serde(default)]
+    pub by_resource: Vec<ResourcePlan>,
+    /// What one pool would need in their place.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pooled_capacity: Option<Amount>,
+    /// With `capacity`, how far that goes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub present: Option<Present>,
+    /// With `server_size`, the machines.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub servers: Option<Servers>,
+    /// The unit of the demands, such as `Mbit/s`, if it is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub demand_unit: Option<String>,
+    /// When `peak_demand` is first reached: a number, or an RFC 3339 time.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub peak_at: Option<String>,
+    /// The 95th percentile of the five-minute means of the demand on all resources together. Absent
+    /// if times have no unit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub p95_demand: Option<f64>,
+    /// The demand over time.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub load: Option<Load>,
+    /// What was understood of the file. Absent for a workload.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reading: Option<Understood>,
+    /// The order of arrival, in words.
+    #[serde(default)]
+    pub order: String,
 }
 
 /// What the Erlang B formula makes of a load.
@@ -47,11 +104,11 @@ pub struct ErlangB {
     pub capacity: Amount,
 }
 
-/// The answer for one selector.
+/// The answer for one selector or live server.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Plan {
-    /// The selector, as the user named it.
+    /// The selector as the user named it, or the live server in words.
     pub selector: String,
     /// The least capacity found that meets the target. `null` if the target is out of reach.
     pub capacity: Option<Amount>,
@@ -83,6 +140,9 @@ pub struct CurvePoint {
     pub time_served: f64,
     /// The share of the capacity in use, from the trace's first start to its last end.
     pub utilisation: f64,
+    /// With `wait`, the share of the requests that a live server keeps waiting, served or not.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub delayed: Option<f64>,
 }
 
 /// Whom a selector turns away.
@@ -122,6 +182,22 @@ pub struct OverSeeds {
     pub capacities: Vec<Option<Amount>>,
     /// Their mean with its 95% confidence interval. `null` if any is out of reach.
     pub capacity: Option<Interval>,
+}
+
+impl PlanReport {
+    /// The live servers, and then the selectors.
+    pub fn all_plans(&self) -> impl Iterator<Item = &Plan> {
+        self.live.iter().map(|live| &live.plan).chain(&self.plans)
+    }
+
+    /// The capacity to provide, unless the target is out of reach. A result from before there were
+    /// live servers has its first selector's.
+    pub fn capacity(&self) -> Option<Amount> {
+        match self.live.is_empty() {
+            true => self.plans.first()?.capacity,
+            false => Some(self.answer?.capacity),
+        }
+    }
 }
 
 impl Plan {

@@ -5,6 +5,7 @@ use tisp_core::{TimeKind, TimeUnit};
 
 use crate::{
     Amount, TraceSummary,
+    load::{Load, ResourceLoad},
     text::{grouped, printable, significant},
 };
 
@@ -22,6 +23,12 @@ pub struct StatsReport {
     /// The measures of the requests. Absent if there are none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub measures: Option<Measures>,
+    /// Their demand over time, likewise.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub load: Option<Load>,
+    /// Of several resources, each one, from the highest peak down.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub by_resource: Vec<ResourceLoad>,
 }
 
 /// What a reader understood. The phrases are for people, and may be reworded.
@@ -98,19 +105,19 @@ pub struct Measures {
     pub resources: u64,
     /// The first requests to arrive, in words.
     pub first_requests: Vec<String>,
+    /// Bands of length in words, shortest first, each with its number of segments.
+    #[serde(default)]
+    pub length_bands: Vec<(String, u64)>,
 }
 
-type Line = (&'static str, String);
+/// A label and its text.
+pub(crate) type Line = (&'static str, String);
 
 impl StatsReport {
     /// The report for a terminal.
     pub fn text(&self) -> String {
-        let mut understood = self.reading.as_ref().map(Understood::lines).unwrap_or_default();
-        understood.push(("order", self.order.clone()));
-        understood.extend(self.reading.iter().flat_map(Understood::tallies));
-        let measures = self.measures.as_ref().map(|measures| measures.lines(self.trace.in_seconds));
         let mut text = self.trace.text();
-        for lines in [Some(understood), measures].into_iter().flatten() {
+        for lines in self.lines().into_iter().filter(|lines| !lines.is_empty()) {
             text.push('\n');
             let mut previous = "";
             for (label, value) in lines {
@@ -119,7 +126,23 @@ impl StatsReport {
                 previous = label;
             }
         }
+        if !self.by_resource.is_empty() {
+            text += &format!("\n{}", ResourceLoad::table(&self.by_resource).text());
+        }
         text
+    }
+
+    /// How it was read, and what it holds.
+    pub(crate) fn lines(&self) -> [Vec<Line>; 2] {
+        let mut understood = self.reading.as_ref().map(Understood::lines).unwrap_or_default();
+        understood.push(("order", self.order.clone()));
+        understood.extend(self.reading.iter().flat_map(Understood::tallies));
+        let peak = self.load.as_ref().map(|load| {
+            let together = if self.by_resource.is_empty() { "" } else { " on all resources" };
+            ("peak", format!("{}{together}, at {}", load.peak_demand, load.peak_at))
+        });
+        let measures = self.measures.as_ref().map(|own| own.lines(self.trace.in_seconds, peak));
+        [understood, measures.unwrap_or_default()]
     }
 }
 
@@ -141,7 +164,7 @@ impl Understood {
         lines
     }
 
-    fn tallies(&self) -> impl Iterator<Item = Line> {
+    pub(crate) fn tallies(&self) -> impl Iterator<Item = Line> {
         [("skipped", &self.skips), ("adjusted", &self.merges)].into_iter().flat_map(
             |(label, tallies)| {
                 tallies.iter().map(move |Tally { reason, count }| {
@@ -153,7 +176,7 @@ impl Understood {
 }
 
 impl Measures {
-    fn lines(&self, in_seconds: bool) -> Vec<Line> {
+    fn lines(&self, in_seconds: bool, peak: Option<Line>) -> Vec<Line> {
         let [span, shortest, median, longest, total] =
             [self.span, self.shortest, self.median, self.longest, self.total_length]
                 .map(|amount| length(amount, in_seconds));
@@ -170,14 +193,15 @@ impl Measures {
             ),
         ];
         lines.extend(self.total_weight.map(|weight| ("total weight", weight.to_string())));
-        lines.extend(self.peak_demand.map(|demand| ("peak demand", demand.to_string())));
+        let highest = self.peak_demand.filter(|_| peak.is_none());
+        lines.extend(peak.or(highest.map(|demand| ("peak demand", demand.to_string()))));
         lines.extend((self.resources > 1).then(|| ("resources", grouped(self.resources))));
         lines.extend(self.first_requests.iter().map(|request| ("first", request.clone())));
         lines
     }
 }
 
-fn length(amount: Amount, in_seconds: bool) -> String {
+pub(crate) fn length(amount: Amount, in_seconds: bool) -> String {
     let seconds = |places| TimeUnit { kind: TimeKind::Seconds, places };
     match amount {
         _ if !in_seconds => amount.to_string(),

@@ -54,6 +54,18 @@ pub fn duration(ns: f64) -> String {
     }
 }
 
+/// `text` with each RFC 3339 time in it written as `2025-03-08 21:47:01 UTC`.
+pub fn moment(text: &str) -> String {
+    let word = |word: &str| match word.split_once('T') {
+        Some((date, time)) if date.len() == 10 && date.matches('-').count() == 2 => {
+            let (clock, offset) = time.split_at(time.find(['Z', '+', '-']).unwrap_or(time.len()));
+            format!("{date} {clock} UTC{}", offset.trim_start_matches('Z'))
+        }
+        _ => word.into(),
+    };
+    text.split(' ').map(word).collect::<Vec<_>>().join(" ")
+}
+
 fn scaled(mut number: f64, suffixes: [&str; 4]) -> String {
     let mut step = 0;
     while number >= 999.5 && step + 1 < suffixes.len() {
@@ -91,6 +103,42 @@ pub fn table(
     };
     let rule = "─".repeat(widths.iter().map(|width| width + 2).sum::<usize>().saturating_sub(2));
     line(&rows[0]) + &rule + "\n" + &rows[1..].iter().map(line).collect::<String>()
+}
+
+/// Rows of figures, each with a name first, that both the terminal and a page show.
+pub struct Table {
+    /// The title of each column.
+    pub header: Vec<String>,
+    /// A row may be short of cells.
+    pub rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    /// Leaves out the columns that have nothing in them.
+    pub fn new(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Self {
+        let rows: Vec<_> = rows.into_iter().collect();
+        let cell = |row: &[String], column: usize| row.get(column).cloned().unwrap_or_default();
+        let is_used = |&column: &usize| rows.iter().any(|row| !cell(row, column).is_empty());
+        let used: Vec<_> = (0..header.len()).filter(is_used).collect();
+        Self {
+            header: used.iter().map(|&column| header[column].into()).collect(),
+            rows: rows.iter().map(|row| used.iter().map(|&at| cell(row, at)).collect()).collect(),
+        }
+    }
+
+    /// For a terminal, with at most 40 rows. It is empty if there are none.
+    pub fn text(&self) -> String {
+        const MOST_ROWS: usize = 40;
+        if self.rows.is_empty() {
+            return String::new();
+        }
+        let header: Vec<_> = self.header.iter().map(|title| printable(title)).collect();
+        let header: Vec<_> = header.iter().map(String::as_str).collect();
+        let mut text = table(&header, 1, self.rows.iter().take(MOST_ROWS).cloned());
+        let rest = self.rows.len().saturating_sub(MOST_ROWS);
+        text.extend((rest > 0).then(|| format!("{} more are in the JSON.\n", grouped(rest))));
+        text
+    }
 }
 
 #[cfg(test)]

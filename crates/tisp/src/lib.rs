@@ -39,6 +39,7 @@ mod error;
 #[cfg(feature = "cli")]
 mod gate;
 mod ingest;
+mod load;
 mod model;
 mod optimum;
 mod plan;
@@ -47,6 +48,7 @@ mod report;
 mod run;
 #[cfg(feature = "sweep")]
 mod sweep;
+mod time_axis;
 #[cfg(feature = "sweep")]
 mod toml_text;
 mod trace;

@@ -70,10 +70,11 @@ impl Report {
         self.schedule.as_deref()
     }
 
-    /// The capacity that a plan answers with, unless its target is out of reach.
+    /// The capacity that a plan answers with, unless its target is out of reach: that of a live
+    /// server or, for bookings, of `greedy`, summed over the resources.
     pub fn capacity(&self) -> Option<f64> {
         let Body::Plan(plan) = &self.saved.body else { return None };
-        Some(plan.plans.first()?.capacity_range()?.1.get())
+        Some(plan.capacity()?.get())
     }
 
     /// The check that the result fails, if any: a target out of reach, a broken bound, a failed cell

@@ -11,7 +11,7 @@ pub fn failure_in(body: &Body) -> Option<anyhow::Error> {
             (ErrorKind::Cancelled, "interrupted; the results are partial".into())
         }
         Body::Plan(report) => {
-            let short = report.plans.iter().filter(|plan| plan.capacity_range().is_none());
+            let short = report.all_plans().filter(|plan| plan.capacity_range().is_none());
             let names =
                 short.map(|plan| plan.selector.clone()).reduce(|a, b| format!("{a} and {b}"))?;
             let message = format!(

@@ -1,12 +1,7 @@
 //! The textbook estimate, which takes arrivals to be Poisson at a steady rate.
 
-use tisp_core::Batch;
-
-use super::{
-    Traffic,
-    traffic::{Hours, Sums},
-};
-use crate::ResourceRequests;
+use super::Traffic;
+use crate::slices::Level;
 
 /// What the Erlang B formula makes of a load.
 #[derive(Clone, Copy, Debug)]
@@ -20,22 +15,29 @@ pub struct ErlangEstimate {
 impl Traffic<'_> {
     /// The estimate from the mean load of the busiest resource.
     pub fn erlang_by_mean(&self) -> Option<ErlangEstimate> {
-        self.erlang(|part| Sums::of(&part.requests, self.objective).work / self.span_ticks as f64)
+        self.erlang(&|hours| {
+            let work: f64 = hours.iter().map(|hour| hour.work * hour.count as f64).sum();
+            work / self.span_ticks as f64
+        })
     }
 
-    /// The estimate from the busiest hour of any resource.
+    /// The estimate from the busiest hour of any resource. Of the first and the last hour, only the
+    /// part that the trace covers counts.
     pub fn erlang_by_busy_hour(&self) -> Option<ErlangEstimate> {
-        self.erlang(|part| busy_hour_load(&part.requests, self.hours))
+        self.erlang(&|hours| {
+            hours.iter().map(|hour| hour.work / hour.covered_ticks as f64).fold(0.0, f64::max)
+        })
     }
 
     /// `None` with no requests, or if nothing may be lost.
-    fn erlang(&self, load_of: impl Fn(&ResourceRequests<'_>) -> f64) -> Option<ErlangEstimate> {
-        let load = self.parts.iter().map(load_of).reduce(f64::max)?;
+    fn erlang(&self, load_of: &dyn Fn(&[Level]) -> f64) -> Option<ErlangEstimate> {
+        let loads = self.timelines.each.iter().map(|own| load_of(&self.hours.levels(own)));
+        let load = loads.reduce(f64::max)?;
         let mean_demand = self.offered.work / self.offered.length;
         let mean_demand = if self.requests.has_demands() { mean_demand } else { 1.0 };
         // A few huge requests among many small ones would otherwise make countless channels.
         let load_erlangs = (load / mean_demand).min(self.requests.len() as f64);
-        let loss = Some(self.target.loss()).filter(|&loss| loss > 0.0)?;
+        let loss = Some(self.goal.target.loss()).filter(|&loss| loss > 0.0)?;
         let channels = blocking(load_erlangs).position(|blocked| blocked <= loss)?;
         let demand_per_channel = load / load_erlangs;
         Some(ErlangEstimate {
@@ -53,41 +55,12 @@ fn blocking(load: f64) -> impl Iterator<Item = f64> {
     })
 }
 
-/// The highest mean demand over one hour.
-fn busy_hour_load(requests: &Batch, hours: Hours) -> f64 {
-    let mut changes = Vec::with_capacity(2 * requests.segments().len());
-    for request in requests.iter() {
-        let demand = request.demand().cast_signed();
-        for segment in request.segments() {
-            changes.extend([(segment.start(), demand), (segment.end(), -demand)]);
-        }
-    }
-    changes.sort_unstable_by_key(|change| change.0);
-    let hour_ticks = i128::from(hours.ticks);
-    let (mut load, mut busiest, mut hour_end) = (0_i128, 0.0_f64, i128::MIN);
-    // The work of the current hour, if the load stays as it is.
-    let mut work = 0.0;
-    for (time, change) in changes {
-        if i128::from(time) >= hour_end {
-            busiest = busiest.max(work);
-            work = load as f64 * hour_ticks as f64;
-            let hour_start = hours.start_of(time);
-            if hour_start > hour_end {
-                busiest = busiest.max(work);
-            }
-            hour_end = hour_start + hour_ticks;
-        }
-        load += i128::from(change);
-        work += change as f64 * (hour_end - i128::from(time)) as f64;
-    }
-    busiest.max(work) / hour_ticks as f64
-}
-
 #[cfg(test)]
 mod tests {
-    use tisp_core::{Objective, TimeUnit};
+    use tisp_core::Batch;
 
     use super::*;
+    use crate::plan::Goal;
 
     #[test]
     fn blocking_matches_the_tables() {
@@ -104,9 +77,8 @@ mod tests {
         let busiest = |bounds: &[(i64, i64)]| {
             let requests =
                 Batch::from_bounds(bounds.iter().chain(&[(0, 240)]).map(|&bounds| [bounds]));
-            let target = "99%".parse().unwrap();
-            let traffic = Traffic::new(&requests, TimeUnit::default(), Objective::Count, target);
-            traffic.erlang_by_busy_hour().unwrap().load_erlangs
+            let goal = Goal::new("99%".parse().unwrap());
+            Traffic::new(&requests, &goal).erlang_by_busy_hour().unwrap().load_erlangs
         };
         assert_eq!(busiest(&[(15, 22), (16, 23)]), 1.9);
         assert_eq!(busiest(&[(15, 32), (19, 31)]), 3.0);

@@ -1,143 +1,141 @@
 //! The search for the least capacity that meets a target.
 
+mod compare;
 mod erlang;
+mod hindsight;
+mod live;
+mod reserving;
 mod runs;
 mod search;
 mod service;
+mod sizing;
 mod target;
 mod traffic;
 
-use std::collections::BTreeSet;
-
-use rayon::prelude::*;
-use tisp_core::{MAX_DEMAND, Monitor};
-use tisp_select::Policy;
+use tisp_core::{Cancelled, MAX_DEMAND, Monitor, SpecError, Steps};
 
 pub use self::{
+    compare::{Comparison, Plan},
     erlang::ErlangEstimate,
+    live::Pauses,
+    reserving::Recipe,
     runs::Served,
     service::{Group, Service},
+    sizing::{Size, Sizing},
     target::Target,
-    traffic::Traffic,
+    traffic::{Goal, Traffic},
 };
-use self::{runs::Runs, search::Search};
+use self::{live::LiveRuns, reserving::ReservingRuns, runs::Runs, search::Search};
 use crate::RunError;
 
-/// A target is out of reach if this many times the peak demand does not meet it.
+/// A target is out of a selector's reach if this many times the peak demand does not meet it.
 pub const REACH_IN_PEAKS: u64 = 64;
 /// Every capacity below the answer is tried if that takes no more than this many segments.
 const PROOF_SEGMENTS: u64 = 4_000_000;
+/// A live server without a queue is so much quicker that it is allowed this many.
+const LIVE_PROOF_SEGMENTS: u64 = 20_000_000;
 const FEWEST_PROOF_RUNS: u64 = 8;
 /// On a trace with more segments, the answer is given to four significant digits.
-const EXACT_SEGMENTS: usize = 20_000;
+const EXACT_SEGMENTS: u64 = 20_000;
 const MOST_STEPS: u64 = 10_000;
-/// The evenly spaced capacities of a curve. Those next to each answer are added.
-const CURVE_POINTS: u64 = 8;
+/// On a trace with more segments, the costly parts of a plan are done more roughly.
+const LARGE_SEGMENTS: u64 = 300_000;
 
-/// Sets a selector up for a capacity.
-pub type Recipe<'a, E> = Box<dyn Fn(u64) -> Result<Policy, E> + Sync + 'a>;
+/// Why a plan could not be made.
+#[derive(Debug, thiserror::Error)]
+pub enum PlanError {
+    /// A run ended early.
+    #[error(transparent)]
+    Run(#[from] RunError),
+    /// A selector cannot be set up for some capacity.
+    #[error(transparent)]
+    Setup(#[from] SpecError),
+}
 
-/// What capacity do these selectors need to serve this traffic?
-pub struct Question<'a, E> {
-    /// The requests, and how much of them is to be served.
-    pub traffic: &'a Traffic<'a>,
-    /// The selectors.
-    pub recipes: &'a [Recipe<'a, E>],
-    /// The seed of their coins.
+impl From<Cancelled> for PlanError {
+    fn from(cancelled: Cancelled) -> Self {
+        Self::Run(cancelled.into())
+    }
+}
+
+/// What decides who is served.
+pub enum Server<'a> {
+    /// It takes a slot if one is free now.
+    Live(Pauses),
+    /// A selector, which knows each request's length and pauses on arrival.
+    Reserving(Recipe<'a>),
+}
+
+/// Runs servers on traffic.
+pub struct Planner<'a> {
+    /// The seed of the selectors' coins.
     pub seed: u64,
     /// How often a selector that draws on chance is run at each capacity.
     pub trials: u32,
     /// Asked whether to stop.
     pub monitor: &'a Monitor,
+    /// Told of each finished search.
+    pub steps: &'a Steps<'a>,
 }
 
-/// The answer to a [`Question`].
-pub struct Answer {
-    /// The search tried multiples of this.
-    pub step: u64,
-    /// A proven bracket on the least pooled capacity at which any schedule meets the target.
-    pub clairvoyant: (u64, u64),
-    /// One for each selector.
-    pub plans: Vec<Plan>,
+/// How closely a search looks.
+#[derive(Clone, Copy)]
+struct Effort {
+    /// It tries multiples of this.
+    step: u64,
+    /// Nothing below this meets the target.
+    floor: u64,
+    proof_runs: u64,
 }
 
-/// What one selector needs.
-pub struct Plan {
-    /// The least capacity found that meets the target, if any does.
-    pub capacity: Option<u64>,
-    /// Whether every smaller capacity is ruled out.
-    pub proven_least: bool,
-    /// What is served around the answers. All plans have the same capacities.
-    pub curve: Vec<Served>,
-    /// Who is served at `capacity`.
-    pub service: Option<Service>,
-}
-
-impl<E: From<RunError> + Send> Question<'_, E> {
-    /// Searches for each selector's least capacity, and measures the curve around it.
-    pub fn answer(&self) -> Result<Answer, E> {
-        let Traffic { requests, objective, needed_value, .. } = *self.traffic;
-        let clairvoyant =
-            tisp_offline::least_capacity(requests, objective, needed_value, self.monitor);
-        let step = self.step_near(clairvoyant.0);
-        let runs = self.runs();
-        let found: Vec<_> = (runs.par_iter())
-            .map(|runs| self.least(runs, step, clairvoyant.0, clairvoyant.1))
-            .collect::<Result<_, E>>()?;
-
-        let capacities = self.curve_capacities(found.iter().filter_map(|found| found.0), step);
-        let plan = |(runs, (capacity, proven_least)): (&Runs<'_, E>, (Option<u64>, bool))| {
-            let (service, curve) = rayon::join(
-                || capacity.filter(|&units| units > 0).map(|units| runs.service(units)).transpose(),
-                || capacities.par_iter().map(|&units| runs.served(units)).collect::<Result<_, E>>(),
-            );
-            Ok(Plan { capacity, proven_least, curve: curve?, service: service? })
+impl Effort {
+    fn thorough(traffic: &Traffic<'_>, server: &Server<'_>) -> Self {
+        let runs_within = |budget: u64| (budget / traffic.segments().max(1)).max(FEWEST_PROOF_RUNS);
+        let proof_runs = match server {
+            Server::Live(_) if traffic.goal.wait_ticks == 0 => runs_within(LIVE_PROOF_SEGMENTS),
+            _ if traffic.segments() > LARGE_SEGMENTS => 0,
+            _ => runs_within(PROOF_SEGMENTS),
         };
-        let plans = runs.par_iter().zip(found).map(plan).collect::<Result<_, E>>()?;
-        Ok(Answer { step, clairvoyant, plans })
+        Self { step: traffic.step(), floor: 0, proof_runs }
+    }
+}
+
+impl Traffic<'_> {
+    fn peak(&self) -> u64 {
+        self.timelines.peak().demand.min(MAX_DEMAND.into()) as u64
     }
 
-    /// Only each selector's least capacity, for traffic like that which gave `earlier`.
-    pub fn capacities_near(&self, earlier: &Answer) -> Result<Vec<Option<u64>>, E> {
-        let least = |(runs, plan): (Runs<'_, E>, &Plan)| {
-            let guess = plan.capacity.unwrap_or(earlier.clairvoyant.1);
-            Ok(self.least(&runs, earlier.step, 0, guess)?.0)
-        };
-        self.runs().into_par_iter().zip(&earlier.plans).map(least).collect()
-    }
-
-    fn runs(&self) -> Vec<Runs<'_, E>> {
-        let runs = |recipe| Runs::new(self.traffic, recipe, self.seed, self.trials, self.monitor);
-        self.recipes.iter().map(runs).collect()
-    }
-
-    fn step_near(&self, capacity: u64) -> u64 {
-        let mut step = self.traffic.demand_step;
-        while self.traffic.requests.segments().len() > EXACT_SEGMENTS
-            && capacity / step > MOST_STEPS
-        {
+    fn step(&self) -> u64 {
+        let (mut step, peak) = (self.demand_step, self.peak());
+        while self.segments() > EXACT_SEGMENTS && peak / step > MOST_STEPS {
             step *= 10;
         }
         step
     }
+}
 
-    /// The least capacity, and whether it is proven so. Nothing below `floor` meets the target.
+impl Planner<'_> {
+    fn runs<'a>(&'a self, traffic: &'a Traffic<'a>, server: &'a Server<'a>) -> Box<dyn Runs + 'a> {
+        match server {
+            &Server::Live(pauses) => Box::new(LiveRuns { traffic, pauses, monitor: self.monitor }),
+            Server::Reserving(recipe) => Box::new(ReservingRuns::new(traffic, recipe, self)),
+        }
+    }
+
+    /// The least capacity, and whether it is proven so.
     fn least(
         &self,
-        runs: &Runs<'_, E>,
-        step: u64,
-        floor: u64,
+        traffic: &Traffic<'_>,
+        runs: &dyn Runs,
+        Effort { step, floor, proof_runs }: Effort,
         guess: u64,
-    ) -> Result<(Option<u64>, bool), E> {
-        if self.traffic.needed_value == 0 {
+    ) -> Result<(Option<u64>, bool), PlanError> {
+        if traffic.needed_value == 0 {
             return Ok((Some(0), true));
         }
-        let (peak, segments) = (self.peak(), self.traffic.requests.segments().len() as u64);
-        let search = Search {
-            floor: floor.div_ceil(step).max(1),
-            ceiling: peak.max(step).saturating_mul(REACH_IN_PEAKS).min(MAX_DEMAND) / step,
-            proof_runs: (PROOF_SEGMENTS / segments).max(FEWEST_PROOF_RUNS),
-        };
+        let peak = traffic.peak();
+        let ceiling = peak.max(step).saturating_mul(runs.reach_in_peaks()).min(MAX_DEMAND) / step;
+        let search = Search { floor: floor.div_ceil(step).max(1), ceiling, proof_runs };
         let Some(found) =
             search.run(guess.div_ceil(step), |steps| runs.meets_target(steps * step))?
         else {
@@ -146,37 +144,12 @@ impl<E: From<RunError> + Send> Question<'_, E> {
         // A coarse step may pass over the peak, which is the exact answer for a target of 100%.
         let units = found.steps * step;
         let units = if units > peak && runs.meets_target(peak)? { peak } else { units };
-        let is_fine = step == self.traffic.demand_step;
+        let is_fine = step == traffic.demand_step;
         Ok((Some(units), units <= floor || found.is_proven && is_fine))
     }
 
-    fn peak(&self) -> u64 {
-        self.traffic.peak_demand.min(MAX_DEMAND.into()) as u64
+    fn counted<T>(&self, finished: T) -> T {
+        self.steps.advance(1);
+        finished
     }
-
-    /// From half the least answer to a little past the greatest, or to the peak if there is none.
-    fn curve_capacities(&self, answers: impl Iterator<Item = u64>, step: u64) -> Vec<u64> {
-        let answers: BTreeSet<_> = answers.collect();
-        let [least, greatest] =
-            [answers.first(), answers.last()].map(|end| end.copied().unwrap_or(self.peak()));
-        if greatest == 0 {
-            return Vec::new();
-        }
-        let (first, last) = (least / 2, greatest + greatest / 6);
-        let spacing = step * round_up_to_1_2_5((last - first).div_ceil(step * CURVE_POINTS));
-        let even = (first.div_ceil(spacing)..=last / spacing).map(|index| index * spacing);
-        let beside =
-            answers.iter().flat_map(|&units| [units.saturating_sub(step), units, units + step]);
-        let all: BTreeSet<_> = even.chain(beside).chain([greatest]).collect();
-        all.range(1..=MAX_DEMAND).copied().collect()
-    }
-}
-
-fn round_up_to_1_2_5(number: u64) -> u64 {
-    let power = 10_u64.pow(number.max(1).ilog10());
-    [1, 2, 5]
-        .map(|digit| digit * power)
-        .into_iter()
-        .find(|&round| round >= number)
-        .unwrap_or(10 * power)
 }

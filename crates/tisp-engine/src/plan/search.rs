@@ -14,7 +14,8 @@ pub struct Search {
     pub floor: u64,
     /// Nothing above this is tried.
     pub ceiling: u64,
-    /// If no more than this many lie between the floor and the answer, all are tried.
+    /// If no more than this many lie between the floor and the answer, all are tried. With 0, the
+    /// first crossing stands.
     pub proof_runs: u64,
 }
 
@@ -84,6 +85,9 @@ impl Search {
         let gap = best.saturating_sub(self.floor);
         if gap <= self.proof_runs {
             return (self.floor..best).collect();
+        }
+        if self.proof_runs == 0 {
+            return Vec::new();
         }
         // Runs that can be spared make the sample denser.
         let density = (self.proof_runs / 64).clamp(1, 16);

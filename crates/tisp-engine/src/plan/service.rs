@@ -2,8 +2,7 @@
 
 use tisp_core::{Request, Tick};
 
-use super::Traffic;
-use crate::Expectation;
+use super::{Traffic, runs::Chances};
 
 /// Where the bands of a measure end, in hundredths of the requests. Refusals gather at the ends.
 const BAND_PERCENTILES: [usize; 6] = [10, 50, 75, 90, 99, 100];
@@ -37,8 +36,8 @@ pub struct Service {
 }
 
 impl Service {
-    pub(super) fn of(traffic: &Traffic<'_>, fates: &Expectation) -> Self {
-        let table = Table { traffic, fates };
+    pub(super) fn of(traffic: &Traffic<'_>, chances: &Chances) -> Self {
+        let table = Table { traffic, chances };
         let in_range = |time: i128| time.clamp(Tick::MIN.into(), Tick::MAX.into()) as Tick;
         let turned_away = |hour: &Group<i128>| hour.requests as f64 * (1.0 - hour.served);
         let hours = table.short_groups(|request| traffic.hours.start_of(request.start()));
@@ -67,7 +66,7 @@ impl Service {
 
 struct Table<'a> {
     traffic: &'a Traffic<'a>,
-    fates: &'a Expectation,
+    chances: &'a Chances,
 }
 
 impl Table<'_> {
@@ -92,7 +91,8 @@ impl Table<'_> {
     }
 
     fn sorted<K: Ord + Copy>(&self, key: impl Fn(&Request<'_>) -> K) -> Vec<(K, f64)> {
-        let rows = self.traffic.beside(self.fates).map(|(request, chance)| (key(&request), chance));
+        let rows =
+            self.traffic.beside(self.chances).map(|(request, chance)| (key(&request), chance));
         let mut rows: Vec<_> = rows.collect();
         rows.sort_unstable_by_key(|row| row.0);
         rows

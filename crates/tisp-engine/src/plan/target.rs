@@ -35,10 +35,10 @@ impl FromStr for Target {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let text = text.trim();
-        let (number, places) =
-            text.strip_suffix('%').map_or((text, PLACES), |number| (number, PLACES - 2));
-        let parts =
-            number.trim().parse::<Decimal>().ok().and_then(|number| number.to_fixed(places));
+        let number = text.strip_suffix('%').unwrap_or(text).trim().parse::<Decimal>().ok();
+        // No share is above 1, so such a number can only be a percentage.
+        let is_percent = text.ends_with('%') || text.parse::<f64>().is_ok_and(|bare| bare > 1.0);
+        let parts = number.and_then(|number| number.to_fixed(PLACES - 2 * u32::from(is_percent)));
         let parts = parts.and_then(|parts| u128::try_from(parts).ok());
         let parts = parts.filter(|parts| (1..=WHOLE).contains(parts));
         Ok(Self {
@@ -56,7 +56,8 @@ mod tests {
         let of = |text: &str, total| text.parse::<Target>().map(|target| target.of(total)).ok();
         // In floats, 0.07 × 100 is a little more than 7.
         assert_eq!([of("7%", 100), of("0.99", 880), of("99.9 %", 1000)], [7, 872, 999].map(Some));
+        assert_eq!([of("99", 100), of("99.9", 1000), of("1", 50)], [99, 999, 50].map(Some));
         assert_eq!(of("100%", u128::MAX), Some(u128::MAX));
-        assert_eq!(["0", "99", "101%", "-5%", "%"].map(|text| of(text, 1)), [None; 5]);
+        assert_eq!(["0", "101", "101%", "-5%", "%"].map(|text| of(text, 1)), [None; 5]);
     }
 }

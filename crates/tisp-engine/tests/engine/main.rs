@@ -2,6 +2,7 @@
 
 mod explain;
 mod failures;
+mod live;
 mod streams;
 mod trials;
 

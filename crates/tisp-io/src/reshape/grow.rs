@@ -1,177 +1,185 @@
-//! The growth model: more requests like the real ones, at the same times of day.
+//! The growth model: more requests like the real ones, at the times when the real ones are busy.
 
 use rand::{Rng, RngExt, seq::index};
-use tisp_core::{Attributes, Batch, Tick, TimeUnit, Trace};
+use tisp_core::{Attributes, Batch, Segment, Tick, Trace};
 
-use super::shifted;
+use super::{
+    generator,
+    reach::{NEIGHBOUR, Reaches},
+};
 use crate::{
+    ReadError,
     error::{Fault, Result},
     ids::Id,
-    rebuild::{self, Rebuild},
+    rebuild::Rebuild,
 };
 
-const SECONDS_PER_DAY: i128 = 86_400;
-const MAX_JITTER_SECONDS: i128 = 15 * 60;
-/// Jitter is at most the span of the starts over this, so that a short trace keeps its shape.
-const SPANS_PER_JITTER: i128 = 48;
-
-/// `trace` with `factor` times as many requests, and a sentence that states the model.
-pub fn grow(trace: &Trace, factor: f64, random: &mut impl Rng) -> Result<(Trace, String)> {
-    let requests = &trace.requests;
-    let count = requests.len();
-    let wanted = (count as f64 * factor).round() as usize;
-    if wanted <= count {
-        let mut kept = index::sample(random, count, wanted).into_vec();
-        kept.sort_unstable();
-        let statement =
-            format!("Grown {factor}×: a seeded sample of {wanted} of the {count} real requests.");
-        return Ok((rebuild::select(trace, kept, true), statement));
-    }
-    // Every request is copied equally often, to within one.
-    let (rounds, remainder) = ((wanted - count) / count, (wanted - count) % count);
-    let once_more = index::sample(random, count, remainder);
-    let extra_segments: usize =
-        once_more.iter().map(|index| requests.request(index).segments().len()).sum();
-    let segments = requests
-        .segments()
-        .len()
-        .saturating_mul(rounds.saturating_add(1))
-        .saturating_add(extra_segments);
-    if segments > Batch::MAX_SEGMENTS {
-        let most = Batch::MAX_SEGMENTS;
-        return Err(Fault::usage(format!(
-            "‹grow = {factor}› would make more than the {most} segments that can be held in memory"
-        )));
-    }
-
-    let calendar = Calendar::of(trace);
-    let originals = (0..rounds).flat_map(|_| 0..count).chain(once_more);
-    let copies = originals.enumerate().map(|(number, original)| Member {
-        original,
-        round: number / count + 1,
-        shift: calendar.shift(requests.request(original).start(), random),
-    });
-    let reals = (0..count).map(|original| Member { original, round: 0, shift: 0 });
-    let mut members: Vec<_> = reals.chain(copies).collect();
-    arrange(&mut members, requests);
-    let statement = format!(
-        "Grown {factor}×: {} seeded copies join the {count} real requests. {}",
-        wanted - count,
-        calendar.describe(trace.units.time)
-    );
-    let out_of_range = || Fault::usage("‹grow› would move a request past the range of time");
-    Ok((assemble(&members, trace).ok_or_else(out_of_range)?, statement))
+/// Draws traffic like that of one trace, in any amount.
+pub struct Growth<'a> {
+    trace: &'a Trace,
+    reaches: Reaches,
 }
 
-/// A request of the grown trace.
+/// A request of the drawn traffic.
+#[derive(Clone, Copy)]
 struct Member {
-    original: usize,
+    original: u32,
     /// 0 for the real request, and from 1 for its copies.
-    round: usize,
-    shift: i128,
+    round: u32,
+    start: Tick,
 }
 
-/// Puts copies where real requests of their time stand, whatever the order of the trace.
-fn arrange(members: &mut [Member], requests: &Batch) {
-    let moved = |member: &Member, time: Tick| i128::from(time) + member.shift;
-    if requests.has_arrivals() {
-        members.sort_by_cached_key(|member| {
-            requests.request(member.original).arrival().map(|time| moved(member, time))
-        });
-        return;
-    }
-    let mut by_start: Vec<_> = requests.iter().map(|request| request.start()).zip(0..).collect();
-    by_start.sort_unstable();
-    members.sort_by_cached_key(|member| {
-        let start = moved(member, requests.request(member.original).start());
-        if member.round == 0 {
-            return (member.original, start);
-        }
-        let earlier = by_start.partition_point(|&(real, _)| i128::from(real) <= start);
-        (by_start[earlier - 1].1, start)
-    });
-}
-
-fn assemble(members: &[Member], trace: &Trace) -> Option<Trace> {
-    let mut grown = Rebuild::of(trace);
-    for &Member { original, round, shift } in members {
-        let (request, id) = (trace.requests.request(original), Id::of(&trace.ids, original));
-        let arrival = request.arrival().map(|time| Tick::try_from(i128::from(time) + shift));
-        let attributes = Attributes { arrival: arrival.transpose().ok()?, ..request.attributes() };
-        let copy_id = (round > 0).then(|| format!("{id}+{round}"));
-        grown.push(
-            copy_id.as_deref().map_or(id, Id::Text),
-            &shifted(request.segments(), shift)?,
-            attributes,
-        );
-    }
-    Some(grown.finish())
-}
-
-/// Where a copy may start: between the first and the last real start.
-struct Calendar {
-    first: i128,
-    last: i128,
-    /// A copy moves by whole multiples of this: a week, a day, or nothing in a short trace.
-    step: Option<i128>,
-    keeps_weekday: bool,
-    /// Jitter is a multiple of this, so that bookings by the night stay bookings by the night.
-    grain: i128,
-    jitter_grains: i128,
-}
-
-impl Calendar {
-    fn of(trace: &Trace) -> Self {
-        let starts = || trace.requests.iter().map(|request| i128::from(request.start()));
-        let (first, last) = (starts().min().unwrap_or(0), starts().max().unwrap_or(0));
-        let second = trace.units.time.ticks_per_second().map(i128::from);
-        let days = |count: i128| second.map(|second| count * SECONDS_PER_DAY * second);
-        // With two steps in the span, every request has another day to go to.
-        let fits_twice = |step: &i128| last - first >= 2 * step;
-        let week = days(7).filter(fits_twice);
-        let grain = starts().fold(0, |grain, start| tisp_core::gcd(start - first, grain)).max(1);
-        let most_jitter = second.map_or(i128::MAX, |second| MAX_JITTER_SECONDS * second);
-        Self {
-            first,
-            last,
-            step: week.or(days(1).filter(fits_twice)),
-            keeps_weekday: week.is_some(),
-            grain,
-            jitter_grains: most_jitter.min((last - first) / SPANS_PER_JITTER) / grain,
-        }
+impl<'a> Growth<'a> {
+    /// Works out where the copies of each request may go.
+    pub fn of(trace: &'a Trace) -> Self {
+        Self { trace, reaches: Reaches::of(&trace.requests, trace.units.time) }
     }
 
-    fn shift(&self, start: Tick, random: &mut impl Rng) -> i128 {
-        let start = i128::from(start);
-        let day_shift = self.step.map_or(0, |step| {
-            let (back, ahead) = ((start - self.first) / step, (self.last - start) / step);
-            let steps = random.random_range(-back..ahead);
-            step * if steps < 0 { steps } else { steps + 1 }
-        });
-        let room = |ticks: i128| self.jitter_grains.min(ticks / self.grain);
-        let (back, ahead) =
-            (room(start + day_shift - self.first), room(self.last - start - day_shift));
-        day_shift + self.grain * random.random_range(-back..=ahead)
+    /// The requests that the setting `grow` gives.
+    pub fn grown(&self, factor: f64, seed: u64) -> Result<Batch, ReadError> {
+        Ok(self.batch(&self.members(factor, seed)?))
     }
 
-    fn describe(&self, unit: TimeUnit) -> String {
-        let jitter = match (self.jitter_grains * self.grain).unsigned_abs() {
-            0 => String::new(),
-            ticks => format!(", give or take {}", unit.format_length(ticks)),
-        };
-        match (self.step, self.keeps_weekday, unit.ticks_per_second()) {
-            (Some(_), true, _) => format!(
-                "A copy lands in another week, on the same weekday and at the same time of day{jitter}."
-            ),
-            (Some(_), ..) => {
-                format!("A copy lands on another day, at the same time of day{jitter}.")
+    /// What growth by `factor` might have given, had the trace been another draw of the same traffic.
+    ///
+    /// Each request counts a Poisson number of times, and all are moved as copies are.
+    pub fn resampled(&self, factor: f64, seed: u64) -> Result<Batch, ReadError> {
+        let (requests, random) = (&self.trace.requests, &mut generator("resample", seed));
+        let (none_chance, copies_each) = ((-factor.min(1.0)).exp(), factor.max(1.0));
+        let (mut members, mut segments) = (Vec::new(), 0);
+        for (original, request) in requests.iter().enumerate() {
+            let (mut draws, mut product) = (0.0, random.random::<f64>());
+            while product > none_chance {
+                (draws, product) = (draws + 1.0, product * random.random::<f64>());
             }
-            (None, _, Some(_)) => format!(
-                "The trace spans under two days, so a copy starts when its original does{jitter}."
-            ),
-            (None, _, None) => format!(
-                "The times have no unit (see ‹time_unit›), so a copy starts when its original does{jitter}."
-            ),
+            let copies = (draws * copies_each + random.random::<f64>()) as usize;
+            segments += copies * request.segments().len();
+            check_size(segments, factor)?;
+            members.extend((0..copies).map(|_| self.copy(original, 1, random)));
         }
+        self.arrange(&mut members);
+        Ok(self.batch(&members))
     }
+
+    /// The trace with `factor` times as many requests, and a sentence that states the model.
+    pub(super) fn trace(&self, factor: f64, seed: u64) -> Result<(Trace, String)> {
+        let members = self.members(factor, seed)?;
+        let (mut grown, mut segments) = (Rebuild::of(self.trace), Vec::new());
+        for &member in &members {
+            let id = Id::of(&self.trace.ids, member.original as usize);
+            let copy_id = (member.round > 0).then(|| format!("{id}+{}", member.round));
+            let attributes = self.place(member, &mut segments);
+            grown.push(copy_id.as_deref().map_or(id, Id::Text), &segments, attributes);
+        }
+        Ok((grown.finish(), self.statement(factor, members.len())))
+    }
+
+    fn statement(&self, factor: f64, wanted: usize) -> String {
+        let count = self.trace.requests.len();
+        if wanted <= count {
+            return format!("Grown {factor}×: a random {wanted} of the {count} real requests.");
+        }
+        let days = match self.reaches.has_days() {
+            true => "; beyond half a day, it keeps its time of day",
+            false => "",
+        };
+        format!(
+            "Grown {factor}×: {} copies join the {count} real requests. A copy starts no further \
+             from its original than {NEIGHBOUR} other starts, and stays inside a sudden rush{days}.",
+            wanted - count
+        )
+    }
+
+    fn members(&self, factor: f64, seed: u64) -> Result<Vec<Member>> {
+        let (requests, random) = (&self.trace.requests, &mut generator("grow", seed));
+        let count = requests.len();
+        let real = |original: usize| Member {
+            original: original as u32,
+            round: 0,
+            start: requests.request(original).start(),
+        };
+        let wanted = (count as f64 * factor).round() as usize;
+        if wanted <= count {
+            let mut kept = index::sample(random, count, wanted).into_vec();
+            kept.sort_unstable();
+            return Ok(kept.into_iter().map(real).collect());
+        }
+        // Every request is copied equally often, to within one.
+        let (rounds, remainder) = ((wanted - count) / count, (wanted - count) % count);
+        let once_more = index::sample(random, count, remainder);
+        let extra_segments: usize =
+            once_more.iter().map(|index| requests.request(index).segments().len()).sum();
+        let segments = requests.segments().len().saturating_mul(rounds.saturating_add(1));
+        check_size(segments.saturating_add(extra_segments), factor)?;
+
+        let originals = (0..rounds).flat_map(|_| 0..count).chain(once_more).enumerate();
+        let copies =
+            originals.map(|(nth, original)| self.copy(original, (nth / count + 1) as u32, random));
+        let mut members: Vec<_> = (0..count).map(real).chain(copies).collect();
+        self.arrange(&mut members);
+        Ok(members)
+    }
+
+    /// A copy that would leave the range of time stays where its original is.
+    fn copy(&self, original: usize, round: u32, random: &mut impl Rng) -> Member {
+        let request = self.trace.requests.request(original);
+        let shift = self.reaches.draw_shift(original, request.start(), random);
+        let moved = |time: Tick| Tick::try_from(i128::from(time) + shift).ok();
+        let fits = moved(request.end()).and(request.arrival().map_or(Some(0), moved));
+        let start = fits.and(moved(request.start())).unwrap_or(request.start());
+        Member { original: original as u32, round, start }
+    }
+
+    /// Puts copies where real requests of their time stand, whatever the order of the trace.
+    fn arrange(&self, members: &mut [Member]) {
+        let requests = &self.trace.requests;
+        let starts = requests.iter().map(|request| request.start());
+        let is_by_time = requests.has_arrivals() || starts.clone().is_sorted();
+        let mut by_start: Vec<(Tick, u32)> =
+            if is_by_time { Vec::new() } else { starts.zip(0..).collect() };
+        by_start.sort_unstable();
+        members.sort_by_cached_key(|&member| match member {
+            _ if is_by_time => (0, self.arrival(member).unwrap_or(member.start)),
+            Member { original, round: 0, start } => (original, start),
+            Member { start, .. } => {
+                (by_start[by_start.partition_point(|real| real.0 <= start) - 1].1, start)
+            }
+        });
+    }
+
+    fn arrival(&self, member: Member) -> Option<Tick> {
+        let request = self.trace.requests.request(member.original as usize);
+        Some(request.arrival()?.wrapping_add(member.start.wrapping_sub(request.start())))
+    }
+
+    /// Fills `segments` with those of `member`, and gives the rest of it.
+    fn place(&self, member: Member, segments: &mut Vec<Segment>) -> Attributes {
+        let request = self.trace.requests.request(member.original as usize);
+        // The shift may not fit in a tick, but each moved time does.
+        let moved = |time: Tick| time.wrapping_add(member.start.wrapping_sub(request.start()));
+        let segment = |old: &Segment| Segment::new(moved(old.start()), moved(old.end()));
+        segments.clear();
+        segments.extend(request.segments().iter().filter_map(segment));
+        Attributes { arrival: self.arrival(member), ..request.attributes() }
+    }
+
+    fn batch(&self, members: &[Member]) -> Batch {
+        let (mut batch, mut segments) =
+            (Batch::with_capacity(members.len(), members.len()), Vec::new());
+        for &member in members {
+            let attributes = self.place(member, &mut segments);
+            batch.push(&segments, attributes);
+        }
+        batch
+    }
+}
+
+fn check_size(segments: usize, factor: f64) -> Result<()> {
+    let most = Batch::MAX_SEGMENTS;
+    if segments <= most {
+        return Ok(());
+    }
+    Err(Fault::usage(format!(
+        "‹grow = {factor}› would make more than the {most} segments that can be held in memory"
+    )))
 }

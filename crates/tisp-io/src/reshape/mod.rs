@@ -1,6 +1,7 @@
 //! Changes to a trace that has been read: growing, folding, ordering and splitting.
 
 mod grow;
+mod reach;
 
 use jiff::Timestamp;
 use rand::{SeedableRng, seq::SliceRandom};
@@ -8,6 +9,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use tisp_core::{Attributes, Segment, Tick, TimeKind, Trace};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+pub use self::grow::Growth;
 use crate::{
     Order, ReadError, ReadOptions, Reading,
     error::{Fault, Result, quoted},
@@ -26,9 +28,10 @@ pub fn reshape(
     reading: &mut Reading,
 ) -> Result<Trace, ReadError> {
     check_growth(options)?;
-    if let Some(factor) = options.grow {
+    reading.zone = zone_of(options)?.or(reading.zone.take());
+    if let Some(factor) = options.grow.filter(|&factor| factor != 1.0) {
         let statement;
-        (trace, statement) = grow::grow(&trace, factor, &mut generator("grow", seed))?;
+        (trace, statement) = Growth::of(&trace).trace(factor, seed)?;
         reading.growth = Some(statement);
     }
     let mut order = options.order;

@@ -1,7 +1,7 @@
 //! `--fold`, `--grow`, `--order` and `--gap`.
 
 use tisp_core::Trace;
-use tisp_io::{Reading, reshape};
+use tisp_io::{Growth, Reading, reshape};
 
 use crate::support::{assert_reads, assert_refused, options, read};
 
@@ -34,26 +34,68 @@ fn folding_moves_whole_requests_into_the_first_period() {
 }
 
 #[test]
-fn copies_keep_their_shape_and_time_of_day_on_another_day() {
-    for (days, step, phrase) in [(30, 7 * DAY, "same weekday"), (6, DAY, "another day")] {
-        let real = evenings(days);
-        let (grown, reading) = reshaped(&real, "--grow 2.5", 1);
-        assert_eq!(grown.requests.len(), real.requests.len() * 5 / 2);
-        assert!(reading.growth.unwrap().contains(phrase));
-        assert!(grown.requests.iter().map(|request| request.start()).is_sorted());
-        let (mut reals, mut jittered) = (0, 0);
-        for (index, request) in grown.requests.iter().enumerate() {
-            let id = grown.ids.get(index);
-            let original = real.requests.request(id.split('+').next().unwrap().parse().unwrap());
-            let shift = request.start() - original.start();
-            let jitter = (shift + 900).rem_euclid(step) - 900;
-            assert_eq!((request.end() - original.end(), request.length()), (shift, 800));
-            assert!(jitter <= 900 && id.contains('+') == (shift.abs() >= step - 900), "{id}");
-            reals += i64::from(shift == 0);
-            jittered += i64::from(jitter != 0);
-        }
-        assert!(reals == days && jittered > days);
+fn copies_of_sparse_requests_keep_their_shape_and_time_of_day() {
+    let real = evenings(30);
+    let (grown, reading) = reshaped(&real, "--grow 2.5", 1);
+    assert_eq!(grown.requests.len(), 75);
+    assert!(reading.growth.unwrap().contains("keeps its time of day"));
+    assert!(grown.requests.iter().map(|request| request.start()).is_sorted());
+    let mut on_other_days = 0;
+    for (index, request) in grown.requests.iter().enumerate() {
+        let id = grown.ids.get(index);
+        let original = real.requests.request(id.split('+').next().unwrap().parse().unwrap());
+        let shift = request.start() - original.start();
+        assert_eq!((request.end() - original.end(), request.length()), (shift, 800));
+        assert!((shift + 1800).rem_euclid(DAY) <= 3600 && (id.contains('+') || shift == 0), "{id}");
+        on_other_days += i64::from(shift.abs() > DAY / 2);
     }
+    assert!(on_other_days > 30);
+}
+
+/// A start about every ten minutes for a week, and then `more`.
+fn steady_week(more: &str) -> Trace {
+    let rows = (0..1000).map(|n| 600 * n + n * n % 599).map(|at| format!("{at},{},a\n", at + 900));
+    read(format!("start,end,resource\n{}{more}", rows.collect::<String>()), "--time-unit s").0
+}
+
+fn starts_within(trace: &Trace, times: std::ops::Range<i64>) -> usize {
+    trace.requests.iter().filter(|request| times.contains(&request.start())).count()
+}
+
+#[test]
+fn a_rush_of_any_size_grows_in_its_place() {
+    for (viewers, resource) in [(8, "a"), (30, "a"), (200, "a"), (8, "b")] {
+        let starts = (0..viewers).map(|n| 3 * DAY + 120 * n / viewers);
+        let rush: String = starts.map(|at| format!("{at},{},{resource}\n", at + 3000)).collect();
+        let grown = reshaped(&steady_week(&rush), "--grow 10", 1).0;
+        let found = starts_within(&grown, 3 * DAY - 300..3 * DAY + 420) as i64;
+        assert!((10 * viewers..10 * viewers + 60).contains(&found), "{found} for {viewers}");
+    }
+}
+
+#[test]
+fn a_stray_row_draws_no_copies_to_itself() {
+    let grown = reshaped(&steady_week(&format!("{},-5,a\n", -28 * DAY)), "--grow 20", 1).0;
+    assert!(starts_within(&grown, -28 * DAY..-DAY / 4) <= 20);
+}
+
+#[test]
+fn resamples_vary_as_poisson_counts_do() {
+    let real = steady_week("");
+    let growth = Growth::of(&real);
+    assert_eq!(growth.grown(2.0, 5).unwrap(), reshaped(&real, "--grow 2", 5).0.requests);
+    for (factor, deviation) in [(0.25, 15.8), (1.0, 31.6), (3.0, 94.9)] {
+        let miss = |seed| growth.resampled(factor, seed).unwrap().len() as f64 - 1000.0 * factor;
+        let found = ((0..100).map(|seed| miss(seed).powi(2)).sum::<f64>() / 100.0).sqrt();
+        assert!((found / deviation - 1.0).abs() < 0.2, "{found} at {factor}");
+    }
+}
+
+#[test]
+fn growth_stays_within_the_range_of_time() {
+    let (least, most) = (i64::MIN, i64::MAX);
+    let text = format!("{least},{most}\n{least},0\n7,8\n{},{most}\n", most - 1);
+    assert_eq!(read(text, "--grow 50").0.requests.len(), 200);
 }
 
 #[test]

@@ -4,11 +4,19 @@ use std::borrow::Cow;
 
 use maud::{Markup, html};
 
-use crate::{TraceSummary, text::grouped};
+use crate::{
+    TraceSummary,
+    stats::Line,
+    text::{Table, grouped},
+};
 
 const MAX_TEXT_CHARS: usize = 600;
 /// A longer cell may wrap.
 const MAX_UNWRAPPED_CHARS: usize = 28;
+/// About what fits across a phone, where a wider table sets each row by itself.
+const MAX_PHONE_CHARS: usize = 50;
+/// On a phone, a cell of text wraps to about this.
+const WRAPPED_CHARS: usize = 14;
 const MAX_TABLE_ROWS: usize = 300;
 
 /// A heading, what to see under it, and the content.
@@ -56,9 +64,15 @@ pub fn table(
         |row: &[String], column: usize| clipped(row.get(column).map_or("", |c| c)).into_owned();
     let is_used = |&column: &usize| rows.iter().any(|row| !cell(row, column).is_empty());
     let columns: Vec<_> = (0..header.len()).filter(is_used).collect();
+    let least_chars = |&column: &usize| {
+        let cells = rows.iter().map(|row| cell(row, column).chars().count()).max().unwrap_or(0);
+        let cells = if column < text_columns { cells.min(WRAPPED_CHARS) } else { cells };
+        header[column].split(' ').map(str::len).fold(cells, usize::max) + 2
+    };
+    let is_wide = columns.iter().map(least_chars).sum::<usize>() > MAX_PHONE_CHARS;
     html! {
         div.scroll tabindex="0" {
-            table {
+            table.wide[is_wide] {
                 thead { tr {
                     @for &at in &columns { th.text[at < text_columns] { (header[at]) } }
                 } }
@@ -67,7 +81,8 @@ pub fn table(
                         tr { @for &at in &columns {
                             @let text = cell(row, at);
                             @let is_long = text.chars().count() > MAX_UNWRAPPED_CHARS;
-                            td.text[at < text_columns].long[is_long] { (text) }
+                            @let title = (is_wide && at > 0).then_some(header[at]);
+                            td.text[at < text_columns].long[is_long] data-title=[title] { (text) }
                         } }
                     }
                 }
@@ -77,11 +92,43 @@ pub fn table(
     }
 }
 
+/// A table that the terminal shows too. It is empty if there is no row.
+pub fn shared_table(Table { header, rows }: Table) -> Markup {
+    let header: Vec<_> = header.iter().map(String::as_str).collect();
+    html! { @if !rows.is_empty() { (table(&header, 1, rows)) } }
+}
+
+/// Texts beside their labels. A label that repeats is shown once.
+pub fn labelled(lines: &[Line]) -> Markup {
+    let (lines, left_out) = at_most(MAX_TABLE_ROWS, lines);
+    html! {
+        dl.labelled {
+            @for group in lines.chunk_by(|a, b| a.0 == b.0) {
+                dt { (group[0].0) }
+                @for (_, text) in group { dd { (clipped(text)) } }
+            }
+        }
+        (left_out)
+    }
+}
+
+/// A paragraph for each note. What stands between two backticks is set as code.
 pub fn notes(notes: impl IntoIterator<Item = impl AsRef<str>>) -> Markup {
     let (notes, left_out) = at_most(MAX_TABLE_ROWS, notes);
     html! {
-        @for note in notes { p.note { (clipped(note.as_ref())) } }
+        @for note in notes { p.note { (with_code(&clipped(note.as_ref()))) } }
         (left_out)
+    }
+}
+
+fn with_code(text: &str) -> Markup {
+    let parts: Vec<_> = text.split('`').collect();
+    html! {
+        @for (index, part) in parts.iter().enumerate() {
+            @if index % 2 == 0 { (part) }
+            @else if index + 1 < parts.len() { code { (part) } }
+            @else { "`" (part) }
+        }
     }
 }
 

@@ -1,33 +1,31 @@
-//! A plan as tables and sentences.
+//! A plan in sentences: the answer, what follows from it, and what was read.
 
-use super::{ErlangB, Group, Plan, PlanReport, Service};
+use super::{PlanReport, Present, Size};
 use crate::{
-    Amount,
-    text::{counted, grouped, percent, printable, significant, table},
+    Amount, Bracket,
+    text::{counted, grouped, percent, printable, significant},
 };
 
-/// The sentence mentions the time served if it is this far below the target.
-const NOTABLE_SHORTFALL: f64 = 0.01;
-
-type Grouping = (&'static str, fn(&Service) -> &[Group]);
-
-const GROUPINGS: [Grouping; 3] = [
-    ("length", |service| &service.by_length),
-    ("weight", |service| &service.by_weight),
-    ("demand", |service| &service.by_demand),
-];
+/// Rewrites the RFC 3339 times in a text for the reader.
+pub type Times<'a> = &'a dyn Fn(&str) -> String;
 
 impl PlanReport {
     /// The report for a terminal.
     pub fn text(&self) -> String {
-        let pinned = if self.pinned { ", on pinned channels" } else { "" };
-        let mut parts = vec![format!("{}target: {}{pinned}\n", self.trace.text(), self.goal())];
+        let lines = |lines: Vec<String>| lines.iter().map(|line| printable(line) + "\n").collect();
+        let exact = &str::to_owned;
+        let mut parts: Vec<String> = vec![
+            lines(vec![self.sentence()]),
+            lines(self.findings(exact)),
+            lines(self.what_was_read()),
+        ];
         if self.trace.requests > 0 {
-            parts.extend([self.answers(), self.yardsticks(), self.curves()]);
-            parts.extend(GROUPINGS.into_iter().filter_map(|grouping| self.groups(grouping)));
-            parts.push(self.notes().iter().map(|note| format!("{note}\n")).collect());
+            parts.push(self.resource_sizes(exact).text());
+            parts.push(format!("{}{}\n", self.outcomes().text(), self.servers_note()));
+            parts.push(self.curves());
+            parts.extend(self.groups(exact).iter().map(|table| table.text()));
+            parts.extend([self.yardsticks().text(), lines(self.method())]);
         }
-        parts.push(self.sentence() + "\n");
         parts.retain(|part| !part.is_empty());
         parts.join("\n")
     }
@@ -37,191 +35,204 @@ impl PlanReport {
         if self.trace.requests == 0 {
             return "The trace has no requests, so it needs no capacity.".into();
         }
-        let reached = self.plans.iter().filter_map(|plan| Some((plan, plan.capacity_range()?)));
-        let Some((best, (low, high))) = reached.min_by(|a, b| a.1.1.get().total_cmp(&b.1.1.get()))
-        else {
-            return format!("No capacity tried serves {} with these selectors.", self.goal());
+        let share = format!("{:.10}", self.target * 100.0);
+        let share = share.trim_end_matches('0').trim_end_matches('.');
+        let mut goal = format!("{share}% of {}", self.whole());
+        goal.extend(self.grow.map(|factor| format!(" at {} times the traffic", grouped(factor))));
+        let Some(capacity) = self.capacity() else {
+            return format!("No capacity tried serves {goal}.");
         };
-        let mut text = format!("To serve {}, you need {}", self.goal(), self.provision(high));
-        text += &format!(" with {}", printable(&best.selector));
-        if let Some(seeds) = &best.over_seeds {
-            let draws = counted(seeds.capacities.len() as u64, "draw");
-            text += &if low == high {
-                format!(" (the same in {draws} of the traffic)")
-            } else {
-                format!(" ({low} to {high} in {draws} of the traffic)")
-            };
-        }
-        let greedy = self.plans.iter().find(|plan| plan.selector == "greedy");
-        if let Some((_, more)) =
-            greedy.and_then(Plan::capacity_range).filter(|range| range.1 != high)
-        {
-            text += &format!(", against {more} with greedy");
-        }
-        text += &format!("; the peak demand is {}.", self.peak_demand);
-        // A selector may meet a target for requests by turning the long ones away.
-        let time = best.at_capacity().map(|point| point.time_served);
-        if let Some(time) = time.filter(|&time| time < self.target - NOTABLE_SHORTFALL) {
-            text += &format!(" That serves only {} of the requested time.", percent(time));
-        }
-        text
+        let place = match (self.resources, self.answer) {
+            (..=1, _) => "",
+            (_, Some(_)) => " over all resources",
+            (_, None) => " on each resource",
+        };
+        let amount = self.with_unit(capacity);
+        let amount = if self.has_unit() { amount } else { format!("a capacity of {amount}") };
+        format!("To serve {goal}, you need {amount}{place}.")
     }
 
-    /// What a reader should know before trusting the figures.
-    pub fn notes(&self) -> Vec<String> {
-        let mut notes = Vec::new();
-        for plan in &self.plans {
-            let name = printable(&plan.selector);
-            let Some(capacity) = plan.capacity else { continue };
-            let mut larger =
-                plan.curve.iter().filter(|point| point.capacity.get() > capacity.get());
-            if let Some(dip) = larger.rfind(|point| !point.meets_target) {
-                notes.push(format!("{name} falls below the target again at {}.", dip.capacity));
+    /// What a planner should know besides, most important first.
+    pub(crate) fn findings(&self, times: Times<'_>) -> Vec<String> {
+        let Some(answer) = self.answer.filter(|_| self.trace.requests > 0) else {
+            return Vec::new();
+        };
+        let mut findings = vec![self.assumption(), self.margin(answer)];
+        findings.extend(self.busy_hour.iter().map(|hour| match self.resources {
+            ..=1 => format!("The busy hour is {}.", times(hour)),
+            _ => format!(
+                "Each resource is sized for its own busy hour. That of all is {}.",
+                times(hour)
+            ),
+        }));
+        findings.extend(self.pooled_capacity.map(|pool| {
+            format!("One pool in place of all resources would need {}.", self.with_unit(pool))
+        }));
+        findings.extend(self.server_count(answer));
+        findings.extend(self.present.iter().map(|present| self.present_words(present, times)));
+        findings.extend(self.load.iter().map(|load| {
+            let streams = match self.has_demands && !self.has_bookings {
+                true => format!(", or {},", counted(load.peak_requests, "stream")),
+                false => String::new(),
+            };
+            let peak = self.with_unit(load.peak_demand);
+            let mut text = format!("Demand peaks at {peak}{streams} at {}.", times(&load.peak_at));
+            if let Some((p95, unit)) = self.billed_demand().zip(self.demand_unit.as_ref()) {
+                text +=
+                    &format!(" Its 95th percentile, on which transit is billed, is {p95} {unit}.");
             }
-            if !plan.proven_least {
-                notes.push(format!(
-                    "{name}: of the capacities below {capacity}, a sample was tried, in steps of {}.",
-                    self.capacity_step
-                ));
-            }
-            if plan.trials > 1 {
-                notes.push(format!(
-                    "{name} draws on chance: these are means of {} trials.",
-                    plan.trials
-                ));
-            }
+            text
+        }));
+        findings
+    }
+
+    fn assumption(&self) -> String {
+        if self.has_bookings {
+            return "Requests are made before they start, so this is for a booking system that \
+                    takes whatever fits, in the order of booking."
+                .into();
         }
-        if self.plans.iter().any(|plan| plan.over_seeds.is_some()) {
-            notes.push("All but the figures over seeds are for the first seed.".into());
+        let full = match &self.wait {
+            Some(wait) => format!("keeps viewers waiting for up to {wait}"),
+            None => "turns viewers away".into(),
+        };
+        format!(
+            "This is for a live server that frees a slot during a pause, and {full} when it is full."
+        )
+    }
+
+    fn margin(&self, Size { low, high, .. }: Size) -> String {
+        let from = if low == high { String::new() } else { format!("{low} to ") };
+        format!(
+            "Another period like this one needs {from}{}, nine times in ten. That does not cover a \
+             change in the audience.",
+            self.with_unit(high)
+        )
+    }
+
+    fn server_count(&self, answer: Size) -> Option<String> {
+        let (servers, count, for_high) = (self.servers?, answer.servers?, answer.servers_for_high?);
+        let spare = match (servers.spare, self.resources) {
+            (0, _) => "with none spare".into(),
+            (spare, ..=1) => format!("of which {spare} may be down"),
+            (spare, _) => format!("of which {spare} on each resource may be down"),
+        };
+        let margin = match for_high == count {
+            true => "They cover the top of the range too.".into(),
+            false => format!("The top of the range takes {}.", grouped(for_high)),
+        };
+        let (count, size) = (counted(count, "server"), self.with_unit(servers.size));
+        Some(format!("It takes {count} of {size}, {spare}. {margin}"))
+    }
+
+    fn present_words(&self, present: &Present, times: Times<'_>) -> String {
+        let Present { point, worst_hour, growth_room, has_more_room } = present;
+        let mut text = format!(
+            "The present capacity of {}{} serves {}, which {} the target.",
+            self.with_unit(point.capacity),
+            if self.resources > 1 { " on each resource" } else { "" },
+            percent(point.served),
+            if point.meets_target { "meets" } else { "misses" },
+        );
+        text.extend(point.delayed.map(|share| format!(" It keeps {} waiting.", percent(share))));
+        text.extend(worst_hour.iter().map(|hour| {
+            let (name, share) = (self.hour_name(), percent(hour.requests_served));
+            format!(" In its worst {name}, {}, it serves {share}.", times(&hour.label))
+        }));
+        let bound = if *has_more_room { "at least" } else { "about" };
+        text + &match *growth_room {
+            room if room < 1.0 => {
+                format!(" It is enough for {bound} {:.0}% of the log's traffic.", room * 100.0)
+            }
+            room => format!(" It has room for {bound} {} times the log's traffic.", grouped(room)),
         }
-        notes
+    }
+
+    /// The input, and whatever the reader guessed, left out or changed.
+    pub(crate) fn what_was_read(&self) -> Vec<String> {
+        let mut read = format!("Read: {}", counted(self.trace.requests, self.noun()));
+        read.extend(self.grow.map(|_| " after growth"));
+        read.extend((!self.order.is_empty()).then(|| format!(", taken {}", self.order)));
+        let mut lines = Vec::new();
+        if let Some(reading) = &self.reading {
+            let columns =
+                reading.columns.iter().map(|own| format!("{} = {}", own.role, own.column));
+            read.extend(
+                columns.reduce(|a, b| format!("{a}, {b}")).map(|all| format!(". Columns: {all}")),
+            );
+            read.extend(
+                (!reading.time_unit.is_empty()).then(|| format!(". Times: {}", reading.time_unit)),
+            );
+            let tallies = reading.tallies().map(|(label, text)| format!("{label}, {text}"));
+            lines.extend(
+                tallies.reduce(|a, b| format!("{a}; {b}")).map(|all| format!("Rows: {all}.")),
+            );
+            lines.extend(reading.warnings.iter().map(|warning| format!("Check: {warning}.")));
+        }
+        lines.insert(0, read + ".");
+        lines
+    }
+
+    /// The 95th percentile, if the demands are a bandwidth.
+    pub(crate) fn billed_demand(&self) -> Option<String> {
+        let p95 = significant(self.p95_demand.filter(|_| self.demand_unit.is_some())?, 6);
+        Some(if p95.contains('.') {
+            p95.trim_end_matches('0').trim_end_matches('.').into()
+        } else {
+            p95
+        })
+    }
+
+    /// What the target is a share of.
+    pub(crate) fn whole(&self) -> String {
+        let whole = match self.objective.as_str() {
+            "length" => "the requested time".into(),
+            "weight" => "the requested weight".into(),
+            _ => format!("{}s", self.noun()),
+        };
+        if self.busy_hour.is_some() { whole + " in the busy hour" } else { whole }
+    }
+
+    pub(super) fn noun(&self) -> &'static str {
+        match (self.has_bookings, self.trace.in_seconds) {
+            (true, _) => "booking",
+            (false, true) => "viewing",
+            (false, false) => "request",
+        }
     }
 
     /// What stands for an hour in this trace.
-    pub fn hour_name(&self) -> &'static str {
+    pub(super) fn hour_name(&self) -> &'static str {
         if self.trace.in_seconds { "hour" } else { "24th of the trace" }
     }
 
-    fn goal(&self) -> String {
-        let whole = match self.objective.as_str() {
-            "length" => "the requested time",
-            "weight" => "the requested weight",
-            _ => "requests",
-        };
-        let percent = format!("{:.10}", self.target * 100.0);
-        format!("{}% of {whole}", percent.trim_end_matches('0').trim_end_matches('.'))
-    }
-
-    fn provision(&self, capacity: Amount) -> String {
-        let each = match self.resources {
-            ..=1 => String::new(),
-            resources => format!(" on each of {} resources", grouped(resources)),
-        };
-        match capacity {
-            Amount::Whole(count) if !self.has_demands => {
-                counted(count, if self.pinned { "channel" } else { "stream" }) + &each
-            }
-            _ => format!("a capacity of {capacity}{each}"),
+    /// What a capacity counts, for an axis.
+    pub(crate) fn unit_name(&self) -> &str {
+        match (&self.demand_unit, self.has_demands, self.has_bookings) {
+            (Some(unit), ..) => unit,
+            (None, true, _) => "units of demand",
+            (None, false, true) => "bookings at once",
+            (None, false, false) => "streams",
         }
     }
 
-    fn answers(&self) -> String {
-        let has_seeds = self.plans.iter().any(|plan| plan.over_seeds.is_some());
-        let mut header = vec!["selector", "capacity"];
-        header.extend(has_seeds.then_some("mean over seeds"));
-        header.extend(["requests served", "time served", "utilisation"]);
-        let row = |plan: &Plan| {
-            let capacity =
-                plan.capacity.map_or("out of reach".into(), |capacity| capacity.to_string());
-            let mut row = vec![plan.selector.clone(), capacity];
-            let mean = plan.over_seeds.as_ref().map(|seeds| seeds.capacity);
-            row.extend(
-                mean.map(|mean| mean.map_or("out of reach".into(), |mean| mean.to_string())),
-            );
-            let shares =
-                plan.at_capacity().map(|at| [at.requests_served, at.time_served, at.utilisation]);
-            row.extend(shares.into_iter().flatten().map(percent));
-            row
-        };
-        table(&header, 1, self.plans.iter().map(row)) + &self.worst_cases()
+    fn has_unit(&self) -> bool {
+        self.demand_unit.is_some() || !(self.has_demands || self.has_bookings)
     }
 
-    fn worst_cases(&self) -> String {
-        let mut rows = Vec::new();
-        for plan in &self.plans {
-            let Some(service) = &plan.service else { continue };
-            let cases =
-                [(self.hour_name(), &service.worst_hour), ("resource", &service.worst_resource)];
-            rows.extend(cases.into_iter().filter_map(|(name, group)| {
-                let Group { label, requests, requests_served } = group.as_ref()?;
-                let case = format!("{name}: {label}");
-                Some(vec![
-                    plan.selector.clone(),
-                    case,
-                    grouped(requests),
-                    percent(*requests_served),
-                ])
-            }));
+    fn with_unit(&self, amount: Amount) -> String {
+        match amount {
+            _ if !self.has_unit() => amount.to_string(),
+            Amount::Whole(1) if self.demand_unit.is_none() => "1 stream".into(),
+            _ => format!("{amount} {}", self.unit_name()),
         }
-        if rows.is_empty() {
-            return String::new();
-        }
-        format!("\n{}", table(&["selector", "worst", "requests", "served"], 2, rows))
-    }
-
-    fn yardsticks(&self) -> String {
-        let erlang = |estimate: &Option<ErlangB>, load: &str| {
-            let ErlangB { load_erlangs, capacity } = estimate.as_ref()?;
-            let name = format!("Erlang B, {load} ({} erlangs)", significant(*load_erlangs, 3));
-            Some(vec![name, capacity.to_string()])
-        };
-        let rows = [
-            Some(vec!["peak demand".into(), self.peak_demand.to_string()]),
-            Some(vec!["a clairvoyant scheduler, pooled".into(), self.clairvoyant.to_string()]),
-            erlang(&self.erlang_b, "mean load"),
-            erlang(&self.erlang_b_busy_hour, &format!("busiest {}", self.hour_name())),
-        ];
-        table(&["for comparison", "capacity"], 1, rows.into_iter().flatten())
-    }
-
-    /// All curves have the same capacities.
-    fn curves(&self) -> String {
-        let Some(first) = self.plans.first().filter(|plan| !plan.curve.is_empty()) else {
-            return String::new();
-        };
-        let rows = first.curve.iter().enumerate().map(|(index, point)| {
-            let cells = self.plans.iter().filter_map(|plan| plan.curve.get(index)).map(|point| {
-                format!("{} {}", if point.meets_target { '*' } else { ' ' }, percent(point.served))
-            });
-            [point.capacity.to_string()].into_iter().chain(cells).collect()
-        });
-        by_selector(&["capacity"], 0, &self.plans, rows) + "* meets the target\n"
-    }
-
-    fn groups(&self, (name, groups_of): Grouping) -> Option<String> {
-        let (plans, columns): (Vec<_>, Vec<_>) = (self.plans.iter())
-            .filter_map(|plan| Some((plan, groups_of(plan.service.as_ref()?))))
-            .unzip();
-        let first = columns.first().filter(|groups| groups.len() > 1)?;
-        let rows = first.iter().enumerate().map(|(index, group)| {
-            let served = columns.iter().filter_map(|groups| groups.get(index));
-            let served = served.map(|group| percent(group.requests_served));
-            [group.label.clone(), grouped(group.requests)].into_iter().chain(served).collect()
-        });
-        Some(by_selector(&[&format!("served, by {name}"), "requests"], 1, plans, rows))
     }
 }
 
-/// A table with the columns `leading`, and then one for each plan.
-fn by_selector<'a>(
-    leading: &[&str],
-    text_columns: usize,
-    plans: impl IntoIterator<Item = &'a Plan>,
-    rows: impl IntoIterator<Item = Vec<String>>,
-) -> String {
-    let names: Vec<_> = plans.into_iter().map(|plan| printable(&plan.selector)).collect();
-    let header: Vec<_> = leading.iter().copied().chain(names.iter().map(String::as_str)).collect();
-    table(&header, text_columns, rows)
+impl Size {
+    pub(crate) fn range(&self) -> Bracket {
+        Bracket { lower: self.low, upper: self.high }
+    }
 }
 
 #[cfg(test)]

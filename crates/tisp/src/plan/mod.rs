@@ -1,15 +1,20 @@
 //! The least capacity that serves a share of the requests.
 
+mod answer;
 mod report;
+mod settings;
+mod unit;
+mod work;
 
 use std::fmt::Display;
 
 use anyhow::Result;
-use rayon::prelude::*;
-use tisp_core::{Capacity, Spec};
-use tisp_engine::plan::{Question, Recipe, Target, Traffic};
+use tisp_engine::{
+    RunError,
+    plan::{PlanError, Target},
+};
+use tisp_io::ReadError;
 use tisp_report::{Body, plan::PlanReport};
-use tisp_select::Conditions;
 
 use crate::{
     Error, Input, Report,
@@ -24,6 +29,9 @@ const MAX_SEEDS: u64 = 1000;
 const MAX_TRIALS: u32 = 100_000;
 
 /// Finds the least capacity that serves a share of the requests.
+///
+/// The answer is for a live server, which knows nothing ahead. If requests are made before they
+/// start, it is for `greedy`.
 #[derive(Clone)]
 #[must_use]
 pub struct Plan {
@@ -33,6 +41,11 @@ pub struct Plan {
     model: ModelSettings,
     seeds: Option<u64>,
     trials: u32,
+    wait: Option<String>,
+    busy_hour: bool,
+    server_size: Option<String>,
+    spare: u32,
+    demand_unit: Option<String>,
     context: Context,
 }
 
@@ -46,6 +59,11 @@ impl Plan {
             model: ModelSettings::default(),
             seeds: None,
             trials: 16,
+            wait: None,
+            busy_hour: false,
+            server_size: None,
+            spare: 0,
+            demand_unit: None,
             context: Context::default(),
         }
     }
@@ -55,13 +73,45 @@ impl Plan {
         Self { target: share.to_string(), ..self }
     }
 
-    /// Adds a selector to plan for. With none, they are `greedy` and `adaptive`.
+    /// Adds a selector to show beside the live servers. With none, they are `greedy` and `adaptive`.
     pub fn selector(mut self, spec: impl Into<String>) -> Self {
         self.selectors.push(spec.into());
         self
     }
 
     model_methods!();
+
+    /// How long a live server's viewers wait for a slot before they give up, such as `"60s"`.
+    pub fn wait(self, length: impl Display) -> Self {
+        Self { wait: Some(length.to_string()), ..self }
+    }
+
+    /// Whether the target is only for the requests that start in the hour of highest load.
+    pub fn busy_hour(self, busy_hour: bool) -> Self {
+        Self { busy_hour, ..self }
+    }
+
+    /// The present capacity of each resource, to learn what it serves and how much growth it has
+    /// room for.
+    pub fn capacity(mut self, capacity: impl Display) -> Self {
+        self.model.capacity = Some(capacity.to_string());
+        self
+    }
+
+    /// The capacity of one server, to learn how many are needed.
+    pub fn server_size(self, capacity: impl Display) -> Self {
+        Self { server_size: Some(capacity.to_string()), ..self }
+    }
+
+    /// How many servers of each resource may be down. The default is 0.
+    pub fn spare(self, spare: u32) -> Self {
+        Self { spare, ..self }
+    }
+
+    /// What the demands count, such as `"Mbit/s"`. The default comes from their column's name.
+    pub fn demand_unit(self, unit: impl Into<String>) -> Self {
+        Self { demand_unit: Some(unit.into()), ..self }
+    }
 
     /// The draws of grown or generated traffic to answer for. The default is 5 with growth, and
     /// otherwise 1.
@@ -85,7 +135,6 @@ impl Plan {
     }
 
     fn plan(&self) -> Result<PlanReport> {
-        let (seed, monitor) = (self.context.seed, &self.context.monitor);
         let target: Target =
             self.target.parse().map_err(|why| bad_setting(format!("‹target›: {why}")))?;
         let defaults = DEFAULT_SELECTORS.map(String::from);
@@ -100,76 +149,18 @@ impl Plan {
                 "‹seeds› must be from 1 to {MAX_SEEDS}, and ‹trials› from 1 to {MAX_TRIALS}"
             )));
         }
-
-        // A file is read once, since it may be a pipe.
-        let original = self.input.original(seed, monitor)?;
-        let first = self.input.reshape(original.clone(), seed)?;
-        first.warnings().iter().for_each(|warning| monitor.warn(warning));
-        let steps = monitor.steps("searching", Some(seeds));
-        let (answer, mut report) = self.ask(&specs, target, &first.data, seed, |question| {
-            let (answer, yardsticks) = rayon::join(
-                || question.answer(),
-                || report::yardsticks(&self.model, target, &first, question.traffic),
-            );
-            let answer = answer?;
-            let report = report::with_answer(yardsticks, &answer, &specs, &first.data);
-            Ok((answer, report))
-        })?;
-        steps.advance(1);
-
-        let capacities_under = |offset| {
-            let seed = seed.wrapping_add(offset);
-            let drawn = if self.input.is_workload() {
-                self.input.original(seed, monitor)?
-            } else {
-                original.clone()
-            };
-            let trace = self.input.reshape(drawn, seed)?;
-            let found = self.ask(&specs, target, &trace.data, seed, |question| {
-                question.capacities_near(&answer)
-            });
-            steps.advance(1);
-            found
-        };
-        let mut by_seed: Vec<_> =
-            (1..seeds).into_par_iter().map(capacities_under).collect::<Result<_>>()?;
-        by_seed.insert(0, answer.plans.iter().map(|plan| plan.capacity).collect());
-        if seeds > 1 {
-            report::add_seeds(&mut report, &by_seed, first.data.units);
-        }
-        Ok(report)
+        self.report(target, specs, seeds)
     }
+}
 
-    fn ask<T>(
-        &self,
-        specs: &[Spec],
-        target: Target,
-        trace: &tisp_core::Trace,
-        seed: u64,
-        answer: impl FnOnce(&Question<'_, anyhow::Error>) -> Result<T>,
-    ) -> Result<T> {
-        let ModelSettings { pinned, objective, .. } = self.model;
-        let Context { registry, monitor, .. } = &self.context;
-        let conditions =
-            Conditions { objective, units: trace.units, ..Conditions::of(&trace.requests) };
-        let capacity = if pinned { Capacity::Pinned } else { Capacity::Pooled };
-        let recipe = |spec: &Spec| -> Result<Recipe<'_, anyhow::Error>> {
-            // A bad parameter shows before any search.
-            registry.build(spec, &conditions)?;
-            let spec = spec.clone();
-            Ok(Box::new(move |units| {
-                Ok(registry
-                    .build(&spec, &Conditions { capacity: capacity(units), ..conditions })?)
-            }))
-        };
-        let recipes: Vec<_> = specs.iter().map(recipe).collect::<Result<_>>()?;
-        let traffic = Traffic::new(&trace.requests, trace.units.time, objective, target);
-        answer(&Question {
-            traffic: &traffic,
-            recipes: &recipes,
-            seed,
-            trials: self.trials,
-            monitor,
-        })
+/// The cause itself, which is what tells an error's kind.
+fn unwrapped(error: PlanError) -> anyhow::Error {
+    match error {
+        PlanError::Run(RunError::Source(cause)) => match cause.downcast::<ReadError>() {
+            Ok(cause) => (*cause).into(),
+            Err(other) => RunError::Source(other).into(),
+        },
+        PlanError::Run(error) => error.into(),
+        PlanError::Setup(error) => error.into(),
     }
 }

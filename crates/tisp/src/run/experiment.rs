@@ -105,9 +105,7 @@ impl<'a> Experiment<'a> {
             partial: false,
             clock_overhead_ns: tisp_engine::clock_overhead_ns(),
             results,
-            picture: self
-                .with_picture
-                .then(|| picture(&self.input.data, self.policies, self.seed, best)),
+            picture: self.with_picture.then(|| picture(self.input, self.policies, self.seed, best)),
         })
     }
 

@@ -6,7 +6,6 @@ mod histograms;
 mod picture;
 mod shared_file;
 mod stream;
-mod time_axis;
 
 use std::{
     path::{Path, PathBuf},

@@ -1,35 +1,36 @@
 //! The data that the page of a run draws of the trace itself.
 
 use rayon::prelude::*;
-use tisp_core::Trace;
+use tisp_engine::{Timeline, by_resource};
 use tisp_report::picture::{DrawnRequest, Picture, Schedule};
 use tisp_select::{Policy, Trial};
 
-use super::time_axis::TimeAxis;
+use crate::{Trace, time_axis::TimeAxis};
 
 /// A schedule of more than this cannot be read request by request.
 const MAX_DRAWN_REQUESTS: usize = 60;
 const MAX_DRAWN_SEGMENTS: usize = 200;
 const MAX_ID_CHARS: usize = 40;
 
-/// The picture of `trace` under the first trial of each of `policies`, and under the best schedule.
-pub fn picture(trace: &Trace, policies: &[Policy], seed: u64, best: Option<&[bool]>) -> Picture {
-    let requests = &trace.requests;
-    let Some(axis) = TimeAxis::around(requests, trace.units.time) else {
+/// The picture of `input` under the first trial of each of `policies`, and under the best schedule.
+pub fn picture(input: &Trace, policies: &[Policy], seed: u64, best: Option<&[bool]>) -> Picture {
+    let (trace, requests) = (&input.data, &input.data.requests);
+    let Some(axis) = TimeAxis::around(requests, input.calendar()) else {
         return Picture::default();
     };
     let is_small =
         requests.len() <= MAX_DRAWN_REQUESTS && requests.segments().len() <= MAX_DRAWN_SEGMENTS;
     let drawn = 0..if is_small { requests.len() } else { 0 };
-    let demand_unit = 10_f64.powi(trace.units.demand_places as i32);
-    let loads = |accepted: Option<&[bool]>| {
-        let rounded =
-            |load: f64| format!("{:.2e}", load / demand_unit).parse().expect("a float reads back");
-        axis.slices().mean_loads(requests, accepted).into_iter().map(rounded).collect()
+    let timeline = Timeline::of(requests);
+    let loads = |accepted: Option<&[bool]>| -> (Vec<f64>, Vec<f64>) {
+        let in_units = |load: &f64| input.in_demand_units(*load);
+        let rounded = |load: f64| format!("{load:.2e}").parse::<f64>().expect("a float reads back");
+        let [means, peaks] = axis.slices().means_and_peaks(&timeline, accepted);
+        (means.iter().map(in_units).map(rounded).collect(), peaks.iter().map(in_units).collect())
     };
-    let schedule = |accepted: &[bool]| Schedule {
-        load: loads(Some(accepted)),
-        accepted: drawn.clone().filter(|&index| accepted[index]).collect(),
+    let schedule = |accepted: &[bool]| {
+        let (load, peaks) = loads(Some(accepted));
+        Schedule { load, peaks, accepted: drawn.clone().filter(|&index| accepted[index]).collect() }
     };
     let draw = |index: usize| DrawnRequest {
         id: trace.ids.get(index).chars().take(MAX_ID_CHARS).collect(),
@@ -37,13 +38,16 @@ pub fn picture(trace: &Trace, policies: &[Policy], seed: u64, best: Option<&[boo
             .map(|segment| (axis.place(segment.start().into()), axis.place(segment.end().into())))
             .collect(),
     };
+    let (offered, offered_peaks) = loads(None);
     let (time_title, time_marks) = axis.labels();
     Picture {
         time_title,
         time_marks,
         slice: trace.units.time.format_length(axis.slice_ticks.into()),
         has_demands: requests.has_demands(),
-        offered: loads(None),
+        offered,
+        offered_peaks,
+        resources: by_resource(requests).len() as u64,
         best: best.map(schedule),
         selectors: (policies.par_iter())
             .map(|policy| schedule(&Trial::new(policy, seed, 0).decide_all(requests)))
@@ -60,6 +64,12 @@ mod tests {
 
     use super::*;
 
+    fn picture_of(requests: Batch) -> Picture {
+        let data = std::sync::Arc::new(requests.into());
+        let reading = tisp_io::Reading::default();
+        picture(&Trace { name: String::new(), data, reading, is_from_file: false }, &[], 0, None)
+    }
+
     #[test]
     fn loads_are_those_of_counting_each_tick() {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
@@ -68,19 +78,20 @@ mod tests {
             [(start, start + rng.random_range(1..300))]
         };
         let bounds: Vec<_> = (0..200).map(|_| random()).chain([[(-700, 1000)]]).collect();
-        let picture = picture(&Batch::from_bounds(&bounds).into(), &[], 0, None);
+        let picture = picture_of(Batch::from_bounds(&bounds));
         assert_eq!((picture.slice.as_str(), picture.offered.len()), ("20", 85));
-        for (first, load) in (-700..).step_by(20).zip(picture.offered) {
+        let levels = picture.offered.into_iter().zip(picture.offered_peaks);
+        for (first, (load, peak)) in (-700..).step_by(20).zip(levels) {
             let over = |tick| bounds.iter().filter(|[(a, b)]| (a..b).contains(&&tick)).count();
             let mean = (first..first + 20).map(over).sum::<usize>() as f64 / 20.0;
             assert!((load - mean).abs() <= 0.005 * mean, "{load} against {mean} at {first}");
+            assert_eq!((first..first + 20).map(over).max(), Some(peak as usize));
         }
     }
 
     #[test]
     fn the_whole_range_of_times_fits() {
-        let trace = Batch::from_bounds([[(Tick::MIN, Tick::MAX)]]).into();
-        let offered = picture(&trace, &[], 0, None).offered;
+        let offered = picture_of(Batch::from_bounds([[(Tick::MIN, Tick::MAX)]])).offered;
         assert!(offered[1..offered.len() - 1].iter().all(|&load| load == 1.0), "{offered:?}");
     }
 }

@@ -1,6 +1,7 @@
 //! What a trace holds, and how it was read.
 
-use tisp_core::{Shape, Totals, Trace, format_fixed, peak_demand};
+use tisp_core::{Totals, Trace, format_fixed};
+use tisp_engine::{Timelines, count_lengths, median_length};
 use tisp_io::{Count, Reading};
 use tisp_report::{
     Amount, Body, TraceSummary,
@@ -8,20 +9,46 @@ use tisp_report::{
 };
 
 use super::summary;
+use crate::load::loads;
 
+/// Where the bands of length end, in seconds, if times have a unit.
+const BAND_SECONDS: [u64; 13] =
+    [1, 10, 60, 300, 900, 1800, 3600, 7200, 21_600, 86_400, 259_200, 604_800, 2_592_000];
+const MOST_BANDS: usize = 14;
 const SHOWN_REQUESTS: usize = 3;
 const SHOWN_SEGMENTS: usize = 2;
 const SHOWN_NAME_CHARS: usize = 40;
 
-pub fn body(crate::Trace { name, data: trace, reading, is_from_file }: &crate::Trace) -> Body {
-    let totals = Totals::of(&trace.requests);
-    let depth = Some(Shape::of(&trace.requests).depth());
+pub fn body(input: &crate::Trace) -> Body {
+    let crate::Trace { name, data: trace, reading, .. } = input;
+    let (totals, timelines) =
+        rayon::join(|| Totals::of(&trace.requests), || Timelines::of(&trace.requests));
+    let peak = timelines.peak();
+    let (loads, measures) =
+        rayon::join(|| loads(input, &timelines), || measures(trace, &totals, peak.demand));
+    let (load, resources) = loads.unzip();
     Body::Stats(StatsReport {
-        trace: TraceSummary { depth, ..summary(name, &totals, trace.units, reading) },
-        order: if reading.order.is_empty() { "as generated" } else { &reading.order }.into(),
-        reading: is_from_file.then(|| understood(reading.clone())),
-        measures: measures(trace, &totals),
+        trace: TraceSummary {
+            depth: Some(peak.depth),
+            ..summary(name, &totals, trace.units, reading)
+        },
+        order: input.order(),
+        reading: input.understood(),
+        measures,
+        load,
+        by_resource: resources.into_iter().flatten().map(|(_, own)| own).collect(),
     })
+}
+
+impl crate::Trace {
+    /// The order of arrival, in words.
+    pub(crate) fn order(&self) -> String {
+        if self.reading.order.is_empty() { "as generated" } else { &self.reading.order }.into()
+    }
+
+    pub(crate) fn understood(&self) -> Option<Understood> {
+        self.is_from_file.then(|| understood(self.reading.clone()))
+    }
 }
 
 fn understood(reading: Reading) -> Understood {
@@ -41,29 +68,52 @@ fn understood(reading: Reading) -> Understood {
     }
 }
 
-fn measures(trace: &Trace, totals: &Totals) -> Option<Measures> {
+fn measures(trace: &Trace, totals: &Totals, peak_demand: u128) -> Option<Measures> {
     let Trace { requests, units, .. } = trace;
     let ((first_start, last_end), (shortest, longest)) = (totals.span?, totals.length_range?);
-    let mut lengths: Vec<_> = requests.segments().iter().map(|segment| segment.length()).collect();
-    let (_, &mut median, _) = lengths.select_nth_unstable(requests.segments().len() / 2);
     let length = |ticks: u64| Amount::fixed(ticks.into(), units.time.places);
     Some(Measures {
         first_start: units.time.format_time(first_start),
         last_end: units.time.format_time(last_end),
         span: length(last_end.abs_diff(first_start)),
         shortest: length(shortest),
-        median: length(median),
+        median: length(median_length(requests)?),
         longest: length(longest),
         total_length: Amount::fixed(totals.length, units.time.places),
         delta: longest as f64 / shortest as f64,
         total_weight: has_weights(trace).then(|| Amount::fixed(totals.weight, units.weight_places)),
-        peak_demand: has_demands(trace)
-            .then(|| Amount::fixed(peak_demand(requests), units.demand_places)),
+        peak_demand: has_demands(trace).then(|| Amount::fixed(peak_demand, units.demand_places)),
         resources: requests.iter().map(|request| u64::from(request.resource()) + 1).max()?,
         first_requests: (0..requests.len().min(SHOWN_REQUESTS))
             .map(|index| describe(trace, index))
             .collect(),
+        length_bands: length_bands(trace, shortest, longest),
     })
+}
+
+/// The segments counted between round lengths.
+fn length_bands(trace: &Trace, shortest: u64, longest: u64) -> Vec<(String, u64)> {
+    let unit = trace.units.time;
+    let within = |edges: Vec<u64>| -> Vec<u64> {
+        edges.into_iter().filter(|&edge| shortest < edge && edge <= longest).collect()
+    };
+    let decimal = |digits: &[u64]| {
+        within(
+            (0..19).flat_map(|power| digits.iter().map(move |n| n * 10_u64.pow(power))).collect(),
+        )
+    };
+    let edges = match (unit.ticks_per_second(), decimal(&[1, 2, 5])) {
+        (Some(second), _) => within(BAND_SECONDS.map(|seconds| seconds * second).into()),
+        (None, fine) if fine.len() < MOST_BANDS => fine,
+        (None, _) => decimal(&[1]),
+    };
+    let ends = [&[shortest][..], &edges].concat();
+    let show = |ticks: u64| unit.format_length(ticks.into());
+    let label = |band: usize| match ends.get(band + 1) {
+        Some(&end) => format!("{} to {}", show(ends[band]), show(end)),
+        None => format!("from {}", show(ends[band])),
+    };
+    (0..ends.len()).map(label).zip(count_lengths(&trace.requests, &edges)).collect()
 }
 
 fn has_weights(trace: &Trace) -> bool {

@@ -59,6 +59,24 @@ fn markup_in_ids_and_names_stays_text() {
 }
 
 #[test]
+fn the_load_chart_of_a_run_reaches_the_peak_and_shows_the_capacity() {
+    let scratch = Scratch::new();
+    scratch.write("t.csv", "start,end\n0,100000\n500,501\n500,501\n500,501\n");
+    let picture = &scratch.json("run t.csv -s greedy --capacity 3 --html page.html")["picture"];
+    assert_eq!([&picture["offered_peaks"][0], &picture["selectors"][0]["peaks"][0]], [4.0, 3.0]);
+    assert!(scratch.read("page.html").contains(">capacity 3</text>"));
+}
+
+#[test]
+fn a_selector_has_its_colour_wherever_it_stands() {
+    let scratch = Scratch::new();
+    for (selectors, class) in [("-s adaptive", "s2 c1"), ("-s greedy -s adaptive", "s3 c1")] {
+        scratch.ok(&format!("plan --workload vod:n=99 {selectors} --html page.html"));
+        assert!(scratch.read("page.html").contains(class), "{selectors}");
+    }
+}
+
+#[test]
 fn the_page_of_a_large_sweep_stays_small() {
     let scratch = Scratch::new();
     scratch.write("grid.toml", "selectors = ['greedy']\ninputs = [{ workload = 'unit:n=9' }]");

@@ -15,6 +15,7 @@ mod library;
 mod numbers;
 mod opt;
 mod plan;
+mod planning;
 mod released;
 mod run;
 mod saved;

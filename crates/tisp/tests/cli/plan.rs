@@ -28,13 +28,8 @@ fn the_least_capacity_is_found_below_a_dip() {
     let scratch = scratch(DIP);
     let text = scratch.ok("plan t.csv --target 50% -s greedy");
     assert!(text.contains("greedy falls below the target again at 2."), "{text}");
-    assert!(
-        text.ends_with(
-            "you need a capacity of 1 with greedy; the peak demand is 4. \
-             That serves only 23.52% of the requested time.\n"
-        ),
-        "{text}"
-    );
+    assert!(text.starts_with("To serve 50% of requests, you need a capacity of 1.\n"), "{text}");
+    assert!(text.contains("greedy serves only 23.52% of the requested time."), "{text}");
     let report = scratch.json("plan t.csv --target 51% -s greedy");
     assert_eq!(
         (capacities(&report), &report["clairvoyant"]["lower"]),
@@ -137,10 +132,10 @@ fn a_selector_that_tosses_coins_is_judged_by_its_mean() {
 
 #[test]
 fn tiny_inputs_get_plain_answers_and_bad_targets_a_remedy() {
-    assert!(scratch("start,end\n").ok("plan t.csv").ends_with("it needs no capacity.\n"));
+    assert!(scratch("start,end\n").ok("plan t.csv").contains("it needs no capacity.\n"));
     let one = scratch("start,end\n-9223372036854775808,9223372036854775807\n");
-    assert!(one.ok("plan t.csv").contains("you need 1 stream with greedy"));
-    assert!(one.fails(2, "plan t.csv --target 99").contains("such as 99%"));
+    assert!(one.ok("plan t.csv").contains("you need 1 stream."));
+    assert!(one.fails(2, "plan t.csv --target 990").contains("such as 99%"));
 }
 
 #[test]

@@ -58,3 +58,22 @@ fn a_workload_is_reshaped_but_not_read() {
         scratch.fails(2, "stats --workload scatter:n=100 --start x").contains("only to a file")
     );
 }
+
+#[test]
+fn each_resource_has_its_peak_and_hours_are_local() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "t.csv",
+        "start,end,resource\n2025-07-06T21:00Z,2025-07-06T22:30Z,a\n\
+         2025-07-06T22:00Z,2025-07-06T22:10Z,b\n2025-07-06T22:05Z,2025-07-06T22:10Z,b\n",
+    );
+    let result = scratch.json("stats t.csv --timezone Europe/Paris");
+    let (load, busiest) = (&result["load"], &result["by_resource"][0]);
+    assert_eq!([&busiest["name"], &busiest["peak_at"]], ["b", "2025-07-07T00:05:00+02:00"]);
+    assert_eq!([&busiest["peak_demand"], &load["peak_demand"]], [2, 3]);
+    // The evening runs from Sunday into Monday.
+    assert_eq!([&load["weekday_peaks"][6][23], &load["weekday_peaks"][0][0]], [1.0, 3.0]);
+    assert_eq!([&load["hour_means"][23], &load["hour_means"][0]], [1.0, 1.5]);
+    let bands = &result["measures"]["length_bands"];
+    assert_eq!([&bands[0], &bands[3]], [&json!(["5m to 15m", 2]), &json!(["from 1h", 1])]);
+}

@@ -1,9 +1,11 @@
 //! Charts. Their places are percentages and their text is not scaled, so they fit any width.
 
+mod colour;
 mod plot;
 mod rows;
 mod scale;
 
+pub use colour::colour_of;
 use maud::{Markup, html};
 pub use plot::Plot;
 pub use rows::{Mark, Row, rows};
@@ -20,6 +22,15 @@ pub fn legend<'a>(names: impl IntoIterator<Item = &'a str>) -> Markup {
     let entry = |(series, name)| {
         let line = html! { path.line d="M0 7H32" {} (plot::marker(series, 0.5, 0.5)) };
         (html! { g class=(SERIES[series]) { (line) } }, name)
+    };
+    key((0..SERIES.len()).zip(names).map(entry))
+}
+
+/// The same for lines in their selectors' own colours.
+pub fn selector_legend<'a>(names: impl IntoIterator<Item = &'a str>) -> Markup {
+    let entry = |(series, name)| {
+        let line = html! { path.line d="M0 7H32" {} (plot::marker(series, 0.5, 0.5)) };
+        (html! { g class=(plot::style(series, name)) { (line) } }, name)
     };
     key((0..SERIES.len()).zip(names).map(entry))
 }

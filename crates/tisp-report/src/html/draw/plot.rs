@@ -2,7 +2,7 @@
 
 use maud::{Markup, Render, html};
 
-use super::{SERIES, Scale, at};
+use super::{SERIES, Scale, at, colour_of};
 
 /// A line is thinned to about this many points.
 const MAX_POINTS: usize = 200;
@@ -32,11 +32,20 @@ impl<'a> Plot<'a> {
 
     /// A line in the style of one of the `SERIES`.
     pub fn line(&mut self, series: usize, points: &[(f64, f64)]) {
+        self.styled_line(series, SERIES[series], points);
+    }
+
+    /// The same in the colour of the selector `name`.
+    pub fn selector_line(&mut self, series: usize, name: &str, points: &[(f64, f64)]) {
+        self.styled_line(series, &style(series, name), points);
+    }
+
+    fn styled_line(&mut self, series: usize, class: &str, points: &[(f64, f64)]) {
         let stride = points.len().div_ceil(MAX_POINTS).max(1);
         let kept = points.iter().step_by(stride).chain(points.last().filter(|_| stride > 1));
         let places: Vec<_> = kept.map(|&(x, y)| self.place(x, y)).collect();
         self.layers.push(html! {
-            g class=(SERIES[series]) {
+            g class=(class) {
                 (stretched("line", &places))
                 @if places.len() <= MAX_MARKERS {
                     @for &(x, y) in &places { (marker(series, x, y)) }
@@ -57,18 +66,35 @@ impl<'a> Plot<'a> {
 
     /// A named level across the chart.
     pub fn rule(&mut self, level: f64, name: &str) {
-        let y = at(1.0 - self.y.place(level));
+        let (y, is_low) = (at(1.0 - self.y.place(level)), self.y.place(level) < 0.2);
         self.layers.push(html! {
             line.rule x2="100%" y1=(y) y2=(y) {}
-            text.callout x="6" y=(y) dy="15" { (name) }
+            text.callout x="6" y=(y) dy=(if is_low { -6 } else { 15 }) { (name) }
+        });
+    }
+
+    /// Words in the top left corner.
+    pub fn caption(&mut self, text: &str) {
+        self.layers.push(html! { text.callout x="6" y="15" { (text) } });
+    }
+
+    /// A named point, labelled on the side that has more room.
+    pub fn callout(&mut self, x: f64, y: f64, name: &str) {
+        let (x, y) = self.place(x, y);
+        let is_left = x > 0.5;
+        self.layers.push(html! {
+            circle.dot cx=(at(x)) cy=(at(y)) r="3.5" {}
+            text.callout.left[is_left] x=(at(x)) y=(at(y)) dx=(if is_left { -6 } else { 6 }) dy="-6" {
+                (name)
+            }
         });
     }
 
     /// A ring around a point, with a line down to the axis.
-    pub fn ring(&mut self, series: usize, x: f64, y: f64) {
+    pub fn ring(&mut self, series: usize, name: &str, x: f64, y: f64) {
         let (x, y) = self.place(x, y);
         self.layers.push(html! {
-            g class=(SERIES[series]) {
+            g class=(style(series, name)) {
                 line.drop x1=(at(x)) x2=(at(x)) y1=(at(y)) y2="100%" {}
                 circle.ring cx=(at(x)) cy=(at(y)) r=(8 + 3 * series) {}
             }
@@ -100,6 +126,11 @@ impl Render for Plot<'_> {
             }
         }
     }
+}
+
+/// The dashes of a series, in the colour of a selector.
+pub fn style(series: usize, name: &str) -> String {
+    format!("{} {}", SERIES[series], colour_of(name))
 }
 
 pub fn marker(series: usize, x: f64, y: f64) -> Markup {

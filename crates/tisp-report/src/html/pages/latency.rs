@@ -5,7 +5,7 @@ use maud::{Markup, Render, html};
 use crate::{
     Latency,
     html::{
-        draw::{Plot, SERIES, Scale, legend, number, panels},
+        draw::{Plot, SERIES, Scale, number, panels, selector_legend},
         parts::section,
     },
 };
@@ -32,13 +32,14 @@ pub fn latencies<'a>(
     let y = Scale::log("time", points().map(|point| point.1), time);
     let plot = |curves: &[(&str, Vec<(f64, f64)>)]| {
         let mut plot = Plot::new(&x, &y);
-        for (series, (_, curve)) in curves.iter().enumerate() {
-            plot.line(series, &curve.iter().map(|&(n, ns)| (n / nines, ns)).collect::<Vec<_>>());
+        for (series, (name, curve)) in curves.iter().enumerate() {
+            let points: Vec<_> = curve.iter().map(|&(n, ns)| (n / nines, ns)).collect();
+            plot.selector_line(series, name, &points);
         }
         plot.render()
     };
     let chart = match curves.len() <= SERIES.len() {
-        true => html! { (legend(curves.iter().map(|curve| curve.0))) (plot(&curves)) },
+        true => html! { (selector_legend(curves.iter().map(|curve| curve.0))) (plot(&curves)) },
         false => panels(curves.chunks(1).map(|curve| (curve[0].0, plot(curve)))),
     };
     section(title, lead, chart)

@@ -4,6 +4,7 @@ pub mod bench;
 pub mod bounds;
 pub mod compare;
 mod latency;
+mod load;
 pub mod opt;
 mod picture;
 pub mod plan;

@@ -4,7 +4,7 @@ use maud::{Markup, Render, html};
 
 use crate::{
     html::{
-        draw::{Plot, Scale, at, key, number, panels, swatch},
+        draw::{Plot, Scale, at, colour_of, key, number, panels, swatch},
         parts::section,
     },
     picture::{Picture, Schedule},
@@ -26,10 +26,12 @@ pub fn sections(report: &RunReport) -> Markup {
     let best_name = if is_exact { "an optimal schedule" } else { "the best schedule found" };
     let best = picture.best.iter().map(|best| (best_name, "best", best));
     let selectors = report.results.iter().zip(&picture.selectors);
-    let drawn: Vec<Drawn<'_>> =
-        best.chain(selectors.map(|(result, own)| (&*result.selector, "main", own))).collect();
+    let drawn: Vec<Drawn<'_>> = best
+        .chain(selectors.map(|(result, own)| (&*result.selector, colour_of(&result.selector), own)))
+        .collect();
     let trial = " A selector that draws on chance is shown in its first trial.";
     let slice = &picture.slice;
+    let level = if picture.offered_peaks.is_empty() { "The mean" } else { "The peak" };
     let time = Scale::marked(&picture.time_title, picture.time_marks.clone());
     html! {
         @if !picture.requests.is_empty() {
@@ -37,45 +39,63 @@ pub fn sections(report: &RunReport) -> Markup {
                 "The schedules",
                 &format!("One line for each request, in the order of arrival.{trial}"),
                 html! {
-                    (colours(picture, ("declined", "declined")))
+                    (key([(swatch("declined"), "declined; what is accepted is in colour")]))
                     (panels(drawn.iter().map(|&own| (own.0, schedule(picture, &time, own)))))
                 },
             ))
         }
         (section(
             "Load over time",
-            &format!("Means over slices of length {slice}, so true peaks are higher.{trial}"),
-            loads(picture, &time, &drawn),
+            &format!("{level} in each slice of length {slice}.{trial}"),
+            loads(report, picture, &time, &drawn),
         ))
     }
 }
 
-fn colours(picture: &Picture, others: (&str, &str)) -> Markup {
-    let best = picture.best.as_ref().map(|_| ("best", "accepted with hindsight"));
-    let entries = [Some(("main", "accepted")), Some(others), best];
-    key(entries.into_iter().flatten().map(|(class, meaning)| (swatch(class), meaning)))
+/// An older result has only means.
+fn levels<'a>(peaks: &'a [f64], means: &'a [f64]) -> &'a [f64] {
+    if peaks.is_empty() { means } else { peaks }
 }
 
-fn loads(picture: &Picture, time: &Scale, drawn: &[Drawn<'_>]) -> Markup {
+fn loads(report: &RunReport, picture: &Picture, time: &Scale, drawn: &[Drawn<'_>]) -> Markup {
     let title = if picture.has_demands { "demand" } else { "requests at once" };
+    let capacity = report.model.capacity.get() * picture.resources.max(1) as f64;
+    let rule = match picture.resources {
+        ..=1 => format!("capacity {}", report.model.capacity),
+        resources => format!("capacity {} × {resources}", report.model.capacity),
+    };
     let chart = |top: f64, areas: &[(&str, &[f64])]| {
-        let load = Scale::linear(title, [0.0, top], number);
+        // A capacity far above the load would flatten it.
+        let is_near = DWARFED_SHARE * capacity <= top;
+        let top = if is_near { top.max(capacity) } else { top };
+        let load = Scale::stepped(title, [0.0, top], f64::from(!picture.has_demands), number);
         let mut plot = Plot::new(time, &load);
         areas.iter().for_each(|(class, levels)| plot.area(class, levels));
+        match is_near {
+            true => plot.rule(capacity, &rule),
+            false => plot.caption(&format!("{rule}, off the chart")),
+        }
         plot.render()
     };
     let peak = |levels: &[f64]| levels.iter().copied().fold(0.0, f64::max);
-    let offered = ("muted", picture.offered.as_slice());
-    let most_offered = peak(&picture.offered);
-    let most_accepted = drawn.iter().map(|own| peak(&own.2.load)).fold(0.0, f64::max);
+    let offered = ("muted", levels(&picture.offered_peaks, &picture.offered));
+    let accepted = |own: &Drawn<'_>| peak(levels(&own.2.peaks, &own.2.load));
+    let (most_offered, most_accepted) =
+        (peak(offered.1), drawn.iter().map(accepted).fold(0.0, f64::max));
     let is_dwarfed = most_accepted > 0.0 && most_accepted < DWARFED_SHARE * most_offered;
-    let own = drawn.iter().map(|&(name, class, schedule)| match is_dwarfed {
-        true => (name, chart(most_accepted, &[(class, &schedule.load)])),
-        false => (name, chart(most_offered, &[offered, (class, &schedule.load)])),
+    let own = drawn.iter().map(|&(name, class, schedule)| {
+        let accepted = (class, levels(&schedule.peaks, &schedule.load));
+        match is_dwarfed {
+            true => (name, chart(most_accepted, &[accepted])),
+            false => (name, chart(most_offered, &[offered, accepted])),
+        }
     });
     let apart =
         is_dwarfed.then(|| ("all requests, on their own scale", chart(most_offered, &[offered])));
-    html! { (colours(picture, ("muted", "offered"))) (panels(apart.into_iter().chain(own))) }
+    html! {
+        (key([(swatch("muted"), "offered; what is accepted is in colour")]))
+        (panels(apart.into_iter().chain(own)))
+    }
 }
 
 fn schedule(picture: &Picture, time: &Scale, (name, class, schedule): Drawn<'_>) -> Markup {

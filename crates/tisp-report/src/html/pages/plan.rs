@@ -2,182 +2,113 @@
 
 use maud::{Markup, html};
 
+use super::load::Charts;
 use crate::{
-    Amount, Bracket,
     html::{
         Page,
-        draw::{Mark, Plot, Row, SERIES, Scale, legend, number, rows},
-        parts::{facts, notes, section, table, tiles},
+        draw::{Mark, Plot, Row, SERIES, Scale, colour_of, number, rows, selector_legend},
+        parts::{clipped, notes, section, shared_table, tiles},
     },
-    plan::{ErlangB, Group, Plan, PlanReport, Service},
-    text::{counted, grouped, percent, significant},
+    plan::{Plan, PlanReport},
+    text::moment,
 };
 
-const OUT_OF_REACH: &str = "out of reach";
-
 pub fn page(report: &PlanReport) -> Page {
+    let title = report.unit_name();
+    let charts = report.load.as_ref().map(|load| Charts { load, title });
     let body = html! {
-        (facts(&report.trace, if report.pinned { "pinned channels" } else { "" }))
+        div.findings { @for finding in report.findings(&moment) { p { (clipped(&finding)) } } }
+        @if report.trace.requests > 0 { (headline_figures(report)) }
+        (notes(report.what_was_read()))
+        @if let Some(charts) = &charts {
+            (charts.over_time("Demand over time", report.capacity()))
+            (charts.week())
+            @if !report.by_resource.is_empty() { (resources(report, charts)) }
+        }
         @if report.trace.requests > 0 {
-            (headline_figures(report))
+            (section("What each kind of server needs", &report.servers_note(), html! {
+                (capacities(report))
+                (shared_table(report.outcomes()))
+            }))
             (service_curves(report))
-            (capacities(report))
-            (section("At that capacity", "", outcomes(report)))
             (turned_away(report))
+            (section("Yardsticks and method", "", html! {
+                (shared_table(report.yardsticks()))
+                (notes(report.method()))
+            }))
         }
     };
     Page { command: "plan", subject: report.trace.name.clone(), answer: report.sentence(), body }
 }
 
-/// The capacity that is enough under every seed.
-fn needed(plan: &Plan) -> String {
-    plan.capacity_range().map_or(OUT_OF_REACH.into(), |(_, most)| most.to_string())
-}
-
 fn capacity_title(report: &PlanReport) -> String {
-    let unit = match (report.has_demands, report.pinned) {
-        (true, _) => "in the units of the demands",
-        (false, true) => "in channels",
-        (false, false) => "in streams",
-    };
-    format!("capacity{}, {unit}", if report.resources > 1 { " of each resource" } else { "" })
+    let each = if report.resources > 1 { " of each resource" } else { "" };
+    format!("capacity{each} ({})", report.unit_name())
 }
 
 fn headline_figures(report: &PlanReport) -> Markup {
-    let plans = &report.plans[..report.plans.len().min(SERIES.len())];
-    let names: Vec<_> = plans.iter().map(|plan| format!("needed with {}", plan.selector)).collect();
-    let plans = names.iter().map(String::as_str).zip(plans.iter().map(needed));
-    let yardsticks = [
-        ("needed with hindsight", report.clairvoyant.to_string()),
-        ("peak demand", report.peak_demand.to_string()),
-    ];
-    tiles(plans.chain(yardsticks).map(Some))
+    let range = report.answer.map(|size| size.range());
+    let peak = report.load.as_ref().map_or(report.peak_demand, |load| load.peak_demand);
+    tiles([
+        report.capacity().map(|capacity| ("needed for this traffic", capacity.to_string())),
+        range.map(|range| ("for another such period", range.to_string())),
+        Some(("peak demand", peak.to_string())),
+        report.billed_demand().map(|p95| ("95th percentile", p95)),
+        report.answer.and_then(|size| Some(("servers", size.servers?.to_string()))),
+    ])
 }
 
-fn service_curves(report: &PlanReport) -> Markup {
-    let points = || report.plans.iter().flat_map(|plan| &plan.curve);
-    let capacities = points().map(|point| point.capacity.get());
-    let x = Scale::stepped(&capacity_title(report), capacities, report.capacity_step.get(), number);
-    let whole = match report.objective.as_str() {
-        "count" => "requests",
-        "length" => "requested time",
-        _ => "requested weight",
-    };
-    let shares = points().map(|point| point.served).chain([report.target, 0.99, 1.0]);
-    let y = Scale::linear(&format!("{whole} served"), shares, |share| number(share * 100.0) + "%");
-    let chart = |plans: &[Plan]| {
-        let mut plot = Plot::new(&x, &y);
-        for (series, plan) in plans.iter().enumerate() {
-            let curve = plan.curve.iter().map(|point| (point.capacity.get(), point.served));
-            plot.line(series, &curve.collect::<Vec<_>>());
-            if let Some(answer) = plan.at_capacity() {
-                plot.ring(series, answer.capacity.get(), answer.served);
-            }
-        }
-        plot.rule(report.target, &format!("target {}%", number(report.target * 100.0)));
-        html! { (legend(plans.iter().map(|plan| &*plan.selector))) (plot) }
-    };
-    let has_seeds = report.plans.iter().any(|plan| plan.over_seeds.is_some());
-    let lead = format!(
-        "A ring marks the least capacity that meets the target{}.",
-        if has_seeds { " in the first draw of the traffic" } else { "" }
-    );
-    let charts = html! { @for plans in report.plans.chunks(SERIES.len()) { (chart(plans)) } };
-    section("Service against capacity", &lead, charts)
+fn resources(report: &PlanReport, charts: &Charts<'_>) -> Markup {
+    let each = report.by_resource.iter().map(|own| (&own.load, Some(own.size.capacity)));
+    let content =
+        html! { (shared_table(report.resource_sizes(&moment))) (charts.by_resource(each)) };
+    section("Each resource", "What each needs to meet the target by itself.", content)
 }
 
 fn capacities(report: &PlanReport) -> Markup {
-    let span = |name: &str, low: Amount, high: Amount, class| {
-        let figure = Bracket { lower: low, upper: high };
-        let bars = [Mark::Bar(high.get(), "muted"), Mark::Bar(low.get(), class)];
-        Row::new(name, figure, bars)
+    let row = |plan: &Plan| {
+        let bar =
+            plan.capacity.map(|capacity| Mark::Bar(capacity.get(), colour_of(&plan.selector)));
+        Row::new(&report.label(plan), plan.capacity_text(), bar)
     };
-    let plan = |plan: &Plan| match plan.capacity_range() {
-        Some((low, high)) => span(&plan.selector, low, high, "main"),
-        None => Row::new(&plan.selector, OUT_OF_REACH, []),
-    };
-    let erlang = |estimate: &Option<ErlangB>, load: &str| {
-        let &ErlangB { load_erlangs, capacity } = estimate.as_ref()?;
-        let name = format!("Erlang B, {load} ({} erlangs)", significant(load_erlangs, 3));
-        Some(span(&name, capacity, capacity, "plain"))
-    };
-    let clairvoyant = report.clairvoyant;
-    let mut all: Vec<_> = report.plans.iter().map(plan).collect();
-    all.push(span("with hindsight", clairvoyant.lower, clairvoyant.upper, "best"));
-    all.push(span("peak demand", report.peak_demand, report.peak_demand, "plain"));
-    all.extend(erlang(&report.erlang_b, "mean load"));
-    all.extend(erlang(&report.erlang_b_busy_hour, &format!("busiest {}", report.hour_name())));
+    let all: Vec<_> = report.all_plans().map(row).collect();
     let step = report.capacity_step.get();
-    let scale = Scale::stepped(&capacity_title(report), Row::values(&all, 0.0), step, number);
-    let lead = "No policy can do with less than a scheduler with hindsight. Erlang B is the \
-        textbook estimate for steady traffic. The pale end of a bar is a range.";
-    section("The capacity needed", lead, rows(&scale, &all))
+    rows(&Scale::stepped(&capacity_title(report), Row::values(&all, 0.0), step, number), &all)
 }
 
-fn outcomes(report: &PlanReport) -> Markup {
-    let header = [
-        "selector",
-        "capacity",
-        "mean over seeds",
-        "requests served",
-        "time served",
-        "utilisation",
-    ];
-    let row = |plan: &Plan| {
-        let point = plan.at_capacity();
-        let cells = [
-            Some(plan.selector.clone()),
-            Some(plan.capacity.map_or(OUT_OF_REACH.into(), |capacity| capacity.to_string())),
-            plan.over_seeds.as_ref().and_then(|seeds| Some(seeds.capacity?.to_string())),
-            point.map(|point| percent(point.requests_served)),
-            point.map(|point| percent(point.time_served)),
-            point.map(|point| percent(point.utilisation)),
-        ];
-        cells.map(Option::unwrap_or_default).into()
-    };
-    let mut sentences = Vec::new();
-    for Plan { selector, service, .. } in &report.plans {
-        let Some(Service { worst_hour, worst_resource, .. }) = service else { continue };
-        for (what, worst) in [(report.hour_name(), worst_hour), ("resource", worst_resource)] {
-            sentences.extend(worst.as_ref().map(|Group { label, requests, requests_served }| {
-                let (share, all) = (percent(*requests_served), counted(*requests, "request"));
-                format!("In its worst {what}, {label}, {selector} serves {share} of {all}.")
-            }));
+fn service_curves(report: &PlanReport) -> Markup {
+    let plans: Vec<_> = report.all_plans().collect();
+    let points = || plans.iter().flat_map(|plan| &plan.curve);
+    let capacities = points().map(|point| point.capacity.get());
+    let x = Scale::stepped(&capacity_title(report), capacities, report.capacity_step.get(), number);
+    let shares = points().map(|point| point.served).chain([report.target, 0.99, 1.0]);
+    let y = Scale::linear(&format!("share of {} served", report.whole()), shares, |share| {
+        number(share * 100.0) + "%"
+    });
+    let chart = |plans: &[&Plan]| {
+        let mut plot = Plot::new(&x, &y);
+        for (series, plan) in plans.iter().enumerate() {
+            let curve = plan.curve.iter().map(|point| (point.capacity.get(), point.served));
+            plot.selector_line(series, &plan.selector, &curve.collect::<Vec<_>>());
+            if let Some(answer) = plan.at_capacity() {
+                plot.ring(series, &plan.selector, answer.capacity.get(), answer.served);
+            }
         }
-    }
-    sentences.extend(report.notes());
-    html! { (table(&header, 1, report.plans.iter().map(row))) (notes(sentences)) }
+        plot.rule(report.target, &format!("target {}%", number(report.target * 100.0)));
+        html! { (selector_legend(plans.iter().map(|plan| &*plan.selector))) (plot) }
+    };
+    let charts = html! { @for plans in plans.chunks(SERIES.len()) { (chart(plans)) } };
+    let lead = "A ring marks the least capacity that meets the target.";
+    section("Service against capacity", lead, charts)
 }
 
 fn turned_away(report: &PlanReport) -> Markup {
-    let tables = [
-        groups(report, "length", |service| &service.by_length),
-        groups(report, "weight", |service| &service.by_weight),
-        groups(report, "demand", |service| &service.by_demand),
-    ];
-    let lead = "The share of each group of requests that a selector serves at its capacity.";
-    match tables.iter().any(Option::is_some) {
-        true => {
-            section("Who is served", lead, html! { @for own in tables.iter().flatten() { (own) } })
+    let mut tables = report.groups(&moment);
+    tables.retain(|table| !table.rows.is_empty());
+    let lead = "The share of each group that a server serves at its own capacity.";
+    html! {
+        @if !tables.is_empty() {
+            (section("Who is served", lead, html! { @for table in tables { (shared_table(table)) } }))
         }
-        false => html! {},
     }
-}
-
-/// `None` unless the requests differ in this respect.
-fn groups(report: &PlanReport, name: &str, of: fn(&Service) -> &[Group]) -> Option<Markup> {
-    let (mut header, mut columns) = (vec![name, "requests"], Vec::new());
-    for plan in &report.plans {
-        header.extend(plan.service.as_ref().map(|_| &*plan.selector));
-        columns.extend(plan.service.as_ref().map(of));
-    }
-    let row = |(index, group): (usize, &Group)| {
-        let shares = columns.iter().filter_map(|groups| Some(groups.get(index)?.requests_served));
-        [group.label.clone(), grouped(group.requests)]
-            .into_iter()
-            .chain(shares.map(percent))
-            .collect()
-    };
-    let first = columns.first().filter(|groups| groups.len() > 1)?;
-    Some(table(&header, 1, first.iter().enumerate().map(row)))
 }

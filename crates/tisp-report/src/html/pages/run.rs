@@ -7,7 +7,7 @@ use crate::{
     Interval, Latency,
     html::{
         Page,
-        draw::{Mark, Row, Scale, key, number, rows},
+        draw::{Mark, Row, Scale, colour_of, key, number, rows},
         parts::{facts, notes, section, table, tiles},
     },
     run::{RunReport, SelectorResult},
@@ -110,10 +110,14 @@ fn ratios(ranked: &[&SelectorResult]) -> Markup {
     let row = |result: &&SelectorResult| {
         let ratio = result.ratio?;
         let marks = result.proven_ratio.map(Mark::AtMost).into_iter();
-        Some(Row::new(&result.selector, ratio, marks.chain([Mark::ratio(ratio, "main")])))
+        Some(Row::new(
+            &result.selector,
+            ratio,
+            marks.chain([Mark::ratio(ratio, colour_of(&result.selector))]),
+        ))
     };
     let all: Vec<_> = ranked.iter().filter_map(row).collect();
-    let measured = (Mark::Range(0.2, 0.8, "main").sample(), "measured, with its range");
+    let measured = (Mark::Range(0.2, 0.8, "plain").sample(), "measured, with its range");
     let is_proven = ranked.iter().any(|result| result.proven_ratio.is_some());
     let proven = is_proven.then(|| (Mark::AtMost(0.6).sample(), "proven bound"));
     let chart = html! {
@@ -130,7 +134,7 @@ fn accepted(report: &RunReport, ranked: &[&SelectorResult]) -> Markup {
         Row::new(
             &result.selector,
             expected(result, result.accepted),
-            [Mark::Bar(result.accepted.mean.get(), "main")],
+            [Mark::Bar(result.accepted.mean.get(), colour_of(&result.selector))],
         )
     };
     let scale = Scale::stepped("requests", [0.0, report.trace.requests as f64], 1.0, number);
@@ -140,8 +144,9 @@ fn accepted(report: &RunReport, ranked: &[&SelectorResult]) -> Markup {
 
 /// A section with a bar for each named rate.
 pub fn throughputs<'a>(lead: &str, rates: impl Iterator<Item = (&'a str, f64)>) -> Markup {
-    let row =
-        |(name, per_second)| Row::new(name, rate(per_second), [Mark::Bar(per_second, "main")]);
+    let row = |(name, per_second)| {
+        Row::new(name, rate(per_second), [Mark::Bar(per_second, colour_of(name))])
+    };
     let all: Vec<_> = rates.map(row).collect();
     let scale = Scale::linear("requests a second", Row::values(&all, 0.0), number);
     section("Throughput", lead, rows(&scale, &all))

@@ -2,55 +2,65 @@
 
 use maud::{Markup, html};
 
+use super::load::Charts;
 use crate::{
     html::{
         Page,
         draw::{Mark, Row, Scale, number, rows},
-        parts::{at_most, clipped, notes, section, tiles},
+        parts::{labelled, notes, section, shared_table, tiles},
     },
-    stats::{Measures, StatsReport},
+    load::ResourceLoad,
+    stats::{Measures, StatsReport, length},
     text::{counted, grouped},
 };
 
-const MAX_LINES: usize = 200;
-
 pub fn page(report: &StatsReport) -> Page {
-    let trace = &report.trace;
+    let (trace, measures) = (&report.trace, report.measures.as_ref());
     let mut answer = format!("The trace holds {}", counted(trace.requests, "request"));
     if let Some(depth) = trace.depth.filter(|_| trace.requests > 0) {
         let segments = counted(trace.segments, "segment");
-        answer += &format!(" in {segments}, at most {} at once", grouped(depth));
+        let each = if report.by_resource.is_empty() { "" } else { " on one resource" };
+        answer += &format!(" in {segments}, at most {} at once{each}", grouped(depth));
     }
     if trace.skipped > 0 {
         answer += &format!("; it skips {}", counted(trace.skipped, "row"));
     }
-    let text = report.text();
-    let details = text.lines().skip_while(|line| !line.is_empty()).skip(1);
-    let (details, left_out) = at_most(MAX_LINES, details);
+    let has_demands = measures.is_some_and(|measures| measures.peak_demand.is_some());
+    let title = if has_demands { "demand" } else { "requests at once" };
+    let peak_name = if has_demands { "peak demand" } else { "the most at once" };
     let body = html! {
         (tiles([
             Some(("requests", grouped(trace.requests))),
-            Some(("segments", grouped(trace.segments))),
-            Some(("t, the most segments in one", grouped(trace.max_segments))),
-            trace.depth.map(|depth| ("depth, the most at once", grouped(depth))),
+            report.load.as_ref().map(|load| (peak_name, load.peak_demand.to_string())),
+            measures.map(|own| ("span", length(own.span, trace.in_seconds))),
+            measures.map(|own| ("median segment", length(own.median, trace.in_seconds))),
         ]))
         (notes(trace.growth.iter().chain(report.reading.iter().flat_map(|read| &read.warnings))))
-        @if let Some(measures) = &report.measures { (lengths(measures, trace.in_seconds)) }
-        (section("What was read", "", html! {
-            pre { @for line in details { (clipped(line)) "\n" } }
-            (left_out)
-        }))
+        @if let Some(load) = &report.load {
+            @let charts = Charts { load, title };
+            (charts.over_time("Load over time", None))
+            @if !report.by_resource.is_empty() {
+                (section("Each resource", "", html! {
+                    (shared_table(ResourceLoad::table(&report.by_resource)))
+                    (charts.by_resource(report.by_resource.iter().map(|own| (own, None))))
+                }))
+            }
+            (charts.day())
+            (charts.week())
+        }
+        @if let Some(measures) = measures.filter(|own| !own.length_bands.is_empty()) {
+            (lengths(measures))
+        }
+        (section("What was read", "", labelled(&report.lines().concat())))
     };
     Page { command: "stats", subject: trace.name.clone(), answer: answer + ".", body }
 }
 
-fn lengths(measures: &Measures, in_seconds: bool) -> Markup {
-    let Measures { shortest, median, longest, .. } = *measures;
-    let all =
-        [("shortest", shortest), ("median", median), ("longest", longest)].map(|(name, length)| {
-            Row::new(name, length, [Mark::Range(length.get(), length.get(), "main")])
-        });
-    let title = if in_seconds { "seconds" } else { "length, in the trace's own unit" };
-    let scale = Scale::log(title, Row::values(&all, median.get()), number);
-    section("The lengths of the segments", "", rows(&scale, &all))
+fn lengths(measures: &Measures) -> Markup {
+    let row = |(band, count): &(String, u64)| {
+        Row::new(band, grouped(count), [Mark::Bar(*count as f64, "demand")])
+    };
+    let all: Vec<_> = measures.length_bands.iter().map(row).collect();
+    let scale = Scale::stepped("segments", Row::values(&all, 0.0), 1.0, number);
+    section("The lengths of the segments", "A band leaves out its upper end.", rows(&scale, &all))
 }

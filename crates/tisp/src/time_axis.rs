@@ -1,7 +1,7 @@
 //! An axis of round slices and round labels around a trace.
 
 use tisp_core::{Batch, Tick, TimeKind, TimeUnit};
-use tisp_engine::Slices;
+use tisp_engine::{Calendar, Slices};
 use tisp_report::text;
 
 const MOST_SLICES: i128 = 160;
@@ -19,6 +19,7 @@ type Marks = Vec<(f64, String)>;
 
 pub struct TimeAxis {
     unit: TimeUnit,
+    calendar: Calendar,
     origin: i128,
     pub slice_ticks: u64,
     slices: usize,
@@ -26,13 +27,14 @@ pub struct TimeAxis {
 
 impl TimeAxis {
     /// `None` if there is no request.
-    pub fn around(requests: &Batch, unit: TimeUnit) -> Option<Self> {
+    pub fn around(requests: &Batch, calendar: Calendar) -> Option<Self> {
+        let unit = calendar.unit;
         let (first, last) =
             requests.span().map(|(first, last)| (i128::from(first), i128::from(last)))?;
         let slice = round_length(last - first, MOST_SLICES, unit);
-        let origin = first - first.rem_euclid(slice);
+        let origin = first - (first + calendar.offset_ticks(first)).rem_euclid(slice);
         let slices = ((last - origin + slice - 1) / slice) as usize;
-        Some(Self { unit, origin, slice_ticks: slice as u64, slices })
+        Some(Self { unit, calendar, origin, slice_ticks: slice as u64, slices })
     }
 
     pub fn slices(&self) -> Slices {
@@ -71,31 +73,41 @@ impl TimeAxis {
         if step < second || !is_date(self.origin) || !is_date(self.origin + self.span()) {
             return None;
         }
-        let day = DAY_SECONDS * second;
+        let (day, zone) = (DAY_SECONDS * second, self.calendar.zone_name());
         if CALENDAR_DAYS.contains(&(self.span() / day)) {
-            return Some(("date (UTC)".into(), self.month_marks(day)));
+            return Some((format!("date ({zone})"), self.month_marks(day)));
         }
         let part = match step / second {
             ..60 => 11..19,
             60..DAY_SECONDS => 11..16,
             _ => 0..10,
         };
-        let mark = |time| (self.place(time), self.text(time)[part.clone()].to_owned());
+        let mark = |(place, text): (f64, String)| (place, text[part.clone()].to_owned());
         let title = match step < day {
-            true => format!("time of day (UTC), from {}", &self.text(self.origin)[..10]),
-            false => "date (UTC)".into(),
+            true => format!("time of day ({zone}), from {}", &self.text(self.origin)[..10]),
+            false => format!("date ({zone})"),
         };
-        Some((title, self.multiples(step, 0).map(mark).collect()))
+        Some((title, self.clock_marks(step).map(mark).collect()))
     }
 
     fn month_marks(&self, day: i128) -> Marks {
-        let days = self.multiples(day, 0).map(|time| (self.place(time), self.text(time)));
-        let months: Vec<_> = days.filter(|(_, date)| &date[8..10] == "01").collect();
+        let months: Vec<_> =
+            self.clock_marks(day).filter(|(_, date)| &date[8..10] == "01").collect();
         let years: Vec<_> =
             months.iter().filter(|(_, date)| &date[5..7] == "01").cloned().collect();
         let (firsts, length) = if years.len() >= 3 { (years, 4) } else { (months, 7) };
         let stride = firsts.len().div_ceil(MOST_MARKS as usize);
         firsts.iter().step_by(stride).map(|(at, date)| (*at, date[..length].to_owned())).collect()
+    }
+
+    /// The place and the text of each time at which the local clock shows whole `step`s.
+    fn clock_marks(&self, step: i128) -> impl Iterator<Item = (f64, String)> {
+        let first_offset = self.calendar.offset_ticks(self.origin);
+        // The clocks may have changed since the first mark, by less than a long step.
+        let time =
+            move |time: i128| time + (first_offset - self.calendar.offset_ticks(time)) % step;
+        let times = self.multiples(step, -first_offset).map(time);
+        times.map(|time| (self.place(time).clamp(0.0, 1.0), self.text(time)))
     }
 
     /// The times on the axis that are whole `step`s from `zero`.
@@ -110,7 +122,7 @@ impl TimeAxis {
 
     fn text(&self, time: i128) -> String {
         match Tick::try_from(time) {
-            Ok(time) => self.unit.format_time(time),
+            Ok(time) => self.calendar.text(time),
             Err(_) => tisp_core::format_fixed(time, self.unit.places),
         }
     }
@@ -137,7 +149,9 @@ mod tests {
     fn labels(kind: TimeKind, start: Tick, length: Tick) -> String {
         let requests = Batch::from_bounds([[(start, start + length)]]);
         let (title, marks) =
-            TimeAxis::around(&requests, TimeUnit { kind, places: 0 }).unwrap().labels();
+            TimeAxis::around(&requests, Calendar::new(TimeUnit { kind, places: 0 }, None))
+                .unwrap()
+                .labels();
         marks.into_iter().fold(title + ":", |text, (_, label)| format!("{text} {label}"))
     }
 

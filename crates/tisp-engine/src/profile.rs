@@ -1,0 +1,75 @@
+//! Summaries of a load by the clock, and of the lengths in it.
+
+use tisp_core::{Batch, TimeKind};
+
+use crate::{Calendar, Timeline, slices::levels};
+
+const BILLING_SECONDS: u64 = 300;
+/// A span of more hours than this, over a century, gets no profile.
+const MOST_HOURS: u64 = 1_000_000;
+/// 1970 began on a Thursday.
+const FIRST_WEEKDAY: i128 = 3;
+
+/// The figure that transit is billed on: of the n five-minute means on the clock, sorted, the one at
+/// ⌈0.95 n⌉. `None` if times have no unit, or there is no request.
+pub fn percentile_95(timeline: &Timeline, calendar: &Calendar) -> Option<f64> {
+    let ticks = BILLING_SECONDS * calendar.unit.ticks_per_second()?;
+    let mut levels = levels(timeline, None, 0, ticks);
+    levels.sort_unstable_by(|a, b| a.work.total_cmp(&b.work));
+    let rank = (95 * levels.iter().map(|level| level.count).sum::<u64>()).div_ceil(100);
+    let mut seen = 0;
+    let level = levels.iter().find(|level| {
+        seen += level.count;
+        seen >= rank
+    });
+    Some(level?.work / ticks as f64)
+}
+
+/// The load by the local clock. An hour that the trace does not reach has `None`.
+pub struct Week {
+    /// The peak in each hour of each weekday, from Monday.
+    pub peaks: [[Option<f64>; 24]; 7],
+    /// The mean in each hour of the day.
+    pub means: [Option<f64>; 24],
+}
+
+impl Week {
+    /// `None` unless times are dates.
+    pub fn of(timeline: &Timeline, calendar: &Calendar) -> Option<Self> {
+        let second = calendar.unit.ticks_per_second();
+        let hour = 3600 * second.filter(|_| calendar.unit.kind == TimeKind::Clock)?;
+        let origin = -calendar.offset_ticks(timeline.peak.at.into());
+        let levels = levels(timeline, None, origin, hour);
+        (levels.iter().map(|level| level.count).sum::<u64>() <= MOST_HOURS).then_some(())?;
+        let (mut peaks, mut sums) = ([[None; 24]; 7], [(0.0, 0.0); 24]);
+        for level in levels {
+            for start in (0..level.count).map(|n| level.start + i128::from(n) * i128::from(hour)) {
+                let hours = (start + calendar.offset_ticks(start)).div_euclid(hour.into());
+                let weekday = (hours.div_euclid(24) + FIRST_WEEKDAY).rem_euclid(7) as usize;
+                let of_day = hours.rem_euclid(24) as usize;
+                let peak: &mut f64 = peaks[weekday][of_day].get_or_insert(0.0);
+                *peak = peak.max(level.peak as f64);
+                sums[of_day].0 += level.work;
+                sums[of_day].1 += level.covered_ticks as f64;
+            }
+        }
+        Some(Self { peaks, means: sums.map(|(work, ticks)| (ticks > 0.0).then(|| work / ticks)) })
+    }
+}
+
+/// How many segments are shorter than the first of the rising `edges`, from that to under the
+/// second, and so on, and from the last on.
+pub fn count_lengths(requests: &Batch, edges: &[u64]) -> Vec<u64> {
+    let mut counts = vec![0; edges.len() + 1];
+    for segment in requests.segments() {
+        counts[edges.partition_point(|&edge| edge <= segment.length())] += 1;
+    }
+    counts
+}
+
+/// The median length of a segment; of two, the longer.
+pub fn median_length(requests: &Batch) -> Option<u64> {
+    let mut lengths: Vec<_> = requests.segments().iter().map(|segment| segment.length()).collect();
+    let middle = lengths.len() / 2;
+    (!lengths.is_empty()).then(|| *lengths.select_nth_unstable(middle).1)
+}

@@ -1,0 +1,166 @@
+//! The starts and ends of all segments, sorted once for many passes.
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+use tisp_core::{Batch, Tick};
+
+use crate::{ResourceRequests, by_resource};
+
+/// The start or end of a segment. From the highest bit: its time, whether it is a start, the
+/// request's rank, whether it borders a pause, and the segment's number.
+///
+/// So at equal times ends sort first, and then starts in the order of their requests.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Event(u128);
+
+const LOW_31_BITS: u32 = u32::MAX >> 1;
+
+impl Event {
+    fn new(time: Tick, is_start: bool, rank: u32, borders_pause: bool, segment: usize) -> Self {
+        let high = u64::from(is_start) << 31 | u64::from(rank);
+        let low = u64::from(borders_pause) << 31 | segment as u64;
+        Self(u128::from(time.abs_diff(Tick::MIN)) << 64 | u128::from(high << 32 | low))
+    }
+
+    pub fn time(self) -> Tick {
+        Tick::MIN.wrapping_add_unsigned((self.0 >> 64) as u64)
+    }
+
+    pub fn is_start(self) -> bool {
+        self.0 >> 63 & 1 == 1
+    }
+
+    /// The request's place in order of first start.
+    pub fn rank(self) -> usize {
+        ((self.0 >> 32) as u32 & LOW_31_BITS) as usize
+    }
+
+    pub fn borders_pause(self) -> bool {
+        self.0 >> 31 & 1 == 1
+    }
+
+    pub fn segment(self) -> usize {
+        (self.0 as u32 & LOW_31_BITS) as usize
+    }
+}
+
+/// The load of some requests over time, whatever their resources.
+pub struct Timeline {
+    /// Its highest point.
+    pub peak: Peak,
+    pub(crate) events: Vec<Event>,
+    /// By rank, each request's place in its batch.
+    pub(crate) indices: Vec<u32>,
+    /// By rank.
+    pub(crate) demands: Vec<i64>,
+}
+
+/// The highest point of a load.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Peak {
+    /// The most demand over one point.
+    pub demand: u128,
+    /// When that is first reached.
+    pub at: Tick,
+    /// The requests that make it up.
+    pub requests: u64,
+    /// The most requests over any point.
+    pub depth: u64,
+}
+
+impl Timeline {
+    /// Requests that start together keep their order.
+    pub fn of(requests: &Batch) -> Self {
+        let mut events = Vec::with_capacity(2 * requests.segments().len());
+        let mut indices: Vec<_> = (0..requests.len() as u32).collect();
+        let request = |index: &u32| requests.request(*index as usize);
+        if !requests.iter().map(|request| request.start()).is_sorted() {
+            indices.sort_by_cached_key(|index| request(index).start());
+        }
+        // The first starts are in order already, which the sort makes use of.
+        let ranked = || indices.iter().map(request).zip(0..);
+        events.extend(ranked().map(|(own, rank)| Event::new(own.start(), true, rank, false, 0)));
+        for (own, rank) in ranked() {
+            let last = own.segments().len() - 1;
+            for (number, segment) in own.segments().iter().enumerate() {
+                if number > 0 {
+                    events.push(Event::new(segment.start(), true, rank, true, number));
+                }
+                events.push(Event::new(segment.end(), false, rank, number < last, number));
+            }
+        }
+        events.sort();
+        let demands = ranked().map(|(own, _)| own.demand().cast_signed()).collect();
+        let timeline = Self { peak: Peak::default(), events, indices, demands };
+        Self { peak: timeline.find_peak(), ..timeline }
+    }
+
+    /// What `event` adds to the load.
+    #[inline]
+    pub(crate) fn change(&self, event: Event) -> i64 {
+        self.demands[event.rank()] * (2 * i64::from(event.is_start()) - 1)
+    }
+
+    /// Each start, end and load between two neighbouring times, of all requests or those `accepted`.
+    pub(crate) fn stretches(
+        &self,
+        accepted: Option<&[bool]>,
+    ) -> impl Iterator<Item = (Tick, Tick, u128)> {
+        let mut load = 0_i128;
+        self.events.windows(2).filter_map(move |pair| {
+            if accepted.is_none_or(|all| all[self.indices[pair[0].rank()] as usize]) {
+                load += i128::from(self.change(pair[0]));
+            }
+            let (start, end) = (pair[0].time(), pair[1].time());
+            (start < end).then_some((start, end, load.cast_unsigned()))
+        })
+    }
+
+    fn find_peak(&self) -> Peak {
+        let (mut peak, mut load, mut requests) = (Peak::default(), 0_i128, 0_u64);
+        for &event in &self.events {
+            load += i128::from(self.change(event));
+            requests = requests + 2 * u64::from(event.is_start()) - 1;
+            peak.depth = peak.depth.max(requests);
+            if load.cast_unsigned() > peak.demand {
+                peak = Peak { demand: load.cast_unsigned(), at: event.time(), requests, ..peak };
+            }
+        }
+        peak
+    }
+}
+
+/// The load of each resource, and of all together.
+pub struct Timelines<'a> {
+    /// The requests of each resource that has any.
+    pub resources: Vec<ResourceRequests<'a>>,
+    /// One for each of them.
+    pub each: Vec<Timeline>,
+    requests: &'a Batch,
+    together: OnceLock<Timeline>,
+}
+
+impl<'a> Timelines<'a> {
+    /// Splits `requests` by resource.
+    pub fn of(requests: &'a Batch) -> Self {
+        let resources = by_resource(requests);
+        let each = resources.par_iter().map(|own| Timeline::of(&own.requests)).collect();
+        Self { resources, each, requests, together: OnceLock::new() }
+    }
+
+    /// The load on all resources together.
+    pub fn together(&self) -> &Timeline {
+        match &self.each[..] {
+            [only] => only,
+            _ => self.together.get_or_init(|| Timeline::of(self.requests)),
+        }
+    }
+
+    /// The highest peak on one resource, with the greatest depth on any.
+    pub fn peak(&self) -> Peak {
+        let peaks = || self.each.iter().map(|own| own.peak);
+        let highest = peaks().rev().max_by_key(|peak| peak.demand).unwrap_or_default();
+        Peak { depth: peaks().map(|peak| peak.depth).max().unwrap_or(0), ..highest }
+    }
+}
