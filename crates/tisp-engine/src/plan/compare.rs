@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 use tisp_core::MAX_DEMAND;
 
-use super::{Effort, LARGE_SEGMENTS, PlanError, Planner, Served, Server, Service, Traffic};
+use super::{
+    EXACT_SEGMENTS, Effort, LARGE_SEGMENTS, PlanError, Planner, Served, Server, Service, Traffic,
+};
 
 /// The evenly spaced capacities of a curve, on a small and on a large trace.
 const CURVE_POINTS: [u64; 2] = [8, 4];
@@ -97,7 +99,10 @@ impl Planner<'_> {
         earlier: &Comparison,
     ) -> Result<Vec<Option<u64>>, PlanError> {
         let least = |(server, plan): (&Server<'_>, &Plan)| {
-            let effort = Effort { step: earlier.step, ..Effort::thorough(traffic, server) };
+            let effort = match traffic.segments() <= EXACT_SEGMENTS {
+                true => Effort { step: earlier.step, ..Effort::thorough(traffic, server) },
+                false => Effort::rough(earlier.step),
+            };
             let guess = plan.capacity.unwrap_or(earlier.clairvoyant.1);
             Ok(self.least(traffic, &*self.runs(traffic, server), effort, guess)?.0)
         };
@@ -105,7 +110,7 @@ impl Planner<'_> {
     }
 }
 
-/// From half the least answer to a little past the greatest, or to the peak if there is none.
+/// From well below the least answer to a little past the greatest, or to the peak if there is none.
 fn curve_capacities(traffic: &Traffic<'_>, answers: BTreeSet<u64>) -> Vec<u64> {
     let [least, greatest] =
         [answers.first(), answers.last()].map(|end| end.copied().unwrap_or(traffic.peak()));
@@ -113,7 +118,7 @@ fn curve_capacities(traffic: &Traffic<'_>, answers: BTreeSet<u64>) -> Vec<u64> {
         return Vec::new();
     }
     let (step, is_large) = (traffic.step(), traffic.segments() > LARGE_SEGMENTS);
-    let (first, last) = (least / 2, greatest + greatest / 6);
+    let (first, last) = (least - least / if is_large { 4 } else { 2 }, greatest + greatest / 6);
     let points = CURVE_POINTS[usize::from(is_large)];
     let spacing = step * round_up_to_1_2_5((last - first).div_ceil(step * points));
     let even = (first.div_ceil(spacing)..=last / spacing).map(|index| index * spacing);

@@ -89,6 +89,11 @@ struct Effort {
 }
 
 impl Effort {
+    /// The first crossing that it finds stands.
+    fn rough(step: u64) -> Self {
+        Self { step, floor: 0, proof_runs: 0 }
+    }
+
     fn thorough(traffic: &Traffic<'_>, server: &Server<'_>) -> Self {
         let runs_within = |budget: u64| (budget / traffic.segments().max(1)).max(FEWEST_PROOF_RUNS);
         let proof_runs = match server {

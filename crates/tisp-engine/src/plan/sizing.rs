@@ -82,8 +82,7 @@ impl Sizing<'_> {
                 else {
                     return Ok(0.0);
                 };
-                let step = step * (guess / step / RESAMPLE_RESOLUTION).max(1);
-                let effort = Effort { step, floor: 0, proof_runs: 0 };
+                let effort = Effort::rough(step * (guess / step / RESAMPLE_RESOLUTION).max(1));
                 Ok(self.pooled(&resources[place].requests, effort, Some(guess))? as f64)
             };
             self.planner.counted(own.iter().map(answer).collect())

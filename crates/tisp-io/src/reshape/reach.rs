@@ -8,10 +8,13 @@ pub const NEIGHBOUR: usize = 25;
 /// The numbers of consecutive starts that are tested for being a rush. A longer rush is its own
 /// neighbourhood.
 const RUSH_SIZES: [usize; 11] = [2, 3, 4, 5, 7, 10, 14, 20, 28, 39, 55];
-/// A rush has at least this many times the rate of starts around it, which an evening has not.
+/// A rush has at least this many times the rate of starts around it, and the usual rate at its time
+/// of day. An ordinary evening has not.
 const RUSH_RATE_RATIO: f64 = 10.0;
 /// Nor may steady arrivals give it with a probability above about e to the minus this.
 const RUSH_SURPRISE: f64 = 10.0;
+/// With starts on fewer days, a rush would itself set what is usual.
+const FEWEST_USUAL_DAYS: usize = 3;
 const DAY_SECONDS: i128 = 86_400;
 /// A copy that moves by whole days also moves by up to this part of a day: half an hour.
 const JITTERS_PER_DAY: i128 = 48;
@@ -101,10 +104,12 @@ impl Reaches {
 
     /// Keeps the copies of a rush inside it. Of several that hold a request, the least likely counts.
     fn keep_rushes(&mut self, starts: &[Start]) {
+        let usual = self.day.and_then(|day| UsualRates::of(starts, day));
         let mut surprises = vec![RUSH_SURPRISE; starts.len()];
         for size in RUSH_SIZES {
             for (first, rush) in starts.windows(size).enumerate() {
-                let Some(surprise) = self.surprise(starts, first, first + size - 1) else {
+                let Some(surprise) = self.surprise(starts, first, first + size - 1, usual.as_ref())
+                else {
                     continue;
                 };
                 for (&(start, _, index), most) in rush.iter().zip(&mut surprises[first..]) {
@@ -123,7 +128,13 @@ impl Reaches {
 
     /// Minus the log of the Chernoff bound on Poisson arrivals lying as close as those from `first`
     /// to `last`. `None` unless they are far denser than their neighbours, and play together.
-    fn surprise(&self, starts: &[Start], first: usize, last: usize) -> Option<f64> {
+    fn surprise(
+        &self,
+        starts: &[Start],
+        first: usize,
+        last: usize,
+        usual: Option<&UsualRates>,
+    ) -> Option<f64> {
         let width = |from: usize, to: usize| {
             starts[to].0.abs_diff(starts[from].0) as f64 + self.grain as f64
         };
@@ -131,10 +142,43 @@ impl Reaches {
             (first.saturating_sub(NEIGHBOUR), (last + NEIGHBOUR).min(starts.len() - 1));
         let (seen, ticks) = ((last - first) as f64, width(first, last));
         let expected = (after - before) as f64 * ticks / width(before, after);
-        if expected * RUSH_RATE_RATIO >= seen {
-            return None;
-        }
+        let is_dense = |expected: f64| (expected * RUSH_RATE_RATIO < seen).then_some(expected);
+        let expected = is_dense(expected)?;
+        let usual = usual.map_or(0.0, |usual| usual.per_tick(starts[first].0));
+        let expected = is_dense(expected.max(usual * ticks))?;
         let lengths: f64 = starts[first..=last].iter().map(|start| start.1 as f64).sum();
         (ticks <= lengths / (seen + 1.0)).then(|| seen * (seen / expected).ln() - seen + expected)
+    }
+}
+
+/// The starts in each hour of the day, over the days that have any.
+struct UsualRates {
+    counts: [f64; 24],
+    hour: i128,
+    days: usize,
+}
+
+impl UsualRates {
+    fn of(starts: &[Start], day: i128) -> Option<Self> {
+        let mut rates = Self { counts: [0.0; 24], hour: day / 24, days: 0 };
+        let mut day_end = i128::MIN;
+        for &(start, ..) in starts {
+            rates.counts[rates.hour_of(start)] += 1.0;
+            if i128::from(start) >= day_end {
+                (rates.days, day_end) = (rates.days + 1, i128::from(start) + day);
+            }
+        }
+        (rates.days >= FEWEST_USUAL_DAYS).then_some(rates)
+    }
+
+    fn hour_of(&self, time: Tick) -> usize {
+        i128::from(time).div_euclid(self.hour).rem_euclid(24) as usize
+    }
+
+    /// The rate in the three hours around the time of day of `time`.
+    fn per_tick(&self, time: Tick) -> f64 {
+        let hour = self.hour_of(time);
+        let starts: f64 = [23, 0, 1].iter().map(|later| self.counts[(hour + later) % 24]).sum();
+        starts / (3.0 * self.hour as f64 * self.days as f64)
     }
 }

@@ -74,6 +74,22 @@ fn a_rush_of_any_size_grows_in_its_place() {
 }
 
 #[test]
+fn the_daily_peak_of_a_quiet_log_is_no_rush() {
+    let starts = (0..7).flat_map(|day| (0..12).map(move |n| day * DAY + 72_000 + 200 * n + day));
+    let rows: String = starts.map(|at| format!("{at},{}\n", at + 3000)).collect();
+    let real = read(rows, "--time-unit s").0;
+    let grown = reshaped(&real, "--grow 2", 1).0;
+    let days_moved = |index: usize| {
+        let id = grown.ids.get(index);
+        let real_id = id.split('+').next().unwrap();
+        let original = (0..84).find(|&at| real.ids.get(at) == real_id).unwrap();
+        (grown.requests.request(index).start() - real.requests.request(original).start())
+            / (DAY / 2)
+    };
+    assert!((0..168).filter(|&index| days_moved(index) != 0).count() > 40);
+}
+
+#[test]
 fn a_stray_row_draws_no_copies_to_itself() {
     let grown = reshaped(&steady_week(&format!("{},-5,a\n", -28 * DAY)), "--grow 20", 1).0;
     assert!(starts_within(&grown, -28 * DAY..-DAY / 4) <= 20);

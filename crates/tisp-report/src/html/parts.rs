@@ -146,3 +146,14 @@ pub fn clipped(text: &str) -> Cow<'_, str> {
         None => text.into(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_closed_span_is_code() {
+        let html = with_code("try `a <b>` or `c").into_string();
+        assert_eq!(html, "try <code>a &lt;b&gt;</code> or `c");
+    }
+}

@@ -37,7 +37,7 @@ impl PlanReport {
                 ));
             }
             if let Some((lower, upper)) = plan.over_seeds.as_ref().and(plan.capacity_range()) {
-                draws.push(format!("{name}: {}", Bracket { lower, upper }));
+                draws.push(format!("{} ({name})", Bracket { lower, upper }));
             }
         }
         let seeds = self.all_plans().find_map(|plan| plan.over_seeds.as_ref());
@@ -45,7 +45,7 @@ impl PlanReport {
             notes.push(format!(
                 "All figures above are for one draw of the traffic. Over {} draws, the needs are {}.",
                 seeds.capacities.len(),
-                draws.join("; ")
+                draws.join(", ")
             ));
         }
         if self.all_plans().any(|plan| plan.capacity.is_some() && !plan.proven_least) {

@@ -144,6 +144,9 @@ impl PlanReport {
             room if room < 1.0 => {
                 format!(" It is enough for {bound} {:.0}% of the log's traffic.", room * 100.0)
             }
+            room if !point.meets_target => {
+                format!(" It is enough for {bound} {} times the log's traffic.", grouped(room))
+            }
             room => format!(" It has room for {bound} {} times the log's traffic.", grouped(room)),
         }
     }

@@ -66,10 +66,10 @@ impl<'a> Plot<'a> {
 
     /// A named level across the chart.
     pub fn rule(&mut self, level: f64, name: &str) {
-        let (y, is_low) = (at(1.0 - self.y.place(level)), self.y.place(level) < 0.2);
+        let (y, has_room) = (at(1.0 - self.y.place(level)), self.y.place(level) < 0.9);
         self.layers.push(html! {
             line.rule x2="100%" y1=(y) y2=(y) {}
-            text.callout x="6" y=(y) dy=(if is_low { -6 } else { 15 }) { (name) }
+            text.callout x="6" y=(y) dy=(if has_room { -6 } else { 15 }) { (name) }
         });
     }
 

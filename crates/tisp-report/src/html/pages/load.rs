@@ -13,7 +13,7 @@ use crate::{
 };
 
 const WEEKDAYS: [&str; 7] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
-const HOURS_PER_MARK: usize = 3;
+const HOURS_PER_MARK: usize = 6;
 
 /// The charts of one load.
 pub struct Charts<'a> {

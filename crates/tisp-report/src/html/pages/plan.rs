@@ -17,8 +17,8 @@ pub fn page(report: &PlanReport) -> Page {
     let title = report.unit_name();
     let charts = report.load.as_ref().map(|load| Charts { load, title });
     let body = html! {
-        div.findings { @for finding in report.findings(&moment) { p { (clipped(&finding)) } } }
         @if report.trace.requests > 0 { (headline_figures(report)) }
+        div.findings { @for finding in report.findings(&moment) { p { (clipped(&finding)) } } }
         (notes(report.what_was_read()))
         @if let Some(charts) = &charts {
             (charts.over_time("Demand over time", report.capacity()))
@@ -49,9 +49,10 @@ fn capacity_title(report: &PlanReport) -> String {
 fn headline_figures(report: &PlanReport) -> Markup {
     let range = report.answer.map(|size| size.range());
     let peak = report.load.as_ref().map_or(report.peak_demand, |load| load.peak_demand);
+    let needed = format!("{} needed", report.unit_name());
     tiles([
-        report.capacity().map(|capacity| ("needed for this traffic", capacity.to_string())),
-        range.map(|range| ("for another such period", range.to_string())),
+        report.capacity().map(|capacity| (&*needed, capacity.to_string())),
+        range.map(|range| ("for another period", range.to_string())),
         Some(("peak demand", peak.to_string())),
         report.billed_demand().map(|p95| ("95th percentile", p95)),
         report.answer.and_then(|size| Some(("servers", size.servers?.to_string()))),
