@@ -70,7 +70,7 @@ pub fn parts_from(segments: &[Segment], time: Tick) -> impl Iterator<Item = Segm
 /// What lies before `time` of `segments`.
 #[inline]
 pub fn parts_before(segments: &[Segment], time: Tick) -> impl Iterator<Item = Segment> {
-segments.iter().filter_map(move |segment| Segment::new(segment.start, segment.end.min(time)))
+    segments.iter().filter_map(move |segment| Segment::new(segment.start, segment.end.min(time)))
 }
 
 #[cfg(test)]

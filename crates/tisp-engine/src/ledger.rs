@@ -53,7 +53,8 @@ impl Ledger {
             }
         }
         let (number, segments) = (trial.decided() - 1, request.segments().into());
-        let entry = Entry { number, resource: request.resource(), demand: request.demand(), segments };
+        let entry =
+            Entry { number, resource: request.resource(), demand: request.demand(), segments };
         let ended = self.by_id.insert(id, entry);
         if let Some(ids) = &mut self.ids {
             ended.map(|ended| ids.remove(&ended.number));
@@ -78,7 +79,9 @@ impl Ledger {
 
     /// Gives back what `id` has from `time` on, and says whether that was anything.
     pub fn release(&mut self, id: u64, time: Tick, trial: &mut Trial) -> bool {
-        let Some(entry) = self.by_id.get_mut(&id).filter(|entry| entry.end() > time) else { return false };
+        let Some(entry) = self.by_id.get_mut(&id).filter(|entry| entry.end() > time) else {
+            return false;
+        };
         trial.release(entry.resource, entry.number, &entry.segments, entry.demand, time);
         entry.segments = tisp_core::parts_before(&entry.segments, time).collect();
         true

@@ -152,7 +152,7 @@ impl Holdings {
                 schedule.remove(&[part], victim.demand);
             }
             let played_ticks = parts_before(&victim.segments, now).map(Segment::length).sum();
-self.revocations.push(Revocation {
+            self.revocations.push(Revocation {
                 number: victim.number,
                 by: self.number,
                 victim,
@@ -194,7 +194,7 @@ self.revocations.push(Revocation {
         });
         let held = self.take(found.expect("the request is held"));
         let segments: Box<[_]> = parts_before(&held.segments, time).collect();
-if let Some(last) = segments.last() {
+        if let Some(last) = segments.last() {
             self.put(Held { end: last.end(), segments, ..held });
         }
     }

@@ -28,7 +28,10 @@ pub struct Admission {
     trial: Trial,
     /// Holds the request at hand, since a selector sees requests in a batch.
     batch: Batch,
-    now: Tick, ledger: Ledger, is_pinned: bool, }
+    now: Tick,
+    ledger: Ledger,
+    is_pinned: bool,
+}
 
 /// The settings of an [`Admission`].
 #[derive(Clone)]
@@ -59,43 +62,54 @@ impl Admission {
     ///
     /// # Errors
     /// If the request is not valid, starts before the clock, or has the id of one that is still held.
-/// Nothing has changed then.
+    /// Nothing has changed then.
     #[inline]
     pub fn offer(&mut self, request: NewRequest<'_>) -> Result<Decision, Error> {
         request.check(self.now).map_err(|why| Error(failure(ErrorKind::Input, why)))?;
         if let Some(id) = request.id.filter(|&id| self.ledger.holds(id, self.now)) {
-return Err(Error(failure(ErrorKind::Input, format!("a request with the id {id} is still held"))));
-}
-self.batch.clear();
+            return Err(Error(failure(
+                ErrorKind::Input,
+                format!("a request with the id {id} is still held"),
+            )));
+        }
+        self.batch.clear();
         request.push_to(&mut self.batch);
         let mut accepted = [false];
         self.trial.decide(&self.batch, 0, &mut accepted);
         self.ledger.follow(&mut self.trial);
-if let Some(id) = request.id.filter(|_| accepted[0]) { self.ledger.enter(id, &self.batch.request(0), &self.trial, self.now); }
-self.trial.forget_before(self.now);
+        if let Some(id) = request.id.filter(|_| accepted[0]) {
+            self.ledger.enter(id, &self.batch.request(0), &self.trial, self.now);
+        }
+        self.trial.forget_before(self.now);
         Ok(Decision::accept_if(accepted[0]))
     }
 
     /// The [ids](NewRequest::id) of the requests that the selector revoked for the last one offered.
-pub fn revoked(&self) -> &[u64] { self.ledger.revoked() }
+    pub fn revoked(&self) -> &[u64] {
+        self.ledger.revoked()
+    }
 
-/// Frees what the request with this [id](NewRequest::id) holds from `time` on, or from the clock
-/// if that is later, as when a viewer leaves early. Says whether that was anything.
-///
-/// # Errors
-/// If the capacity is pinned.
-pub fn release(&mut self, id: u64, time: Tick) -> Result<bool, Error> {
-if self.is_pinned { return Err(Error(bad_setting("pinned channels cannot be given back; use a pool"))); }
-Ok(self.ledger.release(id, time.max(self.now), &mut self.trial))
-}
+    /// Frees what the request with this [id](NewRequest::id) holds from `time` on, or from the clock
+    /// if that is later, as when a viewer leaves early. Says whether that was anything.
+    ///
+    /// # Errors
+    /// If the capacity is pinned.
+    pub fn release(&mut self, id: u64, time: Tick) -> Result<bool, Error> {
+        if self.is_pinned {
+            return Err(Error(bad_setting("pinned channels cannot be given back; use a pool")));
+        }
+        Ok(self.ledger.release(id, time.max(self.now), &mut self.trial))
+    }
 
-/// Frees all that the request with this id holds from the clock on.
-///
-/// # Errors
-/// If the capacity is pinned.
-pub fn cancel(&mut self, id: u64) -> Result<bool, Error> { self.release(id, self.now) }
+    /// Frees all that the request with this id holds from the clock on.
+    ///
+    /// # Errors
+    /// If the capacity is pinned.
+    pub fn cancel(&mut self, id: u64) -> Result<bool, Error> {
+        self.release(id, self.now)
+    }
 
-/// Promises that no later request starts before `now`, so that what is earlier can be freed.
+    /// Promises that no later request starts before `now`, so that what is earlier can be freed.
     /// The clock never goes back.
     #[inline]
     pub fn advance(&mut self, now: Tick) {
@@ -144,7 +158,14 @@ impl AdmissionBuilder {
     /// # Errors
     /// If the selector is unknown or lacks a parameter, or the capacity is not from 1 to 2⁵³.
     pub fn build(&self) -> Result<Admission, Error> {
-        let policy = self.policy().map_err(Error)?; Ok(Admission { trial: Trial::new(&policy, self.seed, 0), ledger: Ledger::new(policy.revokes()), is_pinned: self.pinned && self.capacity > 1, batch: Batch::default(), now: Tick::MIN })
+        let policy = self.policy().map_err(Error)?;
+        Ok(Admission {
+            trial: Trial::new(&policy, self.seed, 0),
+            ledger: Ledger::new(policy.revokes()),
+            is_pinned: self.pinned && self.capacity > 1,
+            batch: Batch::default(),
+            now: Tick::MIN,
+        })
     }
 
     pub(crate) fn policy(&self) -> anyhow::Result<Policy> {

@@ -130,9 +130,12 @@ impl IngestBuilder {
     pub fn start(self) -> Result<Ingest, IngestError> {
         let policy = self.admission.policy().map_err(IngestError::new)?;
         if policy.revokes() {
-return Err(IngestError::new(format!("{} revokes, which a queue cannot report; use `Admission`", policy.name())));
-}
-let batch_requests = self.batch_requests.max(1);
+            return Err(IngestError::new(format!(
+                "{} revokes, which a queue cannot report; use `Admission`",
+                policy.name()
+            )));
+        }
+        let batch_requests = self.batch_requests.max(1);
         let slots =
             self.queue_batches.unwrap_or(QUEUE_BATCHES.max(QUEUE_REQUESTS / batch_requests));
         let queue = Queue::start(policy, self.admission.seed, slots, self.on_decision)?;

@@ -6,7 +6,10 @@ use anyhow::Result;
 use tisp_core::{Batch, Objective, Parameter, Spec, SpecError};
 use tisp_engine::predictions::{self as make, Reference, reference};
 use tisp_offline::Problem;
-use tisp_report::{Amount, run::{BitErrors, ForecastErrors, Predictions}};
+use tisp_report::{
+    Amount,
+    run::{BitErrors, ForecastErrors, Predictions},
+};
 use tisp_select::{Conditions, Errors, Forecast};
 
 use crate::{Input, Trace, context::Context, error::bad_setting, model::ModelSettings};
@@ -62,43 +65,67 @@ impl PredictionSettings {
             let spec: Spec = text.parse()?;
             let share = |key, default: f64| -> Result<f64, SpecError> {
                 let share = spec.number(key)?.unwrap_or(default);
-                (0.0..=1.0).contains(&share).then_some(share).ok_or_else(|| spec.invalid(key, "give a share from 0 to 1"))
+                (0.0..=1.0)
+                    .contains(&share)
+                    .then_some(share)
+                    .ok_or_else(|| spec.invalid(key, "give a share from 0 to 1"))
             };
             let error = share("error", self.error.unwrap_or(0.0))?;
             match spec.name() {
-                "bits" if recipe.bits.is_some() => return Err(bad_setting("‹predict› has bits twice; keep one")),
+                "bits" if recipe.bits.is_some() => {
+                    return Err(bad_setting("‹predict› has bits twice; keep one"));
+                }
                 "bits" => recipe.bits = Some([share("missed", error)?, share("extra", error)?]),
                 "forecast" => recipe.moved = Some(error),
                 "half" => recipe.half = Some(error),
-                _ => return Err(spec.unknown("kind of prediction", ["bits", "forecast", "half"]).into()),
+                _ => {
+                    return Err(spec
+                        .unknown("kind of prediction", ["bits", "forecast", "half"])
+                        .into());
+                }
             }
             spec.check_keys(if spec.name() == "bits" { &SHARES } else { &SHARES[..1] })?;
             forecasts += usize::from(spec.name() != "bits");
         }
         if forecasts > 1 {
-            return Err(bad_setting("there can be one forecast; give ‹forecast›, ‹predict = forecast› or ‹predict = half›"));
+            return Err(bad_setting(
+                "there can be one forecast; give ‹forecast›, ‹predict = forecast› or ‹predict = half›",
+            ));
         }
         Ok(recipe)
     }
 
     /// `input` with its predictions. Their errors take an optimum, so they are measured only on request.
-    pub fn prepare(&self, mut input: Trace, model: &ModelSettings, context: &Context, measures_errors: bool) -> Result<Prepared> {
+    pub fn prepare(
+        &self,
+        mut input: Trace,
+        model: &ModelSettings,
+        context: &Context,
+        measures_errors: bool,
+    ) -> Result<Prepared> {
         let (recipe, seed, monitor) = (self.recipe()?, context.seed, &context.monitor);
-        let mut forecast = recipe.moved.map(|share| make::with_moves(&input.data.requests, share, seed));
+        let mut forecast =
+            recipe.moved.map(|share| make::with_moves(&input.data.requests, share, seed));
         if let Some(share) = recipe.half {
             let (arriving, expected) = make::from_halves(&input.data.requests, share, seed);
             (Arc::make_mut(&mut input.data).requests, forecast) = (arriving, Some(expected));
         }
         if let Some(source) = &self.forecast {
             let given = make::in_terms_of(&input.data, &source.load(seed, monitor)?.data);
-            forecast = Some(given.map_err(|why| bad_setting(format!("the forecast {}: {why}", source.name())))?);
+            forecast =
+                Some(given.map_err(|why| {
+                    bad_setting(format!("the forecast {}: {why}", source.name()))
+                })?);
         }
 
         let conditions = model.conditions(&input.data)?;
         let Conditions { capacity, objective, units, .. } = conditions;
         let has_bits = recipe.bits.is_some() || conditions.has_predictions;
-        let optimum_of = |requests: &Batch, objective| reference(Problem { requests, capacity, objective }, monitor);
-        let optimum = (recipe.bits.is_some() || measures_errors && has_bits).then(|| optimum_of(&input.data.requests, objective));
+        let optimum_of = |requests: &Batch, objective| {
+            reference(Problem { requests, capacity, objective }, monitor)
+        };
+        let optimum = (recipe.bits.is_some() || measures_errors && has_bits)
+            .then(|| optimum_of(&input.data.requests, objective));
         if let Some((shares, optimum)) = recipe.bits.zip(optimum.as_ref()) {
             let predicted = make::with_bits(&input.data.requests, optimum, shares, seed);
             Arc::make_mut(&mut input.data).requests = predicted;
@@ -118,15 +145,22 @@ impl PredictionSettings {
         if let Some(expected) = forecast {
             let plan = optimum_of(&expected, Objective::Count);
             of_forecast = measures_errors.then(|| {
-                let make::ForecastErrors { missing, extra, optimum } = make::forecast_errors(requests, &expected, capacity, monitor);
+                let make::ForecastErrors { missing, extra, optimum } =
+                    make::forecast_errors(requests, &expected, capacity, monitor);
                 errors.of_forecast = plan.is_plain.then_some(optimum.upper);
-                ForecastErrors { missing, extra, eta: tisp_report::Bracket::fixed(optimum.value, optimum.upper, 0) }
+                ForecastErrors {
+                    missing,
+                    extra,
+                    eta: tisp_report::Bracket::fixed(optimum.value, optimum.upper, 0),
+                }
             });
             context.registry.forecast = Some(Arc::new(Forecast::new(expected, plan.members)));
         }
         monitor.check()?;
-        let summary = (bits.is_some() || of_forecast.is_some()).then_some(Predictions { bits, forecast: of_forecast });
-        let conditions = Conditions { has_predictions: has_bits || requests.is_empty(), ..conditions };
+        let summary = (bits.is_some() || of_forecast.is_some())
+            .then_some(Predictions { bits, forecast: of_forecast });
+        let conditions =
+            Conditions { has_predictions: has_bits || requests.is_empty(), ..conditions };
         Ok(Prepared { input, conditions, context, errors, summary })
     }
 }

@@ -96,7 +96,10 @@ pub fn convert<'a>(
         arrival: row.given.arrival.map(tick).transpose()?,
         weight: row.given.weight.map(weight).transpose()?,
         demand: row.given.demand.map(demand).transpose()?,
-        resource, predicted, blank_column, })
+        resource,
+        predicted,
+        blank_column,
+    })
 }
 
 #[inline]

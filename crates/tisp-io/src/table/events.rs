@@ -145,6 +145,7 @@ impl EventLog {
                 weight: extras.weight,
                 demand: extras.demand,
                 resource: extras.resource.as_deref(),
+                predicted: None,
                 blank_column: extras.blank_column.as_deref(),
             });
             let id = Id::Text(name).numbered(*count);

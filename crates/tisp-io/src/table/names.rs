@@ -13,8 +13,11 @@ pub enum Role {
     Weight,
     Demand,
     Bytes,
-    Resource, Predicted, Time, Event,
-///  In a Netflix export, any text here marks a trailer or the like.
+    Resource,
+    Predicted,
+    Time,
+    Event,
+    ///  In a Netflix export, any text here marks a trailer or the like.
     Supplement,
 }
 
@@ -22,7 +25,8 @@ impl Role {
     pub const ALL: [Self; 13] = {
         use Role::*;
         [
-            Id, Start, End, Duration, Arrival, Weight, Demand, Bytes, Resource, Predicted, Time, Event, Supplement,
+            Id, Start, End, Duration, Arrival, Weight, Demand, Bytes, Resource, Predicted, Time,
+            Event, Supplement,
         ]
     };
 
@@ -38,7 +42,8 @@ impl Role {
             Self::Demand => "demand",
             Self::Bytes => "bytes",
             Self::Resource => "resource",
-            Self::Predicted => "predicted", Self::Time => "time",
+            Self::Predicted => "predicted",
+            Self::Time => "time",
             Self::Event => "event",
             Self::Supplement => "dropped if set",
         }
@@ -55,7 +60,8 @@ impl Role {
             Self::Demand => &options.demand,
             Self::Bytes => &options.bytes,
             Self::Resource => &options.resource,
-            Self::Predicted => &options.predicted, Self::Time => &options.time,
+            Self::Predicted => &options.predicted,
+            Self::Time => &options.time,
             Self::Event => &options.event,
             Self::Supplement => &None,
         }

@@ -30,9 +30,11 @@ impl Table {
             sink.forbid_stream("an event log")?;
         }
         if columns.has(Role::Predicted) && (columns.has(Role::Event) || columns.are_hits) {
-return Err(Fault::usage("‹predicted› does not apply to events or hits; convert them to viewings first"));
-}
-if columns.has(Role::Bytes) {
+            return Err(Fault::usage(
+                "‹predicted› does not apply to events or hits; convert them to viewings first",
+            ));
+        }
+        if columns.has(Role::Bytes) {
             sink.forbid_stream("‹bytes›")?;
             sink.rates.use_bytes();
         }

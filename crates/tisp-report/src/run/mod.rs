@@ -28,9 +28,9 @@ pub struct RunReport {
     /// What reading the clock takes. Each latency includes about this much.
     pub clock_overhead_ns: f64,
     /// How wrong the predictions were. Absent without any, on a stream, and if the optimum was skipped.
-#[serde(default, skip_serializing_if = "Option::is_none")]
-pub predictions: Option<Predictions>,
-/// One for each selector.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub predictions: Option<Predictions>,
+    /// One for each selector.
     pub results: Vec<SelectorResult>,
     /// What the HTML page draws of the trace. Absent for a stream.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -44,9 +44,9 @@ pub struct SelectorResult {
     /// Its name, with the parameters that the user gave.
     pub selector: String,
     /// `revoking` or `predicted`, if it plays another game than the paper's.
-#[serde(default, skip_serializing_if = "Option::is_none")]
-pub group: Option<String>,
-/// The value of each parameter, defaults included.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub group: Option<String>,
+    /// The value of each parameter, defaults included.
     pub parameters: BTreeMap<String, String>,
     /// The parameters that were worked out from the whole trace, so that later requests bear on
     /// earlier decisions.
@@ -61,12 +61,12 @@ pub group: Option<String>,
     /// Their expected value under the objective.
     pub value: Interval,
     /// The number that were accepted and then dropped, if the selector revokes.
-#[serde(default, skip_serializing_if = "Option::is_none")]
-pub revoked: Option<Interval>,
-/// The time that those had played by then, in all: in seconds, or in the trace's own unit.
-#[serde(default, skip_serializing_if = "Option::is_none")]
-pub revoked_after_playing: Option<Interval>,
-/// The optimum over `value`. `null` without an optimum.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub revoked: Option<Interval>,
+    /// The time that those had played by then, in all: in seconds, or in the trace's own unit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub revoked_after_playing: Option<Interval>,
+    /// The optimum over `value`. `null` without an optimum.
     pub ratio: Option<Ratio>,
     /// The competitive ratio that is proven for this trace, if it meets the conditions of a proof.
     pub proven_ratio: Option<f64>,

@@ -44,7 +44,10 @@ impl Predictions {
         let bits = self.bits.as_ref().map(|bits| {
             let against = if bits.is_against_optimum { "" } else { " by the best schedule found" };
             let eta = bits.eta.map(|eta| format!(", and η is {eta}")).unwrap_or_default();
-            format!("{} of the predicted bits are wrong{against}{eta}.", text::percent(bits.wrong_share))
+            format!(
+                "{} of the predicted bits are wrong{against}{eta}.",
+                text::percent(bits.wrong_share)
+            )
         });
         let forecast = self.forecast.as_ref().map(|ForecastErrors { missing, extra, eta }| {
             let (missing, extra) = (text::counted(*missing, "request"), text::grouped(*extra));

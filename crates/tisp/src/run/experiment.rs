@@ -23,7 +23,7 @@ pub type Observers<'a> = &'a dyn Fn(&Policy) -> Box<dyn Observer>;
 pub struct Experiment<'a> {
     pub prepared: &'a Prepared,
     pub policies: &'a [Policy],
-    
+
     pub trials: Option<u64>,
     /// `None` skips the optimum.
     pub effort: Option<Effort>,
@@ -31,12 +31,15 @@ pub struct Experiment<'a> {
     pub hold_p99: Option<Duration>,
     pub with_picture: bool,
     pub observers: Observers<'a>,
-    
 }
 
 impl<'a> Experiment<'a> {
     /// With automatic trials and the default effort, at full speed.
-    pub fn new(prepared: &'a Prepared, policies: &'a [Policy]) -> Self { Self { prepared, policies, trials: None,
+    pub fn new(prepared: &'a Prepared, policies: &'a [Policy]) -> Self {
+        Self {
+            prepared,
+            policies,
+            trials: None,
             effort: Some(Effort::Default),
             offered_per_second: None,
             hold_p99: None,
@@ -45,15 +48,17 @@ impl<'a> Experiment<'a> {
         }
     }
 
-    pub fn run(&self) -> Result<RunReport> { let Prepared { input, conditions, context: Context { seed, monitor, .. }, .. } = self.prepared; let steps = monitor
-            .steps("", Some(self.policies.len() as u64 + u64::from(self.effort.is_some())));
+    pub fn run(&self) -> Result<RunReport> {
+        let Prepared { input, conditions, context: Context { seed, monitor, .. }, .. } =
+            self.prepared;
+        let steps =
+            monitor.steps("", Some(self.policies.len() as u64 + u64::from(self.effort.is_some())));
         let requests = &input.data.requests;
         let (summary, shape) = rayon::join(|| input.summary(), || Shape::of(requests));
         let (mut results, mut schedules) = (Vec::new(), Vec::new());
         for policy in self.policies {
             steps.describe(policy.name());
-            let expectation =
-                tisp_engine::expect(policy, requests, *seed, self.trials, monitor)?;
+            let expectation = tisp_engine::expect(policy, requests, *seed, self.trials, monitor)?;
             results.push(self.time(policy, &expectation)?);
             schedules.push(expectation.best_schedule);
             steps.advance(1);
@@ -63,12 +68,7 @@ impl<'a> Experiment<'a> {
         let Conditions { capacity, objective, units, .. } = *conditions;
         let known: Vec<_> = schedules.iter().map(Vec::as_slice).collect();
         let solve = |effort| {
-            tisp_offline::solve(
-                Problem { requests, capacity, objective },
-                effort,
-                &known,
-                monitor,
-            )
+            tisp_offline::solve(Problem { requests, capacity, objective }, effort, &known, monitor)
         };
         let solved = self.effort.map(solve);
         monitor.check()?;
@@ -76,8 +76,13 @@ impl<'a> Experiment<'a> {
         let optimum =
             solved.as_ref().map(|solved| Bracket::fixed(solved.lower, solved.upper, places));
         // Without an optimum, no error of the predictions is small enough for a guarantee.
-let errors = Errors { optimum: solved.as_ref().map_or(0, |solved| solved.lower), ..self.prepared.errors };
-for (result, policy) in results.iter_mut().zip(self.policies) { result.proven_ratio = guarded(policy, || policy.proven_ratio_given(requests, &shape, errors))?;
+        let errors = Errors {
+            optimum: solved.as_ref().map_or(0, |solved| solved.lower),
+            ..self.prepared.errors
+        };
+        for (result, policy) in results.iter_mut().zip(self.policies) {
+            result.proven_ratio =
+                guarded(policy, || policy.proven_ratio_given(requests, &shape, errors))?;
             result.ratio = optimum.map(|optimum| Ratio::of(&optimum, &result.value));
         }
 
@@ -86,18 +91,19 @@ for (result, policy) in results.iter_mut().zip(self.policies) { result.proven_ra
             trace: TraceSummary { depth: Some(shape.depth()), ..summary },
             model: saved_model(conditions),
             optimum,
-            partial: false, predictions: self.prepared.summary.clone(),
+            partial: false,
+            predictions: self.prepared.summary.clone(),
             clock_overhead_ns: tisp_engine::clock_overhead_ns(),
             results,
-            picture: self
-                .with_picture
-                .then(|| picture(&input.data, self.policies, *seed, best)),
+            picture: self.with_picture.then(|| picture(input, self.policies, *seed, best)),
         })
     }
 
     /// Times `policy` while nothing else of this experiment runs.
     fn time(&self, policy: &Policy, expectation: &Expectation) -> Result<SelectorResult> {
-        let Prepared { input, context, .. } = self.prepared; let replay = Replay { policy, trace: &input.data, seed: context.seed, monitor: &context.monitor };
+        let Prepared { input, context, .. } = self.prepared;
+        let replay =
+            Replay { policy, trace: &input.data, seed: context.seed, monitor: &context.monitor };
         let timing = replay.throughput(|| (self.observers)(policy))?;
         let mut result = selector_result(policy, expectation, &timing);
         if let Some(rate) = self.offered_per_second {
@@ -129,9 +135,11 @@ pub fn selector_result(
         accepted: interval(expectation.accepted, 0),
         value: interval(expectation.value, units.value_places(*objective)),
         group: policy.group().map(|group| group.name().into()),
-revoked: policy.revokes().then(|| interval(expectation.revoked, 0)),
-revoked_after_playing: policy.revokes().then(|| interval(expectation.played_ticks, units.time.places)),
-ratio: None,
+        revoked: policy.revokes().then(|| interval(expectation.revoked, 0)),
+        revoked_after_playing: policy
+            .revokes()
+            .then(|| interval(expectation.played_ticks, units.time.places)),
+        ratio: None,
         proven_ratio: None,
         requests_per_second: timing.requests_per_second().round(),
         latency_ns: Latency::of(&timing.latencies.decision_ns),

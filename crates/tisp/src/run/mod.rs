@@ -8,7 +8,6 @@ mod interval_log;
 mod picture;
 mod shared_file;
 mod stream;
-mod time_axis;
 
 use std::{
     path::{Path, PathBuf},
@@ -33,7 +32,8 @@ use crate::{
     Error, Input, Report,
     context::{Context, context_methods},
     error::{bad_setting, unless_closed},
-    model::{ModelSettings, model_methods, policies, selector_specs}, predictions::PredictionSettings,
+    model::{ModelSettings, model_methods, policies, selector_specs},
+    predictions::PredictionSettings,
 };
 
 /// Drives requests through selectors.
@@ -50,7 +50,9 @@ use crate::{
 pub struct Run {
     input: Input,
     selectors: Vec<String>,
-    model: ModelSettings, predictions: PredictionSettings, trials: Option<u64>,
+    model: ModelSettings,
+    predictions: PredictionSettings,
+    trials: Option<u64>,
     effort: Effort,
     no_opt: bool,
     picture: bool,
@@ -86,7 +88,8 @@ impl Run {
         Self {
             input: input.into(),
             selectors: Vec::new(),
-            model: ModelSettings::default(), predictions: PredictionSettings::default(),
+            model: ModelSettings::default(),
+            predictions: PredictionSettings::default(),
             trials: None,
             effort: Effort::Default,
             no_opt: false,
@@ -102,7 +105,7 @@ impl Run {
     }
 
     /// Adds a selector, such as `greedy` or `threshold:max=1h`. `revoking` and `predicted` name
-/// groups. With none, all are run that are in no group, and all of your own.
+    /// groups. With none, all are run that are in no group, and all of your own.
     pub fn selector(mut self, spec: impl Into<String>) -> Self {
         self.selectors.push(spec.into());
         self
@@ -111,13 +114,19 @@ impl Run {
     model_methods!(with_capacity);
 
     /// The requests that are expected, for the selectors that take a forecast.
-pub fn forecast(mut self, forecast: impl Into<Input>) -> Self { self.predictions.forecast = Some(forecast.into()); self }
+    pub fn forecast(mut self, forecast: impl Into<Input>) -> Self {
+        self.predictions.forecast = Some(forecast.into());
+        self
+    }
 
-/// Makes predictions with a chosen error: `bits:error=0.1` from the optimum, or
-/// `forecast:error=0.1` or `half:error=0.1` from the trace.
-pub fn predict(mut self, spec: impl Into<String>) -> Self { self.predictions.predict.push(spec.into()); self }
+    /// Makes predictions with a chosen error: `bits:error=0.1` from the optimum, or
+    /// `forecast:error=0.1` or `half:error=0.1` from the trace.
+    pub fn predict(mut self, spec: impl Into<String>) -> Self {
+        self.predictions.predict.push(spec.into());
+        self
+    }
 
-/// The trials of each randomised selector. The default is enough for a useful interval, and 1
+    /// The trials of each randomised selector. The default is enough for a useful interval, and 1
     /// on a stream.
     pub fn trials(self, trials: u64) -> Self {
         Self { trials: Some(trials), ..self }
@@ -188,7 +197,8 @@ pub fn predict(mut self, spec: impl Into<String>) -> Self { self.predictions.pre
         if self.rate.is_some_and(|rate| !(1.0..=1e12).contains(&rate)) {
             return Err(bad_setting("‹rate› must be from 1 to 1e12 requests a second"));
         }
-        self.predictions.check()?; let specs = selector_specs(&self.selectors, &self.context)?;
+        self.predictions.check()?;
+        let specs = selector_specs(&self.selectors, &self.context)?;
         let create = |path: &Option<PathBuf>| path.as_deref().map(OutputFile::create).transpose();
         let records = Records {
             decisions: create(&self.decisions)?.map(Decisions::new).transpose()?,
@@ -216,7 +226,8 @@ pub fn predict(mut self, spec: impl Into<String>) -> Self { self.predictions.pre
     fn in_memory(&self, specs: &[Spec], records: &Records) -> Result<RunReport> {
         let (seed, monitor) = (self.context.seed, &self.context.monitor);
         let input = self.input.load(seed, monitor)?;
-        let prepared = self.predictions.prepare(input, &self.model, &self.context, !self.no_opt)?; let policies = policies(specs, &prepared.conditions, &prepared.context)?;
+        let prepared = self.predictions.prepare(input, &self.model, &self.context, !self.no_opt)?;
+        let policies = policies(specs, &prepared.conditions, &prepared.context)?;
         for policy in &policies {
             if let Some(decisions) = records.decisions_of(policy) {
                 let replay = Replay { policy, trace: &prepared.input.data, seed, monitor };

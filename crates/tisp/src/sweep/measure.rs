@@ -13,7 +13,10 @@ use tisp_report::{
 };
 
 use super::{file::SweepFile, tasks::Task};
-use crate::{Trace, context::Context, model::ModelSettings, predictions::PredictionSettings, run::experiment::Experiment};
+use crate::{
+    Trace, context::Context, model::ModelSettings, predictions::PredictionSettings,
+    run::experiment::Experiment,
+};
 
 pub fn point(sweep: &SweepFile, task: &Task<'_>, context: &Context) -> Point {
     let mut point = Point {
@@ -21,13 +24,16 @@ pub fn point(sweep: &SweepFile, task: &Task<'_>, context: &Context) -> Point {
         input: task.input.name.clone(),
         seed: task.seed,
         capacity: task.capacity,
-        prediction_error: task.error, predictions: None, trace: None,
+        prediction_error: task.error,
+        predictions: None,
+        trace: None,
         optimum: None,
         results: Vec::new(),
         failures: Vec::new(),
     };
     match caught(|| run(sweep, task, context, &mut point.failures)) {
-        Ok(RunReport { trace, optimum, results, predictions, .. }) => { point.predictions = predictions;
+        Ok(RunReport { trace, optimum, results, predictions, .. }) => {
+            point.predictions = predictions;
             point.trace = Some(TraceSummary { name: point.input.clone(), ..trace });
             (point.optimum, point.results) = (optimum, results);
         }
@@ -52,8 +58,8 @@ fn run(
     let input = loaded.as_ref().map_err(|error| anyhow!("{error}"))?;
     let model = ModelSettings { capacity: Some(task.capacity.digits()), ..sweep.model };
     let context = Context { seed: task.seed, monitor: monitor.clone(), ..context.clone() };
-let predictions = PredictionSettings { error: task.error, ..task.input.predictions.clone() };
-let prepared = predictions.prepare(input.clone(), &model, &context, sweep.with_optimum)?;
+    let predictions = PredictionSettings { error: task.error, ..task.input.predictions.clone() };
+    let prepared = predictions.prepare(input.clone(), &model, &context, sweep.with_optimum)?;
 
     let mut policies = Vec::new();
     for spec in &sweep.selectors {

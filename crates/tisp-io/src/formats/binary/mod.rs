@@ -46,15 +46,28 @@ struct Block {
     // One for each segment.
     starts: Vec<u64>,
     lengths: Vec<u64>,
-// One for each request, from version 2 on.
-predictions: Vec<u64>, }
+    // One for each request, from version 2 on.
+    predictions: Vec<u64>,
+}
 
 impl Block {
     /// In the order stored.
     fn columns(&mut self, version: u32) -> impl Iterator<Item = &mut Vec<u64>> {
-let Self { segment_counts, arrivals, weights, demands, resources, starts, lengths, predictions } = self;
-[segment_counts, arrivals, weights, demands, resources, starts, lengths].into_iter().chain((version >= 2).then_some(predictions))
-} }
+        let Self {
+            segment_counts,
+            arrivals,
+            weights,
+            demands,
+            resources,
+            starts,
+            lengths,
+            predictions,
+        } = self;
+        [segment_counts, arrivals, weights, demands, resources, starts, lengths]
+            .into_iter()
+            .chain((version >= 2).then_some(predictions))
+    }
+}
 
 /// Maps ticks to unsigned integers in the same order, so that close ones pack well.
 const SIGN_BIT: u64 = 1 << 63;

@@ -28,7 +28,9 @@ pub fn write(trace: &Trace, output: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-fn version(trace: &Trace) -> u32 { if trace.requests.has_predictions() { VERSION } else { 1 } }
+fn version(trace: &Trace) -> u32 {
+    if trace.requests.has_predictions() { VERSION } else { 1 }
+}
 
 fn write_frame(frame: &[u8], number: u64, output: &mut dyn Write) -> io::Result<()> {
     if frame.len() > MAX_FRAME_BYTES {
@@ -71,7 +73,10 @@ fn block(trace: &Trace, range: Range<usize>) -> Vec<u8> {
         block.weights.extend(requests.has_weights().then(|| request.weight()));
         block.demands.extend(requests.has_demands().then(|| request.demand()));
         block.resources.extend(requests.has_resources().then(|| u64::from(request.resource())));
-        block.predictions.extend(requests.has_predictions().then(|| u64::from(request.predicted()))); for segment in request.segments() {
+        block
+            .predictions
+            .extend(requests.has_predictions().then(|| u64::from(request.predicted())));
+        for segment in request.segments() {
             block.starts.push(segment.start().cast_unsigned() ^ SIGN_BIT);
             block.lengths.push(segment.length());
         }

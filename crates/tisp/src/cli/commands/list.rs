@@ -41,13 +41,21 @@ impl Section {
         match self {
             Self::Selectors => {
                 let in_group = |group: Option<Group>| {
-let kinds = context.registry.all_kinds().iter().filter(|kind| kind.group() == group);
-kinds.map(|kind| (kind.name(), kind.summary(), kind.parameters())).collect()
-};
-let headings = [(None, "Selectors, for -s NAME:key=value,..."), (Some(Group::Revoking), "Selectors that revoke; -s revoking names them all"), (Some(Group::Predicted), "Selectors that take predictions; -s predicted names them all")];
-headings.map(|(group, heading)| describe(heading, in_group(group))).join("\n")
-}
-Self::Workloads => {
+                    let kinds =
+                        context.registry.all_kinds().iter().filter(|kind| kind.group() == group);
+                    kinds.map(|kind| (kind.name(), kind.summary(), kind.parameters())).collect()
+                };
+                let headings = [
+                    (None, "Selectors, for -s NAME:key=value,..."),
+                    (Some(Group::Revoking), "Selectors that revoke; -s revoking names them all"),
+                    (
+                        Some(Group::Predicted),
+                        "Selectors that take predictions; -s predicted names them all",
+                    ),
+                ];
+                headings.map(|(group, heading)| describe(heading, in_group(group))).join("\n")
+            }
+            Self::Workloads => {
                 let entries = WORKLOADS.iter().map(|w| (w.name, w.summary, w.parameters));
                 let common = ("(all)", "Every workload also takes", Workload::COMMON_PARAMETERS);
                 let entries = entries.chain([common]).collect();

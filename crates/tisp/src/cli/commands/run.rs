@@ -38,14 +38,15 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MAX_TRIALS))]
     trials: Option<u64>,
     /// The requests that are expected, read as the trace is, for `trust` and `trust-greedy`
-#[arg(long, value_name = "FILE", conflicts_with = "stream")]
-forecast: Option<PathBuf>,
-/// Make predictions with an error from 0 to 1: bits:error=E from the optimum (or missed=E,extra=E);
-/// forecast:error=E, which moves that share of the trace; or half:error=E, where only the first half
-/// arrives and that share of its forecast comes from the second
-#[arg(long, value_name = "KIND[:KEY=VALUE,...]", conflicts_with = "stream")]
-predict: Vec<String>,
-#[command(flatten)] model: ModelArgs,
+    #[arg(long, value_name = "FILE", conflicts_with = "stream")]
+    forecast: Option<PathBuf>,
+    /// Make predictions with an error from 0 to 1: bits:error=E from the optimum (or missed=E,extra=E);
+    /// forecast:error=E, which moves that share of the trace; or half:error=E, where only the first half
+    /// arrives and that share of its forecast comes from the second
+    #[arg(long, value_name = "KIND[:KEY=VALUE,...]", conflicts_with = "stream")]
+    predict: Vec<String>,
+    #[command(flatten)]
+    model: ModelArgs,
     #[command(flatten)]
     effort: EffortArgs,
     /// Skip the optimum, and with it the ratios
@@ -88,8 +89,12 @@ impl Args {
         outputs.claim_all([&self.decisions, &self.hlog])?;
         let ModelArgs { capacity, rules } = self.model;
         let is_interrupted = self.pace.stream.then(interrupt::watch);
-        let input = self.input.or_demo().input()?; let forecast = self.forecast.map(|path| input.alike(&path));
-let run = Run::new(input).context(context).with(forecast, Run::forecast).with(self.predict, Run::predict)
+        let input = self.input.or_demo().input()?;
+        let forecast = self.forecast.map(|path| input.alike(&path));
+        let run = Run::new(input)
+            .context(context)
+            .with(forecast, Run::forecast)
+            .with(self.predict, Run::predict)
             .with(self.selectors.specs, Run::selector)
             .capacity(capacity)
             .pinned(rules.pinned)
