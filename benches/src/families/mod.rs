@@ -5,6 +5,7 @@ mod overlap;
 mod pooled;
 mod read;
 mod release;
+mod revoking;
 mod selectors;
 mod single;
 mod store;
@@ -20,6 +21,7 @@ pub fn contests() -> Vec<Contest> {
         single::contests,
         pooled::contests,
         release::contests,
+        revoking::contests,
         overlap::contests,
         read::contests,
     ];

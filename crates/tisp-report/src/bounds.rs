@@ -44,6 +44,9 @@ pub struct BoundsRow {
     pub adversary: String,
     /// The selector, with its settings.
     pub selector: String,
+    /// `revoking` or `predicted`, if the selector plays another game than the paper's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub group: Option<String>,
     /// The length of the trace.
     pub requests: u64,
     /// Δ: the longest length that the adversary may use, over the shortest.
@@ -59,7 +62,7 @@ pub struct BoundsRow {
     /// The 95% confidence interval of the ratio.
     pub ratio_range: Ratio,
     /// The lower bound as the paper states it. `null` if it is for deterministic selectors only,
-    /// and this one is not.
+    /// and this one is not, or if this one revokes or takes predictions.
     pub proven_lower: Option<f64>,
     /// What the adversary is proven to force with these settings. The ratio is held to this.
     pub guaranteed: Option<f64>,
@@ -95,6 +98,10 @@ impl BoundsReport {
             text += &format!("The ratio forced on every selector:\n\n{}\n", self.overview_table());
         }
         text += NOTES;
+        if self.rows.iter().any(|row| row.group.is_some()) {
+            text +=
+                "No lower bound of the paper binds a selector that revokes or takes predictions.\n";
+        }
         let contradictions = self.contradictions();
         for contradiction in &contradictions {
             text += &format!("CONTRADICTION: {}\n", text::printable(contradiction));

@@ -143,6 +143,9 @@ pub struct CurvePoint {
     /// With `wait`, the share of the requests that a live server keeps waiting, served or not.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub delayed: Option<f64>,
+    /// For a selector that revokes, the share of the requests that it accepts and then drops.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cut_off: Option<f64>,
 }
 
 /// Whom a selector turns away.

@@ -37,12 +37,17 @@ impl Trial {
     /// Decides all of `batch`, and says for each request whether it is held at the end.
     pub fn decide_all(&mut self, batch: &Batch) -> Vec<bool> {
         let mut accepted = vec![false; batch.len()];
-        let first = self.decided;
         self.decide(batch, 0, &mut accepted);
+        self.strike_revoked(&mut accepted);
+        accepted
+    }
+
+    /// Takes the revocations, and applies them to the fates of the latest requests.
+    pub fn strike_revoked(&mut self, accepted: &mut [bool]) {
+        let first = self.decided - accepted.len() as u64;
         for revocation in self.take_revocations().filter(|revocation| revocation.number >= first) {
             accepted[(revocation.number - first) as usize] = false;
         }
-        accepted
     }
 
     /// The revocations since the last call, in order. They pile up until then.

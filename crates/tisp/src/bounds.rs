@@ -98,7 +98,10 @@ impl Bounds {
         }
         let shows_all = !table.is_empty() && named.is_empty();
         Ok(self.context.report(Body::Bounds(BoundsReport {
-            cells: table.iter().map(|cell| saved_cell(cell, &named)).collect(),
+            cells: table
+                .iter()
+                .map(|cell| saved_cell(cell, if named.is_empty() { &[] } else { &selectors }))
+                .collect(),
             overview: if shows_all { owned(OVERVIEW) } else { Vec::new() },
             rows: measure(&attacks, &self.context)?,
         })))
@@ -145,6 +148,7 @@ fn row(adversary: &str, attack: &Attack, policy: &Policy, forced: &Forced) -> Bo
     BoundsRow {
         adversary: adversary.into(),
         selector: policy.name().into(),
+        group: policy.group().map(|group| group.name().into()),
         requests: forced.requests as u64,
         delta: attack.delta(),
         optimum: forced.optimum,

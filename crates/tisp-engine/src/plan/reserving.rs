@@ -25,6 +25,7 @@ pub(super) struct ReservingRuns<'a> {
     traffic: &'a Traffic<'a>,
     recipe: &'a Recipe<'a>,
     planner: &'a Planner<'a>,
+    revokes: bool,
     known: Mutex<HashMap<u64, Served>>,
     /// The run at the least capacity that has met the target, which is usually the answer.
     least_passed: Mutex<Option<(u64, Chances)>>,
@@ -32,7 +33,15 @@ pub(super) struct ReservingRuns<'a> {
 
 impl<'a> ReservingRuns<'a> {
     pub fn new(traffic: &'a Traffic<'a>, recipe: &'a Recipe<'a>, planner: &'a Planner<'a>) -> Self {
-        Self { traffic, recipe, planner, known: Mutex::default(), least_passed: Mutex::default() }
+        let revokes = recipe(1).is_ok_and(|policy| policy.revokes());
+        Self {
+            traffic,
+            recipe,
+            planner,
+            revokes,
+            known: Mutex::default(),
+            least_passed: Mutex::default(),
+        }
     }
 
     fn all_fates(&self, capacity: u64) -> Result<Expectation, PlanError> {
@@ -68,6 +77,7 @@ impl<'a> ReservingRuns<'a> {
         };
         let served = Served {
             trials: fates.trials as u32,
+            cut_off: self.revokes.then(|| fates.revoked.mean / traffic.offered.requests.max(1.0)),
             ..Served::of(traffic, capacity, lost, meets_target)
         };
         locked(&self.known).insert(capacity, served);

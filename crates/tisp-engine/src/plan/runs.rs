@@ -36,6 +36,8 @@ pub struct Served {
     pub utilisation: f64,
     /// Of the requests, those that had to wait, whether or not they were then served.
     pub delayed: Option<f64>,
+    /// Of the requests, those that were accepted and then revoked, if the selector revokes.
+    pub cut_off: Option<f64>,
 }
 
 impl Served {
@@ -54,6 +56,7 @@ impl Served {
             // Waiting can push play past the end of the trace.
             utilisation: ((offered.work - lost.work) / room.max(1.0)).clamp(0.0, 1.0),
             delayed: None,
+            cut_off: None,
         }
     }
 }

@@ -56,7 +56,12 @@ fn a_panic_is_noticed_while_the_input_is_idle() {
 fn an_output_error_names_the_selector() {
     struct FullDisk;
     impl Observer for FullDisk {
-        fn decided(&mut self, _: &Piece, _: &[bool]) -> io::Result<()> {
+        fn decided(
+            &mut self,
+            _: &Piece,
+            _: &[bool],
+            _: &[tisp_select::Revocation],
+        ) -> io::Result<()> {
             Err(io::ErrorKind::StorageFull.into())
         }
     }

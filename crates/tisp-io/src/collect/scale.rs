@@ -157,7 +157,7 @@ impl Rescale {
             arrival: old.arrival.map_or(Some(None), |arrival| self.tick(arrival).map(Some))?,
             weight: old.weight.checked_mul(self.weight)?,
             demand: old.demand.checked_mul(self.demand).filter(|&demand| demand <= MAX_DEMAND)?,
-            resource: old.resource,
+            ..old
         })
     }
 }

@@ -36,6 +36,7 @@ impl Recipe {
             merge_overlapping(&mut segments);
             let attributes = Attributes {
                 arrival: None,
+                predicted: None,
                 weight: rng.random_range(0..=self.max_weight),
                 demand: rng.random_range(1..=self.max_demand),
                 resource: rng.random_range(0..self.resources),

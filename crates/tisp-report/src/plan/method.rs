@@ -1,7 +1,10 @@
 //! How a plan's figures were found, and where they are rough.
 
 use super::PlanReport;
-use crate::{Bracket, text::percent};
+use crate::{
+    Bracket,
+    text::{counted, percent},
+};
 
 /// The time served is pointed out if it is this far below the target.
 const NOTABLE_SHORTFALL: f64 = 0.05;
@@ -29,6 +32,11 @@ impl PlanReport {
             let time = plan.at_capacity().map(|point| point.time_served);
             if let Some(time) = time.filter(|&time| time < self.target - NOTABLE_SHORTFALL) {
                 notes.push(format!("{name} serves only {} of the requested time.", percent(time)));
+            }
+            if let Some(share) = plan.at_capacity().and_then(|point| point.cut_off) {
+                let count =
+                    counted((share * self.trace.requests as f64).round() as u64, self.noun());
+                notes.push(format!("{name} cuts off {count} that it had accepted."));
             }
             if plan.trials > 1 {
                 notes.push(format!(

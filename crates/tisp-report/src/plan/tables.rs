@@ -65,14 +65,21 @@ impl PlanReport {
     pub(crate) fn outcomes(&self) -> Table {
         let row = |plan: &Plan| {
             let shares = plan.at_capacity().map(|at| {
-                [Some(at.requests_served), Some(at.time_served), at.delayed, Some(at.utilisation)]
+                [
+                    Some(at.requests_served),
+                    Some(at.time_served),
+                    at.delayed,
+                    at.cut_off,
+                    Some(at.utilisation),
+                ]
             });
             let shares =
                 shares.into_iter().flatten().map(|own| own.map(percent).unwrap_or_default());
             [self.label(plan), plan.capacity_text()].into_iter().chain(shares).collect()
         };
         let served = format!("{}s served", self.noun());
-        let header = ["server", "capacity", &served, "time served", "waited", "utilisation"];
+        let header =
+            ["server", "capacity", &served, "time served", "waited", "cut off", "utilisation"];
         Table::new(&header, self.all_plans().map(row))
     }
 

@@ -7,6 +7,8 @@ mod table;
 
 use std::{fmt, str::FromStr};
 
+#[cfg(feature = "html")]
+pub(crate) use by_error::ErrorCurves;
 pub use merge::{MergeError, merge};
 use serde::{Deserialize, Serialize};
 pub use summary::SelectorSummary;

@@ -78,7 +78,7 @@ fn optimum(requests: &Batch) -> f64 {
 }
 
 fn selectors() -> Vec<&'static str> {
-    registry().kinds().iter().map(SelectorKind::name).filter(|&name| name != "boastful").collect()
+    registry().kinds().iter().map(|kind| kind.name()).filter(|&name| name != "boastful").collect()
 }
 
 /// Small settings, with the most segments, lengths and depth that the trace may have.

@@ -172,6 +172,7 @@ fn timed_pass(policy: &Policy, requests: &Batch, seed: u64, trial: u64) -> Pass 
     let mut run = Trial::new(policy, seed, trial);
     run.decide(requests, 0, &mut accepted);
     let ns = start.elapsed().as_nanos() as u64;
+    run.strike_revoked(&mut accepted);
     Pass { ns, digest: digest(&accepted) }
 }
 

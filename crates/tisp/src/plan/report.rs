@@ -95,6 +95,7 @@ pub fn point(served: &Served, trace: &Trace) -> CurvePoint {
         time_served: served.time,
         utilisation: served.utilisation,
         delayed: served.delayed,
+        cut_off: served.cut_off,
     }
 }
 

@@ -9,7 +9,7 @@ use tisp_report::plan::PlanReport;
 use tisp_select::Conditions;
 
 use super::{Plan, answer::Answer, report, unwrapped};
-use crate::{Trace, load::loads, model::ModelSettings};
+use crate::{Trace, load::loads, model::policies};
 
 /// The live servers come first in every list of servers.
 pub const LIVE: [(Pauses, &str); 2] = [(Pauses::Released, "released"), (Pauses::Held, "held")];
@@ -20,7 +20,7 @@ impl Plan {
     pub(super) fn report(
         &self,
         target: Target,
-        mut specs: Vec<Spec>,
+        specs: Vec<Spec>,
         seeds: u64,
     ) -> Result<PlanReport> {
         let (seed, monitor) = (self.context.seed, &self.context.monitor);
@@ -38,6 +38,11 @@ impl Plan {
             (self.machines(&planned)?, self.present_capacity(&planned)?);
         let demand_unit = self.unit_of_demands(&planned)?;
 
+        // This names the members of a group, and shows a bad parameter before any search.
+        let named = policies(&specs, &self.conditions(&planned), &self.context)?;
+        let mut specs: Vec<Spec> =
+            named.iter().map(|policy| policy.name().parse()).collect::<Result<_, _>>()?;
+
         monitor.steps("sorting", None);
         let traffic = Traffic::new(&planned.data.requests, &goal);
         let has_bookings = traffic.has_bookings();
@@ -47,7 +52,7 @@ impl Plan {
         }
         let booker = specs.iter().position(is_booking_selector).filter(|_| has_bookings);
         let answering = booker.map_or(0, |place| LIVE.len() + place);
-        let servers = self.servers(&specs, &planned)?;
+        let servers = self.servers(&specs, &planned);
 
         let total = Planner::comparison_steps(servers.len()) + traffic.resamples() + seeds;
         let steps = monitor.steps("planning", Some(total));
@@ -81,7 +86,7 @@ impl Plan {
                 if self.input.is_workload() { self.original(seed)? } else { original.clone() };
             let trace = self.input.reshape(drawn, seed)?;
             let traffic = Traffic::new(&trace.data.requests, &goal);
-            let servers = self.servers(&specs, &trace)?;
+            let servers = self.servers(&specs, &trace);
             Planner { seed, ..planner }
                 .capacities_near(&traffic, &servers, &comparison)
                 .map_err(unwrapped)
@@ -118,20 +123,24 @@ impl Plan {
         self.input.clone().options(options).reshape(trace, self.context.seed)
     }
 
-    fn servers(&self, specs: &[Spec], trace: &Trace) -> Result<Vec<Server<'_>>> {
-        let ModelSettings { pinned, objective, .. } = self.model;
-        let (registry, units) = (&self.context.registry, trace.data.units);
-        let conditions = Conditions { objective, units, ..Conditions::of(&trace.data.requests) };
-        let capacity = if pinned { Capacity::Pinned } else { Capacity::Pooled };
+    fn conditions(&self, trace: &Trace) -> Conditions {
+        Conditions {
+            objective: self.model.objective,
+            units: trace.data.units,
+            ..Conditions::of(&trace.data.requests)
+        }
+    }
+
+    fn servers(&self, specs: &[Spec], trace: &Trace) -> Vec<Server<'_>> {
+        let (registry, conditions) = (&self.context.registry, self.conditions(trace));
+        let capacity = if self.model.pinned { Capacity::Pinned } else { Capacity::Pooled };
         let reserving = |spec: &Spec| {
-            // A bad parameter shows before any search.
-            registry.build(spec, &conditions)?;
             let spec = spec.clone();
-            Ok(Server::Reserving(Box::new(move |units| {
+            Server::Reserving(Box::new(move |units| {
                 registry.build(&spec, &Conditions { capacity: capacity(units), ..conditions })
-            })))
+            }))
         };
-        let live = LIVE.iter().map(|&(pauses, _)| Ok(Server::Live(pauses)));
+        let live = LIVE.iter().map(|&(pauses, _)| Server::Live(pauses));
         live.chain(specs.iter().map(reserving)).collect()
     }
 }

@@ -59,6 +59,14 @@ fn a_capacity_fails_if_it_is_higher_or_out_of_reach() {
 }
 
 #[test]
+fn the_answer_of_a_plan_is_exact_whatever_its_margin() {
+    let old = Scratch::new().json("plan --workload vod:n=300 -s greedy");
+    let mut new = old.clone();
+    new["answer"]["capacity"] = json!(old["answer"]["capacity"].as_u64().unwrap() + 1);
+    assert_eq!(compare(3, &old, &new, "")["figures"][0]["name"], "the answer");
+}
+
+#[test]
 fn timings_are_shown_and_not_judged() {
     let [old, new] =
         [5e7, 5e3].map(|rate| with(RUN, "/results/0/requests_per_second", json!(rate)));

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use tisp_core::{Attributes, Batch, Capacity, Objective, Request, Tick};
-use tisp_select::{Conditions, Policy, Registry, Trial};
+use tisp_engine::predictions::with_moves;
+use tisp_select::{Conditions, Forecast, Policy, Registry, Trial};
 use tisp_store::Backend;
 
 use crate::support::Scratch;
@@ -20,7 +21,9 @@ const MODELS: [(Capacity, Objective); 5] = [
 const TRIALS: u64 = 3;
 
 fn workload(spec: &str) -> Batch {
-    tisp_workload::generate(&spec.parse().unwrap(), 1).unwrap().requests
+    let mut requests = tisp_workload::generate(&spec.parse().unwrap(), 1).unwrap().requests;
+    requests.set_predictions((0..).map(|index| index % 3 == 0));
+    requests
 }
 
 /// `requests` with random weights, demands and resources.
@@ -46,22 +49,27 @@ fn for_every_case(check: impl Fn(&Case<'_>)) {
         ("decorated vod", decorated(&vod)),
         ("vod", vod),
     ];
-    let registry = Registry::default();
-    for kind in registry.kinds() {
+    for kind in Registry::default().all_kinds() {
         let mut accepted = 0;
         for ((trace, requests), (capacity, objective)) in
             traces.iter().flat_map(|trace| MODELS.map(|model| (trace, model)))
         {
             let conditions = Conditions { capacity, objective, ..Conditions::of(requests) };
-            let [policy, portable] = [Backend::best(), Backend::Portable].map(|backend| {
+            let (mut registry, expected) = (Registry::default(), with_moves(requests, 0.3, 1));
+            let planned = (0..expected.len()).map(|index| index % 4 == 0).collect();
+            registry.forecast = Some(Forecast::new(expected, planned).into());
+            let [Ok(policy), Ok(portable)] = [Backend::best(), Backend::Portable].map(|backend| {
                 let spec = kind.name().parse().unwrap();
-                registry.build(&spec, &Conditions { backend, ..conditions }).unwrap()
-            });
+                registry.build(&spec, &Conditions { backend, ..conditions })
+            }) else {
+                assert!(kind.group().is_some() && capacity == Capacity::Pinned(3));
+                continue;
+            };
             for trial in 0..TRIALS {
                 let name = format!("{} on {trace} at {capacity:?}, trial {trial}", kind.name());
                 // A seed for each model, so that class picks differ among them.
                 let seed = capacity.units() + requests.segments().len() as u64;
-                let decisions = Trial::new(&policy, seed, trial).decide_all(requests);
+                let decisions = on_arrival(&mut Trial::new(&policy, seed, trial), requests);
                 accepted += decisions.iter().filter(|&&accepted| accepted).count();
                 let (policy, portable) = (&policy, &portable);
                 check(&Case { name, policy, portable, requests, seed, trial, decisions });
@@ -69,6 +77,12 @@ fn for_every_case(check: impl Fn(&Case<'_>)) {
         }
         assert!(accepted > 100, "{} accepts too little for this to test anything", kind.name());
     }
+}
+
+fn on_arrival(run: &mut Trial, requests: &Batch) -> Vec<bool> {
+    let mut accepted = vec![false; requests.len()];
+    run.decide(requests, 0, &mut accepted);
+    accepted
 }
 
 struct Case<'a> {
@@ -79,7 +93,7 @@ struct Case<'a> {
     requests: &'a Batch,
     seed: u64,
     trial: u64,
-    /// Of the whole trace in one batch.
+    /// On arrival, with the whole trace in one batch.
     decisions: Vec<bool>,
 }
 
@@ -89,7 +103,8 @@ impl Case<'_> {
     }
 
     fn accepted(&self) -> impl Iterator<Item = Request<'_>> {
-        self.requests.iter().zip(&self.decisions).filter(|(_, accepted)| **accepted).map(|(r, _)| r)
+        let held = self.run().decide_all(self.requests);
+        self.requests.iter().zip(held).filter(|(_, is_held)| *is_held).map(|(r, _)| r)
     }
 }
 
@@ -144,7 +159,7 @@ fn decisions_do_not_depend_on_what_follows() {
         for prefix in [1, 37, 300] {
             let other_future = (prefix..case.requests.len()).rev().take(prefix - 1);
             let changed = case.requests.select((0..prefix).chain(other_future));
-            let decisions = case.run().decide_all(&changed);
+            let decisions = on_arrival(&mut case.run(), &changed);
             assert_eq!(decisions[..prefix], case.decisions[..prefix], "{}", case.name);
         }
     });
@@ -160,7 +175,7 @@ fn decisions_do_not_depend_on_the_batch_size_or_on_forgetting_the_past() {
                 if let Some(now) = piece.request(0).arrival() {
                     run.forget_before(now);
                 }
-                decisions.extend(run.decide_all(&piece));
+                decisions.extend(on_arrival(&mut run, &piece));
             }
             assert_eq!(decisions, case.decisions, "{} in batches of {size}", case.name);
         }
@@ -170,7 +185,8 @@ fn decisions_do_not_depend_on_the_batch_size_or_on_forgetting_the_past() {
 #[test]
 fn decisions_do_not_depend_on_simd() {
     for_every_case(|case| {
-        let decisions = Trial::new(case.portable, case.seed, case.trial).decide_all(case.requests);
+        let decisions =
+            on_arrival(&mut Trial::new(case.portable, case.seed, case.trial), case.requests);
         assert_eq!(decisions, case.decisions, "{}", case.name);
     });
 }

@@ -67,7 +67,7 @@ fn what_cannot_be_written_leaves_the_old_file() {
 fn the_list_has_every_name_and_parameter() {
     let scratch = Scratch::new();
     let registry = Registry::default();
-    let selectors = registry.kinds().iter().map(|k| ("selectors", k.name(), k.parameters()));
+    let selectors = registry.all_kinds().iter().map(|k| ("selectors", k.name(), k.parameters()));
     let workloads = WORKLOADS.iter().map(|w| ("workloads", w.name, w.parameters));
     let adversaries = ADVERSARIES.iter().map(|a| ("adversaries", a.name, a.parameters));
     let all = scratch.ok("list");

@@ -1,11 +1,9 @@
 //! The figures that each kind of result holds.
 
-use serde_json::Value;
-
 use super::{Quantity, Reading};
 use crate::{
-    Amount, Body, Interval, Saved,
-    plan::{Plan, PlanReport},
+    Body, Interval, Saved,
+    plan::{Plan, PlanReport, Size},
     run::{RunReport, SelectorResult},
     sweep::SweepReport,
 };
@@ -66,9 +64,9 @@ fn of_sweep(report: &SweepReport) -> Vec<Entry> {
 }
 
 fn of_plan(report: &PlanReport, seed: u64) -> Vec<Entry> {
-    let PlanReport { trace, target, objective, pinned, .. } = report;
-    let input = format!("{} {target} {objective} {pinned}", trace.digest);
-    let of_selector = |plan: &Plan| {
+    let PlanReport { trace, target, objective, pinned, wait, busy_hour, .. } = report;
+    let input = format!("{} {target} {objective} {pinned} {wait:?} {busy_hour:?}", trace.digest);
+    let of_server = |plan: &Plan| {
         let over_seeds = plan.over_seeds.as_ref().map(|seeds| seeds.capacity);
         // Without an interval, nothing tells another seed's luck from a change.
         let hangs_on_seed = plan.trials > 1 && over_seeds.is_none();
@@ -78,56 +76,14 @@ fn of_plan(report: &PlanReport, seed: u64) -> Vec<Entry> {
             reading: untimed(over_seeds.unwrap_or(plan.capacity.map(Interval::exact))),
         }
     };
-    let overall = overall_capacities(&serde_json::to_value(report).unwrap_or_default());
-    let overall = overall.into_iter().map(|(name, amount)| Entry {
+    // The range of a size is for other periods. For these requests it is exact.
+    let of_size = |(name, size): (String, Size)| Entry {
         name,
         input: input.clone(),
-        reading: untimed(amount),
-    });
-    overall.chain(report.plans.iter().map(of_selector)).collect()
-}
-
-/// The capacities of a plan's JSON that belong to no one selector.
-fn overall_capacities(plan: &Value) -> Vec<(String, Option<Interval>)> {
-    let capacity = |holder: &Value| {
-        let holder = holder.get("answer").unwrap_or(holder);
-        let amount = |key| serde_json::from_value::<Amount>(holder.get(key)?.clone()).ok();
-        let mean = amount("capacity")?;
-        let [low, high] = ["low", "high"].map(|end| amount(end).unwrap_or(mean));
-        Some(Interval { mean, low, high })
+        reading: untimed(Some(Interval::exact(size.capacity))),
     };
-    let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), Into::into);
-    let mut all = Vec::new();
-    all.extend(plan.get("answer").map(|_| ("the answer".into(), capacity(plan))));
-    for live in plan["live"].as_array().into_iter().flatten() {
-        all.push((format!("live, pauses {}", text(&live["pauses"])), capacity(live)));
-    }
-    for (index, own) in plan["by_resource"].as_array().into_iter().flatten().enumerate() {
-        let name = ["resource", "name", "label"].iter().find_map(|key| own.get(key));
-        all.push((format!("resource {}", name.map_or(index.to_string(), text)), capacity(own)));
-    }
-    all
-}
-
-#[cfg(test)]
-mod tests {
-    use serde_json::json;
-
-    use super::*;
-
-    #[test]
-    fn a_plans_overall_capacities_are_found() {
-        let plan = json!({
-            "answer": {"capacity": 40, "low": 38, "high": 41},
-            "live": [{"pauses": "held", "capacity": null}],
-            "by_resource": [{"resource": "EU", "capacity": 7}],
-        });
-        let [mean, low, high] = [40, 38, 41].map(Amount::Whole);
-        let expected = [
-            ("the answer".to_owned(), Some(Interval { mean, low, high })),
-            ("live, pauses held".to_owned(), None),
-            ("resource EU".to_owned(), Some(Interval::exact(Amount::Whole(7)))),
-        ];
-        assert_eq!(overall_capacities(&plan), expected);
-    }
+    let resources =
+        report.by_resource.iter().map(|own| (format!("resource {}", own.load.name), own.size));
+    let sizes = report.answer.map(|size| ("the answer".into(), size)).into_iter().chain(resources);
+    sizes.map(of_size).chain(report.all_plans().map(of_server)).collect()
 }

@@ -17,8 +17,7 @@ use crate::{
 const INTERVAL_NOTE: &str = "± is a 95% confidence interval over the trials.";
 
 pub fn page(report: &RunReport) -> Page {
-    let mut ranked: Vec<_> = report.results.iter().collect();
-    ranked.sort_by(|a, b| b.value.mean.get().total_cmp(&a.value.mean.get()));
+    let (ranked, groups) = (ranked(report), report.groups());
     let best = ranked.first().filter(|_| report.trace.requests > 0);
     let is_sampled = report.results.iter().any(|result| !result.exact && result.trials > 1);
     let overhead = duration(report.clock_overhead_ns.round());
@@ -28,7 +27,10 @@ pub fn page(report: &RunReport) -> Page {
         (facts(&report.trace, &report.model.to_string()))
         @if let Some(best) = best {
             (headline_figures(report, best))
-            @if report.optimum.is_some() { (ratios(&ranked)) } @else { (accepted(report, &ranked)) }
+            @for (heading, part) in &groups {
+                @if report.optimum.is_some() { (ratios(part, *heading)) }
+                @else { (accepted(part, *heading)) }
+            }
             (throughputs("On one core, without reading the input.",
                 ranked.iter().map(|result| (&*result.selector, result.requests_per_second))))
             (latencies(
@@ -39,8 +41,13 @@ pub fn page(report: &RunReport) -> Page {
             (latencies("Response at the offered rate",
                 "From each request's intended arrival.", responses))
             (picture::sections(report))
-            (section("The figures", if is_sampled { INTERVAL_NOTE } else { "" }, figures(report)))
-            (notes(report.hindsight_note()))
+            (section("The figures", if is_sampled { INTERVAL_NOTE } else { "" }, html! {
+                @for (heading, part) in &groups {
+                    @if let Some(heading) = heading { h3 { (heading) } }
+                    (figures(part))
+                }
+            }))
+            (notes(report.group_notes().into_iter().chain(report.hindsight_note())))
         }
     };
     Page {
@@ -49,6 +56,17 @@ pub fn page(report: &RunReport) -> Page {
         answer: answer(report, &ranked),
         body,
     }
+}
+
+fn ranked(report: &RunReport) -> Vec<&SelectorResult> {
+    let mut ranked: Vec<_> = report.results.iter().collect();
+    ranked.sort_by(|a, b| b.value.mean.get().total_cmp(&a.value.mean.get()));
+    ranked
+}
+
+/// The title of a section that each group of selectors has.
+fn titled(title: &str, group: Option<&str>) -> String {
+    group.map_or(title.into(), |group| format!("{title}: {}", group.to_lowercase()))
 }
 
 fn answer(report: &RunReport, ranked: &[&SelectorResult]) -> String {
@@ -67,6 +85,9 @@ fn answer(report: &RunReport, ranked: &[&SelectorResult]) -> String {
         "{partial}{}{lead} accepts {} of {requests}",
         best.selector,
         expected(best, best.accepted)
+    );
+    text.extend(
+        best.revoked.map(|revoked| format!(" (and revokes {} more)", expected(best, revoked))),
     );
     if report.model.objective != "count" {
         let total = expected(best, best.value);
@@ -106,7 +127,8 @@ fn headline_figures(report: &RunReport, best: &SelectorResult) -> Markup {
     ])
 }
 
-fn ratios(ranked: &[&SelectorResult]) -> Markup {
+fn ratios(report: &RunReport, group: Option<&str>) -> Markup {
+    let ranked = ranked(report);
     let row = |result: &&SelectorResult| {
         let ratio = result.ratio?;
         let marks = result.proven_ratio.map(Mark::AtMost).into_iter();
@@ -126,10 +148,10 @@ fn ratios(ranked: &[&SelectorResult]) -> Markup {
     };
     let lead = "The optimum over the selector's expected result: 1 is perfect, and lower is \
         better. A range covers the optimum's bracket and the trials' 95% interval.";
-    section("Ratio to the optimum", lead, chart)
+    section(&titled("Ratio to the optimum", group), lead, chart)
 }
 
-fn accepted(report: &RunReport, ranked: &[&SelectorResult]) -> Markup {
+fn accepted(report: &RunReport, group: Option<&str>) -> Markup {
     let row = |result: &&SelectorResult| {
         Row::new(
             &result.selector,
@@ -139,7 +161,11 @@ fn accepted(report: &RunReport, ranked: &[&SelectorResult]) -> Markup {
     };
     let scale = Scale::stepped("requests", [0.0, report.trace.requests as f64], 1.0, number);
     let lead = "The optimum was not computed, so there are no ratios.";
-    section("Accepted", lead, rows(&scale, &ranked.iter().map(row).collect::<Vec<_>>()))
+    section(
+        &titled("Accepted", group),
+        lead,
+        rows(&scale, &ranked(report).iter().map(row).collect::<Vec<_>>()),
+    )
 }
 
 /// A section with a bar for each named rate.
@@ -154,7 +180,10 @@ pub fn throughputs<'a>(lead: &str, rates: impl Iterator<Item = (&'a str, f64)>) 
 
 fn figures(report: &RunReport) -> Markup {
     let objective = report.model.objective.as_str();
-    let header = ["selector", "accepted", objective, "trials", "ratio", "proven", "req/s"];
+    let header = [
+        "selector", "accepted", objective, "revoked", "played", "trials", "ratio", "proven",
+        "req/s",
+    ];
     let header = [&header[..], &["p50", "p99", "p99.9", "max", "offered rate", "highest rate"]];
     let row = |result: &SelectorResult| {
         let Latency { p50, p99, p999, max, samples, .. } = result.latency_ns;
@@ -166,6 +195,8 @@ fn figures(report: &RunReport) -> Markup {
             Some(result.selector.clone()),
             Some(show(result.accepted)),
             (objective != "count").then(|| show(result.value)),
+            result.revoked.map(show),
+            result.revoked_after_playing.as_ref().map(|time| report.played(time)),
             (!result.exact).then(|| grouped(result.trials)),
             result.ratio.map(|ratio| ratio.to_string()),
             result.proven_ratio.map(|ratio| format!("≤ {}", significant(ratio, 3))),

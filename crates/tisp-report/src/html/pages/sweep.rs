@@ -10,7 +10,7 @@ use crate::{
         parts::{at_most, notes, section, table},
     },
     run::SelectorResult,
-    sweep::{Point, SelectorSummary, SweepReport},
+    sweep::{ErrorCurves, Point, SelectorSummary, SweepReport},
     text::significant,
 };
 
@@ -51,6 +51,7 @@ pub fn page(report: &SweepReport) -> Page {
         p.facts { (report.scope()) }
         @if report.failures().next().is_some() { (section("Failed cells", "", notes(failures))) }
         @if summaries().next().is_some() {
+            (by_error(report))
             (ratios(&report.summaries))
             (by_capacity(report))
             (throughputs(SweepReport::TIMING_NOTE,
@@ -82,6 +83,39 @@ fn ratios(summaries: &[SelectorSummary]) -> Markup {
     }
 }
 
+fn by_error(report: &SweepReport) -> Markup {
+    let (inputs, more_inputs) = at_most(MAX_CHARTED_INPUTS, report.by_error());
+    let (selectors, more_selectors) =
+        at_most(MAX_CHARTED_SELECTORS, report.grid.selectors.iter().map(String::as_str));
+    let chart = |curves: &ErrorCurves, first: usize| {
+        let x = Scale::linear("error of the predictions", curves.errors.iter().copied(), number);
+        let y =
+            Scale::linear("value, of the optimum", [0.0, 1.0], |share| number(share * 100.0) + "%");
+        let mut plot = Plot::new(&x, &y);
+        for (series, shares) in
+            curves.shares[first..selectors.len()].iter().take(SERIES.len()).enumerate()
+        {
+            let points = curves
+                .errors
+                .iter()
+                .zip(shares)
+                .filter_map(|(&error, share)| Some((error, (*share)?)));
+            plot.line(series, &points.collect::<Vec<_>>());
+        }
+        html! { (plot) }
+    };
+    let charts = html! {
+        @for (nth, group) in selectors.chunks(SERIES.len()).enumerate() {
+            (legend(group.iter().copied()))
+            (panels(inputs.iter().map(|own| (&*own.title, chart(own, nth * SERIES.len())))))
+        }
+        (more_inputs) (more_selectors)
+    };
+    html! {
+        @if !inputs.is_empty() { (section("Value against error", SweepReport::BY_ERROR_NOTE, charts)) }
+    }
+}
+
 fn by_capacity(report: &SweepReport) -> Markup {
     let inputs = report.points.chunk_by(|a, b| a.input == b.input);
     let inputs = inputs.filter(|points| points.iter().any(|point| !point.results.is_empty()));
@@ -98,7 +132,7 @@ fn by_capacity(report: &SweepReport) -> Markup {
         }
         (more_inputs) (more_selectors)
     };
-    let lead = "Means over the seeds. An unbounded ratio is not drawn.";
+    let lead = "Means over the seeds and errors. An unbounded ratio is not drawn.";
     section("By input and capacity", lead, charts)
 }
 

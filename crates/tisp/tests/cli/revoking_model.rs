@@ -1,0 +1,181 @@
+//! Revoking and predictions against a load array, and their guarantees against brute force.
+
+use std::cmp::Reverse;
+
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
+use tisp::{Admission, Coins, Decision, NewRequest, Offer, Selector, SelectorKind};
+use tisp_core::{Attributes, Batch, Capacity, Objective, Segment, Shape, Tick};
+use tisp_engine::predictions::{bit_errors, forecast_errors, reference};
+use tisp_offline::Problem;
+use tisp_select::{Conditions, Errors, Forecast, Registry, Trial};
+
+/// Displaces the least demand first, and accepts after at most two victims, enough or not.
+#[derive(Clone)]
+struct Hasty;
+
+impl Selector for Hasty {
+    const REVOKES: bool = true;
+
+    fn decide(&mut self, offer: &mut Offer<'_>, _: &mut Coins) -> Decision {
+        offer.displace(|held| held.demand());
+        offer.displace(|held| held.demand());
+        Decision::Accept
+    }
+}
+
+#[test]
+fn displacing_and_releasing_agree_with_a_load_array() {
+    let mut revocations = 0;
+    for seed in 0..24 {
+        let (random, capacity) =
+            (&mut Random::seed_from_u64(seed), [1, 2, 7, 60][seed as usize % 4]);
+        let (lead, most_segments) = ([1, 1, 30][seed as usize % 3], 1 + seed / 8);
+        let builder =
+            Admission::builder("hasty").register(SelectorKind::new("hasty", "", |_| Ok(Hasty)));
+        let mut admission = builder.capacity(capacity).build().unwrap();
+        let mut held: Vec<(u64, u64, Vec<Tick>)> = Vec::new();
+        for id in 0..1500 {
+            let now = id as Tick / 2;
+            admission.advance(now);
+            held.retain(|own| own.2.last().is_some_and(|&last| last >= now));
+            let (mut start, mut segments) = (now + random.random_range(0..lead), Vec::new());
+            for _ in 0..random.random_range(1..=most_segments) {
+                let end = start + random.random_range(1..20);
+                segments.extend(Segment::new(start, end));
+                start = end + random.random_range(0..9);
+            }
+            let demand = random.random_range(1..=capacity.min(5) + 1);
+            let ticks: Vec<_> = segments.iter().flat_map(|own| own.start()..own.end()).collect();
+
+            let (mut left, mut victims) = (held.clone(), Vec::new());
+            let fits = loop {
+                let load = |tick| {
+                    left.iter().filter(|own| own.2.contains(tick)).map(|own| own.1).sum::<u64>()
+                };
+                let Some(full) = ticks.iter().find(|tick| load(tick) + demand > capacity) else {
+                    break true;
+                };
+                if victims.len() == 2 || demand > capacity {
+                    break false;
+                }
+                let over = (0..left.len()).filter(|&at| left[at].2.contains(full));
+                let victim = over.min_by_key(|&at| (left[at].1, Reverse(left[at].0))).unwrap();
+                victims.push(left.remove(victim).0);
+            };
+            let decision =
+                admission.offer(NewRequest::new(&segments).id(id).demand(demand)).unwrap();
+            assert_eq!(decision, Decision::accept_if(fits), "request {id} of seed {seed}");
+            assert_eq!(
+                admission.revoked(),
+                if fits { &victims[..] } else { &[] },
+                "{id} of {seed}"
+            );
+            if fits {
+                revocations += victims.len();
+                held = left;
+                held.push((id, demand, ticks));
+            }
+            if !held.is_empty() && random.random_ratio(1, 6) {
+                let (place, time) =
+                    (random.random_range(0..held.len()), now + random.random_range(0..9));
+                let (id, _, ticks) = &mut held[place];
+                assert_eq!(
+                    admission.release(*id, time).unwrap(),
+                    ticks.iter().any(|&tick| tick >= time)
+                );
+                ticks.retain(|&tick| tick < time);
+            }
+        }
+    }
+    assert!(revocations > 5000);
+}
+
+fn intervals(random: &mut Random, is_sorted: bool) -> Batch {
+    let span = [4, 12, 60][random.random_range(0..3)];
+    let draw = |random: &mut Random| {
+        let start = random.random_range(0..span);
+        Segment::new(start, start + random.random_range(1..span)).unwrap()
+    };
+    let mut segments: Vec<_> = (0..random.random_range(1..9)).map(|_| draw(random)).collect();
+    if is_sorted {
+        segments.sort_by_key(|segment| segment.start());
+    }
+    let mut requests = Batch::default();
+    for segment in segments {
+        requests.push(
+            &[segment],
+            Attributes { predicted: Some(random.random()), ..Attributes::default() },
+        );
+    }
+    requests
+}
+
+fn brute_force(Problem { requests, capacity, objective }: Problem<'_>) -> u64 {
+    let value = |subset: u32| {
+        let chosen =
+            || requests.iter().enumerate().filter(|own| subset >> own.0 & 1 == 1).map(|own| own.1);
+        let depth =
+            |tick| chosen().filter(|own| (own.start()..own.end()).contains(&tick)).count() as u64;
+        chosen()
+            .all(|own| depth(own.start()) <= capacity.units())
+            .then(|| chosen().map(|own| objective.value(&own)).sum())
+    };
+    (0..1 << requests.len()).filter_map(value).max().unwrap()
+}
+
+#[test]
+fn no_small_trace_breaks_a_guarantee() {
+    let (random, monitor) = (&mut Random::seed_from_u64(1), &Default::default());
+    let mut shown = std::collections::BTreeMap::<_, u32>::new();
+    for round in 0..12_000 {
+        let mut requests = intervals(random, round % 2 == 0);
+        let objective = [Objective::Count, Objective::Length][round / 2 % 2];
+        let capacity = Capacity::Pooled([1, 1, 1, 1, 2][round % 5]);
+        let problem = Problem { requests: &requests, capacity, objective };
+        let (optimum, fixed) = (brute_force(problem), reference(problem, monitor));
+        assert_eq!(fixed.value, optimum.into());
+        if round % 3 == 0 {
+            requests.set_predictions(fixed.members.iter().copied());
+        }
+        let mut expected =
+            requests.select((0..requests.len()).filter(|_| random.random_ratio(7, 8)));
+        intervals(random, false)
+            .iter()
+            .take(round % 3)
+            .for_each(|own| expected.push(own.segments(), own.attributes()));
+        let bits = bit_errors(&requests, objective, &fixed);
+        let errors = Errors {
+            optimum: optimum.into(),
+            of_bits: bits.eta,
+            bits_are_right: bits.wrong == 0,
+            of_forecast: Some(
+                forecast_errors(&requests, &expected, capacity, monitor).optimum.upper,
+            ),
+        };
+        let plan = reference(
+            Problem { requests: &expected, capacity, objective: Objective::Count },
+            monitor,
+        );
+        let mut registry = Registry::default();
+        registry.forecast = Some(Forecast::new(expected, plan.members).into());
+
+        let conditions = Conditions { capacity, objective, ..Conditions::of(&requests) };
+        for kind in registry.all_kinds().iter().filter(|kind| kind.group().is_some()) {
+            let policy = registry.build(&kind.name().parse().unwrap(), &conditions).unwrap();
+            let Some(ratio) = policy.proven_ratio_given(&requests, &Shape::of(&requests), errors)
+            else {
+                continue;
+            };
+            let held = requests.iter().zip(Trial::new(&policy, 0, 0).decide_all(&requests));
+            let value: u64 = held.filter(|own| own.1).map(|own| objective.value(&own.0)).sum();
+            assert!(
+                optimum as f64 <= ratio * value as f64 + 1e-9,
+                "{} in round {round}",
+                kind.name()
+            );
+            *shown.entry(kind.name()).or_default() += 1;
+        }
+    }
+    assert!(shown.len() == 8 && shown.values().all(|&count| count > 500), "{shown:?}");
+}
