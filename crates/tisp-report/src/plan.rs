@@ -191,10 +191,10 @@ impl PlanReport {
     }
 
     /// The capacity to provide, unless the target is out of reach. A result from before there were
-    /// live servers has its first selector's.
+    /// live servers has the greatest that its first selector needed.
     pub fn capacity(&self) -> Option<Amount> {
         match self.live.is_empty() {
-            true => self.plans.first()?.capacity,
+            true => Some(self.plans.first()?.capacity_range()?.1),
             false => Some(self.answer?.capacity),
         }
     }
