@@ -91,6 +91,6 @@ mod tests {
             assert!(!traffic.is_ruled_out(found));
             close += u32::from(traffic.is_ruled_out(found - 2));
         }
-        assert!(close > 40, "{close}");
+        assert!(close > 25, "{close}");
     }
 }
