@@ -51,8 +51,8 @@ pub struct Benchmark {
     pub model: Model,
     /// What the selector decided.
     pub answer: Answer,
-    /// The trial that timed passes repeat: the one that accepts most, unless the other side of a
-    /// comparison has only another. Absent for a build that can time only trial 0.
+    /// The trial that timed passes repeat: one that accepts many, unless the other side of a
+    /// comparison has another. Absent for a build that can time only trial 0.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub timed_trial: Option<u64>,
     /// The raw timings.
@@ -95,6 +95,14 @@ pub(crate) fn fastest_ns(passes_ns: &[u64]) -> Option<f64> {
     passes_ns.iter().min().map(|&ns| ns.max(1) as f64)
 }
 
+impl Answer {
+    /// The digest of `trial`, if it is known. A selector that draws no chance has one for all.
+    pub fn digest(&self, trial: u64) -> Option<&str> {
+        let index = if self.digests.len() == 1 { 0 } else { usize::try_from(trial).ok()? };
+        self.digests.get(index).map(String::as_str)
+    }
+}
+
 impl Benchmark {
     /// The quartiles, over the rounds, of the fastest pass's time for each request.
     pub fn quartiles_ns(&self) -> Option<[f64; 3]> {
@@ -115,15 +123,10 @@ impl Benchmark {
         self.timed_trial.unwrap_or(0)
     }
 
-    /// The digest of that trial. A selector that draws no chance has one for all.
-    pub fn timed_digest(&self) -> Option<&str> {
-        let digests = &self.answer.digests;
-        Some(&digests[self.trial().checked_rem(digests.len() as u64)? as usize])
-    }
-
-    /// Whether the speed of `other` is of the same trial, or of one that is as good as the same.
+    /// Whether the speed of `other` is of the same trial, or of one that decides the same.
     pub fn has_trial_of(&self, other: &Self) -> bool {
-        self.trial() == other.trial() || self.timed_digest() == other.timed_digest()
+        let [ours, theirs] = [self, other].map(|side| side.answer.digest(side.trial()));
+        self.trial() == other.trial() || ours.is_some() && ours == theirs
     }
 
     fn per_request(&self, total: f64) -> f64 {

@@ -2,6 +2,7 @@
 
 use std::{
     collections::HashMap,
+    sync::OnceLock,
     time::{Duration, Instant},
 };
 
@@ -39,6 +40,8 @@ pub struct Entry {
     /// What reading the input and checking the answers took, which is more than a pass takes.
     check_time: Duration,
     pub patience: Patience,
+    /// What later passes must repeat, if the timed trial is not among those of the answer.
+    first_timed_digest: OnceLock<String>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -83,12 +86,17 @@ impl Build {
                     role == Role::Old || !is_named && matches!(reply, Reply::Unfit(_));
                 match reply.ok() {
                     Ok(benchmark) => {
-                        let entry =
-                            Entry { task, benchmark, check_time: started.elapsed(), patience };
+                        let entry = Entry {
+                            task,
+                            benchmark,
+                            check_time: started.elapsed(),
+                            patience,
+                            first_timed_digest: OnceLock::new(),
+                        };
                         check_times.note(&name, entry.check_time);
                         // One more pass shows whether the answer can be repeated, even if nothing
                         // is timed later.
-                        entry.time(&mut worker, 1)?;
+                        entry.passes(&mut worker, None, 1, 1)?;
                         entries.push(entry);
                     }
                     Err(error) if is_optional => leave_out(&name, error),
@@ -138,12 +146,26 @@ impl Entry {
 
     /// The same in a worker that may run `slowdown` times slower than it does by itself.
     pub fn time_slowed(&self, worker: &mut Worker, passes: u32, slowdown: u32) -> Result<Vec<u64>> {
+        self.passes(worker, self.benchmark.timed_trial, passes, slowdown)
+    }
+
+    fn passes(
+        &self,
+        worker: &mut Worker,
+        trial: Option<u64>,
+        passes: u32,
+        slowdown: u32,
+    ) -> Result<Vec<u64>> {
         let Self { task, benchmark, .. } = self;
-        let request = Request::Time { task: task.clone(), passes, trial: benchmark.timed_trial };
+        let request = Request::Time { task: task.clone(), passes, trial };
         let limit = self.patience.limit(Some(self.check_time * passes * slowdown));
         let passes: Vec<Pass> =
             worker.ask(&request, &|| limit).and_then(Reply::ok).context(benchmark.name.clone())?;
-        if passes.iter().any(|pass| Some(&*pass.digest) != benchmark.timed_digest()) {
+        let is_repeated = |Pass { digest, .. }: &Pass| {
+            let first = || self.first_timed_digest.get_or_init(|| digest.clone()).as_str();
+            digest == benchmark.answer.digest(trial.unwrap_or(0)).unwrap_or_else(first)
+        };
+        if !passes.iter().all(is_repeated) {
             return Err(failure(
                 ErrorKind::Check,
                 format!(

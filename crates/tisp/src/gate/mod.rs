@@ -39,8 +39,8 @@ use crate::{Report, context::Context, error::bad_setting};
 
 /// Enough for two saved results to give an interval of the middle differences.
 const SAVED_ROUNDS: u16 = 30;
-/// Checking a benchmark takes about as long as this many passes.
-const PASSES_IN_A_CHECK: u32 = 100;
+/// Checking a benchmark takes no longer than about this many passes.
+const PASSES_IN_A_CHECK: u32 = 500;
 
 /// One run of a suite.
 pub struct Bench {

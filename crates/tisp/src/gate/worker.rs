@@ -29,6 +29,9 @@ use crate::{
 const TRIALS: u64 = 16;
 /// Each of these runs every outcome of the picks.
 const ESTIMATED_TRIALS: u64 = 2;
+/// The search for a trial to time decides about this many segments, in at most this many trials.
+const SEARCHED_SEGMENTS: u64 = 1_500_000;
+const MAX_SEARCHED_TRIALS: u64 = 400;
 
 struct Worker<'a> {
     context: &'a Context,
@@ -119,23 +122,19 @@ fn check(task: &Task, policy: &Policy, input: &Trace) -> Result<Benchmark, Viola
     // A selector does not say which channels it pinned, so only their number can be verified.
     let problem = Problem { requests, capacity: Capacity::Pooled(capacity.units()), objective };
     let (mut digests, mut total, mut has_picked) = (Vec::new(), Tally::default(), false);
-    // A trial that declines nearly everything would hardly use the store.
-    let (mut busiest_trial, mut most_accepted) = (0, 0);
     for trial in 0..TRIALS {
         let mut run = Trial::new(policy, task.seed, trial);
         let accepted = run.decide_all(requests);
         total.value += tisp_offline::check(problem, &accepted, &[])?;
-        let count = Tally::of(requests, 0, &accepted, objective).accepted;
-        total.accepted += count;
-        if count > most_accepted {
-            (busiest_trial, most_accepted) = (trial, count);
-        }
+        total.accepted += Tally::of(requests, 0, &accepted, objective).accepted;
         digests.push(digest(&accepted));
         has_picked |= run.has_sampled_a_pick();
         if trial == 0 && !run.has_sampled() {
             break;
         }
     }
+    // Without picks, every trial does about the same work.
+    let timed_trial = if has_picked { busiest_trial(policy, problem, task.seed)? } else { 0 };
     let resources = by_resource(requests);
     let estimator = Estimator {
         trials: Some(0..ESTIMATED_TRIALS),
@@ -160,10 +159,22 @@ fn check(task: &Task, policy: &Policy, input: &Trace) -> Result<Benchmark, Viola
             accepted: mean(total.accepted.into(), 0),
             value: mean(total.value, units.value_places(objective)),
         },
-        timed_trial: Some(busiest_trial),
+        timed_trial: Some(timed_trial),
         rounds: Vec::new(),
         instructions: None,
     })
+}
+
+/// The trial that accepts most, of the first few hundred. Most picks of some selectors decline nearly
+/// everything, and so hardly use the store.
+fn busiest_trial(policy: &Policy, problem: Problem<'_>, seed: u64) -> Result<u64, Violation> {
+    let Problem { requests, objective, .. } = problem;
+    let affordable = SEARCHED_SEGMENTS / requests.segments().len().max(1) as u64;
+    let schedule = |trial| Trial::new(policy, seed, trial).decide_all(requests);
+    let accepted = |&trial: &u64| Tally::of(requests, 0, &schedule(trial), objective).accepted;
+    let trials = 0..affordable.clamp(TRIALS, MAX_SEARCHED_TRIALS);
+    let busiest = trials.rev().max_by_key(accepted).unwrap_or(0);
+    tisp_offline::check(problem, &schedule(busiest), &[]).map(|_| busiest)
 }
 
 fn timed_pass(policy: &Policy, requests: &Batch, seed: u64, trial: u64) -> Pass {

@@ -9,6 +9,8 @@ use std::{
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
+use tisp_core::Capacity;
+use tisp_select::{Conditions, Registry, Trial};
 
 use crate::{compare::BASELINE, support::Scratch};
 
@@ -126,11 +128,16 @@ fn the_trial_that_accepts_most_is_timed_unless_the_baseline_has_another() {
     let scratch = Scratch::new();
     let line = "bench --filter vod/av-groups --rounds 1";
     let mut result = scratch.json(line);
-    let benchmark = &mut result["benchmarks"][0];
-    let trial = benchmark["timed_trial"].as_u64().unwrap();
-    // Trial 0 accepts 2 requests of the 2,000.
-    let digests = &benchmark["answer"]["digests"];
-    assert_ne!(digests[trial as usize], digests[0]);
+    let trial = result["benchmarks"][0]["timed_trial"].as_u64().unwrap();
+    let requests =
+        tisp_workload::generate(&"vod:n=2000,load=50".parse().unwrap(), 0).unwrap().requests;
+    let conditions = Conditions { capacity: Capacity::Pooled(40), ..Conditions::of(&requests) };
+    let policy = Registry::default().build(&"av-groups".parse().unwrap(), &conditions).unwrap();
+    let accepted = |trial| {
+        let fates = Trial::new(&policy, 0, trial).decide_all(&requests);
+        fates.into_iter().filter(|&fate| fate).count()
+    };
+    assert!(accepted(0) == 2 && accepted(trial) > 150, "{}", accepted(trial));
     scratch.write("new.json", result.to_string());
     result["benchmarks"][0].as_object_mut().unwrap().remove("timed_trial");
     scratch.write("old.json", result.to_string());
