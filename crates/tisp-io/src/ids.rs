@@ -31,7 +31,7 @@ impl<'a> Id<'a> {
     }
 
     /// Appends this to `ids`, which hold `count` so far, in the most compact form that fits all.
-    #[inline]
+    #[inline(always)]
     pub fn push_to(self, ids: &mut Ids, count: usize) {
         match (&mut *ids, self) {
             (Ids::CountingFrom(first), Self::Number(number))
@@ -41,6 +41,7 @@ impl<'a> Id<'a> {
         }
     }
 
+    #[inline(never)]
     fn push_rarely(self, ids: &mut Ids, count: usize) {
         match (&mut *ids, self) {
             (Ids::Text { joined, ends }, _) => {

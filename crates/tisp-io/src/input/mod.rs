@@ -77,7 +77,12 @@ pub struct Bytes {
     rest: Box<dyn Read + Send>,
     pub compression: Option<&'static str>,
     /// The regular file that has just these bytes, for formats that are not read in order.
+    #[allow(dead_code, reason = "only Parquet and zip use it")]
     pub plain_file: Option<PathBuf>,
+    #[cfg_attr(
+        not(feature = "archives"),
+        allow(dead_code, reason = "an archive's files share it")
+    )]
     meter: Arc<Meter>,
 }
 

@@ -38,6 +38,10 @@ impl Numbers {
         if let Ok(whole) = text.parse::<i64>() {
             return Ok(Some(whole.into()));
         }
+        // Most dates and times are turned away here, which is much quicker.
+        if text.as_bytes().contains(&b':') {
+            return Ok(None);
+        }
         let number = match (parse_as(text, DecimalMark::Point), parse_as(text, DecimalMark::Comma))
         {
             (None, None) => return Ok(None),

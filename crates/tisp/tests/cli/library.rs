@@ -83,11 +83,12 @@ fn steady(mut result: Value) -> Value {
 fn each_call_gives_the_result_that_its_command_saves() {
     let scratch = Scratch::new();
     let path = in_repository("datasets/bookings.csv");
-    let trace = Input::file(&path).options(ReadOptions::new().weight("Price")).read(0).unwrap();
+    let options = ReadOptions::new().weight("Price").arrival("Booked");
+    let trace = Input::file(&path).options(options).read(0).unwrap();
     let grid = scratch
         .write("g.toml", "selectors = ['rog']\ninputs = [{ workload = 'unit:n=9' }]")
         .path("g.toml");
-    let input = format!("{} --weight Price", path.display());
+    let input = format!("{} --weight Price --arrival Booked", path.display());
     for (report, line) in [
         (
             Run::new(&trace).selector("av").capacity(2).seed(3).run(),
