@@ -17,16 +17,7 @@ use super::parts::{at_most, clipped};
 pub const SERIES: [&str; 6] = ["s0", "s1", "s2", "s3", "s4", "s5"];
 const MAX_PANELS: usize = 24;
 
-/// The name of each of the `SERIES`, beside its line.
-pub fn legend<'a>(names: impl IntoIterator<Item = &'a str>) -> Markup {
-    let entry = |(series, name)| {
-        let line = html! { path.line d="M0 7H32" {} (plot::marker(series, 0.5, 0.5)) };
-        (html! { g class=(SERIES[series]) { (line) } }, name)
-    };
-    key((0..SERIES.len()).zip(names).map(entry))
-}
-
-/// The same for lines in their selectors' own colours.
+/// The name of each selector, beside its line.
 pub fn selector_legend<'a>(names: impl IntoIterator<Item = &'a str>) -> Markup {
     let entry = |(series, name)| {
         let line = html! { path.line d="M0 7H32" {} (plot::marker(series, 0.5, 0.5)) };

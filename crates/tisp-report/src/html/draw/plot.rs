@@ -30,22 +30,13 @@ impl<'a> Plot<'a> {
         Self { x, y, layers: Vec::new() }
     }
 
-    /// A line in the style of one of the `SERIES`.
-    pub fn line(&mut self, series: usize, points: &[(f64, f64)]) {
-        self.styled_line(series, SERIES[series], points);
-    }
-
-    /// The same in the colour of the selector `name`.
+    /// A line in the style of one of the `SERIES`, and the colour of the selector `name`.
     pub fn selector_line(&mut self, series: usize, name: &str, points: &[(f64, f64)]) {
-        self.styled_line(series, &style(series, name), points);
-    }
-
-    fn styled_line(&mut self, series: usize, class: &str, points: &[(f64, f64)]) {
         let stride = points.len().div_ceil(MAX_POINTS).max(1);
         let kept = points.iter().step_by(stride).chain(points.last().filter(|_| stride > 1));
         let places: Vec<_> = kept.map(|&(x, y)| self.place(x, y)).collect();
         self.layers.push(html! {
-            g class=(class) {
+            g class=(style(series, name)) {
                 (stretched("line", &places))
                 @if places.len() <= MAX_MARKERS {
                     @for &(x, y) in &places { (marker(series, x, y)) }

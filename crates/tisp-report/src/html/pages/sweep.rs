@@ -6,7 +6,9 @@ use super::{latency::latencies, run::throughputs};
 use crate::{
     html::{
         Page,
-        draw::{Mark, Plot, Row, SERIES, Scale, key, legend, number, panels, rows},
+        draw::{
+            Mark, Plot, Row, SERIES, Scale, colour_of, key, number, panels, rows, selector_legend,
+        },
         parts::{at_most, notes, section, table},
     },
     run::SelectorResult,
@@ -100,13 +102,13 @@ fn by_error(report: &SweepReport) -> Markup {
                 .iter()
                 .zip(shares)
                 .filter_map(|(&error, share)| Some((error, (*share)?)));
-            plot.line(series, &points.collect::<Vec<_>>());
+            plot.selector_line(series, selectors[first + series], &points.collect::<Vec<_>>());
         }
         html! { (plot) }
     };
     let charts = html! {
         @for (nth, group) in selectors.chunks(SERIES.len()).enumerate() {
-            (legend(group.iter().copied()))
+            (selector_legend(group.iter().copied()))
             (panels(inputs.iter().map(|own| (&*own.title, chart(own, nth * SERIES.len())))))
         }
         (more_inputs) (more_selectors)
@@ -124,7 +126,7 @@ fn by_capacity(report: &SweepReport) -> Markup {
         at_most(MAX_CHARTED_SELECTORS, report.grid.selectors.iter().map(String::as_str));
     let charts = html! {
         @for group in selectors.chunks(SERIES.len()) {
-            (legend(group.iter().copied()))
+            (selector_legend(group.iter().copied()))
             @for points in &inputs {
                 @let charts = [ACCEPTED, RATIO].map(|quantity| chart(points, group, &quantity));
                 (panels(charts.into_iter().flatten().map(|chart| (&*points[0].input, chart))))
@@ -143,17 +145,20 @@ fn chart(points: &[Point], selectors: &[&str], quantity: &Quantity) -> Option<Ma
     let first = *capacities.first()?;
     let y = (quantity.scale)(values);
     if capacities.iter().all(|&capacity| capacity == first) {
-        let row = |((name, curve), class): ((&&str, &Vec<(f64, f64)>), _)| {
+        let row = |(name, curve): (&&str, &Vec<(f64, f64)>)| {
             let &(_, value) = curve.first()?;
             let figure = significant(value, 3) + quantity.unit;
-            Some(Row::new(name, figure, [Mark::Range(value, value, class)]))
+            Some(Row::new(name, figure, [Mark::Range(value, value, colour_of(name))]))
         };
-        let all: Vec<_> = selectors.iter().zip(&curves).zip(SERIES).filter_map(row).collect();
+        let all: Vec<_> = selectors.iter().zip(&curves).filter_map(row).collect();
         return Some(rows(&y, &all));
     }
     let x = Scale::log("capacity", capacities, number);
     let mut plot = Plot::new(&x, &y);
-    curves.iter().enumerate().for_each(|(series, curve)| plot.line(series, curve));
+    curves
+        .iter()
+        .enumerate()
+        .for_each(|(series, curve)| plot.selector_line(series, selectors[series], curve));
     Some(html! { (plot) })
 }
 
