@@ -40,6 +40,8 @@ pub use error::ReadError;
 pub use input::read_text;
 pub use options::{DecimalMark, Format, NumberUnit, Order, ReadOptions, SETTINGS, Setting};
 pub use output::{OutputFile, push_csv_row, spreadsheet_safe};
+#[cfg(feature = "parquet")]
+pub use read::frame;
 #[cfg(feature = "files")]
 pub use read::{TraceStream, load, read, stream};
 pub use reading::{Count, Reading};

@@ -9,6 +9,8 @@ use crate::Format;
 pub struct Reading {
     /// The format.
     pub format: Format,
+    /// Whether it was a data frame, and so in no file format.
+    pub is_frame: bool,
     /// `gzip` or `zstd`.
     pub compression: Option<&'static str>,
     /// The encoding of a text format, such as `UTF-8`.

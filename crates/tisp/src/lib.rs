@@ -56,6 +56,9 @@ pub use admission::{Admission, AdmissionBuilder};
 pub use bounds::Bounds;
 #[cfg(feature = "cli")]
 pub use cli::Cli;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::hosted;
 pub use error::{Error, ErrorKind};
 pub use ingest::{Ingest, IngestBuilder};
 pub use optimum::Optimum;

@@ -8,7 +8,7 @@ mod detect;
 mod dimacs;
 mod json;
 #[cfg(feature = "parquet")]
-mod parquet;
+pub mod parquet;
 mod swf;
 
 use std::path::Path;

@@ -190,7 +190,7 @@ fn big_endian(bytes: &[u8]) -> i128 {
 
 /// What the integers of a column stand for. `nanos` is the length of one.
 #[derive(Clone, Copy)]
-enum Meaning {
+pub enum Meaning {
     Plain,
     Decimal { places: u32 },
     Moment { nanos: i128, is_utc: bool },
@@ -221,7 +221,7 @@ impl Meaning {
         }
     }
 
-    fn write(self, value: i128) -> String {
+    pub fn write(self, value: i128) -> String {
         match self {
             Self::Plain => value.to_string(),
             Self::Decimal { places } => format_fixed(value, places),

@@ -1,5 +1,8 @@
 //! Reading a trace: whole, or piece by piece.
 
+#[cfg(feature = "parquet")]
+pub mod frame;
+
 use std::path::{Path, PathBuf};
 
 use tisp_core::{Batch, Monitor, Source, SourceError, Trace};
@@ -47,7 +50,7 @@ fn load_bytes(
     // Room that is never touched costs no memory, and it saves copying as the trace grows.
     let file_bytes = path.metadata().map_or(0, |file| file.len());
     let rows = (file_bytes / USUAL_ROW_BYTES).min(MAX_RESERVED_ROWS) as usize;
-    let mut trace = match formats::open(bytes, path, &mut sink)? {
+    let trace = match formats::open(bytes, path, &mut sink)? {
         Input::Binary(mut reader) => reader.read_all()?,
         Input::Rows(mut reader) => {
             sink.requests.reserve(rows);
@@ -57,7 +60,15 @@ fn load_bytes(
             sink.take_piece(true)?
         }
     };
-    let mut reading = sink.reading;
+    arrange(trace, sink.reading, options)
+}
+
+/// Splits whole requests at their gaps, and puts them in their order of arrival.
+fn arrange(
+    mut trace: Trace,
+    mut reading: Reading,
+    options: &ReadOptions,
+) -> Result<(Trace, Reading)> {
     let is_netflix = reading.format == Format::Netflix;
     if let Some(gap) = options.gap.as_deref().or(is_netflix.then_some(NETFLIX_GAP)) {
         trace = reshape::split_at_gaps(trace, gap)?;

@@ -19,6 +19,9 @@ pub struct InputArgs {
     pub workload: Option<String>,
     #[command(flatten)]
     options: ReadArgs,
+    /// Requests that a host has in memory, in place of TRACE.
+    #[arg(skip)]
+    pub supplied: Option<Input>,
 }
 
 /// A flag for each setting of the readers.
@@ -40,7 +43,7 @@ impl InputArgs {
     pub fn input(self) -> Result<Input> {
         let input = self.path.map(Input::file).or(self.workload.as_deref().map(Input::workload));
         let missing = || bad_setting("name a TRACE, `-` for standard input, or a --workload");
-        Ok(input.ok_or_else(missing)?.options(self.options.0))
+        Ok(self.supplied.or(input).ok_or_else(missing)?.options(self.options.0))
     }
 }
 

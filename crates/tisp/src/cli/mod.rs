@@ -1,6 +1,7 @@
 //! The command line.
 
 mod commands;
+pub mod hosted;
 mod input;
 mod interrupt;
 mod model;

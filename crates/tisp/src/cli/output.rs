@@ -3,6 +3,7 @@
 use std::{
     io::{self, Write},
     path::{Path, PathBuf},
+    sync::mpsc::Sender,
 };
 
 use anyhow::{Context as _, Result};
@@ -23,12 +24,16 @@ pub struct OutputArgs {
     /// Save the result as one self-contained page
     #[arg(long, value_name = "FILE")]
     pub html: Option<PathBuf>,
+    /// Takes the result in place of standard output.
+    #[arg(skip)]
+    pub host: Option<Sender<Report>>,
 }
 
 /// The files of one command. They are opened before the work, so that a bad path costs no time.
 pub struct Outputs {
     json: Option<OutputFile>,
     html: Option<OutputFile>,
+    host: Option<Sender<Report>>,
     /// What is read or written already, and must not be written again.
     taken: Vec<PathBuf>,
     is_stdout_taken: bool,
@@ -40,6 +45,7 @@ impl OutputArgs {
         let mut outputs = Outputs::sparing(inputs);
         outputs.json = outputs.create(self.json.as_deref())?;
         outputs.html = outputs.create(self.html.as_deref())?;
+        outputs.host.clone_from(&self.host);
         Ok(outputs)
     }
 }
@@ -48,7 +54,7 @@ impl Outputs {
     /// No files yet, and none may replace any of `inputs`.
     pub fn sparing<'a>(inputs: impl IntoIterator<Item = &'a Path>) -> Self {
         let taken = inputs.into_iter().filter_map(identity).collect();
-        Self { json: None, html: None, taken, is_stdout_taken: false }
+        Self { json: None, html: None, host: None, taken, is_stdout_taken: false }
     }
 
     /// Reserves `path` for an output, or says that it is an input or another output.
@@ -81,13 +87,16 @@ impl Outputs {
 
     /// Whether the result is saved, and not just printed.
     pub fn is_saved(&self) -> bool {
-        self.json.is_some() || self.html.is_some()
+        self.json.is_some() || self.html.is_some() || self.host.is_some()
     }
 
     /// Writes `report` to the files, and as text unless one of them is standard output.
     pub fn emit(self, report: &Report) -> Result<()> {
         finish(self.json, || report.to_json())?;
         finish(self.html, || report.to_html())?;
+        if let Some(host) = self.host {
+            return Ok(host.send(report.clone())?);
+        }
         if self.is_stdout_taken { Ok(()) } else { print(&with_flags(&report.to_string())) }
     }
 

@@ -28,6 +28,7 @@ use self::{
     rounds::Limits,
 };
 pub use self::{
+    program::SCRIPT,
     suite::{Choice, Suite},
     worker::serve,
 };

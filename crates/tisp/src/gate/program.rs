@@ -4,7 +4,7 @@ use std::{
     io::{BufRead, BufReader, Write},
     path::{Path, PathBuf},
     process::{Child, ChildStdout, Command, Stdio},
-    sync::mpsc,
+    sync::{OnceLock, mpsc},
     time::Duration,
 };
 
@@ -27,6 +27,9 @@ const KEEP_FREED_MEMORY: [(&str, &str); 3] = [
     ("MIMALLOC_PURGE_DELAY", "-1"),
 ];
 
+/// What starts this program, if the running file is only its interpreter.
+pub static SCRIPT: OnceLock<PathBuf> = OnceLock::new();
+
 /// A build of tisp, or of a program on `tisp::Cli`.
 pub struct Program {
     path: PathBuf,
@@ -44,7 +47,8 @@ struct Process(Child);
 
 impl Program {
     pub fn this() -> Result<Self> {
-        let path = std::env::current_exe().context("cannot find this program's own file")?;
+        let path = SCRIPT.get().cloned().map_or_else(std::env::current_exe, Ok);
+        let path = path.context("cannot find this program's own file")?;
         Ok(Self { path, name: "this build".into() })
     }
 

@@ -23,6 +23,8 @@ pub struct Input {
 pub enum Origin {
     #[cfg(feature = "files")]
     File(std::path::PathBuf),
+    #[cfg(feature = "parquet")]
+    Frame(Arc<dyn tisp_io::frame::Frame>),
     Workload(String),
     Memory(Box<Trace>),
 }
@@ -38,6 +40,13 @@ impl Input {
     /// Generated requests, such as `scatter:n=1e6,t=2`.
     pub fn workload(spec: &str) -> Self {
         Self { origin: Origin::Workload(spec.into()), options: ReadOptions::new() }
+    }
+
+    /// The rows of a data frame, which are read as those of a file are.
+    #[cfg(feature = "parquet")]
+    #[doc(hidden)]
+    pub fn frame(frame: Arc<dyn tisp_io::frame::Frame>) -> Self {
+        Self { origin: Origin::Frame(frame), options: ReadOptions::new() }
     }
 
     /// How to read and reshape the requests.
@@ -68,6 +77,12 @@ impl Input {
             #[cfg(feature = "files")]
             (Origin::File(path), _) => {
                 let loaded = tisp_io::load(path, &self.options, monitor);
+                monitor.check()?;
+                loaded?
+            }
+            #[cfg(feature = "parquet")]
+            (Origin::Frame(frame), _) => {
+                let loaded = tisp_io::frame::load(&**frame, &self.options, monitor);
                 monitor.check()?;
                 loaded?
             }
@@ -105,9 +120,7 @@ impl Input {
             (Origin::Workload(_), Some(name)) => {
                 return Err(bad_setting(format!("‹{name}› does not apply to a streamed workload")));
             }
-            (Origin::Memory(_), _) => {
-                return Err(bad_setting("‹stream› needs a file or a workload"));
-            }
+            _ => return Err(bad_setting("‹stream› needs a file or a workload")),
         };
         Ok(InputStream { source, reading })
     }
@@ -118,6 +131,8 @@ impl Input {
             Origin::File(path) if path.as_os_str() == "-" => "standard input".into(),
             #[cfg(feature = "files")]
             Origin::File(path) => path.display().to_string(),
+            #[cfg(feature = "parquet")]
+            Origin::Frame(_) => "table".into(),
             Origin::Workload(text) => {
                 text.parse::<Spec>().map_or(text.clone(), |spec| spec.to_string())
             }

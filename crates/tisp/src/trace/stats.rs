@@ -28,7 +28,7 @@ fn understood(reading: Reading) -> Understood {
     let tally = |Count { reason, count }| Tally { reason: reason.into(), count };
     let column_use = |(role, column): (&str, String)| ColumnUse { role: role.into(), column };
     Understood {
-        format: reading.format.to_string(),
+        format: if reading.is_frame { "table".into() } else { reading.format.to_string() },
         compression: reading.compression.map(Into::into),
         encoding: reading.encoding.map(Into::into),
         separator: reading.separator.map(Into::into),

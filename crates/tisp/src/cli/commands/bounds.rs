@@ -26,7 +26,7 @@ pub struct Args {
     #[command(flatten)]
     selectors: SelectorArgs,
     #[command(flatten)]
-    output: OutputArgs,
+    pub output: OutputArgs,
 }
 
 impl Args {

@@ -28,7 +28,7 @@ pub struct Args {
     #[command(flatten)]
     effort: EffortArgs,
     #[command(flatten)]
-    output: OutputArgs,
+    pub output: OutputArgs,
     /// Write the best schedule found as CSV: each request's decision, and its channels if pinned
     #[arg(long, value_name = "FILE")]
     schedule: Option<PathBuf>,
@@ -36,7 +36,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     lp: Option<PathBuf>,
     #[command(flatten, next_help_heading = None)]
-    input: InputArgs,
+    pub input: InputArgs,
 }
 
 impl Args {

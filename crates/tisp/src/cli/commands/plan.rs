@@ -38,9 +38,9 @@ pub struct Args {
     #[command(flatten)]
     selectors: SelectorArgs,
     #[command(flatten)]
-    output: OutputArgs,
+    pub output: OutputArgs,
     #[command(flatten, next_help_heading = None)]
-    input: InputArgs,
+    pub input: InputArgs,
 }
 
 impl Args {

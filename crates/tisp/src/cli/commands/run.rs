@@ -44,7 +44,7 @@ pub struct Args {
     #[command(flatten)]
     pace: PaceArgs,
     #[command(flatten)]
-    output: OutputArgs,
+    pub output: OutputArgs,
     /// Write each request's fate in the first trial as CSV: why it was declined, and who blocked it
     #[arg(long, value_name = "FILE")]
     decisions: Option<PathBuf>,
@@ -55,7 +55,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     hlog: Option<PathBuf>,
     #[command(flatten, next_help_heading = None)]
-    input: InputArgs,
+    pub input: InputArgs,
 }
 
 #[derive(clap::Args)]
@@ -77,6 +77,8 @@ impl Args {
         let mut outputs = self.output.open(self.input.paths())?;
         outputs.claim_all([&self.decisions, &self.hlog])?;
         let ModelArgs { capacity, rules } = self.model;
+        // A host has its own way to interrupt.
+        let takes_ctrl_c = self.pace.stream && context.monitor.cancel_if.is_none();
         let run = Run::new(self.input.or_demo().input()?)
             .context(context)
             .with(self.selectors.specs, Run::selector)
@@ -88,7 +90,7 @@ impl Args {
             .no_opt(self.no_opt)
             .picture(outputs.is_saved())
             .stream(self.pace.stream)
-            .with(self.pace.stream.then(interrupt::watch), Run::cancel_if)
+            .with(takes_ctrl_c.then(interrupt::watch), Run::cancel_if)
             .with(self.pace.rate, Run::rate)
             .with(self.pace.hold_p99, Run::hold_p99)
             .with(self.decisions, Run::decisions)

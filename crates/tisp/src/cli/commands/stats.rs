@@ -14,9 +14,9 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     #[command(flatten)]
-    output: OutputArgs,
+    pub output: OutputArgs,
     #[command(flatten, next_help_heading = None)]
-    input: InputArgs,
+    pub input: InputArgs,
 }
 
 impl Args {

@@ -1,0 +1,105 @@
+//! The commands, for a host such as the Python package: the same flags, with the result handed
+//! back unprinted. This is no stable interface.
+
+use std::{ffi::OsString, path::PathBuf, sync::mpsc};
+
+use clap::{ArgAction, CommandFactory, Parser};
+pub use tisp_core::Monitor;
+use tisp_select::{Registry, SelectorKind};
+
+pub use super::terminal::with_flags;
+use super::{Arguments, commands::Command};
+use crate::{Error, Input, Report, context::Context, error::bad_setting};
+
+/// One command, with what a command line cannot carry.
+pub struct Call {
+    /// The command's name, and then its arguments.
+    pub words: Vec<OsString>,
+    /// More flags, which the result does not record, such as those that name temporary files.
+    pub unrecorded: Vec<OsString>,
+    /// Takes the place of TRACE.
+    pub input: Option<Input>,
+    /// Selectors that `words` can name, besides the built-in ones.
+    pub selectors: Vec<SelectorKind>,
+    /// Takes the place of standard error, and of Ctrl-C if it can cancel.
+    pub monitor: Monitor,
+}
+
+impl Call {
+    /// Runs it, in the caller's rayon pool unless `--threads` is given. A failed check is no error
+    /// here: see [`Report::failure`].
+    pub fn run(self) -> Result<Report, Error> {
+        let mut words = vec![OsString::from("tisp")];
+        words.extend(self.words);
+        let recorded = words.iter().map(|word| word.to_string_lossy().into_owned()).collect();
+        let after_name = words.len().min(2);
+        words.splice(after_name..after_name, self.unrecorded);
+        let Arguments { mut command, seed, threads } =
+            Arguments::try_parse_from(words).map_err(|error| usage_error(&error))?;
+
+        let (input, output) = match &mut command {
+            Command::Run(args) => (Some(&mut args.input), &mut args.output),
+            Command::Plan(args) => (Some(&mut args.input), &mut args.output),
+            Command::Opt(args) => (Some(&mut args.input), &mut args.output),
+            Command::Stats(args) => (Some(&mut args.input), &mut args.output),
+            Command::Bounds(args) => (None, &mut args.output),
+            _ => return Err(Error(bad_setting("this command needs the command line"))),
+        };
+        if let Some(input) = input {
+            if self.input.is_some() && input.workload.is_some() {
+                return Err(Error(bad_setting("give a table or a ‹workload›, not both")));
+            }
+            input.supplied = self.input;
+        }
+        let (sender, receiver) = mpsc::channel();
+        output.host = Some(sender);
+
+        let mut registry = Registry::default();
+        self.selectors.into_iter().for_each(|kind| registry.add(kind));
+        let threads = threads.map(usize::from);
+        let context = Context { registry, command: recorded, seed, threads, monitor: self.monitor };
+        let outcome = command.run(&context);
+        // An error that follows the result is the verdict on it.
+        receiver.try_recv().map_err(|_| Error::from_any(outcome.expect_err("it gave no result")))
+    }
+}
+
+/// What clap says is wrong, without its advice on using a shell.
+fn usage_error(error: &clap::Error) -> Error {
+    let text = error.to_string();
+    let problem = text.split("\n\n").next().unwrap_or_default();
+    Error(bad_setting(problem.trim_start_matches("error: ").trim_end()))
+}
+
+/// How a flag takes values.
+#[derive(Clone, Copy)]
+pub enum Arity {
+    /// None.
+    Switch,
+    /// One.
+    Single,
+    /// One each time that it is given.
+    Repeated,
+}
+
+/// The long flags of `command`, without their dashes.
+pub fn flags(command: &str) -> Vec<(String, Arity)> {
+    let program = Arguments::command();
+    let own = program.find_subcommand(command).into_iter().flat_map(clap::Command::get_arguments);
+    let describe = |flag: &clap::Arg| {
+        let has_no_value = flag.get_num_args().is_some_and(|count| !count.takes_values());
+        let arity = match flag.get_action() {
+            ArgAction::Append => Arity::Repeated,
+            ArgAction::Set if !has_no_value => Arity::Single,
+            _ => Arity::Switch,
+        };
+        Some((flag.get_long()?.to_owned(), arity))
+    };
+    own.chain(program.get_arguments()).filter_map(describe).collect()
+}
+
+/// Says that `script` started this program, so that `bench` starts its workers by it too, and not
+/// by the interpreter.
+pub fn set_script(script: PathBuf) {
+    crate::gate::SCRIPT.get_or_init(|| script);
+}

@@ -1,0 +1,77 @@
+//! `tisp._native`: the commands of tisp, for the Python package around it.
+
+mod arrow;
+mod job;
+mod offer;
+mod selector;
+
+use std::{ffi::OsString, io::Write, path::PathBuf, process::ExitCode};
+
+use pyo3::{exceptions::PyValueError, prelude::*};
+use tisp::{
+    Report,
+    hosted::{self, Arity, with_flags},
+};
+
+/// That of the `tisp` program, so that timings compare. Python keeps its own.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{
+        flags,
+        job::Job,
+        main,
+        offer::{Coins, Offer, Request, Setup, Shape},
+        page, text, unguarded,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
+
+/// Runs the command line, and gives its exit code. `script` is the file that starts it.
+#[pyfunction]
+fn main(py: Python<'_>, arguments: Vec<OsString>, script: Option<PathBuf>) -> u8 {
+    script.into_iter().for_each(hosted::set_script);
+    let words = [OsString::from("tisp")].into_iter().chain(arguments);
+    let status = py.detach(|| tisp::Cli::new().run_with(words));
+    // Only a Rust `main` does this by itself, and it too ignores a failure.
+    let _ = std::io::stdout().flush();
+    (0..=u8::MAX).find(|&code| ExitCode::from(code) == status).unwrap_or(1)
+}
+
+/// The flags of a command, and how each takes values.
+#[pyfunction]
+fn flags(command: &str) -> Vec<(String, &'static str)> {
+    let word = |arity| match arity {
+        Arity::Switch => "switch",
+        Arity::Single => "single",
+        Arity::Repeated => "repeated",
+    };
+    hosted::flags(command).into_iter().map(|(name, arity)| (name, word(arity))).collect()
+}
+
+/// A saved result as the command prints it.
+#[pyfunction]
+fn text(json: &str) -> PyResult<String> {
+    Ok(with_flags(&open(json)?.to_string()))
+}
+
+/// A saved result as one page.
+#[pyfunction]
+fn page(json: &str) -> PyResult<String> {
+    Ok(with_flags(&open(json)?.to_html()))
+}
+
+fn open(json: &str) -> PyResult<Report> {
+    Report::from_json(json).map_err(|error| PyValueError::new_err(error.to_string()))
+}
+
+/// A cell of a CSV that tisp wrote, without the apostrophe that keeps it from running as a formula.
+#[pyfunction]
+fn unguarded(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| tisp_io::spreadsheet_safe(rest) == cell).unwrap_or(cell)
+}

@@ -1,0 +1,181 @@
+"""A call gives what the command gives."""
+
+import csv
+import html
+import json
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+import tisp
+
+TISP = os.path.join(sysconfig.get_path("scripts"), "tisp")
+VIEWINGS = "datasets/viewings.csv"
+VARYING = {"command", "requests_per_second", "latency_ns", "clock_overhead_ns", "solve_seconds"}
+
+
+def command(line: str) -> subprocess.CompletedProcess[str]:
+    return subprocess.run([TISP, *line.split()], check=False, capture_output=True, text=True)
+
+
+def steady(text: str) -> Any:
+    return json.loads(text, object_hook=lambda o: {k: o[k] for k in o if k not in VARYING})
+
+
+@pytest.mark.parametrize(
+    ("function", "keywords", "line"),
+    [
+        (
+            tisp.run,
+            {"trace": VIEWINGS, "selectors": ["greedy", "av"], "trials": 3, "seed": 7},
+            f"run {VIEWINGS} -s greedy -s av --trials 3 --seed 7",
+        ),
+        (
+            tisp.plan,
+            {"trace": Path(VIEWINGS), "target": 0.9, "selectors": "greedy"},
+            f"plan {VIEWINGS} --target 90% -s greedy",
+        ),
+        (
+            tisp.optimum,
+            {"workload": "vod:n=200", "capacity": 2, "pinned": True},
+            "opt --workload vod:n=200 --capacity 2 --pinned",
+        ),
+        (tisp.stats, {"trace": VIEWINGS, "demand": "mbps"}, f"stats {VIEWINGS} --demand mbps"),
+        (
+            tisp.bounds,
+            {"adversaries": ["halving:n=4"], "selectors": ["rog"]},
+            "bounds -a halving:n=4 -s rog",
+        ),
+    ],
+)
+def test_a_result_is_the_commands(
+    function: Any, keywords: dict[str, Any], line: str, capfd: pytest.CaptureFixture[str]
+) -> None:
+    result = function(**keywords, json="saved.json", html="page.html")
+    assert capfd.readouterr() == ("", "")
+    assert steady(function(**keywords).to_json()) == steady(command(f"{line} --json -").stdout)
+    assert result.to_dict() == json.loads(Path("saved.json").read_text())
+    assert result.to_html() == Path("page.html").read_text()
+    assert html.escape(result.to_html()) in result._repr_html_()
+    assert f"{pickle.loads(pickle.dumps(result))}\n" == command("report saved.json").stdout
+    for name in result.table_names():
+        frames = [result.table(name, library=one) for one in ["pandas", "polars", "pyarrow"]]
+        assert len({frame.shape for frame in frames}) == 1
+
+
+def test_tables_hold_the_figures_of_the_json() -> None:
+    result = tisp.plan(VIEWINGS, selectors=["greedy", "reserve"], target="90%")
+    plans = result.to_dict()["plans"]
+    assert list(result.table()["capacity"]) == [plan["capacity"] for plan in plans]
+    curve = result.table("plans.curve", library="polars").select("selector", "served").rows()
+    assert curve == [(p["selector"], point["served"]) for p in plans for point in p["curve"]]
+    assert list(result.table("summary")["trace.requests"]) == [1820]
+    with pytest.raises(KeyError, match="choose from summary, "):
+        result.table("curve")
+
+
+@pytest.mark.parametrize("ids", [[7, 2**60 + 1, -3], ["007", "=1+1", "NA"], ["1", "'a,\"b", "x"]])
+def test_decisions_have_the_ids_of_the_trace(ids: list[Any]) -> None:
+    with open("own.csv", "w", newline="") as file:
+        csv.writer(file).writerows([["id", "start", "end"], *zip(ids, [5, 0, 20], [9, 6, 30])])
+    result = tisp.run("own.csv", selectors=["greedy"], decisions=True)
+    decisions = result.decisions()
+    assert list(decisions["id"]) == ids
+    assert list(decisions["decision"]) == ["accepted", "declined", "accepted"]
+    assert list(decisions["blocked_by"].dropna()) == [ids[0]]
+    assert result.to_dict()["command"] == ["tisp", "run", "--selector=greedy", "own.csv"]
+    best = tisp.optimum("own.csv", objective="length", schedule="best.csv").decisions()
+    assert list(best[best["decision"] == "accepted"]["id"]) == ids[1:]
+    with pytest.raises(ValueError, match="decisions=True"):
+        tisp.stats("own.csv").decisions()
+
+
+@pytest.mark.parametrize(
+    ("keywords", "line", "kind", "row"),
+    [
+        ({"trace": "bad.csv"}, "bad.csv", "input", 3),
+        ({"trace": "none.csv"}, "none.csv", "input", None),
+        ({"selectors": ["gredy"]}, "-s gredy", "setting", None),
+        ({"trials": 0}, "--trials 0", "setting", None),
+        ({"stream": True, "opt_time": 1}, "--stream --opt-time 1", "setting", None),
+        ({"trace": "bad.csv", "json": "bad.csv"}, "bad.csv --json bad.csv", "setting", None),
+        ({"html": "no/page.html"}, "--html no/page.html", "io", None),
+    ],
+)
+def test_an_error_has_the_commands_message(
+    keywords: dict[str, Any], line: str, kind: str, row: int | None
+) -> None:
+    Path("bad.csv").write_text("start,end\n1,2\n3,soon\n")
+    with pytest.raises(tisp.Error) as caught:
+        tisp.run(**keywords)
+    assert f"error: {caught.value}" == command(f"run {line}").stderr.split("\n\n")[0].rstrip()
+    assert (caught.value.kind, caught.value.line) == (kind, row)
+
+
+def test_a_failed_check_keeps_its_result_and_warns_at_the_callers_line() -> None:
+    with pytest.warns(tisp.TispWarning, match="out of reach") as caught:
+        result = tisp.plan(VIEWINGS, selectors=["threshold:max=1s"])
+    assert caught[0].filename == __file__
+    printed = command(f"plan {VIEWINGS} -s threshold:max=1s")
+    assert (printed.returncode, printed.stderr) == (3, f"failed: {result.failure}\n")
+
+
+def test_the_installed_command_can_start_its_own_workers() -> None:
+    Path("suite.toml").write_text('[[cases]]\nname = "few"\nworkload = "vod:n=20"\n')
+    for program in [[TISP], [sys.executable, "-m", "tisp"]]:
+        arguments = ["bench", "suite.toml", "-s", "greedy", "--rounds", "1"]
+        assert "greedy" in subprocess.check_output([*program, *arguments], text=True)
+
+
+ENDLESS = 'workload="timeline:n=1e12", stream=True, selectors=["greedy"]'
+MANY_TRIALS = 'workload="vod:n=2000", selectors=["av"], trials=10_000_000'
+SLOW = 'workload="vod:n=2000", selectors=[Slow]'
+
+
+@pytest.mark.parametrize(
+    ("keywords", "ending"), [(ENDLESS, "partial"), (MANY_TRIALS, "stopped"), (SLOW, "stopped")]
+)
+def test_a_long_call_shows_progress_and_stops_on_ctrl_c(keywords: str, ending: str) -> None:
+    script = f"""
+import signal, threading, time, tisp
+signal.signal(signal.SIGINT, signal.default_int_handler)
+class Slow:
+    def decide(self, offer, coins):
+        return not time.sleep(0.1)
+try:
+    print(tisp.run({keywords}, progress=True).to_dict()["partial"] and "partial")
+except KeyboardInterrupt:
+    print("stopped")
+for thread in set(threading.enumerate()) - {{threading.main_thread()}}:
+    thread.join()
+print(signal.getsignal(signal.SIGINT).__name__, tisp.stats(workload="vod:n=9").table_names()[0])
+signal.raise_signal(signal.SIGINT)
+"""
+    pipe = subprocess.PIPE
+    with subprocess.Popen([sys.executable, "-c", script], stdout=pipe, stderr=pipe) as child:
+        try:
+            # Python draws this, so the work does not hold the interpreter lock.
+            assert child.stderr and child.stderr.read(7) == b"\rtisp: "
+            child.send_signal(signal.SIGINT)
+            output, errors = child.communicate(timeout=60)
+        finally:
+            child.kill()
+    assert output.decode().split() == [ending, "default_int_handler", "summary"]
+    assert errors.endswith(b"KeyboardInterrupt\n")
+
+
+def test_ctrl_c_ends_the_installed_command() -> None:
+    os.mkfifo("pipe.csv")
+    # A child would inherit it, if the tests were started with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    # Opening the pipe waits until the command reads it.
+    with subprocess.Popen([TISP, "stats", "pipe.csv"]) as child, open("pipe.csv", "w"):
+        child.send_signal(signal.SIGINT)
+        assert child.wait(timeout=60) == -signal.SIGINT

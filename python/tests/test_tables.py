@@ -1,0 +1,188 @@
+"""A table is read as the same trace in a file is."""
+
+from collections.abc import Callable
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+import tisp
+
+VIEWINGS = "datasets/viewings.csv"
+DATES = ["started_at", "ended_at"]
+
+
+def in_pandas() -> pd.DataFrame:
+    return pd.read_csv(VIEWINGS, parse_dates=DATES)
+
+
+def in_tokyo() -> pd.DataFrame:
+    log = in_pandas()
+    return log.assign(
+        **{c: log[c].dt.tz_localize("UTC").dt.tz_convert("Asia/Tokyo") for c in DATES}
+    )
+
+
+def with_durations() -> pd.DataFrame:
+    log = in_pandas()
+    log["duration"] = log.pop("ended_at") - log["started_at"]
+    return log
+
+
+def in_chunks() -> Any:
+    table = pa.table(in_pandas())
+    return pa.concat_tables([table.slice(0, 1001), table.slice(5, 0), table.slice(1001)])
+
+
+def in_parquet() -> str:
+    pq.write_table(pa.table(in_tokyo()), "viewings.parquet")
+    return "viewings.parquet"
+
+
+FORMS: dict[str, Callable[[], Any]] = {
+    "pandas text": lambda: pd.read_csv(VIEWINGS, dtype=str),
+    "pandas dates": in_pandas,
+    "pandas zone": in_tokyo,
+    "pandas durations": with_durations,
+    "pandas index": lambda: in_pandas().set_index(["session_id", "started_at"]),
+    "pandas categories": lambda: pd.read_csv(VIEWINGS, dtype="category"),
+    "pandas on Arrow": lambda: pd.read_csv(VIEWINGS, engine="pyarrow", dtype_backend="pyarrow"),
+    "pandas odd columns": lambda: in_pandas().assign(note=[1, "a", object()] * 1071, z=1j),
+    "polars text": lambda: pl.read_csv(VIEWINGS, infer_schema=False),
+    "polars dates": lambda: pl.read_csv(VIEWINGS, try_parse_dates=True),
+    "polars zone": lambda: pl.from_pandas(in_tokyo()),
+    "polars durations": lambda: pl.from_pandas(with_durations()),
+    "polars categories": lambda: pl.read_csv(VIEWINGS, infer_schema=False).cast(pl.Categorical),
+    "polars odd columns": lambda: pl.read_csv(VIEWINGS).with_columns(
+        a=None, b=pl.lit([1]), c=pl.lit(1, pl.Int128), d=pl.Series([object()] * 3213)
+    ),
+    "Arrow chunks": in_chunks,
+    "Arrow reader": lambda: in_chunks().to_reader(100),
+    "Parquet": in_parquet,
+}
+
+
+def answers(trace: Any) -> object:
+    saved = tisp.run(trace, selectors=["greedy"], capacity=9, demand="mbps", no_opt=True).to_dict()
+    return saved["trace"] | {"name": ""}, saved["results"][0]["accepted"], saved["picture"]
+
+
+@pytest.fixture(scope="module")
+def from_the_file() -> object:
+    return answers(Path(__file__).parents[2] / VIEWINGS)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_gives_the_files_digest_and_answers(form: str, from_the_file: object) -> None:
+    assert answers(FORMS[form]()) == from_the_file
+
+
+def understood(trace: Any, **keywords: Any) -> object:
+    saved = tisp.stats(trace, **keywords).to_dict()
+    return saved["trace"]["digest"], saved["measures"]
+
+
+INTEGERS = [getattr(pa, f"{sign}int{bits}")() for sign in ["", "u"] for bits in [8, 16, 32, 64]]
+FRACTIONS = [pa.decimal32(5, 2), pa.decimal64(9, 3), pa.decimal128(30, 12)]
+TEXTS = [pa.string(), pa.large_string(), pa.string_view(), pa.binary(), pa.binary_view()]
+CLOCKS = [pa.time32("s"), pa.time32("ms"), pa.time64("us"), pa.time64("ns")]
+UNITS = ["s", "ms", "us", "ns"]
+MOMENTS = [datetime(1969, 12, 31, 23, 59, 58), datetime(2024, 2, 29, 1)]
+LENGTHS = [timedelta(seconds=61), timedelta(days=2, seconds=1)]
+
+
+@pytest.mark.parametrize(
+    ("kind", "values", "text"),
+    [
+        *[(kind, [3, 120], "3,120") for kind in INTEGERS],
+        *[(kind, [-0.1, 2.5], "-0.1,2.5") for kind in [pa.float32(), pa.float64()]],
+        *[(kind, [Decimal("-0.25"), Decimal(7)], "-0.25,7") for kind in FRACTIONS],
+        *[(kind, [" 3", "4 "], "3,4") for kind in TEXTS],
+        *[(kind, [time(9, 30), time(23, 0, 5)], "9:30,23:00:05") for kind in CLOCKS],
+        *[(pa.timestamp(u), MOMENTS, "1969-12-31 23:59:58,2024-02-29 01:00") for u in UNITS],
+        *[(pa.duration(u), LENGTHS, "0:01:01,48:00:01") for u in UNITS],
+        *[
+            (kind, [date(2024, 2, 28), date(2024, 3, 1)], "2024-02-28,2024-03-01")
+            for kind in [pa.date32(), pa.date64()]
+        ],
+        (pa.timestamp("ns"), [1, 10**9], "1970-01-01 00:00:00.000000001,1970-01-01 00:00:01"),
+    ],
+    ids=str,
+)
+def test_each_type_means_what_its_text_does(kind: Any, values: list[Any], text: str) -> None:
+    Path("own.csv").write_text(f"start,end\n{text}\n")
+    both = pa.array(values, kind)
+    assert understood(pa.table({"start": both[:1], "end": both[1:]})) == understood("own.csv")
+
+
+def test_a_zone_settles_the_hour_that_repeats_and_only_dates_without_one_take_timezone() -> None:
+    instants = pd.to_datetime(["2024-10-27 00:30Z", "2024-10-27 01:30Z"]).tz_convert(
+        "Europe/Lisbon"
+    )
+    log = pd.DataFrame({"start": instants[:1], "end": instants[1:]})
+    measures = tisp.stats(log, timezone="Asia/Tokyo").to_dict()["measures"]
+    assert (measures["first_start"], measures["span"]) == ("2024-10-27T00:30:00Z", 3600)
+    local = pd.DataFrame({"start": [datetime(2024, 1, 1, 9)], "duration_ms": [timedelta(hours=1)]})
+    measures = tisp.stats(local, timezone="Asia/Tokyo").to_dict()["measures"]
+    assert (measures["first_start"], measures["span"]) == ("2024-01-01T00:00:00Z", 3600)
+
+
+def test_settings_and_event_logs_apply_to_a_table() -> None:
+    keywords = {"gap": "10m", "fold": "1d", "grow": 2, "resource": "kind", "seed": 4}
+    assert understood(in_pandas(), **keywords) == understood(VIEWINGS, **keywords)
+    events = "datasets/player-events.csv"
+    assert understood(pl.read_csv(events)) == understood(events)
+
+
+def test_a_struct_is_its_fields_and_a_missing_one_is_missing_in_each() -> None:
+    table = pa.table({"at": [{"from": 1, "to": 4}, None, {"from": 2, "to": 9}]})
+    saved = tisp.stats(table, start="at.from", end="at.to", skip_invalid=True).to_dict()
+    assert (saved["trace"]["skipped"], saved["measures"]["total_length"]) == (1, 10)
+    assert saved["reading"]["format"] == "table"
+
+
+def test_frames_come_back_in_the_library_of_the_trace() -> None:
+    result = tisp.run(pl.read_csv(VIEWINGS), selectors="greedy", no_opt=True, decisions=True)
+    assert isinstance(result.table(), pl.DataFrame)
+    assert (
+        result.decisions().join(pl.read_csv(VIEWINGS), left_on="id", right_on="session_id").height
+        == 3213
+    )
+
+
+DAY = datetime(2024, 1, 1)
+
+
+@pytest.mark.parametrize(
+    ("columns", "keywords", "message"),
+    [
+        ({"start": [1, 2], "end": [3, None]}, {}, 'row 2, column "end": the value is missing'),
+        ({"start": [1], "end": [float("inf")]}, {}, 'row 1, column "end"'),
+        ({"start": [DAY], "duration": [timedelta(seconds=-5)]}, {}, "-0:00:05"),
+        ({"start": [1], "duration": [timedelta(seconds=5)]}, {}, "--time-unit"),
+        ({"start": [[1]], "end": [[3]]}, {}, 'column "start" holds lists'),
+        ({"start": pd.period_range(DAY, periods=1), "duration": [1]}, {}, "holds periods"),
+        ({"a": [1], "b": [3]}, {}, 'The columns are "a", "b"'),
+        ({}, {}, "--start"),
+        ({"start": [1], "end": [3]}, {"stream": True}, "--stream needs a file"),
+        ({"start": [1], "end": [3]}, {"workload": "vod"}, "not both"),
+        ({"start": [1], "end": [3]}, {"format": "bed"}, "only to a file"),
+    ],
+)
+def test_a_bad_table_is_refused(columns: Any, keywords: Any, message: str) -> None:
+    with pytest.raises(tisp.Error, match=message):
+        tisp.run(pd.DataFrame(columns), **keywords)
+
+
+def test_what_is_no_table_is_refused_and_an_empty_one_is_warned_of() -> None:
+    for thing in [{"start": [1]}, pl.LazyFrame(), pd.Series([1]), pl.Series([1])]:
+        with pytest.raises(TypeError, match="a trace is a path"):
+            understood(thing)
+    with pytest.warns(tisp.TispWarning, match="no requests"):
+        tisp.stats(in_pandas()[:0])

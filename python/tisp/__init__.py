@@ -1,0 +1,69 @@
+"""A benchmark engine for online t-interval selection.
+
+Each function is a command of `tisp`, and its keywords are the command's flags with `_` for `-`:
+
+    result = tisp.run("viewings.csv", selectors=["greedy"], capacity=40)
+
+A trace is a path, or a pandas, polars or Arrow table. `tisp COMMAND --help` explains every flag.
+"""
+
+from typing import Unpack
+
+from . import _keywords
+from ._call import call as _call
+from ._errors import Error, TispWarning
+from ._keywords import Selector, Trace
+from ._native import VERSION as __version__
+from ._native import Coins, Offer, Request, Setup, Shape
+from ._result import Result
+
+__all__ = [
+    "Coins",
+    "Error",
+    "Offer",
+    "Request",
+    "Result",
+    "Selector",
+    "Setup",
+    "Shape",
+    "TispWarning",
+    "Trace",
+    "__version__",
+    "bounds",
+    "optimum",
+    "plan",
+    "run",
+    "stats",
+]
+
+
+def run(trace: Trace | None = None, **keywords: Unpack[_keywords.Run]) -> Result:
+    """Drives a trace through selectors: accepted, ratio to the optimum, throughput and latency.
+
+    With no trace or `workload` it runs a built-in evening, and with no `selectors`, all of them.
+    `decisions=True` keeps each request's fate for `Result.decisions`.
+    """
+    return _call("run", trace, keywords)
+
+
+def plan(trace: Trace | None = None, **keywords: Unpack[_keywords.Plan]) -> Result:
+    """Finds the least capacity that serves the `target` share of the requests."""
+    return _call("plan", trace, keywords)
+
+
+def optimum(trace: Trace | None = None, **keywords: Unpack[_keywords.Optimum]) -> Result:
+    """Finds the offline optimum, exactly or within a proven bracket, as `tisp opt` does.
+
+    `schedule=True` keeps the best schedule for `Result.decisions`.
+    """
+    return _call("opt", trace, keywords)
+
+
+def stats(trace: Trace | None = None, **keywords: Unpack[_keywords.Stats]) -> Result:
+    """Says how a trace was read, and what it holds."""
+    return _call("stats", trace, keywords)
+
+
+def bounds(**keywords: Unpack[_keywords.Bounds]) -> Result:
+    """Measures the ratios that adversaries force on selectors, beside the proven bounds."""
+    return _call("bounds", None, keywords)

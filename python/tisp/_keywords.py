@@ -1,0 +1,109 @@
+"""The types of the arguments. Only type checkers use them: a call asks the command for its flags.
+
+A new flag works without a line here, and `test_keywords.py` says which line to add.
+"""
+
+from collections.abc import Callable, Sequence
+from datetime import timedelta, tzinfo
+from decimal import Decimal
+from os import PathLike
+from typing import Literal, Protocol, TypedDict
+
+from ._native import Coins, Offer
+
+
+class ArrowStream(Protocol):
+    def __arrow_c_stream__(self) -> object: ...
+
+
+class Selector(Protocol):
+    """An online rule. It may also have `name`, `setup`, `proven_ratio` and `flips_are_local`."""
+
+    def decide(self, offer: Offer, coins: Coins, /) -> bool:
+        """Whether to accept the request. One that does not fit is declined all the same."""
+
+
+Path = str | PathLike[str]
+Trace = Path | ArrowStream
+Column = str | int | Sequence[str | int] | None
+Number = float | Decimal | str | None
+Length = float | timedelta | str | None
+OneSelector = str | Selector | type[Selector]
+Selectors = OneSelector | Sequence[OneSelector] | None
+OnProgress = Callable[[str, int, int | None], object]
+
+
+class General(TypedDict, total=False):
+    seed: int | None
+    threads: int | None
+    json: Path | None
+    html: Path | None
+    progress: bool | OnProgress | None
+
+
+class Reading(General, total=False):
+    workload: str | None
+    id: Column
+    start: Column
+    end: Column
+    duration: Column
+    arrival: Column
+    weight: Column
+    demand: Column
+    resource: Column
+    time: Column
+    event: Column
+    format: str | None
+    encoding: str | None
+    time_unit: str | None
+    time_format: str | None
+    timezone: str | tzinfo | None
+    decimal_mark: Literal["point", "comma"] | None
+    decimals: int | None
+    skip_invalid: bool
+    gap: Length
+    order: Literal["file", "start", "random"] | None
+    fold: Length
+    grow: Number
+
+
+class Rules(Reading, total=False):
+    pinned: bool
+    objective: Literal["count", "length", "weight"] | None
+
+
+class Run(Rules, total=False):
+    selectors: Selectors
+    trials: int | None
+    capacity: Number
+    opt_time: Length
+    no_opt: bool
+    stream: bool
+    rate: Number
+    hold_p99: Length
+    decisions: bool | Path | None
+    hgrm: Path | None
+    hlog: Path | None
+
+
+class Plan(Rules, total=False):
+    selectors: Selectors
+    target: Number
+    seeds: int | None
+    trials: int | None
+
+
+class Optimum(Rules, total=False):
+    capacity: Number
+    opt_time: Length
+    schedule: bool | Path | None
+    lp: Path | None
+
+
+class Stats(Reading, total=False):
+    pass
+
+
+class Bounds(General, total=False):
+    selectors: Selectors
+    adversaries: str | Sequence[str] | None
