@@ -53,14 +53,20 @@ FORMS: dict[str, Callable[[], Any]] = {
     "pandas index": lambda: in_pandas().set_index(["session_id", "started_at"]),
     "pandas categories": lambda: pd.read_csv(VIEWINGS, dtype="category"),
     "pandas on Arrow": lambda: pd.read_csv(VIEWINGS, engine="pyarrow", dtype_backend="pyarrow"),
-    "pandas odd columns": lambda: in_pandas().assign(note=[1, "a", object()] * 1071, z=1j),
+    "pandas odd columns": lambda: in_pandas().assign(
+        note=pd.Series([1, "a", object()] * 1071), z=1j
+    ),
     "polars text": lambda: pl.read_csv(VIEWINGS, infer_schema=False),
     "polars dates": lambda: pl.read_csv(VIEWINGS, try_parse_dates=True),
     "polars zone": lambda: pl.from_pandas(in_tokyo()),
     "polars durations": lambda: pl.from_pandas(with_durations()),
     "polars categories": lambda: pl.read_csv(VIEWINGS, infer_schema=False).cast(pl.Categorical),
     "polars odd columns": lambda: pl.read_csv(VIEWINGS).with_columns(
-        a=None, b=pl.lit([1]), c=pl.lit(1, pl.Int128), d=pl.Series([object()] * 3213)
+        a=None,
+        b=pl.lit([]),
+        e=pl.struct(x=None),
+        c=pl.lit(1, pl.Int128),
+        d=pl.Series([object()] * 3213),
     ),
     "Arrow chunks": in_chunks,
     "Arrow reader": lambda: in_chunks().to_reader(100),
@@ -131,6 +137,14 @@ def test_a_zone_settles_the_hour_that_repeats_and_only_dates_without_one_take_ti
     local = pd.DataFrame({"start": [datetime(2024, 1, 1, 9)], "duration_ms": [timedelta(hours=1)]})
     measures = tisp.stats(local, timezone="Asia/Tokyo").to_dict()["measures"]
     assert (measures["first_start"], measures["span"]) == ("2024-01-01T00:00:00Z", 3600)
+
+
+@pytest.mark.parametrize(
+    "first", [date(2024, 1, 1), datetime.fromisoformat("2024-01-01T00:00+09:00")]
+)
+def test_dates_of_mixed_kinds_each_keep_their_meaning(first: date) -> None:
+    log = pd.DataFrame({"start": [first, datetime(2024, 1, 1, 9, 30)], "duration_s": [60, 60]})
+    assert tisp.stats(log, timezone="Asia/Tokyo").to_dict()["measures"]["span"] == 9.5 * 3600 + 60
 
 
 def test_settings_and_event_logs_apply_to_a_table() -> None:

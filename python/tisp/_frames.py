@@ -1,5 +1,6 @@
 """Data frames, in and out. No library is imported until it is needed."""
 
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any, Literal, get_args
 
@@ -29,14 +30,22 @@ def exportable(table: Any) -> object:
 
 
 def _from_polars(frame: Any) -> object:
-    """Makes text of the types that Arrow lacks. Objects would be exported as their addresses."""
+    """Makes text of the types that polars exports in a way of its own, which Arrow refuses."""
     import polars
 
+    def standard(kind: Any) -> Any:
+        if isinstance(kind, polars.Struct):
+            return polars.Struct({field.name: standard(field.dtype) for field in kind.fields})
+        if isinstance(kind, polars.List | polars.Array):
+            return polars.List(standard(kind.inner))
+        return polars.String if str(kind) in {"Null", "Int128", "UInt128"} else kind
+
     def convert(column: Any) -> object:
-        if column.dtype == polars.Object:
-            texts = [None if value is None else str(value) for value in column]
-            return polars.Series(column.name, texts, polars.String)
-        return column.cast(polars.String) if str(column.dtype).endswith("Int128") else column
+        if column.dtype != polars.Object:
+            return column.cast(standard(column.dtype))
+        # These would be exported as their addresses.
+        texts = [None if value is None else str(value) for value in column]
+        return polars.Series(column.name, texts, polars.String)
 
     return polars.DataFrame([convert(column) for column in frame.get_columns()])
 
@@ -48,12 +57,19 @@ def _from_pandas(frame: Any) -> object:
     except ImportError as error:
         raise ImportError("tisp reads pandas through pyarrow: pip install pyarrow") from error
 
+    def is_guessed(values: Any, kind: Any) -> bool:
+        """pyarrow fits every object to the first: to its zone, its unit, or its lack of a time."""
+        if values.dtype != object or not pyarrow.types.is_temporal(kind):
+            return False
+        return pyarrow.types.is_timestamp(kind) or len(set(map(type, values.dropna()))) > 1
+
     def convert(values: Any) -> object:
-        try:
-            return pyarrow.array(values, from_pandas=True)
-        except (pyarrow.ArrowException, TypeError, OverflowError):
-            # Values of mixed types, as from a spreadsheet, are read as a CSV would have them.
-            return pyarrow.array(values.astype(object).astype("string"), from_pandas=True)
+        with suppress(pyarrow.ArrowException, TypeError, OverflowError):
+            array = pyarrow.array(values, from_pandas=True)
+            if not is_guessed(values, array.type):
+                return array
+        # Values of mixed types, as from a spreadsheet, are read as a CSV would have them.
+        return pyarrow.array(values.astype(object).astype("string"), from_pandas=True)
 
     columns = list(frame.items())
     for level, name in enumerate(frame.index.names):
