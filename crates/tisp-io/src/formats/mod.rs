@@ -9,7 +9,7 @@ mod detect;
 mod dimacs;
 mod json;
 #[cfg(feature = "parquet")]
-mod parquet;
+pub mod parquet;
 mod swf;
 mod w3c;
 #[cfg(feature = "workbooks")]
@@ -113,9 +113,6 @@ pub fn open(
     table: &mut Table,
     sink: &mut Collector,
 ) -> Result<Input> {
-    if sink.options.decimals.is_some_and(|decimals| decimals > 9) {
-        return Err(Fault::usage("‹decimals› takes a number from 0 to 9"));
-    }
     let encoding = sink.options.encoding.as_deref().map(encoding_named).transpose()?;
     #[allow(clippy::infallible_destructuring_match, reason = "a feature adds an arm")]
     let bytes = match content {

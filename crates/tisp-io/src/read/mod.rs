@@ -1,6 +1,8 @@
 //! Reading a trace: whole, or piece by piece.
 
 mod checks;
+#[cfg(feature = "parquet")]
+pub mod frame;
 mod reader;
 
 use std::path::{Path, PathBuf};
@@ -10,6 +12,7 @@ use tisp_core::{Monitor, Source, SourceError, Trace};
 use self::reader::Reader;
 use crate::{
     Format, Order, ReadError, ReadOptions, Reading,
+    collect::Collector,
     error::{Fault, Result},
     input::Files,
     rebuild,
@@ -47,17 +50,12 @@ fn load_files(files: Files, options: &ReadOptions, monitor: &Monitor) -> Result<
         finished = reader.advance()?;
         monitor.check().map_err(|_| Fault::file("reading was cancelled"))?;
     }
-    let trace = arrange(finished, &mut reader).map_err(|fault| reader.locate(fault))?;
-    let mut reading = reader.sink.reading;
-    checks::report_order(&trace, options, &mut reading);
-    if trace.requests.is_empty() {
-        reading.warn("the trace has no requests");
-    }
-    Ok((trace, reading))
+    let trace = arrange(finished, &mut reader.sink).map_err(|fault| reader.locate(fault))?;
+    Ok((trace, reader.sink.reading))
 }
 
 /// The requests of a binary file or else of the collector, checked and in their order of arrival.
-fn arrange(finished: Option<Trace>, Reader { sink, .. }: &mut Reader) -> Result<Trace> {
+fn arrange(finished: Option<Trace>, sink: &mut Collector) -> Result<Trace> {
     let mut trace = match finished {
         Some(trace) => trace,
         None => {
@@ -78,6 +76,10 @@ fn arrange(finished: Option<Trace>, Reader { sink, .. }: &mut Reader) -> Result<
     } else if sink.options.order != Some(Order::File) && (gap.is_some() || sink.sorts_by_start) {
         trace = rebuild::sorted(trace, true, |request| (request.start(), request.end()));
         sink.reading.order = "by first start, then last end".into();
+    }
+    checks::report_order(&trace, &sink.options, &mut sink.reading);
+    if trace.requests.is_empty() {
+        sink.reading.warn("the trace has no requests");
     }
     Ok(trace)
 }

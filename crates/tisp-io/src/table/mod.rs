@@ -67,6 +67,9 @@ pub struct Table {
 
 impl Table {
     pub fn new(sink: &Collector) -> Result<Self> {
+        if sink.options.decimals.is_some_and(|decimals| decimals > 9) {
+            return Err(Fault::usage("‹decimals› takes a number from 0 to 9"));
+        }
         Filter::given_columns(&sink.options)?;
         Ok(Self {
             columns: Arc::default(),

@@ -25,6 +25,9 @@ pub struct InputArgs {
     pub workload: Option<String>,
     #[command(flatten)]
     options: ReadArgs,
+    /// Requests that a host has in memory, in place of TRACE.
+    #[arg(skip)]
+    pub supplied: Option<Input>,
 }
 
 /// A flag for each setting of the readers.
@@ -47,7 +50,7 @@ impl InputArgs {
         let files = (!self.path.is_empty()).then(|| Input::files(self.path));
         let input = files.or(self.workload.as_deref().map(Input::workload));
         let missing = || bad_setting("name a TRACE, `-` for standard input, or a --workload");
-        Ok(input.ok_or_else(missing)?.options(self.options.0))
+        Ok(self.supplied.or(input).ok_or_else(missing)?.options(self.options.0))
     }
 }
 

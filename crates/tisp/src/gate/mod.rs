@@ -32,6 +32,7 @@ use self::{
 };
 pub use self::{
     patience::Patience,
+    program::SCRIPT,
     suite::{Choice, Suite},
     worker::serve,
 };

@@ -1,7 +1,7 @@
 //! Apache Parquet. Only the columns in use are decoded.
 
 mod arrow_schema;
-mod meaning;
+pub mod meaning;
 
 use std::{
     borrow::Cow,

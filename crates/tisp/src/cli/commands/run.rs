@@ -55,7 +55,7 @@ pub struct Args {
     #[command(flatten)]
     pace: PaceArgs,
     #[command(flatten)]
-    output: OutputArgs,
+    pub output: OutputArgs,
     /// Write each request's fate in the first trial as CSV: why it was declined, and who blocked it
     #[arg(long, value_name = "FILE")]
     decisions: Option<PathBuf>,
@@ -66,7 +66,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     hlog: Option<PathBuf>,
     #[command(flatten, next_help_heading = None)]
-    input: InputArgs,
+    pub input: InputArgs,
 }
 
 #[derive(clap::Args)]
@@ -88,7 +88,9 @@ impl Args {
         let mut outputs = self.output.open(self.input.paths().chain(self.forecast.as_deref()))?;
         outputs.claim_all([&self.decisions, &self.hlog])?;
         let ModelArgs { capacity, rules } = self.model;
-        let is_interrupted = self.pace.stream.then(interrupt::watch);
+        // A host has its own way to interrupt.
+        let takes_ctrl_c = self.pace.stream && context.monitor.cancel_if.is_none();
+        let is_interrupted = takes_ctrl_c.then(interrupt::watch);
         let input = self.input.or_demo().input()?;
         let forecast = self.forecast.map(|path| input.alike(&path));
         let run = Run::new(input)
@@ -112,7 +114,7 @@ impl Args {
             .with(self.hlog, Run::hlog);
         let report = run.run()?;
         let is_partial = report.failure().is_some_and(|error| error.kind() == ErrorKind::Cancelled);
-        if is_partial && !is_interrupted.as_ref().is_some_and(|is_interrupted| is_interrupted()) {
+        if is_partial && is_interrupted.is_some_and(|is_interrupted| !is_interrupted()) {
             if outputs.is_saved() {
                 warn("the reader of a pipe went away, so the results are partial");
             }
