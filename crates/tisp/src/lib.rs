@@ -12,7 +12,7 @@
 //! command of `tisp` for it.
 //!
 //! ```
-//! use tisp::{Cli, Coins, Decision, Forecast, Held, Offer, Selector, SelectorKind};
+//! use tisp::{Cli, Coins, Decision, Offer, Selector, SelectorKind};
 //!
 //! /// Takes only viewings that have no break.
 //! #[derive(Clone)]
@@ -74,5 +74,7 @@ pub use run::Run;
 pub use sweep::Sweep;
 pub use tisp_core::{NewRequest, Objective, Progress, Request, Segment, Shape, SpecError, Tick};
 pub use tisp_io::{DecimalMark, Format, NumberUnit, Order, ReadOptions};
-pub use tisp_select::{Chance, Coins, Decision, Offer, Selector, SelectorKind, Setup};
+pub use tisp_select::{
+    Chance, Coins, Decision, Forecast, Held, Offer, Selector, SelectorKind, Setup,
+};
 pub use trace::{Input, Trace, TraceBuilder};

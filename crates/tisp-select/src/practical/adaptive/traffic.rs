@@ -19,7 +19,7 @@ const BLOCKED_TO_TRUST: f64 = 3.0;
 /// A cut-off must promise this share more than accepting all.
 const LEAST_GAIN: f64 = 0.01;
 /// Cut-offs within this share of the best, over the root of the requests, are as good. The highest wins.
-const NOISE: f64 = 0.3;
+const NOISE: f64 = 0.5;
 /// Bookings are taken to be at most this many times as dense in a busy stretch as on average.
 const MOST_BUNCHING: f64 = 6.0;
 
@@ -123,7 +123,7 @@ impl Traffic {
         let load_per_work = self.load_per_work(channels);
         let noise = NOISE / self.all.requests.sqrt();
         let (mut within, mut served, mut best) = (Sums::default(), 0.0, (0.0, BINS));
-        for (index, &bin) in self.bins.iter().enumerate().filter(|(_, bin)| bin.value > 0.0) {
+        for (index, &bin) in self.bins.iter().enumerate().filter(|(_, bin)| bin.requests > 0.0) {
             within.add(bin);
             served =
                 within.value * (1.0 - blocking(channels, self.work_of(within) * load_per_work));
