@@ -1,5 +1,6 @@
 """A table is read as the same trace in a file is."""
 
+import random
 from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -125,6 +126,16 @@ def test_each_type_means_what_its_text_does(kind: Any, values: list[Any], text: 
     Path("own.csv").write_text(f"start,end\n{text}\n")
     both = pa.array(values, kind)
     assert understood(pa.table({"start": both[:1], "end": both[1:]})) == understood("own.csv")
+
+
+@pytest.mark.parametrize(("unit", "reach"), [("ms", 2**45), ("us", 2**55), ("ns", 2**60)])
+def test_random_moments_are_read_as_from_parquet(unit: str, reach: int) -> None:
+    starts = random.Random(1).sample(range(-reach, reach), 500)
+    table = pa.table(
+        {"start": pa.array(starts, pa.timestamp(unit, "UTC")), "duration_s": [1] * 500}
+    )
+    pq.write_table(table, "own.parquet")
+    assert understood(table) == understood("own.parquet")
 
 
 def test_a_zone_settles_the_hour_that_repeats_and_only_dates_without_one_take_timezone() -> None:

@@ -2,6 +2,7 @@
 
 use std::{borrow::Cow, fmt, fmt::Write};
 
+use jiff::{Timestamp, tz::Offset};
 use tisp_core::{Monitor, Trace};
 
 use crate::{
@@ -133,7 +134,11 @@ impl Value<'_> {
                 text.write_str(&Meaning::Decimal { places }.write(digits))
             }
             Self::Moment { nanos_from_1970, is_utc } => {
-                text.write_str(&Meaning::Moment { nanos: 1, is_utc }.write(nanos_from_1970))
+                match i64::try_from(nanos_from_1970) {
+                    Ok(nanos) => push_moment(text, nanos, is_utc),
+                    Err(_) => *text = Meaning::Moment { nanos: 1, is_utc }.write(nanos_from_1970),
+                }
+                Ok(())
             }
             // Hours, minutes and seconds can be read both as a point and as a length.
             Self::Elapsed { nanos } => {
@@ -143,4 +148,25 @@ impl Value<'_> {
         };
         written.expect("a string takes any text");
     }
+}
+
+/// Writes a moment from 1677 to 2262 as [`Meaning`] does, without its wide division and allocation.
+fn push_moment(text: &mut String, nanos_from_1970: i64, is_utc: bool) {
+    const NANOS_PER_SECOND: i64 = 1_000_000_000;
+    let second = Timestamp::from_second(nanos_from_1970.div_euclid(NANOS_PER_SECOND));
+    let at = Offset::UTC.to_datetime(second.expect("these years are in range"));
+    let (century, year) = ((at.year() / 100) as i8, (at.year() % 100) as i8);
+    let pairs = [century, year, at.month(), at.day(), at.hour(), at.minute(), at.second()];
+    let mut digits = *b"0000-00-00T00:00:00";
+    for (pair, place) in pairs.into_iter().zip([0, 2, 5, 8, 11, 14, 17]) {
+        digits[place] += pair as u8 / 10;
+        digits[place + 1] += pair as u8 % 10;
+    }
+    text.push_str(str::from_utf8(&digits).expect("it is ASCII"));
+    let fraction = nanos_from_1970.rem_euclid(NANOS_PER_SECOND);
+    if fraction > 0 {
+        write!(text, ".{fraction:09}").expect("a string takes any text");
+        text.truncate(text.trim_end_matches('0').len());
+    }
+    text.extend(is_utc.then_some('Z'));
 }
