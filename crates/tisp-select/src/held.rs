@@ -4,6 +4,7 @@ use tisp_core::{Segment, Tick};
 
 /// A request that was accepted, and is still held.
 #[derive(Clone, Debug, Default)]
+#[repr(align(64))]
 pub struct Held {
     pub(crate) segments: Box<[Segment]>,
     pub(crate) end: Tick,

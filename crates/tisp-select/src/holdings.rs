@@ -5,7 +5,7 @@
 use std::{cmp::Reverse, collections::BinaryHeap, ops::ControlFlow};
 
 use tisp_core::{Objective, Request, Segment, Tick, parts_before, parts_from};
-use tisp_store::{Backend, IntervalIndex, Schedule};
+use tisp_store::{Backend, IntervalIndex, LookAhead, Schedule};
 
 use crate::{Conditions, Held, Revocation};
 
@@ -18,6 +18,8 @@ pub(crate) struct Holdings {
     slots: Vec<Held>,
     free: Vec<u32>,
     index: IntervalIndex,
+    look_ahead: LookAhead,
+
     /// The schedule has forgotten what is before this.
     past: Tick,
     /// The requests that the last forgetting left.
@@ -52,6 +54,7 @@ impl Holdings {
             slots: Vec::new(),
             free: Vec::new(),
             index: IntervalIndex::default(),
+            look_ahead: LookAhead::default(),
             past: Tick::MIN,
             kept: 0,
             search: Search { cursor: Tick::MIN, freed_until: Tick::MIN, ..Search::default() },
@@ -77,13 +80,11 @@ impl Holdings {
         let (victim, search) = (&mut self.slots[slot as usize], &mut self.search);
         victim.is_victim = true;
         search.victims.push(slot);
-        let demand = victim.demand.cast_signed();
-        for part in parts_from(&victim.segments, search.cursor) {
-            if self.capacity == 1 {
-                search.freed_until = part.end();
-                break;
+        if self.capacity > 1 {
+            let demand = victim.demand.cast_signed();
+            for part in parts_from(&victim.segments, search.cursor) {
+                search.changes.extend([(part.start(), demand), (part.end(), -demand)].map(Reverse));
             }
-            search.changes.extend([(part.start(), demand), (part.end(), -demand)].map(Reverse));
         }
         Some(victim)
     }
@@ -114,10 +115,11 @@ impl Holdings {
                         let first =
                             index.search(part, |own, slot| match slots[slot as usize].is_victim {
                                 true => ControlFlow::Continue(()),
-                                false => ControlFlow::Break((own.start(), slot)),
+                                false => ControlFlow::Break((own, slot)),
                             });
-                        if let Some((start, slot)) = first {
-                            search.cursor = part.start().max(start);
+                        if let Some((own, slot)) = first {
+                            (search.cursor, search.freed_until) =
+                                (part.start().max(own.start()), own.end());
                             return search.candidates.push(slot);
                         }
                     } else if search.reaches_full_tick(part, request.demand(), *capacity, schedule)
@@ -147,7 +149,11 @@ impl Holdings {
         let now = request.arrival().unwrap_or(request.start());
         let mut victims = std::mem::take(&mut self.search.victims);
         for slot in victims.drain(..) {
+            // Its other segments lie anywhere, so their blocks are fetched while the index is read.
+            schedule.prefetch(&self.slots[slot as usize].segments, &[]);
+
             let victim = self.take(slot);
+
             for part in parts_from(&victim.segments, self.past) {
                 schedule.remove(&[part], victim.demand);
             }
@@ -215,12 +221,12 @@ impl Holdings {
     }
 
     #[inline(never)]
-    pub fn prefetch(&self, segments: &[Segment]) {
+    pub fn prefetch(&mut self, segments: &[Segment]) {
         self.backend.enable(
             #[inline(always)]
             || {
                 for &segment in segments {
-                    self.index.prefetch(segment);
+                    self.look_ahead.push(&self.index, segment, &self.slots);
                 }
             },
         );

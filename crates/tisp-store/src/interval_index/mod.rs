@@ -1,87 +1,19 @@
 //! The interval tree for a set that grows and shrinks: a B-tree in order of ends.
-//!
-//! An entry of a branch spans all that is below it, so one test serves every node.
+
+mod look_ahead;
+mod node;
+#[cfg(test)]
+mod tests;
 
 use std::ops::ControlFlow;
 
 use tisp_core::{Segment, Tick};
 
-use crate::backend::prefetch;
+pub use self::look_ahead::LookAhead;
+use self::node::{Node, WIDTH, node_of};
 
-const WIDTH: usize = 32;
 /// A node splits only when full, so there cannot be more levels.
 const MAX_HEIGHT: usize = 16;
-
-/// A start, an end, and the id of a segment or of a child.
-type Entry = (Tick, Tick, u32);
-/// It overlaps nothing.
-const UNUSED: Entry = (Tick::MAX, Tick::MIN, 0);
-
-/// The entries of a branch are sorted by end, and those of a leaf are in no order.
-#[derive(Clone)]
-#[repr(C, align(64))]
-struct Node {
-    starts: [Tick; WIDTH],
-    ends: [Tick; WIDTH],
-    ids: [u32; WIDTH - 1],
-    len: u32,
-}
-
-impl Node {
-    const EMPTY: Self =
-        Self { starts: [UNUSED.0; WIDTH], ends: [UNUSED.1; WIDTH], ids: [0; WIDTH - 1], len: 0 };
-
-    #[inline(always)]
-    fn get(&self, slot: usize) -> Entry {
-        (self.starts[slot], self.ends[slot], self.ids[slot])
-    }
-
-    #[inline(always)]
-    fn set(&mut self, slot: usize, entry: Entry) {
-        (self.starts[slot], self.ends[slot], self.ids[slot]) = entry;
-    }
-
-    /// A bit for each entry that starts before `before` and ends after `after`.
-    #[inline(always)]
-    fn meeting(&self, after: Tick, before: Tick) -> u32 {
-        let mut bits = 0;
-        for slot in 0..WIDTH {
-            let meets = (self.starts[slot] < before) & (self.ends[slot] > after);
-            bits |= (1 << slot) & 0_u64.wrapping_sub(meets.into());
-        }
-        bits as u32
-    }
-
-    /// The child for a segment that ends at `end`.
-    #[inline(always)]
-    fn slot_for(&self, end: Tick) -> usize {
-        let from_there = self.ends.iter().map(|&own| u64::from(own >= end)).sum::<u64>();
-        self.len as usize - from_there.max(1) as usize
-    }
-
-    fn span(&self, id: u32) -> Entry {
-        let start = self.starts.iter().copied().fold(Tick::MAX, Tick::min);
-        (start, self.ends.iter().copied().fold(Tick::MIN, Tick::max), id)
-    }
-
-    #[inline(always)]
-    fn insert(&mut self, slot: usize, entry: Entry) {
-        (slot..self.len as usize).rev().for_each(|from| self.set(from + 1, self.get(from)));
-        self.set(slot, entry);
-        self.len += 1;
-    }
-
-    #[inline(always)]
-    fn remove(&mut self, slot: usize, keeps_order: bool) {
-        self.len -= 1;
-        let last = self.len as usize;
-        match keeps_order {
-            true => (slot..last).for_each(|to| self.set(to, self.get(to + 1))),
-            false => self.set(slot, self.get(last)),
-        }
-        self.set(last, UNUSED);
-    }
-}
 
 /// Segments that may overlap, each with an id. A search takes O(log n) for each that it finds.
 #[derive(Clone, Default)]
@@ -212,20 +144,6 @@ impl IntervalIndex {
         }
     }
 
-    /// Fetches the leaf where `segment` belongs.
-    #[inline(always)]
-    pub fn prefetch(&self, segment: Segment) {
-        // A lower tree is in the cache.
-        if self.height >= 2 {
-            let child = |at: u32| &self.nodes[at as usize];
-            let leaf = (0..self.height).fold(child(self.root), |branch, _| {
-                child(branch.ids[branch.slot_for(segment.end())])
-            });
-            leaf.starts.iter().step_by(8).chain(leaf.ends.iter().step_by(8)).for_each(prefetch);
-            leaf.ids.iter().step_by(16).for_each(prefetch);
-        }
-    }
-
     /// Calls `visit` with each leaf that has entries which start before `before` and end after `after`,
     /// and their bits. If it breaks, gives that leaf. The lowest bits of `path` then lead there.
     #[inline(always)]
@@ -255,31 +173,6 @@ impl IntervalIndex {
             (at, depth) = (self.nodes[at as usize].ids[bits.trailing_zeros() as usize], depth + 1);
         }
     }
-
-    /// The entries below the node `at`, once its spans and its order are checked.
-    #[cfg(test)]
-    fn verify(&self, at: u32, height: usize) -> Vec<Entry> {
-        let node = &self.nodes[at as usize];
-        let entries = (0..node.len as usize).map(|slot| node.get(slot));
-        assert_eq!(node.meeting(Tick::MIN, Tick::MAX), (1 << node.len) - 1);
-        if height == 0 {
-            return entries.collect();
-        }
-        let mut all: Vec<Entry> = Vec::new();
-        for entry in entries {
-            assert_eq!(self.nodes[entry.2 as usize].span(entry.2), entry);
-            let own = self.verify(entry.2, height - 1);
-            assert!(all.iter().map(|one| one.1).max() <= own.iter().map(|one| one.1).min());
-            all.extend(own);
-        }
-        all
-    }
-}
-
-fn node_of(entries: &[Entry]) -> Node {
-    let mut node = Node::EMPTY;
-    entries.iter().enumerate().for_each(|(slot, &entry)| node.insert(slot, entry));
-    node
 }
 
 #[inline(always)]
@@ -289,49 +182,4 @@ fn slots(mut bits: u32) -> impl Iterator<Item = usize> {
         bits &= bits - 1;
         Some(slot)
     })
-}
-
-#[cfg(test)]
-mod tests {
-    use rand::{RngExt, SeedableRng};
-    use rand_xoshiro::Xoshiro256PlusPlus;
-
-    use super::*;
-
-    #[test]
-    fn it_agrees_with_a_list_as_it_grows_and_shrinks() {
-        for (origin, range, longest) in
-            [(0, 20, 3), (Tick::MIN, 100_000, 300), (Tick::MAX - 9000, 5000, 4000)]
-        {
-            let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-            let (mut index, mut list) = (IntervalIndex::default(), Vec::new());
-            for id in 0..12_000 {
-                let start = origin + rng.random_range(0..range);
-                let segment = Segment::new(start, start + rng.random_range(1..=longest)).unwrap();
-                if list.is_empty() || rng.random_ratio([9, 0][id as usize / 3000 % 2], 10) {
-                    index.insert(segment, id);
-                    list.push((segment, id));
-                } else {
-                    let (segment, id) = list.swap_remove(rng.random_range(0..list.len()));
-                    index.remove(segment, id);
-                }
-                if id % 40 != 0 {
-                    continue;
-                }
-                assert_eq!(index.verify(index.root, index.height).len(), list.len());
-                let (mut found, mut over_start) = (Vec::new(), 0);
-                index.search(segment, |own, id| {
-                    found.push((own, id));
-                    ControlFlow::<()>::Continue(())
-                });
-                index.for_each_over(start, |_| over_start += 1);
-                let mut expected = list.clone();
-                expected.retain(|own| own.0.overlaps(segment));
-                found.sort_unstable();
-                expected.sort_unstable();
-                assert_eq!(found, expected);
-                assert_eq!(over_start, found.iter().filter(|own| own.0.start() <= start).count());
-            }
-        }
-    }
 }
