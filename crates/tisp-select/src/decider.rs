@@ -126,16 +126,11 @@ impl<S: Selector> Decider for WithStores<S> {
 impl<S: Selector> WithStores<S> {
     /// Prefetches as many later segments as the requests `from..to` have. No decision can see it.
     #[inline(always)]
-    fn look_ahead(&mut self, batch: &Batch, from: usize, to: usize) {
+    fn look_ahead(&self, batch: &Batch, from: usize, to: usize) {
         let (from, to) = (batch.offsets()[from] as usize, batch.offsets()[to] as usize);
         let ahead = |by: usize| batch.segments().get(from + by..to + by).unwrap_or_default();
         let (soon, later) = (ahead(LOOK_AHEAD_SEGMENTS), ahead(2 * LOOK_AHEAD_SEGMENTS));
         self.schedule.prefetch(soon, later);
         self.marks.prefetch(soon, later);
-        if S::REVOKES
-            && let Some(holdings) = &mut self.holdings
-        {
-            holdings.prefetch(soon);
-        }
     }
 }

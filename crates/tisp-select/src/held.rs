@@ -1,12 +1,13 @@
 //! An accepted request, as a selector that revokes sees it.
 
+use smallvec::SmallVec;
 use tisp_core::{Segment, Tick};
 
 /// A request that was accepted, and is still held.
 #[derive(Clone, Debug, Default)]
-#[repr(align(64))]
+
 pub struct Held {
-    pub(crate) segments: Box<[Segment]>,
+    pub(crate) segments: SmallVec<[Segment; 2]>,
     pub(crate) end: Tick,
     pub(crate) value: u64,
     pub(crate) demand: u64,

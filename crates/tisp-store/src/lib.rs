@@ -12,6 +12,6 @@ mod schedule;
 mod segment_set;
 
 pub use backend::Backend;
-pub use interval_index::{IntervalIndex, LookAhead};
+pub use interval_index::IntervalIndex;
 pub use schedule::Schedule;
 pub use segment_set::SegmentSet;

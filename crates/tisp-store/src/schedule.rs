@@ -98,6 +98,16 @@ impl Schedule {
         }
     }
 
+    /// As [`SegmentSet::first_end`].
+    ///
+    /// # Panics
+    /// Unless the capacity is 1.
+    #[inline(always)]
+    pub fn first_end(&mut self, part: Segment) -> Option<Tick> {
+        let Store::Exclusive(set) = &mut self.store else { panic!("only a set has segments") };
+        set.first_end(part)
+    }
+
     /// Frees the memory of what lies before `time`. Nothing earlier may be asked about afterwards.
     pub fn forget_before(&mut self, time: Tick) {
         match &mut self.store {

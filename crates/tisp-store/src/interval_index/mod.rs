@@ -1,6 +1,5 @@
 //! The interval tree for a set that grows and shrinks: a B-tree in order of ends.
 
-mod look_ahead;
 mod node;
 #[cfg(test)]
 mod tests;
@@ -9,7 +8,6 @@ use std::ops::ControlFlow;
 
 use tisp_core::{Segment, Tick};
 
-pub use self::look_ahead::LookAhead;
 use self::node::{Node, WIDTH, node_of};
 
 /// A node splits only when full, so there cannot be more levels.

@@ -4,8 +4,6 @@
 
 use tisp_core::Tick;
 
-use crate::backend::prefetch;
-
 pub const WIDTH: usize = 32;
 
 /// A start, an end, and the id of a segment or of a child.
@@ -65,17 +63,6 @@ impl Node {
             (start, end) = (start.min(self.starts[slot]), end.max(self.ends[slot]));
         }
         (start, end, id)
-    }
-
-    #[inline(always)]
-    pub fn prefetch(&self) {
-        for line in 0..WIDTH / 8 {
-            prefetch(&self.starts[8 * line]);
-            prefetch(&self.ends[8 * line]);
-        }
-        for line in 0..WIDTH / 16 {
-            prefetch(&self.ids[16 * line]);
-        }
     }
 
     #[inline(always)]

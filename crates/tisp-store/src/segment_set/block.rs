@@ -66,6 +66,16 @@ impl<const WORDS: usize> Block<WORDS> {
         with_lane!(self.span(), L => kernel::meets::<L, WORDS>(backend, self, self.lane(start), self.lane(end - 1)))
     }
 
+    /// The end of the first segment that overlaps `[start, end)`, which lies within the range.
+    #[inline(always)]
+    pub fn first_end(&self, backend: Backend, start: Tick, end: Tick) -> Option<Tick> {
+        with_lane!(self.span(), L => {
+            let at = kernel::rank::<L, WORDS>(backend, self, self.lane(start)) & !1;
+            let &[first, last] = self.lanes::<L>()[at..].first_chunk()?;
+            (first < self.lane(end)).then(|| self.low.wrapping_add_unsigned(last.offset()))
+        })
+    }
+
     /// Adds `[start, end)`, which lies within the range and overlaps no segment.
     #[inline(always)]
     pub fn insert(&mut self, backend: Backend, start: Tick, end: Tick) -> Result<(), Full> {

@@ -70,6 +70,23 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
         true
     }
 
+    /// The end of the first segment that overlaps `part`, or a tick before it at which that is cut.
+    #[inline(always)]
+    pub fn first_end(&mut self, part: Segment) -> Option<Tick> {
+        let (mut start, end, backend) = (part.start(), part.end(), self.backend);
+        if let Some(block) = self.hinted(start, end) {
+            return block.first_end(backend, start, end);
+        }
+        while start < end {
+            let block = &self.blocks[self.directory.locate(&self.blocks, start)];
+            if let found @ Some(_) = block.first_end(backend, start, end.min(block.high)) {
+                return found;
+            }
+            start = block.high;
+        }
+        None
+    }
+
     /// Adds `segments`, which are [free](Self::is_free) and do not overlap each other.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn insert(&mut self, segments: &[Segment]) {

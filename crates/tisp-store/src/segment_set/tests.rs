@@ -99,6 +99,13 @@ fn what_is_removed_is_free_again() {
                 segment(grid[from], grid[(from + rng.random_range(1..reach)).min(grid.len() - 1)]);
             let free = !model.iter().any(|old| old.overlaps(new));
             assert_eq!(set.is_free(&[new]), free, "step {step}");
+            let first = model.iter().filter(|old| old.overlaps(new)).min();
+            match (set.first_end(new), first) {
+                (Some(end), Some(old)) => {
+                    assert!(new.start().max(old.start()) < end && end <= old.end())
+                }
+                (end, _) => assert!(end.is_none() && free),
+            }
             if free {
                 set.insert(&[new]);
                 model.push(new);

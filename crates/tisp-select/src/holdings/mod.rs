@@ -2,11 +2,16 @@
 //!
 //! Choosing a victim changes nothing. Only once the request fits without them do they leave.
 
-use std::{cmp::Reverse, collections::BinaryHeap, ops::ControlFlow};
+mod owners;
+mod search;
 
+use std::cmp::Reverse;
+
+use smallvec::SmallVec;
 use tisp_core::{Objective, Request, Segment, Tick, parts_before, parts_from};
-use tisp_store::{Backend, IntervalIndex, LookAhead, Schedule};
+use tisp_store::{Backend, Schedule};
 
+use self::{owners::Owners, search::Search};
 use crate::{Conditions, Held, Revocation};
 
 #[derive(Clone)]
@@ -14,11 +19,10 @@ pub(crate) struct Holdings {
     objective: Objective,
     capacity: u64,
     backend: Backend,
-    /// By the ids of `index`. A free slot has no segments.
+    /// A free slot has no segments.
     slots: Vec<Held>,
     free: Vec<u32>,
-    index: IntervalIndex,
-    look_ahead: LookAhead,
+    owners: Owners,
 
     /// The schedule has forgotten what is before this.
     past: Tick,
@@ -30,21 +34,6 @@ pub(crate) struct Holdings {
     pub revocations: Vec<Revocation>,
 }
 
-/// How far room has been made for the request at hand.
-#[derive(Clone, Default)]
-struct Search {
-    victims: Vec<u32>,
-    /// Without them it fits before this.
-    cursor: Tick,
-    /// At capacity 1: the end of the last victim's segment at the cursor.
-    freed_until: Tick,
-    /// In a pool: the demand of the victims over the cursor, and the later changes of that.
-    freed: i64,
-    changes: BinaryHeap<Reverse<(Tick, i64)>>,
-    /// Those over the cursor that are no victims yet.
-    candidates: Vec<u32>,
-}
-
 impl Holdings {
     pub fn new(conditions: &Conditions) -> Self {
         Self {
@@ -53,11 +42,10 @@ impl Holdings {
             backend: conditions.backend,
             slots: Vec::new(),
             free: Vec::new(),
-            index: IntervalIndex::default(),
-            look_ahead: LookAhead::default(),
+            owners: Owners::new(conditions.capacity.units()),
             past: Tick::MIN,
             kept: 0,
-            search: Search { cursor: Tick::MIN, freed_until: Tick::MIN, ..Search::default() },
+            search: Search::new(),
             number: 0,
             revocations: Vec::new(),
         }
@@ -81,10 +69,7 @@ impl Holdings {
         victim.is_victim = true;
         search.victims.push(slot);
         if self.capacity > 1 {
-            let demand = victim.demand.cast_signed();
-            for part in parts_from(&victim.segments, search.cursor) {
-                search.changes.extend([(part.start(), demand), (part.end(), -demand)].map(Reverse));
-            }
+            search.free(victim);
         }
         Some(victim)
     }
@@ -92,7 +77,7 @@ impl Holdings {
     /// Moves the cursor to the first point without room, and lists who is there.
     #[inline(never)]
     fn find_candidates(&mut self, request: &Request<'_>, schedule: &mut Schedule) {
-        let Self { slots, index, search, capacity, .. } = self;
+        let Self { slots, owners, search, capacity, .. } = self;
         search.candidates.clear();
         if request.demand() > *capacity {
             return;
@@ -101,34 +86,41 @@ impl Holdings {
             #[inline(always)]
             || {
                 for part in parts_from(request.segments(), search.cursor) {
-                    if *capacity == 1 {
-                        // The last victim may have the beginning of it.
-                        let Some(part) =
-                            Segment::new(part.start().max(search.freed_until), part.end())
-                        else {
-                            continue;
-                        };
-                        // The schedule is quicker to say that nobody is there.
-                        if schedule.first_above(part, 0).is_none() {
-                            continue;
+                    match owners {
+                        Owners::ByEnd(by_end) => {
+                            // The last victim may have the beginning of it.
+                            while let Some(rest) =
+                                Segment::new(part.start().max(search.cursor), part.end())
+                                && let Some(mut end) = schedule.first_end(rest)
+                            {
+                                let slot = loop {
+                                    if let Some(&slot) = by_end.get(&end) {
+                                        break slot;
+                                    }
+                                    let next = Segment::new(end, Tick::MAX)
+                                        .and_then(|on| schedule.first_end(on));
+                                    end = next.expect("a segment that is cut goes on");
+                                };
+                                search.cursor = end;
+                                if search.victims.is_empty() || !slots[slot as usize].is_victim {
+                                    return search.candidates.push(slot);
+                                }
+                            }
                         }
-                        let first =
-                            index.search(part, |own, slot| match slots[slot as usize].is_victim {
-                                true => ControlFlow::Continue(()),
-                                false => ControlFlow::Break((own, slot)),
-                            });
-                        if let Some((own, slot)) = first {
-                            (search.cursor, search.freed_until) =
-                                (part.start().max(own.start()), own.end());
-                            return search.candidates.push(slot);
+                        Owners::Overlapping(index) => {
+                            if search.reaches_full_tick(part, request.demand(), *capacity, schedule)
+                            {
+                                index.for_each_over(search.cursor, |slot| {
+                                    search.candidates.push(slot)
+                                });
+                                if !search.victims.is_empty() {
+                                    search
+                                        .candidates
+                                        .retain(|&slot| !slots[slot as usize].is_victim);
+                                }
+                                return;
+                            }
                         }
-                    } else if search.reaches_full_tick(part, request.demand(), *capacity, schedule)
-                    {
-                        index.for_each_over(search.cursor, |slot| search.candidates.push(slot));
-                        if !search.victims.is_empty() {
-                            search.candidates.retain(|&slot| !slots[slot as usize].is_victim);
-                        }
-                        return;
                     }
                 }
                 search.cursor = Tick::MAX;
@@ -149,7 +141,7 @@ impl Holdings {
         let now = request.arrival().unwrap_or(request.start());
         let mut victims = std::mem::take(&mut self.search.victims);
         for slot in victims.drain(..) {
-            // Its other segments lie anywhere, so their blocks are fetched while the index is read.
+            // Its other segments lie anywhere, so their blocks are fetched while its owner is removed.
             schedule.prefetch(&self.slots[slot as usize].segments, &[]);
 
             let victim = self.take(slot);
@@ -172,7 +164,7 @@ impl Holdings {
     /// Notes that `request` is in the schedule.
     pub fn hold(&mut self, request: &Request<'_>) {
         self.put(Held {
-            segments: request.segments().into(),
+            segments: SmallVec::from_slice(request.segments()),
             end: request.end(),
             value: self.objective.value(request),
             demand: request.demand(),
@@ -187,20 +179,16 @@ impl Holdings {
     pub fn finish_request(&mut self) {
         let search = &mut self.search;
         search.victims.drain(..).for_each(|slot| self.slots[slot as usize].is_victim = false);
-        search.changes.clear();
-        (search.cursor, search.freed_until, search.freed) = (Tick::MIN, Tick::MIN, 0);
+        search.restart();
         self.number += 1;
     }
 
     /// Cuts the request `number`, whose last segment is `last`, short at `time`.
     pub fn release(&mut self, number: u64, last: Segment, time: Tick) {
-        let mut found = None;
-        self.index.for_each_over(last.end() - 1, |slot| {
-            found = found.or((self.slots[slot as usize].number == number).then_some(slot));
-        });
+        let found = self.owners.find(last.end(), |slot| self.slots[slot as usize].number == number);
         let held = self.take(found.expect("the request is held"));
-        let segments: Box<[_]> = parts_before(&held.segments, time).collect();
-        if let Some(last) = segments.last() {
+        let segments: SmallVec<[_; 2]> = parts_before(&held.segments, time).collect();
+        if let Some(&last) = segments.last() {
             self.put(Held { end: last.end(), segments, ..held });
         }
     }
@@ -220,82 +208,19 @@ impl Holdings {
         self.kept = self.slots.len() - self.free.len();
     }
 
-    #[inline(never)]
-    pub fn prefetch(&mut self, segments: &[Segment]) {
-        self.backend.enable(
-            #[inline(always)]
-            || {
-                for &segment in segments {
-                    self.look_ahead.push(&self.index, segment, &self.slots);
-                }
-            },
-        );
-    }
-
     fn put(&mut self, held: Held) {
         let slot = self.free.pop().unwrap_or_else(|| {
             self.slots.push(Held::default());
             self.slots.len() as u32 - 1
         });
-        self.backend.enable(
-            #[inline(always)]
-            || {
-                for &segment in &held.segments {
-                    self.index.insert(segment, slot);
-                }
-            },
-        );
+        self.owners.insert(&held.segments, slot, self.backend);
         self.slots[slot as usize] = held;
     }
 
     fn take(&mut self, slot: u32) -> Held {
         let held = std::mem::take(&mut self.slots[slot as usize]);
-        self.backend.enable(
-            #[inline(always)]
-            || {
-                for &segment in &held.segments {
-                    self.index.remove(segment, slot);
-                }
-            },
-        );
+        self.owners.remove(&held.segments, slot, self.backend);
         self.free.push(slot);
         held
-    }
-}
-
-impl Search {
-    /// Moves the cursor through `part` until a pool without the victims has no room for `demand`.
-    #[inline(always)]
-    fn reaches_full_tick(
-        &mut self,
-        part: Segment,
-        demand: u64,
-        capacity: u64,
-        schedule: &mut Schedule,
-    ) -> bool {
-        self.cursor = part.start();
-        while self.cursor < part.end() {
-            let mut until = part.end();
-            while let Some(&Reverse((time, change))) = self.changes.peek() {
-                if time > self.cursor {
-                    until = until.min(time);
-                    break;
-                }
-                self.changes.pop();
-                self.freed += change;
-            }
-            let (stretch, freed) = (
-                Segment::new(self.cursor, until).expect("it ends later"),
-                self.freed.cast_unsigned(),
-            );
-            if freed < demand
-                && let Some(full) = schedule.first_above(stretch, capacity - demand + freed)
-            {
-                self.cursor = full;
-                return true;
-            }
-            self.cursor = until;
-        }
-        false
     }
 }

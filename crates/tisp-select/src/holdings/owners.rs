@@ -1,0 +1,61 @@
+//! Whose each held segment is, as the slot of its request.
+
+use rustc_hash::FxHashMap;
+use tisp_core::{Segment, Tick};
+use tisp_store::{Backend, IntervalIndex};
+
+#[derive(Clone)]
+pub enum Owners {
+    /// At capacity 1 the schedule knows where the segment in the way ends, and no other ends there.
+    ByEnd(FxHashMap<Tick, u32>),
+    Overlapping(IntervalIndex),
+}
+
+impl Owners {
+    pub fn new(capacity: u64) -> Self {
+        match capacity {
+            ..=1 => Self::ByEnd(FxHashMap::default()),
+            _ => Self::Overlapping(IntervalIndex::default()),
+        }
+    }
+
+    pub fn insert(&mut self, segments: &[Segment], slot: u32, backend: Backend) {
+        backend.enable(
+            #[inline(always)]
+            || {
+                for &segment in segments {
+                    match self {
+                        Self::ByEnd(slots) => _ = slots.insert(segment.end(), slot),
+                        Self::Overlapping(index) => index.insert(segment, slot),
+                    }
+                }
+            },
+        );
+    }
+
+    pub fn remove(&mut self, segments: &[Segment], slot: u32, backend: Backend) {
+        backend.enable(
+            #[inline(always)]
+            || {
+                for &segment in segments {
+                    match self {
+                        Self::ByEnd(slots) => _ = slots.remove(&segment.end()),
+                        Self::Overlapping(index) => index.remove(segment, slot),
+                    }
+                }
+            },
+        );
+    }
+
+    /// The slot that is `wanted`, of those with a segment that ends at `end`.
+    pub fn find(&self, end: Tick, wanted: impl Fn(u32) -> bool) -> Option<u32> {
+        let mut found = None;
+        match self {
+            Self::ByEnd(slots) => found = slots.get(&end).copied(),
+            Self::Overlapping(index) => {
+                index.for_each_over(end - 1, |slot| found = found.or(wanted(slot).then_some(slot)));
+            }
+        }
+        found
+    }
+}
