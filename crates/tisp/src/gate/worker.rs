@@ -15,7 +15,7 @@ use tisp_report::{
     Amount,
     bench::{Answer, Benchmark},
 };
-use tisp_select::{Conditions, Policy, Trial};
+use tisp_select::{Conditions, Group, Policy, Trial};
 
 use super::{
     protocol::{Greeting, MARK, Pass, Reply, Request, Task, VERSION},
@@ -47,7 +47,12 @@ struct Loaded {
 }
 
 pub fn serve(context: &Context) -> Result<()> {
-    let selectors = context.registry.all_kinds().iter().map(|kind| kind.name().into()).collect();
+    // A suite seldom has predictions, so those selectors run only where they are named.
+    let kinds = context.registry.all_kinds().iter();
+    let selectors = kinds
+        .filter(|kind| kind.group() != Some(Group::Predicted))
+        .map(|kind| kind.name().into())
+        .collect();
     send(&Greeting { protocol: VERSION, provenance: context.provenance(), selectors })?;
     let mut worker = Worker { context, loaded: None };
     for line in io::stdin().lines() {
