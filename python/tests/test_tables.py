@@ -187,7 +187,7 @@ DAY = datetime(2024, 1, 1)
 @pytest.mark.parametrize(
     ("columns", "keywords", "message"),
     [
-        ({"start": [1, 2], "end": [3, None]}, {}, 'row 2, column "end": the value is missing'),
+        ({"start": [1, None], "end": [3, 4]}, {}, 'row 2, column "start": the value is missing'),
         ({"start": [1], "end": [float("inf")]}, {}, 'row 1, column "end"'),
         ({"start": [DAY], "duration": [timedelta(seconds=-5)]}, {}, "-0:00:05"),
         ({"start": [1], "duration": [timedelta(seconds=5)]}, {}, "--time-unit"),

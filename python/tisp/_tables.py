@@ -19,7 +19,7 @@ Row = dict[str, Any]
 
 
 def tables(saved: Mapping[str, Any]) -> dict[str, Columns]:
-    """Each list of objects by its path, and everything else as the one row of `summary`."""
+    """Each list of objects or lists by its path, and everything else as the one row of `summary`."""
     found: dict[str, list[Row]] = {}
 
     def add_row(table: str, record: Mapping[str, Any], inherited: Row) -> None:
@@ -39,6 +39,10 @@ def tables(saved: Mapping[str, Any]) -> dict[str, Columns]:
                 elif value and isinstance(value[0], dict):
                     for item in value:
                         add_row(path + prefix + key, item, owner)
+                elif value and isinstance(value[0], list):
+                    # These may mix text with numbers, which no one column can hold.
+                    for item in value:
+                        add_row(path + prefix + key, {str(n): v for n, v in enumerate(item)}, owner)
                 elif value:
                     row[prefix + key] = value
 

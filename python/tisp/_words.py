@@ -3,9 +3,10 @@
 import difflib
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from decimal import Decimal
+from typing import Any
 
 from . import _native
 
@@ -46,7 +47,7 @@ def flag_words(command: str, keywords: Mapping[str, object]) -> list[str]:
 
 def path_words(trace: object) -> list[str]:
     """The arguments for a path or a list of them, and none for anything else."""
-    paths = trace if isinstance(trace, list | tuple) else [trace]
+    paths: Sequence[Any] = trace if isinstance(trace, list | tuple) else [trace]
     if not all(isinstance(path, str | os.PathLike) for path in paths):
         return []
     texts = [os.fsdecode(path) for path in paths]

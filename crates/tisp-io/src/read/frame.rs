@@ -1,6 +1,6 @@
 //! A data frame: typed columns in memory. Its values mean what they would in Parquet.
 
-use std::{borrow::Cow, fmt, fmt::Write, sync::Arc};
+use std::{borrow::Cow, fmt, fmt::Write, path::Path, sync::Arc};
 
 use jiff::{Timestamp, tz::Offset};
 use tisp_core::{Monitor, Trace};
@@ -72,6 +72,8 @@ pub fn load(
     check_settings(options)?;
     let mut sink = Collector::new(options, false);
     sink.reading.is_frame = true;
+    sink.begin_file(Path::new("table"));
+
     let outcome = push_rows(frame, &mut sink, monitor);
     sink.first_fault(outcome)?;
     Ok((super::arrange(None, &mut sink)?, sink.reading))
