@@ -78,21 +78,15 @@ impl IntervalIndex {
         id
     }
 
-    /// Calls `visit` with each segment that shares a tick with `query`, until it breaks. Of segments
-    /// that do not overlap each other, the earliest comes first.
+    /// Calls `visit` with each segment that shares a tick with `query`, until it breaks.
     #[inline(always)]
     pub fn search<B>(
         &self,
         query: Segment,
         mut visit: impl FnMut(Segment, u32) -> ControlFlow<B>,
     ) -> Option<B> {
-        self.walk(query.start(), query.end(), &mut [(0, 0); MAX_HEIGHT], |leaf, mut bits| {
-            let mut first = bits.trailing_zeros() as usize;
-            if bits & (bits - 1) != 0 {
-                first = slots(bits).min_by_key(|&slot| leaf.ends[slot]).unwrap_or(first);
-            }
-            bits ^= 1 << first;
-            [first].into_iter().chain(slots(bits)).try_for_each(|slot| {
+        self.walk(query.start(), query.end(), &mut [(0, 0); MAX_HEIGHT], |leaf, bits| {
+            slots(bits).try_for_each(|slot| {
                 let (start, end, id) = leaf.get(slot);
                 visit(Segment::new(start, end).expect("it was a segment"), id)
             })
