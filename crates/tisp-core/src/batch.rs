@@ -166,6 +166,17 @@ impl Batch {
         (0..self.len()).map(|index| self.request(index))
     }
 
+    /// The same from the request `first` on, with less work for each.
+    #[inline]
+    pub fn iter_from(&self, first: usize) -> impl Iterator<Item = Request<'_>> {
+        let (segments, bounds) = (&self.segments[..], self.offsets[first..].array_windows());
+        bounds.zip(first..).map(move |(&[from, to], index)| Request {
+            segments: &segments[from as usize..to as usize],
+            batch: self,
+            index,
+        })
+    }
+
     /// The segments of all requests, one request after another.
     #[inline]
     pub fn segments(&self) -> &[Segment] {

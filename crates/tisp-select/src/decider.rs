@@ -3,7 +3,10 @@
 use tisp_core::{Batch, Segment, Tick, parts_from};
 use tisp_store::{Backend, Schedule, SegmentSet};
 
-use crate::{Case, Coins, Conditions, Decision, Offer, Revocation, Selector, holdings::Holdings};
+use crate::{
+    Case, Coins, Conditions, Decision, Offer, Revocation, Selector, holdings::Holdings,
+    offer::Stores,
+};
 
 /// Requests decided between two rounds of prefetching.
 const GROUP_REQUESTS: usize = 4;
@@ -59,33 +62,22 @@ pub(crate) fn start<S: Selector>(selector: S, conditions: &Conditions) -> Box<dy
 
 impl<S: Selector> Decider for WithStores<S> {
     fn decide(&mut self, batch: &Batch, first: usize, accepted: &mut [bool], coins: &mut Coins) {
-        self.backend.enable(
-            #[inline(always)]
-            || {
-                let mut index = first;
-                for group in accepted.chunks_mut(GROUP_REQUESTS) {
-                    self.look_ahead(batch, index, index + group.len());
-                    for fate in group {
-                        // The constant keeps all of this out of the loops of other selectors.
-                        let holdings = self.holdings.as_deref_mut().filter(|_| S::REVOKES);
-                        let mut offer = Offer::new(
-                            batch.request(index),
-                            &mut self.schedule,
-                            &mut self.marks,
-                            holdings,
-                        );
-                        *fate = self.selector.decide(&mut offer, coins) == Decision::Accept
-                            && offer.accept();
-                        if S::REVOKES
-                            && let Some(holdings) = &mut self.holdings
-                        {
-                            holdings.finish_request();
-                        }
-                        index += 1;
-                    }
-                }
-            },
-        );
+        let Self { selector, schedule, marks, holdings, backend } = self;
+        let mut piece = Piece { selector, marks, batch, first, accepted, coins };
+        // The constant keeps revoking out of the loops of other selectors.
+        if S::REVOKES {
+            let holdings = holdings.as_deref_mut().expect("it was made with them");
+            return piece.decide(Stores::Revoking(schedule, holdings));
+        }
+        let is_done = schedule.exclusive().is_some_and(|set| {
+            backend.enable_if_best(
+                #[inline(always)]
+                |backend| piece.decide(Stores::Exclusive(set, backend)),
+            )
+        });
+        if !is_done {
+            piece.decide(Stores::Any(schedule));
+        }
     }
 
     fn take_revocations(&mut self, all: &mut Vec<Revocation>) {
@@ -123,14 +115,51 @@ impl<S: Selector> Decider for WithStores<S> {
     }
 }
 
-impl<S: Selector> WithStores<S> {
-    /// Prefetches as many later segments as the requests `from..to` have. No decision can see it.
+/// The requests of `batch` from `first` on, one for each place in `accepted`, and who decides them.
+struct Piece<'a, S> {
+    selector: &'a mut S,
+    marks: &'a mut SegmentSet,
+    batch: &'a Batch,
+    first: usize,
+    accepted: &'a mut [bool],
+    coins: &'a mut Coins,
+}
+
+impl<S: Selector> Piece<'_, S> {
     #[inline(always)]
-    fn look_ahead(&self, batch: &Batch, from: usize, to: usize) {
-        let (from, to) = (batch.offsets()[from] as usize, batch.offsets()[to] as usize);
-        let ahead = |by: usize| batch.segments().get(from + by..to + by).unwrap_or_default();
-        let (soon, later) = (ahead(LOOK_AHEAD_SEGMENTS), ahead(2 * LOOK_AHEAD_SEGMENTS));
-        self.schedule.prefetch(soon, later);
-        self.marks.prefetch(soon, later);
+    fn decide(&mut self, mut stores: Stores<'_>) {
+        let (selector, marks, coins) = (&mut *self.selector, &mut *self.marks, &mut *self.coins);
+        let batch = self.batch;
+        assert!(self.first + self.accepted.len() <= batch.len(), "each place has a request");
+        for ((fate, request), index) in
+            self.accepted.iter_mut().zip(batch.iter_from(self.first)).zip(self.first..)
+        {
+            if index % GROUP_REQUESTS == 0 {
+                if stores.wants_prefetch() {
+                    let [soon, later] = segments_ahead(batch, index);
+                    stores.prefetch(soon, later);
+                }
+                if marks.wants_prefetch() {
+                    let [soon, later] = segments_ahead(batch, index);
+                    marks.prefetch(soon, later);
+                }
+            }
+            let mut offer = Offer::new(request, stores.reborrow(), marks);
+            *fate = selector.decide(&mut offer, coins) == Decision::Accept && offer.accept();
+            if let Stores::Revoking(_, holdings) = &mut stores {
+                holdings.finish_request();
+            }
+        }
     }
+}
+
+/// The segments to fetch soon and later: as many as the group from `first` has. No decision can see them.
+#[inline(always)]
+fn segments_ahead(batch: &Batch, first: usize) -> [&[Segment]; 2] {
+    let Some(&[from, .., to]) = batch.offsets().get(first..=first + GROUP_REQUESTS) else {
+        return [&[]; 2];
+    };
+    let (from, to) = (from as usize, to as usize);
+    let ahead = |by: usize| batch.segments().get(from + by..to + by).unwrap_or_default();
+    [ahead(LOOK_AHEAD_SEGMENTS), ahead(2 * LOOK_AHEAD_SEGMENTS)]
 }

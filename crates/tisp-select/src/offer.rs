@@ -1,7 +1,7 @@
 //! What a selector may see and do while it decides.
 
 use tisp_core::{Request, Segment};
-use tisp_store::{Schedule, SegmentSet};
+use tisp_store::{Backend, Schedule, SegmentSet};
 
 use crate::{Held, holdings::Holdings};
 
@@ -11,23 +11,52 @@ use crate::{Held, holdings::Holdings};
 /// remember, such as those of virtual requests. Marks occupy nothing, and may overlap.
 pub struct Offer<'a> {
     request: Request<'a>,
-    schedule: &'a mut Schedule,
+    stores: Stores<'a>,
     marks: &'a mut SegmentSet,
-    /// Only for a selector that revokes.
-    holdings: Option<&'a mut Holdings>,
-    /// The answer to the last question put to `schedule`, if that settles a plain `fits`.
+    /// The answer to the last question put to the schedule, if that settles a plain `fits`.
     fits: Option<bool>,
+}
+
+/// The schedule, as one kind of loop uses it. The kind is a constant once all is inlined.
+pub(crate) enum Stores<'a> {
+    /// At capacity 1 a decision is so quick that the sets are inlined.
+    Exclusive(&'a mut SegmentSet, Backend),
+    /// The stores are called, so that they are compiled once for all selectors.
+    Any(&'a mut Schedule),
+    Revoking(&'a mut Schedule, &'a mut Holdings),
+}
+
+impl Stores<'_> {
+    #[inline(always)]
+    pub fn reborrow(&mut self) -> Stores<'_> {
+        match self {
+            Self::Exclusive(set, backend) => Stores::Exclusive(set, *backend),
+            Self::Any(schedule) => Stores::Any(schedule),
+            Self::Revoking(schedule, holdings) => Stores::Revoking(schedule, holdings),
+        }
+    }
+
+    #[inline(always)]
+    pub fn wants_prefetch(&self) -> bool {
+        match self {
+            Self::Exclusive(set, _) => set.wants_prefetch(),
+            Self::Any(schedule) | Self::Revoking(schedule, _) => schedule.wants_prefetch(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, soon: &[Segment], later: &[Segment]) {
+        match self {
+            Self::Exclusive(set, _) => set.prefetch(soon, later),
+            Self::Any(schedule) | Self::Revoking(schedule, _) => schedule.prefetch(soon, later),
+        }
+    }
 }
 
 impl<'a> Offer<'a> {
     #[inline(always)]
-    pub(crate) fn new(
-        request: Request<'a>,
-        schedule: &'a mut Schedule,
-        marks: &'a mut SegmentSet,
-        holdings: Option<&'a mut Holdings>,
-    ) -> Self {
-        Self { request, schedule, marks, holdings, fits: None }
+    pub(crate) fn new(request: Request<'a>, stores: Stores<'a>, marks: &'a mut SegmentSet) -> Self {
+        Self { request, stores, marks, fits: None }
     }
 
     /// The request to decide on.
@@ -39,20 +68,26 @@ impl<'a> Offer<'a> {
     /// Whether the resource can take all of the request. Asking again is free.
     #[inline(always)]
     pub fn fits(&mut self) -> bool {
-        let fits = match self.fits {
+        match self.fits {
             Some(known) => known,
-            None => self.schedule.fits(&self.request, 0),
-        };
-        self.fits = Some(fits);
-        fits
+            None => self.fits_leaving(0),
+        }
     }
 
     /// Whether it fits and leaves `spare` units of capacity free at all its times.
     #[inline(always)]
     pub fn fits_leaving(&mut self, spare: u64) -> bool {
-        let fits = self.schedule.fits(&self.request, spare);
+        let (fits, is_pinned) = match &mut self.stores {
+            Stores::Exclusive(set, backend) => {
+                let is_small = self.request.demand().saturating_add(spare) <= 1;
+                (is_small && set.is_free_inlined(*backend, self.request.segments()), false)
+            }
+            Stores::Any(schedule) | Stores::Revoking(schedule, _) => {
+                (schedule.fits(&self.request, spare), schedule.is_pinned())
+            }
+        };
         // A pool with room to spare has room. Channels must be found again for the demand alone.
-        self.fits = (spare == 0 || fits && !self.schedule.is_pinned()).then_some(fits);
+        self.fits = (spare == 0 || fits && !is_pinned).then_some(fits);
         fits
     }
 
@@ -68,38 +103,48 @@ impl<'a> Offer<'a> {
     #[inline(always)]
     pub fn displace<K: Ord>(&mut self, order: impl Fn(&Held) -> K) -> Option<&Held> {
         let fits = self.fits();
-        let holdings =
-            self.holdings.as_mut().expect("a selector that displaces must set `REVOKES`");
-        if fits { None } else { holdings.displace(&self.request, self.schedule, order) }
+        let Stores::Revoking(schedule, holdings) = &mut self.stores else {
+            panic!("a selector that displaces must set `REVOKES`")
+        };
+        if fits { None } else { holdings.displace(&self.request, schedule, order) }
     }
 
     /// Marks the request's segments, and says whether any of their time was marked already.
     #[inline(always)]
     pub fn mark(&mut self) -> bool {
-        self.marks.cover(self.request.segments())
+        match self.stores {
+            Stores::Exclusive(_, backend) => {
+                self.marks.cover_inlined(backend, self.request.segments())
+            }
+            _ => self.marks.cover(self.request.segments()),
+        }
     }
 
     /// Whether `segment`, which is one of the request's, meets a mark.
     #[inline(always)]
     pub fn meets_mark(&mut self, segment: Segment) -> bool {
-        !self.marks.is_free(&[segment])
+        match self.stores {
+            Stores::Exclusive(_, backend) => !self.marks.is_free_inlined(backend, &[segment]),
+            _ => !self.marks.is_free(&[segment]),
+        }
     }
 
     /// Schedules the request if it fits, and says whether it did.
     #[inline(always)]
     pub(crate) fn accept(mut self) -> bool {
-        let mut fits = self.fits();
-        if let Some(holdings) = self.holdings {
-            fits = fits
-                || holdings.revoke_for(&self.request, self.schedule)
-                    && self.schedule.fits(&self.request, 0);
-            if fits {
-                holdings.hold(&self.request);
+        if let (Stores::Any(schedule), None) = (&mut self.stores, self.fits) {
+            return schedule.try_add(&self.request);
+        }
+        match (self.fits(), self.stores) {
+            (true, Stores::Exclusive(set, backend)) => {
+                set.insert_inlined(backend, self.request.segments())
             }
+            (true, Stores::Any(schedule)) => schedule.add(&self.request),
+            (fits, Stores::Revoking(schedule, holdings)) => {
+                return holdings.admit(&self.request, fits, schedule);
+            }
+            (false, _) => return false,
         }
-        if fits {
-            self.schedule.add(&self.request);
-        }
-        fits
+        true
     }
 }

@@ -28,17 +28,36 @@ impl Backend {
     /// Outside of this the stores work the same, but each vector operation costs a call.
     #[inline(always)]
     pub fn enable<R>(self, work: impl FnOnce() -> R) -> R {
-        #[cfg(target_arch = "x86_64")]
-        if let Self::Avx2(_) = self {
-            #[inline]
-            #[target_feature(enable = "avx2,popcnt")]
-            fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
-                work()
-            }
-            // SAFETY: this variant exists only where both features were detected.
-            return unsafe { with_avx2(work) };
+        /// Kept apart, so that the caller stays small.
+        #[cfg_attr(target_arch = "x86_64", cold, inline(never))]
+        fn portably<R>(work: impl FnOnce() -> R) -> R {
+            work()
         }
-        work()
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: this variant exists only where both features were detected.
+            Self::Avx2(_) => unsafe { with_avx2(work) },
+            Self::Portable => portably(work),
+        }
+    }
+
+    /// The same for `work` that is too large to compile twice, and so runs only on the best back end
+    /// of the architecture. It gets that as a constant. Says whether it ran.
+    #[inline(always)]
+    pub fn enable_if_best(self, work: impl FnOnce(Self)) -> bool {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            Self::Avx2(proof) => unsafe {
+                with_avx2(
+                    #[inline(always)]
+                    || work(Self::Avx2(proof)),
+                );
+            },
+            Self::Portable if cfg!(target_arch = "x86_64") => return false,
+            Self::Portable => work(Self::Portable),
+        }
+        true
     }
 
     /// Its name in reports.
@@ -61,6 +80,13 @@ impl Default for Backend {
             });
         *CHOSEN
     }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
+    work()
 }
 
 /// Proof that the processor has AVX2 and POPCNT: only [`Backend::best`] makes one.

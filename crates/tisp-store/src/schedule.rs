@@ -8,6 +8,7 @@ use crate::{Backend, SegmentSet, channels::Channels, pool::Pool};
 #[derive(Clone)]
 pub struct Schedule {
     units: u64,
+    backend: Backend,
     store: Store,
 }
 
@@ -27,40 +28,72 @@ impl Schedule {
             Capacity::Pooled(_) => Store::Pooled(Pool::new(backend)),
             Capacity::Pinned(count) => Store::Pinned(Channels::new(count, backend)),
         };
-        Self { units: capacity.units(), store }
+        Self { units: capacity.units(), backend, store }
+    }
+
+    /// The set that is the whole schedule at capacity 1, for a loop that wants its operations inlined.
+    #[inline]
+    pub fn exclusive(&mut self) -> Option<&mut SegmentSet> {
+        match &mut self.store {
+            Store::Exclusive(set) if self.units == 1 => Some(set),
+            _ => None,
+        }
     }
 
     /// Whether `request` can be added, and still leave `spare` units free at all its times.
-    #[inline(always)]
+    #[inline]
     pub fn fits(&mut self, request: &Request<'_>, spare: u64) -> bool {
-        let needed = request.demand().saturating_add(spare);
-        needed <= self.units
-            && match &mut self.store {
-                Store::Exclusive(set) => set.is_free(request.segments()),
-                Store::Pooled(pool) => {
-                    pool.first_above(request.segments(), self.units - needed).is_none()
-                }
-                Store::Pinned(channels) => channels.fits(request.segments(), needed),
-            }
+        self.has_room(request.segments(), request.demand().saturating_add(spare))
     }
 
     /// Adds `request` whole. The call just before was [`fits`](Self::fits) and said yes; if it is
     /// pinned, with no spare.
-    #[inline(always)]
+    #[inline]
     pub fn add(&mut self, request: &Request<'_>) {
-        match &mut self.store {
-            Store::Exclusive(set) => set.insert(request.segments()),
-            Store::Pooled(pool) => pool.add(request.segments(), request.demand()),
-            Store::Pinned(channels) => channels.add(request.segments(), request.demand()),
-        }
+        self.occupy(request.segments(), request.demand());
     }
 
     /// Adds `request` whole if it fits, and says whether it did.
-    #[inline]
+    #[inline(always)]
     pub fn try_add(&mut self, request: &Request<'_>) -> bool {
-        let fits = self.fits(request, 0);
+        self.try_occupy(request.segments(), request.demand())
+    }
+
+    #[inline(never)]
+    fn has_room(&mut self, segments: &[Segment], needed: u64) -> bool {
+        let Some(limit) = self.units.checked_sub(needed) else { return false };
+        self.backend.enable(
+            #[inline(always)]
+            || match &mut self.store {
+                Store::Exclusive(set) => set.is_free_inlined(self.backend, segments),
+                Store::Pooled(pool) => !pool.is_above(segments, limit),
+                Store::Pinned(channels) => channels.fits(segments, needed),
+            },
+        )
+    }
+
+    #[inline(never)]
+    fn occupy(&mut self, segments: &[Segment], demand: u64) {
+        self.backend.enable(
+            #[inline(always)]
+            || match &mut self.store {
+                Store::Exclusive(set) => set.insert_inlined(self.backend, segments),
+                Store::Pooled(pool) => pool.add(segments, demand),
+                Store::Pinned(channels) => channels.add(segments, demand),
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn try_occupy(&mut self, segments: &[Segment], demand: u64) -> bool {
+        if let (Store::Pooled(pool), Some(limit)) =
+            (&mut self.store, self.units.checked_sub(demand))
+        {
+            return pool.try_add(segments, demand, limit);
+        }
+        let fits = self.has_room(segments, demand);
         if fits {
-            self.add(request);
+            self.occupy(segments, demand);
         }
         fits
     }
@@ -117,8 +150,18 @@ impl Schedule {
         }
     }
 
-    /// As [`SegmentSet::prefetch`].
+    /// Whether it is so large that [`prefetch`](Self::prefetch) gains anything.
     #[inline(always)]
+    pub fn wants_prefetch(&self) -> bool {
+        match &self.store {
+            Store::Exclusive(set) => set.wants_prefetch(),
+            Store::Pooled(pool) => pool.wants_prefetch(),
+            Store::Pinned(_) => false,
+        }
+    }
+
+    /// As [`SegmentSet::prefetch`].
+    #[inline(never)]
     pub fn prefetch(&self, soon: &[Segment], later: &[Segment]) {
         match &self.store {
             Store::Exclusive(set) => set.prefetch(soon, later),

@@ -23,7 +23,6 @@ pub(crate) struct Holdings {
     slots: Vec<Held>,
     free: Vec<u32>,
     owners: Owners,
-
     /// The schedule has forgotten what is before this.
     past: Tick,
     /// The requests that the last forgetting left.
@@ -86,41 +85,15 @@ impl Holdings {
             #[inline(always)]
             || {
                 for part in parts_from(request.segments(), search.cursor) {
-                    match owners {
-                        Owners::ByEnd(by_end) => {
-                            // The last victim may have the beginning of it.
-                            while let Some(rest) =
-                                Segment::new(part.start().max(search.cursor), part.end())
-                                && let Some(mut end) = schedule.first_end(rest)
-                            {
-                                let slot = loop {
-                                    if let Some(&slot) = by_end.get(&end) {
-                                        break slot;
-                                    }
-                                    let next = Segment::new(end, Tick::MAX)
-                                        .and_then(|on| schedule.first_end(on));
-                                    end = next.expect("a segment that is cut goes on");
-                                };
-                                search.cursor = end;
-                                if search.victims.is_empty() || !slots[slot as usize].is_victim {
-                                    return search.candidates.push(slot);
-                                }
-                            }
-                        }
+                    let has_found = match owners {
+                        Owners::ByEnd(by_end) => search.finds_owner(part, by_end, slots, schedule),
                         Owners::Overlapping(index) => {
-                            if search.reaches_full_tick(part, request.demand(), *capacity, schedule)
-                            {
-                                index.for_each_over(search.cursor, |slot| {
-                                    search.candidates.push(slot)
-                                });
-                                if !search.victims.is_empty() {
-                                    search
-                                        .candidates
-                                        .retain(|&slot| !slots[slot as usize].is_victim);
-                                }
-                                return;
-                            }
+                            search.reaches_full_tick(part, request.demand(), *capacity, schedule)
+                                && search.lists_those_over_cursor(index, slots)
                         }
+                    };
+                    if has_found {
+                        return;
                     }
                 }
                 search.cursor = Tick::MAX;
@@ -128,9 +101,18 @@ impl Holdings {
         );
     }
 
+    /// Schedules `request` if it `fits`, or if it does without the victims, and says whether it did.
+    pub fn admit(&mut self, request: &Request<'_>, fits: bool, schedule: &mut Schedule) -> bool {
+        let fits = fits || self.revoke_for(request, schedule) && schedule.fits(request, 0);
+        if fits {
+            self.hold(request);
+            schedule.add(request);
+        }
+        fits
+    }
+
     /// Revokes the victims if that makes room for `request`, and says whether it did.
-    #[inline(never)]
-    pub fn revoke_for(&mut self, request: &Request<'_>, schedule: &mut Schedule) -> bool {
+    fn revoke_for(&mut self, request: &Request<'_>, schedule: &mut Schedule) -> bool {
         if self.search.victims.is_empty() {
             return false;
         }
@@ -142,10 +124,11 @@ impl Holdings {
         let mut victims = std::mem::take(&mut self.search.victims);
         for slot in victims.drain(..) {
             // Its other segments lie anywhere, so their blocks are fetched while its owner is removed.
-            schedule.prefetch(&self.slots[slot as usize].segments, &[]);
-
+            if schedule.wants_prefetch() {
+                let segments = &self.slots[slot as usize].segments;
+                schedule.prefetch(segments, &[]);
+            }
             let victim = self.take(slot);
-
             for part in parts_from(&victim.segments, self.past) {
                 schedule.remove(&[part], victim.demand);
             }
@@ -161,8 +144,7 @@ impl Holdings {
         true
     }
 
-    /// Notes that `request` is in the schedule.
-    pub fn hold(&mut self, request: &Request<'_>) {
+    fn hold(&mut self, request: &Request<'_>) {
         self.put(Held {
             segments: SmallVec::from_slice(request.segments()),
             end: request.end(),

@@ -2,8 +2,9 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
+use rustc_hash::FxHashMap;
 use tisp_core::{Segment, Tick, parts_from};
-use tisp_store::Schedule;
+use tisp_store::{IntervalIndex, Schedule};
 
 use crate::Held;
 
@@ -40,6 +41,45 @@ impl Search {
         for part in parts_from(&victim.segments, self.cursor) {
             self.changes.extend([(part.start(), demand), (part.end(), -demand)].map(Reverse));
         }
+    }
+
+    /// At capacity 1: moves the cursor through `part` to a request that is no victim yet, and lists it.
+    #[inline(always)]
+    pub fn finds_owner(
+        &mut self,
+        part: Segment,
+        by_end: &FxHashMap<Tick, u32>,
+        slots: &[Held],
+        schedule: &mut Schedule,
+    ) -> bool {
+        // The last victim may have the beginning of it.
+        while let Some(rest) = Segment::new(part.start().max(self.cursor), part.end())
+            && let Some(mut end) = schedule.first_end(rest)
+        {
+            let slot = loop {
+                if let Some(&slot) = by_end.get(&end) {
+                    break slot;
+                }
+                let next = Segment::new(end, Tick::MAX).and_then(|on| schedule.first_end(on));
+                end = next.expect("a segment that is cut goes on");
+            };
+            self.cursor = end;
+            if self.victims.is_empty() || !slots[slot as usize].is_victim {
+                self.candidates.push(slot);
+                return true;
+            }
+        }
+        false
+    }
+
+    /// In a pool: lists those over the cursor that are no victims yet, and says whether there are any.
+    #[inline(always)]
+    pub fn lists_those_over_cursor(&mut self, index: &IntervalIndex, slots: &[Held]) -> bool {
+        index.for_each_over(self.cursor, |slot| self.candidates.push(slot));
+        if !self.victims.is_empty() {
+            self.candidates.retain(|&slot| !slots[slot as usize].is_victim);
+        }
+        !self.candidates.is_empty()
     }
 
     /// Moves the cursor through `part` until a pool without the victims has no room for `demand`.

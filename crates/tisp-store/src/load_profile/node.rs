@@ -115,6 +115,14 @@ impl<L: Load, const WIDTH: usize> Branch<L, WIDTH> {
         Self { steps: Steps::constant(peak), lifts: [L::NONE; WIDTH], children: [child; WIDTH] }
     }
 
+    /// As [`Steps::prefetch`].
+    #[inline]
+    pub fn prefetch(&self) {
+        self.steps.prefetch();
+        self.lifts.iter().step_by(LINE_BYTES.div_ceil(size_of::<L>())).for_each(prefetch);
+        self.children.iter().step_by(LINE_BYTES / size_of::<u32>()).for_each(prefetch);
+    }
+
     /// Adds `demand` to the whole of these children, and returns their new peak.
     #[inline]
     pub fn raise(&mut self, slots: Range<usize>, demand: L) -> L {

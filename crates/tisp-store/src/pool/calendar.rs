@@ -23,6 +23,7 @@ const STEPS_PER_REQUEST: usize = 48;
 /// Before then it may run up this many steps for each event that it holds, and for a few more.
 const DEBT_PER_EVENT: usize = 64;
 const FEW_EVENTS: usize = 256;
+const MOST_PATIENCE: usize = 8;
 
 /// What is known of a cell without looking inside.
 #[derive(Clone)]
@@ -60,6 +61,8 @@ pub struct Calendar {
     requests: usize,
     pub(super) extra_steps: usize,
     debt_steps: usize,
+    /// A rebuild waits for this many times its own cost in extra steps. It grows while they change little.
+    patience: usize,
 }
 
 impl Calendar {
@@ -84,6 +87,7 @@ impl Calendar {
             requests: 0,
             extra_steps: 0,
             debt_steps: 0,
+            patience: 1,
         }
     }
 
@@ -100,7 +104,7 @@ impl Calendar {
         if from != to {
             self.pass_cells(from, to);
         }
-        self.extra_steps <= 2 * self.events + FEW_EVENTS / 4 || self.rebuild()
+        self.extra_steps <= self.patience * (2 * self.events + FEW_EVENTS / 4) || self.rebuild()
     }
 
     /// Raises the load over `segments`, none of which starts before the present.
@@ -135,10 +139,12 @@ impl Calendar {
     }
 
     #[inline(always)]
+    pub fn wants_prefetch(&self) -> bool {
+        self.cells.len() >= MIN_CELLS_TO_PREFETCH
+    }
+
+    #[inline(always)]
     pub fn prefetch(&self, segments: &[Segment]) {
-        if self.cells.len() < MIN_CELLS_TO_PREFETCH {
-            return;
-        }
         for time in segments.iter().flat_map(|segment| [segment.start(), segment.end()]) {
             let slot = self.slot(time >> self.shift);
             prefetch(&self.summaries[slot]);
@@ -279,8 +285,10 @@ impl Calendar {
         let debt_steps =
             (self.debt_steps + steps).saturating_sub(STEPS_PER_REQUEST * self.requests);
 
-        *self =
-            Self { debt_steps, ..Self::with_layout(self.backend, self.now, base, shift, cells) };
+        let is_alike = shift.abs_diff(self.shift) <= 1 && cells <= self.cells.len();
+        let patience = if is_alike { MOST_PATIENCE.min(2 * self.patience) } else { 1 };
+        let fresh = Self::with_layout(self.backend, self.now, base, shift, cells);
+        *self = Self { debt_steps, patience, ..fresh };
         events.into_iter().for_each(|event| self.put(event));
         self.extra_steps = 0;
         debt_steps <= DEBT_PER_EVENT * (self.events + FEW_EVENTS)

@@ -2,8 +2,11 @@
 
 use std::hint::select_unpredictable;
 
+use bytemuck::{cast, cast_ref};
+
 use tisp_core::Tick;
 
+use super::kernel::{Four, sum_until, sums_from};
 use crate::Backend;
 
 /// A time, and the change of load from then on.
@@ -25,52 +28,28 @@ impl Cell {
     /// The sum of the changes up to `time`.
     #[inline(always)]
     pub fn change_until(&self, backend: Backend, time: Tick) -> i64 {
-        match backend {
-            Backend::Portable => {
-                let counted = |(&own, &change)| select_unpredictable(own <= time, change, 0);
-                self.times.iter().zip(&self.changes).map(counted).sum()
-            }
-            #[cfg(target_arch = "x86_64")]
-            #[allow(unsafe_code)]
-            // SAFETY: this variant exists only where AVX2 was detected.
-            Backend::Avx2(_) => unsafe { self.change_until_with_avx2(time) },
-        }
-    }
-
-    /// Left to itself, the compiler branches on each slot.
-    #[cfg(target_arch = "x86_64")]
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    fn change_until_with_avx2(&self, time: Tick) -> i64 {
-        use std::arch::x86_64::*;
-        let load = |all: &[i64; SLOTS], at: usize| {
-            _mm256_setr_epi64x(all[at], all[at + 1], all[at + 2], all[at + 3])
-        };
-        let counted = |at| {
-            let is_later = _mm256_cmpgt_epi64(load(&self.times, at), _mm256_set1_epi64x(time));
-            _mm256_andnot_si256(is_later, load(&self.changes, at))
-        };
-        let four = _mm256_add_epi64(counted(0), counted(4));
-        let two = _mm_add_epi64(_mm256_castsi256_si128(four), _mm256_extracti128_si256::<1>(four));
-        _mm_cvtsi128_si64(_mm_add_epi64(two, _mm_unpackhi_epi64(two, two)))
+        let (times, changes) = self.in_fours();
+        sum_until(backend, times, changes, time).0
     }
 
     /// From `from` on, the highest sum of the changes, and the first time that it is above `room`,
     /// or `Tick::MAX`.
     #[inline(always)]
     pub fn peak_from(&self, backend: Backend, from: Tick, room: i64) -> (i64, Tick) {
-        let (times, mut sums) = (self.times.map(|time| time.max(from)), [0; SLOTS]);
-        for (&time, &change) in self.times.iter().zip(&self.changes) {
-            for (sum, &until) in sums.iter_mut().zip(&times) {
-                *sum += change & -i64::from(time <= until);
-            }
+        let (times, changes) = self.in_fours();
+        let sums: [i64; SLOTS] = cast(sums_from(backend, times, changes, from));
+        let at_first = self.change_until(backend, from);
+        let peak = sums.into_iter().fold(at_first, i64::max);
+        if peak <= room || at_first > room {
+            return (peak, if peak <= room { Tick::MAX } else { from });
         }
-        let mut found = (self.change_until(backend, from), Tick::MAX);
-        found.1 = if found.0 > room { from } else { found.1 };
-        for (sum, time) in sums.into_iter().zip(times) {
-            found = (found.0.max(sum), found.1.min(if sum > room { time } else { Tick::MAX }));
-        }
-        found
+        let time_above = |(sum, time)| select_unpredictable(sum > room, time, Tick::MAX);
+        (peak, sums.into_iter().zip(self.times).map(time_above).fold(Tick::MAX, Tick::min))
+    }
+
+    #[inline(always)]
+    fn in_fours(&self) -> (&[Four; 2], &[Four; 2]) {
+        (cast_ref(&self.times), cast_ref(&self.changes))
     }
 }
 

@@ -15,16 +15,21 @@ pub struct History {
 }
 
 impl History {
+    /// A change of 0 is dropped, without a branch.
     #[inline(always)]
     pub fn push(&mut self, segment: Segment, change: i64) {
-        if self.last.len() == CHUNK_ENTRIES {
-            self.start_chunk();
+        if self.last.len() == self.last.capacity() {
+            self.make_room();
         }
         self.last.push((segment, change));
+        self.last.truncate(self.last.len() - usize::from(change == 0));
     }
 
     #[cold]
-    fn start_chunk(&mut self) {
+    fn make_room(&mut self) {
+        if self.last.len() < CHUNK_ENTRIES {
+            return self.last.reserve(1);
+        }
         self.full.push(std::mem::replace(&mut self.last, Vec::with_capacity(CHUNK_ENTRIES)));
     }
 

@@ -8,10 +8,13 @@
 mod calendar;
 mod cell;
 mod history;
+mod kernel;
 mod open_ends;
 mod search;
 #[cfg(test)]
 mod tests;
+
+use std::hint::select_unpredictable;
 
 use tisp_core::{Segment, Tick};
 
@@ -43,32 +46,62 @@ impl Pool {
         Self { backend, store: Store::Few(OpenEnds::default()), history: History::default() }
     }
 
-    /// The first tick of `segments` at which the load exceeds `limit`.
+    /// Whether the load exceeds `limit` anywhere in `segments`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn first_above(&mut self, segments: &[Segment], limit: u64) -> Option<Tick> {
+    pub fn is_above(&mut self, segments: &[Segment], limit: u64) -> bool {
         debug_assert!(segments.is_sorted_by(|a, b| a.end() <= b.start()));
         if let Store::Few(ends) = &mut self.store {
-            match ends.is_above(segments, limit.cast_signed()) {
-                Some(is_above) => return is_above.then_some(segments[0].start()),
+            match ends.is_above(self.backend, segments, limit.cast_signed()) {
+                Some(is_above) => return is_above,
                 None => self.leave_open_ends(),
             }
         }
         if let Store::InOrder(calendar) = &mut self.store
             && calendar.advance(segments[0].start())
         {
-            return calendar.first_above(segments, limit.cast_signed());
+            return calendar.is_above(segments, limit.cast_signed());
         }
-        self.first_above_in_tree(segments, limit.cast_signed())
+        self.is_above_in_tree(segments, limit.cast_signed())
     }
 
-    /// The same for a `part` of the segments that were last asked about. They can still be added.
+    /// The first tick with a load above `limit`, in a `part` of the segments that were last asked
+    /// about. They can still be added.
     #[inline(never)]
     pub fn first_above_within(&mut self, part: Segment, limit: u64) -> Option<Tick> {
         self.leave_open_ends();
         match &mut self.store {
             Store::InOrder(calendar) => calendar.first_above_later(part, limit.cast_signed()),
-            _ => self.first_above_in_tree(&[part], limit.cast_signed()),
+            _ => self.tree().first_above(part, limit.cast_signed()),
         }
+    }
+
+    /// Raises the load over `segments` unless it exceeds `limit` there, and says whether it did.
+    #[inline(always)]
+    pub fn try_add(&mut self, segments: &[Segment], demand: u64, limit: u64) -> bool {
+        self.backend.enable(
+            #[inline(always)]
+            move || match self.try_add_to_few(segments, demand, limit) {
+                Some(fits) => fits,
+                None => {
+                    let fits = !self.is_above(segments, limit);
+                    if fits {
+                        self.add(segments, demand);
+                    }
+                    fits
+                }
+            },
+        )
+    }
+
+    /// A small pool is full so often that a branch on it would take most of the time.
+    #[inline(always)]
+    fn try_add_to_few(&mut self, segments: &[Segment], demand: u64, limit: u64) -> Option<bool> {
+        let Store::Few(ends) = &mut self.store else { return None };
+        let is_above = ends.is_above(self.backend, segments, limit.cast_signed())?;
+        let added = select_unpredictable(is_above, 0, demand.cast_signed());
+        ends.add(segments[0].end(), added);
+        self.history.push(segments[0], added);
+        Some(!is_above)
     }
 
     /// Raises the load over `segments`, which were the last to be asked about.
@@ -96,8 +129,14 @@ impl Pool {
         }
     }
 
-    /// Fetches what adding `segments` would touch.
+    /// Whether it is too large for the cache.
     #[inline(always)]
+    pub fn wants_prefetch(&self) -> bool {
+        matches!(&self.store, Store::InOrder(calendar) if calendar.wants_prefetch())
+    }
+
+    /// Fetches what adding `segments` would touch.
+    #[inline(never)]
     pub fn prefetch(&self, segments: &[Segment]) {
         if let Store::InOrder(calendar) = &self.store {
             calendar.prefetch(segments);
@@ -120,9 +159,9 @@ impl Pool {
     }
 
     #[inline(never)]
-    fn first_above_in_tree(&mut self, segments: &[Segment], limit: i64) -> Option<Tick> {
+    fn is_above_in_tree(&mut self, segments: &[Segment], limit: i64) -> bool {
         let tree = self.tree();
-        segments.iter().find_map(|&segment| tree.first_above(segment, limit))
+        segments.iter().any(|&segment| tree.first_above(segment, limit).is_some())
     }
 
     #[inline(never)]

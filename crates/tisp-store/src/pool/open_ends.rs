@@ -1,14 +1,15 @@
 //! The load of a few plain intervals whose starts never fall. It only falls from the present on, so
 //! their ends are all that matter.
 
+use std::hint::select_unpredictable;
+
 use tisp_core::{Segment, Tick};
 
-use super::calendar::Calendar;
+use super::{calendar::Calendar, kernel::sum_until};
 use crate::Backend;
 
 /// Beyond this many, the calendar is faster.
 const MOST_OPEN: usize = 32;
-const ALL_SLOTS: u64 = (1 << MOST_OPEN) - 1;
 
 #[derive(Clone)]
 pub struct OpenEnds {
@@ -18,10 +19,10 @@ pub struct OpenEnds {
     ends: [Tick; MOST_OPEN],
     demands: [i64; MOST_OPEN],
     used: usize,
-    /// A bit for each slot that is known to be free. An end is looked at only when room is needed.
-    free: u64,
-    /// The sum of the demands in the other slots.
-    load: i64,
+    /// Of all slots, ended or not.
+    total_demand: i64,
+    /// One whose segment had ended at the latest start.
+    free_slot: usize,
 }
 
 impl Default for OpenEnds {
@@ -31,8 +32,8 @@ impl Default for OpenEnds {
             ends: [Tick::MIN; MOST_OPEN],
             demands: [0; MOST_OPEN],
             used: 0,
-            free: ALL_SLOTS,
-            load: 0,
+            total_demand: 0,
+            free_slot: 0,
         }
     }
 }
@@ -40,39 +41,38 @@ impl Default for OpenEnds {
 impl OpenEnds {
     /// Whether the load over `segments` exceeds `limit`. `None` if this store cannot take them.
     #[inline(always)]
-    pub fn is_above(&mut self, segments: &[Segment], limit: i64) -> Option<bool> {
+    pub fn is_above(&mut self, backend: Backend, segments: &[Segment], limit: i64) -> Option<bool> {
         let [only] = segments else { return None };
         self.now = Some(only.start()).filter(|&start| start >= self.now)?;
-        if self.load > limit || self.free == 0 {
-            match self.used {
-                ..=12 => self.sweep::<12>(),
-                13..=20 => self.sweep::<20>(),
-                _ => self.sweep::<MOST_OPEN>(),
-            }
-        }
-        (self.free != 0).then_some(self.load > limit)
+        let (ended_demand, ended) = match self.used {
+            ..=12 => self.ended::<12>(backend),
+            13..=20 => self.ended::<20>(backend),
+            _ => self.ended::<MOST_OPEN>(backend),
+        };
+        self.free_slot = ended.trailing_zeros() as usize;
+        (self.free_slot < MOST_OPEN).then_some(self.total_demand - ended_demand > limit)
     }
 
-    /// Frees what has ended. A fixed number of slots makes this vector code without a branch.
+    /// The demand that has ended in the first `SLOTS`, and a bit for each free slot. A fixed number
+    /// of them needs no loop.
     #[inline(always)]
-    fn sweep<const SLOTS: usize>(&mut self) {
-        let (mut open, mut load) = (0_u64, 0);
-        for slot in 0..SLOTS {
-            let is_open = -i64::from(self.ends[slot] > self.now);
-            open |= (1 << slot) & is_open.cast_unsigned();
-            load += self.demands[slot] & is_open;
-        }
-        (self.free, self.load) = (ALL_SLOTS - open, load);
+    fn ended<const SLOTS: usize>(&self, backend: Backend) -> (i64, u64) {
+        let (ends, demands) = (&self.ends[..SLOTS], &self.demands[..SLOTS]);
+        let (demand, bits) =
+            sum_until(backend, ends.as_chunks().0, demands.as_chunks().0, self.now);
+        (demand, bits | 1 << SLOTS)
     }
 
-    /// Adds the segment that was last asked about.
+    /// Adds the segment that was last asked about. With a demand of 0, its slot stays free.
     #[inline(always)]
     pub fn add(&mut self, end: Tick, demand: i64) {
-        let slot = self.free.trailing_zeros() as usize;
-        (self.ends[slot], self.demands[slot]) = (end, demand);
-        self.free &= self.free - 1;
-        self.used = self.used.max(slot + 1);
-        self.load += demand;
+        let end = select_unpredictable(demand == 0, Tick::MIN, end);
+        self.ends[self.free_slot] = end;
+        self.total_demand += demand - std::mem::replace(&mut self.demands[self.free_slot], demand);
+        if self.free_slot == self.used {
+            std::hint::cold_path();
+            self.used += 1;
+        }
     }
 
     #[cold]

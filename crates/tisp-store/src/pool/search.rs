@@ -11,27 +11,23 @@ use super::{
 };
 
 impl Calendar {
-    /// The first tick of `segments` with a load above `limit`. The first starts at the present.
+    /// Whether a load in `segments` is above `limit`. The first starts at the present.
     #[inline(always)]
-    pub fn first_above(&mut self, segments: &[Segment], limit: i64) -> Option<Tick> {
+    pub fn is_above(&mut self, segments: &[Segment], limit: i64) -> bool {
         if self.base + self.rises <= limit {
-            return None;
+            return false;
         }
         let slot = self.slot(self.now >> self.shift);
         let mut load = self.base + self.cells[slot].change_until(self.backend, self.now);
         if self.summaries[slot].count > SLOTS {
             load += self.spilled_change(slot);
         }
-        if load > limit {
-            Some(self.now)
-        } else if load + self.rises <= limit || self.summaries[slot].bound + self.added <= limit {
-            None
-        } else {
-            self.search(segments, limit, load)
-        }
+        load > limit
+            || (load + self.rises).min(self.summaries[slot].bound + self.added) > limit
+                && self.search(segments, limit, load).is_some()
     }
 
-    /// The same for a segment that may start after the present.
+    /// The first tick of `segment` with a load above `limit`. It may start after the present.
     pub fn first_above_later(&mut self, segment: Segment, limit: i64) -> Option<Tick> {
         self.search(&[segment], limit, self.base)
     }

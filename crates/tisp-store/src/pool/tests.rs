@@ -45,11 +45,12 @@ fn mirror(backend: Backend, traffic: Traffic, seed: u64) -> bool {
         let rises = all().map(|own| own.0).chain(segments.iter().copied()).map(Segment::start);
         let asked = rises.filter(|&time| segments.iter().any(|&own| covers(own, time)));
         let expected = asked.filter(|&time| load(time) > capacity - demand).min();
-        assert_eq!(
-            pool.first_above(&segments, capacity - demand),
-            expected,
-            "{number} of {traffic:?}"
-        );
+        let is_tried = number % 3 == 0;
+        let is_above = match is_tried {
+            true => !pool.try_add(&segments, demand, capacity - demand),
+            false => pool.is_above(&segments, capacity - demand),
+        };
+        assert_eq!(is_above, expected.is_some(), "{number} of {traffic:?}");
         let (last, limit) = (segments[segments.len() - 1], capacity - demand);
         let rises = all().map(|own| own.0.start()).chain([last.start()]);
         let in_last = rises.filter(|&time| covers(last, time) && load(time) > limit).min();
@@ -58,7 +59,9 @@ fn mirror(backend: Backend, traffic: Traffic, seed: u64) -> bool {
         }
         verdicts[usize::from(expected.is_none())] += 1;
         if expected.is_none() {
-            pool.add(&segments, demand);
+            if !is_tried {
+                pool.add(&segments, demand);
+            }
             held.push((segments, demand));
         }
 
@@ -118,11 +121,10 @@ fn traffic_that_defeats_the_calendar_goes_to_the_tree() {
         (0..5000).filter_map(|tooth| Segment::new(2 * tooth, 2 * tooth + 1)).collect();
     let blocker = [Segment::new(0, 1).unwrap(), Segment::new(9998, 9999).unwrap()];
     for segments in [&comb[..], &blocker] {
-        pool.first_above(segments, 9);
-        pool.add(segments, 1);
+        assert!(pool.try_add(segments, 1, 9));
     }
     for _ in 0..5000 {
-        assert_eq!(pool.first_above(&[Segment::new(1, 20_000).unwrap()], 1), Some(9998));
+        assert!(pool.is_above(&[Segment::new(1, 20_000).unwrap()], 1));
     }
     assert!(matches!(pool.store, Store::AnyOrder(_)));
 }

@@ -88,23 +88,29 @@ impl<const WORDS: usize> Block<WORDS> {
     pub fn cover(&mut self, backend: Backend, start: Tick, end: Tick) -> Result<bool, Full> {
         debug_assert!(self.contains(start, end));
         with_lane!(self.span(), L => {
-            // The lanes of the segments that overlap are `from..to`.
-            let from = kernel::rank::<L, WORDS>(backend, self, self.lane(start)) & !1;
-            let to = kernel::rank::<L, WORDS>(backend, self, self.lane(end - 1)).next_multiple_of(2);
-            let (start, end): (L, L) = (self.lane(start), self.lane(end));
-            if from == to {
-                return self.insert_lanes(backend, start, end).map(|()| false);
+            let (first, last) = (self.lane::<L>(start), self.lane(end - 1));
+            if !kernel::meets(backend, self, first, last) {
+                return self.insert_lanes(backend, first, self.lane(end)).map(|()| false);
             }
+            // The lanes of the segments that overlap begin here.
+            let from = kernel::rank(backend, self, first) & !1;
             let lanes = self.lanes_mut::<L>();
-            lanes[from] = start.min(lanes[from]);
-            lanes[from + 1] = end.max(lanes[to - 1]);
-            if to > from + 2 {
-                lanes.copy_within(to.., from + 2);
-                let used = lanes.len() - (to - from - 2);
-                lanes[used..].fill(L::MAX);
+            lanes[from] = first.min(lanes[from]);
+            if lanes[from + 1] <= last {
+                self.extend::<L>(from, end);
             }
             Ok(true)
         })
+    }
+
+    /// Makes the segment at lane `from` reach `end`, and joins those that it then overlaps.
+    #[inline(always)]
+    fn extend<L: Lane>(&mut self, from: usize, end: Tick) {
+        let (end, lanes) = (self.lane::<L>(end), self.lanes_mut::<L>());
+        lanes[from + 1] = end;
+        if lanes.get(from + 2).is_some_and(|&next| next < end) {
+            join_following(&mut lanes[from + 1..]);
+        }
     }
 
     /// Takes out `[start, end)`, which lies within one segment.
@@ -187,4 +193,15 @@ impl<const WORDS: usize> Block<WORDS> {
     fn lane<L: Lane>(&self, time: Tick) -> L {
         L::from_offset(time.wrapping_sub(self.low).cast_unsigned())
     }
+}
+
+/// `lanes` begin with the end of a segment that overlaps the next.
+#[inline(never)]
+fn join_following<L: Lane>(lanes: &mut [L]) {
+    let end = lanes[0];
+    let joined = 2 * lanes[1..].iter().step_by(2).take_while(|&&start| start < end).count();
+    lanes[0] = end.max(lanes[joined]);
+    lanes.copy_within(joined + 1.., 1);
+    let used = lanes.len() - joined;
+    lanes[used..].fill(L::MAX);
 }

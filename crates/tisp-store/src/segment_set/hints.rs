@@ -11,18 +11,17 @@ const MIN_CELLS_PER_BLOCK: usize = 4;
 const MAX_SPAN_OVER_MEDIAN: u64 = 8;
 /// Bounds the work of a split, and the hints that one wide block takes from others.
 const MAX_CELLS_PER_BLOCK: usize = 32;
-/// The same with regions, whose blocks differ more in span.
-const SPAN_CELLS: usize = 256;
+
 /// The blocks of this many cells fit in the second-level cache.
 const NEAR_CELLS: u64 = 512;
 
 /// Time is cut into cells, which wrap around the table. So it serves one dense range, clusters far
 /// apart and a moving window alike. A hint may be wrong; the caller checks it.
 ///
-/// Where one width of cell does not serve, [`Regions`] divide the table instead.
+/// Where one width of cell does not serve, [`Regions`] take the place of the table.
 #[derive(Clone)]
 pub struct Hints {
-    /// For each cell, the block of its first tick. Without regions, the length is a power of two.
+    /// For each cell, the block of its first tick. Its length is a power of two, or 0 with regions.
     table: Vec<BlockId>,
     /// A cell is `2^cell_bits` ticks.
     cell_bits: u32,
@@ -53,7 +52,7 @@ impl Hints {
     /// The same with regions. The blocks are in order.
     pub fn fitted_by_region(blocks: &[(Tick, Tick, BlockId)]) -> Self {
         let regions = Regions::fitted(blocks, 2 * MIN_CELLS_PER_BLOCK);
-        Self { table: vec![0; regions.slots()], cell_bits: 0, regions, room: 2 * blocks.len() }
+        Self { table: Vec::new(), cell_bits: 0, regions, room: 2 * blocks.len() }
             .pointing_at(blocks)
     }
 
@@ -63,7 +62,7 @@ impl Hints {
     }
 
     pub fn has_regions(&self) -> bool {
-        !self.regions.is_empty()
+        self.table.is_empty()
     }
 
     pub fn has_room_for(&self, block_count: usize) -> bool {
@@ -72,30 +71,36 @@ impl Hints {
 
     #[inline(always)]
     pub fn get(&self, time: Tick) -> BlockId {
-        self.table[self.slot(time)]
+        // The bounds check is also the test for regions, so other data pays nothing for them.
+        match self.table.get(self.wrapped(time >> self.cell_bits)) {
+            Some(&id) => id,
+            None => self.regions.get(time),
+        }
     }
 
     pub fn set(&mut self, time: Tick, id: BlockId) {
-        let slot = self.slot(time);
-        self.table[slot] = id;
+        let slot = self.wrapped(time >> self.cell_bits);
+        *self.table.get_mut(slot).unwrap_or_else(|| self.regions.cell_mut(time)) = id;
     }
 
+    /// With regions it does nothing, since finding the cell costs more than fetching it.
     #[inline(always)]
     pub fn prefetch(&self, time: Tick) {
-        prefetch(&self.table[self.slot(time)]);
+        if let Some(cell) = self.table.get(self.wrapped(time >> self.cell_bits)) {
+            prefetch(cell);
+        }
     }
 
     /// Whether the blocks between two times are so few that they stay in the cache.
     #[inline(always)]
     pub fn are_near(&self, one: Tick, other: Tick) -> bool {
-        one.abs_diff(other) >> self.cell_bits < NEAR_CELLS && self.regions.is_empty()
+        one.abs_diff(other) >> self.cell_bits < NEAR_CELLS && !self.has_regions()
     }
 
     /// Points the cells that begin in `[low, high)` at `id`.
     pub fn point_at(&mut self, low: Tick, high: Tick, id: BlockId) {
         if self.has_regions() {
-            let cells = self.table[self.regions.slots_in(low, high)].iter_mut();
-            return cells.take(SPAN_CELLS).for_each(|cell| *cell = id);
+            return self.regions.point_at(low, high, id);
         }
         let (before, last) =
             (low.saturating_sub(1) >> self.cell_bits, (high - 1) >> self.cell_bits);
@@ -113,24 +118,14 @@ impl Hints {
     /// Panics unless every hint, right or wrong, is one of `block_slots` blocks.
     #[cfg(test)]
     pub fn verify(&self, block_slots: usize) {
-        assert!(
-            (self.table.len().is_power_of_two() || self.table.len() == self.regions.slots())
-                && self.cell_bits < Tick::BITS
-        );
-        assert!(self.table.iter().all(|&id| (id as usize) < block_slots), "a hint names no block");
-    }
-
-    #[inline(always)]
-    fn slot(&self, time: Tick) -> usize {
-        if self.regions.is_empty() {
-            self.wrapped(time >> self.cell_bits)
-        } else {
-            self.regions.slot(time)
-        }
+        assert!(self.table.len().is_power_of_two() == self.regions.table.is_empty());
+        assert!(self.cell_bits < Tick::BITS);
+        let mut hints = self.table.iter().chain(&self.regions.table);
+        assert!(hints.all(|&id| (id as usize) < block_slots), "a hint names no block");
     }
 
     #[inline(always)]
     fn wrapped(&self, cell: i64) -> usize {
-        cell as usize & (self.table.len() - 1)
+        cell as usize & self.table.len().wrapping_sub(1)
     }
 }

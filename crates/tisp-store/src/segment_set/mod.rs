@@ -27,6 +27,7 @@ use crate::Backend;
 
 /// Below this many blocks the set stays in the second-level cache, and prefetching only costs.
 const MIN_BLOCKS_TO_PREFETCH: usize = 1024;
+const KEPT_HINTS: usize = 8;
 
 /// A set of ticks: what is occupied at capacity 1, or the union of segments that may overlap.
 ///
@@ -36,6 +37,8 @@ const MIN_BLOCKS_TO_PREFETCH: usize = 1024;
 pub struct SegmentSet<const WORDS: usize = 22> {
     blocks: Arena<WORDS>,
     directory: Directory,
+    /// Those of the segments last asked about, which are usually inserted next.
+    last_hints: [BlockId; KEPT_HINTS],
     backend: Backend,
 }
 
@@ -45,21 +48,50 @@ impl Default for SegmentSet {
     }
 }
 
-// The operations are inlined into each selector's loop, except in debug builds, where it is slower.
+// Debug builds do not inline the operations, since there it is slower.
 impl<const WORDS: usize> SegmentSet<WORDS> {
     /// An empty set that searches with `backend`.
     pub fn with_backend(backend: Backend) -> Self {
         let mut blocks = Arena::default();
         blocks.add(Block::new(Tick::MIN, Tick::MAX, &[]));
-        Self { blocks, directory: Directory::default(), backend }
+        Self { blocks, directory: Directory::default(), last_hints: [0; KEPT_HINTS], backend }
     }
 
     /// Whether no tick of `segments` is in the set.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(never)]
     pub fn is_free(&mut self, segments: &[Segment]) -> bool {
-        for segment in segments {
-            let (start, end, backend) = (segment.start(), segment.end(), self.backend);
-            let met = match self.hinted(start, end) {
+        self.backend.enable(
+            #[inline(always)]
+            || self.is_free_inlined(self.backend, segments),
+        )
+    }
+
+    /// Adds `segments`, which were just found [free](Self::is_free) and do not overlap each other.
+    #[inline(never)]
+    pub fn insert(&mut self, segments: &[Segment]) {
+        self.backend.enable(
+            #[inline(always)]
+            || self.insert_inlined(self.backend, segments),
+        );
+    }
+
+    /// Adds `segments`, and says whether any of their ticks was in the set already.
+    #[inline(never)]
+    pub fn cover(&mut self, segments: &[Segment]) -> bool {
+        self.backend.enable(
+            #[inline(always)]
+            || self.cover_inlined(self.backend, segments),
+        )
+    }
+
+    /// [`is_free`](Self::is_free), for a loop in which `backend` is enabled.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn is_free_inlined(&mut self, backend: Backend, segments: &[Segment]) -> bool {
+        for (index, segment) in segments.iter().enumerate() {
+            let (start, end) = (segment.start(), segment.end());
+            let id = self.directory.hints.get(start);
+            self.last_hints[index % KEPT_HINTS] = id;
+            let met = match self.holding(id, start, end) {
                 Some(block) => block.meets(backend, start, end),
                 None => self.meets_slowly(start, end),
             };
@@ -87,12 +119,16 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
         None
     }
 
-    /// Adds `segments`, which are [free](Self::is_free) and do not overlap each other.
+    /// [`insert`](Self::insert), for a loop in which `backend` is enabled.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn insert(&mut self, segments: &[Segment]) {
-        for segment in segments {
-            let (start, end, backend) = (segment.start(), segment.end(), self.backend);
-            let fast_path = match self.hinted(start, end) {
+    pub fn insert_inlined(&mut self, backend: Backend, segments: &[Segment]) {
+        for (index, segment) in segments.iter().enumerate() {
+            let (start, end) = (segment.start(), segment.end());
+            let id = match segments.len() {
+                ..=KEPT_HINTS => self.last_hints[index % KEPT_HINTS],
+                _ => self.directory.hints.get(start),
+            };
+            let fast_path = match self.holding(id, start, end) {
                 Some(block) => block.insert(backend, start, end),
                 None => Err(Full),
             };
@@ -103,12 +139,12 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
         }
     }
 
-    /// Adds `segments`, and says whether any of their ticks was in the set already.
+    /// [`cover`](Self::cover), for a loop in which `backend` is enabled.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn cover(&mut self, segments: &[Segment]) -> bool {
+    pub fn cover_inlined(&mut self, backend: Backend, segments: &[Segment]) -> bool {
         let mut met = false;
         for segment in segments {
-            let (start, end, backend) = (segment.start(), segment.end(), self.backend);
+            let (start, end) = (segment.start(), segment.end());
             let fast_path = match self.hinted(start, end) {
                 Some(block) => block.cover(backend, start, end),
                 None => Err(Full),
@@ -143,30 +179,37 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
         self.cover(Segment::new(Tick::MIN, time).as_slice());
     }
 
+    /// Whether it is so large that [`prefetch`](Self::prefetch) gains anything.
+    #[inline(always)]
+    pub fn wants_prefetch(&self) -> bool {
+        self.directory.block_count() >= MIN_BLOCKS_TO_PREFETCH
+    }
+
     /// Warms the cache for segments that come `soon`, and for those that come `later`.
     #[inline(always)]
     pub fn prefetch(&self, soon: &[Segment], later: &[Segment]) {
-        if self.directory.block_count() < MIN_BLOCKS_TO_PREFETCH {
-            return;
-        }
         // Input that is roughly in time order works on the same few blocks.
         if let (Some(one), Some(other)) = (soon.first(), later.first())
             && self.directory.hints.are_near(one.start(), other.start())
         {
             return;
         }
-        for segment in later {
-            self.directory.hints.prefetch(segment.start());
-        }
-        for segment in soon {
-            self.blocks[self.directory.hints.get(segment.start())].prefetch();
+        for (index, soon) in soon.iter().enumerate() {
+            self.directory.hints.prefetch(later.get(index).unwrap_or(soon).start());
+            self.blocks[self.directory.hints.get(soon.start())].prefetch();
         }
     }
 
     /// The block that the hint names, if `[start, end)` lies within it.
     #[inline(always)]
     fn hinted(&mut self, start: Tick, end: Tick) -> Option<&mut Block<WORDS>> {
-        let block = &mut self.blocks[self.directory.hints.get(start)];
+        self.holding(self.directory.hints.get(start), start, end)
+    }
+
+    /// The block `id`, if `[start, end)` lies within it.
+    #[inline(always)]
+    fn holding(&mut self, id: BlockId, start: Tick, end: Tick) -> Option<&mut Block<WORDS>> {
+        let block = &mut self.blocks[id];
         (block.low <= start && end <= block.high).then_some(block)
     }
 

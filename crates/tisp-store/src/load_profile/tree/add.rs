@@ -34,6 +34,7 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
         {
             let (on_left, on_right) = (&branches[left], &branches[right]);
             let first = on_left.steps.slot_near(segment.start(), visits[0].slot);
+            let is_near = (visits[0].id, visits[0].slot) == (left, first);
             let is_in_one_child = left == right && segment.end() <= on_left.steps.starts[first + 1];
             let last =
                 if is_in_one_child { first } else { on_right.steps.slot_of(segment.end() - 1) };
@@ -41,7 +42,9 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
             let (children, len) =
                 ([on_left.children[first], on_right.children[last]], on_left.steps.len);
             if level == 0 {
-                self.leaves[children[1]].prefetch();
+                children.iter().for_each(|&leaf| self.leaves[leaf].prefetch());
+            } else if level == 1 && !is_near {
+                children.iter().for_each(|&child| branches[child].prefetch());
             }
             let mut raise = |id: u32, slots| branches[id].raise(slots, demand);
             let peaks = match (is_in_one_child, left == right) {
