@@ -1,17 +1,21 @@
 //! Separate channels, each taken whole.
 //!
-//! While first starts never fall, they are kept as ranges that know only their future. Once one
-//! does, the requests since the last forgotten checkpoint are placed again, in banks.
+//! For plain intervals in start order they decide as a pool does, so the requests are only noted.
+//! They are placed when that ends, or when the past must be freed. While first starts never fall,
+//! the channels are then ranges that know only their future. Once one does, the requests since the
+//! last forgotten checkpoint are placed again, in banks.
 
 mod banks;
 mod ranges;
+#[cfg(test)]
+mod tests;
 
 use std::collections::VecDeque;
 
 use tisp_core::{Attributes, Batch, Segment, Tick};
 
 use self::{banks::Banks, ranges::Ranges};
-use crate::Backend;
+use crate::{Backend, pool::Pool};
 
 /// A checkpoint copies the ranges, so there are this many requests for each between two.
 const REQUESTS_PER_RANGE: usize = 4;
@@ -20,32 +24,55 @@ const REQUESTS_PER_RANGE: usize = 4;
 #[derive(Clone)]
 pub struct Channels {
     count: u64,
+    backend: Backend,
     store: Store,
 }
 
 #[derive(Clone)]
 enum Store {
+    Unplaced(Box<Unplaced>),
     /// With earlier states, each with the requests that were added after it.
     InOrder(Box<Ranges>, VecDeque<(Ranges, Batch)>),
     AnyOrder(Banks),
 }
 
+#[derive(Clone)]
+struct Unplaced {
+    pool: Pool,
+    /// The latest start.
+    now: Tick,
+    added: Batch,
+}
+
 impl Channels {
     /// `count` free channels.
     pub fn new(count: u64, backend: Backend) -> Self {
-        let ranges = Ranges::new(count, backend);
-        let checkpoints = [(ranges.clone(), Batch::default())].into();
-        Self { count, store: Store::InOrder(Box::new(ranges), checkpoints) }
+        let unplaced =
+            Unplaced { pool: Pool::new(backend), now: Tick::MIN, added: Batch::default() };
+        let store = Store::Unplaced(Box::new(unplaced));
+        Self { count, backend, store }
     }
 
     /// Whether `demand` channels are each free for all of `segments`.
     pub fn fits(&mut self, segments: &[Segment], demand: u64) -> bool {
+        if let Store::Unplaced(unplaced) = &mut self.store {
+            let Unplaced { pool, now, added } = &mut **unplaced;
+            if segments.len() == 1
+                && segments[0].start() >= *now
+                && added.len() < Batch::MAX_SEGMENTS
+            {
+                *now = segments[0].start();
+                return demand <= self.count && !pool.is_above(segments, self.count - demand);
+            }
+            self.place();
+        }
         if let Store::InOrder(ranges, checkpoints) = &self.store
             && segments[0].start() < ranges.now
         {
             self.store = Store::AnyOrder(replay(self.count, checkpoints));
         }
         match &mut self.store {
+            Store::Unplaced(_) => unreachable!("they were just placed"),
             Store::InOrder(ranges, _) => ranges.fits(segments, demand),
             Store::AnyOrder(banks) => banks.fits(segments, demand),
         }
@@ -54,6 +81,11 @@ impl Channels {
     /// Takes the channels that `fits` has just found for the same `segments` and `demand`.
     pub fn add(&mut self, segments: &[Segment], demand: u64) {
         match &mut self.store {
+            Store::Unplaced(unplaced) => {
+                let Unplaced { pool, added, .. } = &mut **unplaced;
+                pool.add(segments, demand);
+                added.push(segments, Attributes { demand, ..Attributes::default() });
+            }
             Store::InOrder(ranges, checkpoints) => {
                 ranges.add(segments, demand);
                 let (_, since) = checkpoints.back_mut().expect("one is always kept");
@@ -69,6 +101,7 @@ impl Channels {
     /// Frees what lies before `tick`. No later segment may start before it.
     pub fn forget_before(&mut self, tick: Tick) {
         match &mut self.store {
+            Store::Unplaced(_) => self.place(),
             Store::InOrder(ranges, checkpoints) => {
                 if checkpoints
                     .back()
@@ -84,9 +117,25 @@ impl Channels {
         }
     }
 
+    /// Gives each request that was only noted its channels.
+    #[cold]
+    fn place(&mut self) {
+        let ranges = Ranges::new(self.count, self.backend);
+        let checkpoints = [(ranges.clone(), Batch::default())].into();
+        let placed = Store::InOrder(Box::new(ranges), checkpoints);
+        let Store::Unplaced(unplaced) = std::mem::replace(&mut self.store, placed) else {
+            unreachable!("they are placed once")
+        };
+        for request in unplaced.added.iter() {
+            assert!(self.fits(request.segments(), request.demand()), "it fitted in the pool");
+            self.add(request.segments(), request.demand());
+        }
+    }
+
     #[cfg(test)]
     fn verify(&self) {
         match &self.store {
+            Store::Unplaced(_) => {}
             Store::InOrder(ranges, _) => ranges.verify(self.count),
             Store::AnyOrder(banks) => banks.verify(self.count),
         }
@@ -104,78 +153,4 @@ fn replay(count: u64, checkpoints: &VecDeque<(Ranges, Batch)>) -> Banks {
         banks.add(request.segments(), request.demand());
     }
     banks
-}
-
-#[cfg(test)]
-mod tests {
-    use rand::{RngExt, SeedableRng};
-    use rand_xoshiro::Xoshiro256PlusPlus;
-    use tisp_core::{MAX_DEMAND, merge_overlapping};
-
-    use super::*;
-
-    #[test]
-    fn it_agrees_with_a_list_for_each_channel() {
-        let sizes = [(1, 1), (5, 2), (64, 20), (65, 1), (200, 9), (700, 400)];
-        for ((count, max_demand), in_order_until) in
-            sizes.into_iter().flat_map(|size| [0, 750, 1500].map(|until| (size, until)))
-        {
-            let mut rng = Xoshiro256PlusPlus::seed_from_u64(count);
-            let mut channels = Channels::new(
-                count,
-                if count % 2 == 0 { Backend::best() } else { Backend::Portable },
-            );
-            let mut lists = vec![Vec::<Segment>::new(); count as usize];
-            let mut verdicts = [0, 0];
-            for now in 0..1500 {
-                if now % 100 == 0 {
-                    channels.forget_before(now);
-                    lists.iter_mut().for_each(|list| list.retain(|held| held.end() > now));
-                }
-                let mut segments: Vec<_> = (0..rng.random_range(1..4))
-                    .map(|_| (now + rng.random_range(0..300), rng.random_range(1..90)))
-                    .map(|(start, length)| Segment::new(start, start + length).unwrap())
-                    .collect();
-                segments.extend(
-                    Segment::new(now, now + rng.random_range(1..90))
-                        .filter(|_| now < in_order_until),
-                );
-                merge_overlapping(&mut segments);
-                let demand = rng.random_range(1..=max_demand);
-                let clashes = |held: &Segment| segments.iter().any(|asked| asked.overlaps(*held));
-                let free: Vec<_> = (lists.iter_mut())
-                    .filter(|list| !list.iter().any(clashes))
-                    .take(demand as usize)
-                    .collect();
-                let fits = free.len() as u64 == demand;
-                assert_eq!(channels.fits(&segments, demand), fits, "request {now} of {count}");
-                verdicts[usize::from(fits)] += 1;
-                if fits {
-                    channels.add(&segments, demand);
-                    free.into_iter().for_each(|list| list.extend(&segments));
-                }
-                channels.verify();
-            }
-            assert!(verdicts.iter().all(|&times| times > 5), "{verdicts:?} of {count}");
-        }
-    }
-
-    #[test]
-    fn huge_counts_and_demands_take_no_memory() {
-        let segments = [Segment::new(0, 1).unwrap()];
-        let mut channels = Channels::new(MAX_DEMAND, Backend::best());
-        assert!(channels.fits(&segments, MAX_DEMAND - 70));
-        channels.add(&segments, MAX_DEMAND - 70);
-        assert!(channels.fits(&segments, 70));
-        assert!(!channels.fits(&segments, 71));
-        assert!(channels.fits(&[Segment::new(-1, 1).unwrap()], 70));
-        assert!(!channels.fits(&[Segment::new(-1, 1).unwrap()], 71));
-        channels.verify();
-    }
-
-    #[test]
-    #[should_panic(expected = "follows a successful `fits`")]
-    fn adding_without_asking_panics() {
-        Channels::new(2, Backend::best()).add(&[Segment::new(0, 1).unwrap()], 1);
-    }
 }
