@@ -68,20 +68,20 @@ impl<'a> NewRequest<'a> {
     }
 
     /// Says what is wrong with it, if anything is, when the clock has reached `now`.
-    #[inline]
+    #[inline(always)]
     #[doc(hidden)]
     pub fn check(&self, now: Tick) -> Result<(), String> {
         let Attributes { demand, resource, .. } = self.attributes;
         match self.segments.iter().map(|segment| segment.start()).min() {
-            None => Err("a request needs at least one segment".into()),
-            Some(start) if start < now => {
-                Err(format!("the request starts at {start}, but the clock has reached {now}"))
-            }
+            None => fault(format_args!("a request needs at least one segment")),
+            Some(start) if start < now => fault(format_args!(
+                "the request starts at {start}, but the clock has reached {now}"
+            )),
             _ if !(1..=MAX_DEMAND).contains(&demand) => {
-                Err(format!("the demand {demand} is not from 1 to 2^53"))
+                fault(format_args!("the demand {demand} is not from 1 to 2^53"))
             }
             _ if resource >= MAX_RESOURCES => {
-                Err(format!("the resource {resource} is not below {MAX_RESOURCES}"))
+                fault(format_args!("the resource {resource} is not below {MAX_RESOURCES}"))
             }
             _ => Ok(()),
         }
@@ -95,16 +95,26 @@ impl<'a> NewRequest<'a> {
     }
 
     /// Appends it to a batch that it suits, once it is checked.
-    #[inline]
+    #[inline(always)]
     #[doc(hidden)]
     pub fn push_to(&self, batch: &mut Batch) {
         if self.segments.is_sorted_by(|a, b| a.end() <= b.start()) {
             return batch.push(self.segments, self.attributes);
         }
+        self.merge_and_push_to(batch);
+    }
+
+    #[cold]
+    fn merge_and_push_to(&self, batch: &mut Batch) {
         let mut merged = self.segments.to_vec();
         merge_overlapping(&mut merged);
         batch.push(&merged, self.attributes);
     }
+}
+
+#[cold]
+fn fault(why: std::fmt::Arguments<'_>) -> Result<(), String> {
+    Err(why.to_string())
 }
 
 impl<'a> From<Request<'a>> for NewRequest<'a> {

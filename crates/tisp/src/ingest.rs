@@ -36,7 +36,6 @@ const QUEUE_BATCHES: usize = 16;
 /// ```
 pub struct Ingest {
     queue: Queue,
-    batch_requests: usize,
 }
 
 /// The settings of an [`Ingest`].
@@ -61,7 +60,7 @@ impl Ingest {
 
     /// A handle for one thread.
     pub fn producer(&self) -> Producer {
-        self.queue.producer(self.batch_requests)
+        self.queue.producer()
     }
 
     /// Waits until every [`Producer`] is dropped and every request is decided.
@@ -138,7 +137,8 @@ impl IngestBuilder {
         let batch_requests = self.batch_requests.max(1);
         let slots =
             self.queue_batches.unwrap_or(QUEUE_BATCHES.max(QUEUE_REQUESTS / batch_requests));
-        let queue = Queue::start(policy, self.admission.seed, slots, self.on_decision)?;
-        Ok(Ingest { queue, batch_requests })
+        let queue =
+            Queue::start(policy, self.admission.seed, slots, batch_requests, self.on_decision)?;
+        Ok(Ingest { queue })
     }
 }

@@ -1,6 +1,7 @@
 //! A selector behind a queue that a program's threads submit to.
 
 mod clocks;
+mod parcel;
 mod producer;
 mod worker;
 
@@ -17,6 +18,9 @@ use self::{
 };
 use crate::{RunError, guarded};
 
+/// Single requests share a slot only as far as this many slots are left, so that many producers can.
+const MIN_SHARED_SLOTS: usize = 128;
+
 /// Hears each request's id, the request, and whether it was accepted.
 pub type OnDecision = Box<dyn FnMut(Option<u64>, Request<'_>, bool) + Send>;
 
@@ -24,6 +28,8 @@ pub type OnDecision = Box<dyn FnMut(Option<u64>, Request<'_>, bool) + Send>;
 pub struct Queue {
     sender: Sender<Message>,
     clocks: Arc<Clocks>,
+    batch_requests: usize,
+    parcel_requests: usize,
     run: JoinHandle<Result<IngestSummary, RunError>>,
 }
 
@@ -44,25 +50,36 @@ pub struct IngestSummary {
 pub struct IngestError(String);
 
 impl Queue {
-    /// Starts the first trial of `policy` behind a queue of `slots` batches.
+    /// Starts the first trial of `policy` behind a queue of `batches`, each of `batch_requests`.
     pub fn start(
         policy: Policy,
         seed: u64,
-        slots: usize,
+        batches: usize,
+        batch_requests: usize,
         on_decision: OnDecision,
     ) -> Result<Self, IngestError> {
-        let ((sender, messages), clocks) =
-            (crossbeam_channel::bounded(slots.max(1)), Arc::<Clocks>::default());
+        let parcel_requests =
+            if batch_requests == 1 { (batches / MIN_SHARED_SLOTS).max(1) } else { 1 };
+        let ((sender, messages), clocks) = (
+            crossbeam_channel::bounded((batches / parcel_requests).max(1)),
+            Arc::<Clocks>::default(),
+        );
         let worker = Worker::new(&policy, seed, clocks.clone(), on_decision);
         let run = std::thread::Builder::new()
             .name("selector".into())
             .spawn(move || guarded(&policy, || worker.serve(&messages)));
-        Ok(Self { sender, clocks, run: run.map_err(IngestError::new)? })
+        Ok(Self {
+            sender,
+            clocks,
+            batch_requests,
+            parcel_requests,
+            run: run.map_err(IngestError::new)?,
+        })
     }
 
-    /// A handle that sends `batch_requests` at a time.
-    pub fn producer(&self, batch_requests: usize) -> Producer {
-        Producer::new(self.sender.clone(), &self.clocks, batch_requests)
+    /// A handle for one thread.
+    pub fn producer(&self) -> Producer {
+        Producer::new(self.sender.clone(), &self.clocks, self.batch_requests, self.parcel_requests)
     }
 
     /// Waits until every producer is gone and every request is decided.

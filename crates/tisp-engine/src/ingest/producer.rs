@@ -1,14 +1,14 @@
 //! The sending end of the queue.
 
 use crossbeam_channel::Sender;
-use tisp_core::{Segment, Tick};
+use tisp_core::{NewRequest, Segment, Tick};
 
 use super::{
     IngestError,
     clocks::Clocks,
-    worker::{Message, Requests},
+    parcel::{Parcels, Requests},
+    worker::Message,
 };
-use tisp_core::NewRequest;
 
 /// A clock that has moved is sent after this many requests.
 const REQUESTS_PER_CLOCK: usize = 256;
@@ -17,7 +17,10 @@ const REQUESTS_PER_CLOCK: usize = 256;
 pub struct Producer {
     queue: Sender<Message>,
     batch_requests: usize,
+    /// The most single requests that share a slot of the queue.
+    parcel_requests: usize,
     gathered: Requests,
+    parcels: Parcels,
     number: u64,
     now: Tick,
     sent_now: Tick,
@@ -25,12 +28,19 @@ pub struct Producer {
 }
 
 impl Producer {
-    pub(super) fn new(queue: Sender<Message>, clocks: &Clocks, batch_requests: usize) -> Self {
+    pub(super) fn new(
+        queue: Sender<Message>,
+        clocks: &Clocks,
+        batch_requests: usize,
+        parcel_requests: usize,
+    ) -> Self {
         let (number, now) = clocks.join();
         Self {
             queue,
             batch_requests,
+            parcel_requests,
             gathered: Requests::default(),
+            parcels: Parcels::default(),
             number,
             now,
             sent_now: now,
@@ -55,14 +65,12 @@ impl Producer {
     #[inline]
     pub fn submit_request(&mut self, request: NewRequest<'_>) -> Result<(), IngestError> {
         request.check(self.now).map_err(IngestError::new)?;
+        self.requests_since_clock += 1;
+        if self.batch_requests == 1 && self.parcels.append(request, self.parcel_requests) {
+            return Ok(());
+        }
         if !request.suits(&self.gathered.batch) {
             self.flush()?;
-        }
-        self.requests_since_clock += 1;
-        if self.batch_requests == 1
-            && let Some(message) = Message::single(request)
-        {
-            return self.send(message);
         }
         self.gathered.push(request);
         if self.gathered.ids.len() >= self.batch_requests { self.flush() } else { Ok(()) }
@@ -82,29 +90,26 @@ impl Producer {
     /// # Errors
     /// If the run has failed. `Ingest::finish` then says why.
     pub fn flush(&mut self) -> Result<(), IngestError> {
-        let message = match self.gathered.ids.len() {
-            0 if self.now == self.sent_now => return Ok(()),
-            0 => self.clock(),
-            1 if let Some(single) = Message::single(self.gathered.first()) => single,
-            _ => Message::Many(Box::new(self.gathered.clone())),
-        };
-        self.gathered.clear();
-        self.send(message)
-    }
-
-    #[inline]
-    fn send(&mut self, message: Message) -> Result<(), IngestError> {
-        let mut sent = self.queue.send(message);
-        if self.requests_since_clock >= REQUESTS_PER_CLOCK && self.now != self.sent_now {
-            let clock = self.clock();
-            sent = self.queue.send(clock);
+        let has_requests = !self.gathered.ids.is_empty();
+        if has_requests {
+            let parcel = self.parcels.pack(&mut self.gathered);
+            self.send(Message::Requests(parcel))?;
         }
-        sent.map_err(|_| IngestError::new("the run has failed; `finish` says why"))
+        if self.now != self.sent_now
+            && (!has_requests || self.requests_since_clock >= REQUESTS_PER_CLOCK)
+        {
+            (self.sent_now, self.requests_since_clock) = (self.now, 0);
+            self.send(Message::Clock { producer: self.number, now: Some(self.now) })?;
+        }
+        Ok(())
     }
 
-    fn clock(&mut self) -> Message {
-        (self.sent_now, self.requests_since_clock) = (self.now, 0);
-        Message::Clock { producer: self.number, now: Some(self.now) }
+    fn send(&mut self, message: Message) -> Result<(), IngestError> {
+        self.queue.send(message).map_err(|_| {
+            // No later request may be added to a parcel that nobody will empty.
+            self.parcels = Parcels::default();
+            IngestError::new("the run has failed; `finish` says why")
+        })
     }
 }
 
@@ -112,6 +117,6 @@ impl Drop for Producer {
     fn drop(&mut self) {
         // `finish` reports a failure.
         let _ = self.flush();
-        let _ = self.queue.send(Message::Clock { producer: self.number, now: None });
+        let _ = self.send(Message::Clock { producer: self.number, now: None });
     }
 }

@@ -6,69 +6,22 @@ use std::{
 };
 
 use crossbeam_channel::Receiver;
-use tisp_core::{Attributes, Batch, Segment, Tick};
+use tisp_core::Tick;
 use tisp_select::{Policy, Trial};
 
-use super::{IngestSummary, OnDecision, clocks::Clocks};
-use tisp_core::NewRequest;
-
-/// A single request with no more segments travels in its slot of the queue, and allocates nothing.
-const SLOT_SEGMENTS: usize = 3;
-/// The most single requests that are decided together.
-const GROUP_REQUESTS: usize = 256;
+use super::{
+    IngestSummary, OnDecision,
+    clocks::Clocks,
+    parcel::{Parcel, Requests},
+};
 
 pub enum Message {
-    Single {
-        segments: [Segment; SLOT_SEGMENTS],
-        count: u8,
-        attributes: Attributes,
-        id: Option<u64>,
-    },
-    Many(Box<Requests>),
+    Requests(Parcel),
     /// It follows the producer's earlier requests. `None` says that the producer is gone.
     Clock {
         producer: u64,
         now: Option<Tick>,
     },
-}
-
-impl Message {
-    /// `None` if `request`, which is checked, has too many segments.
-    #[inline]
-    pub fn single(request: NewRequest<'_>) -> Option<Self> {
-        let NewRequest { segments: own, attributes, id } = request;
-        let segments = std::array::from_fn(|index| own[index.min(own.len() - 1)]);
-        (own.len() <= SLOT_SEGMENTS).then_some(Self::Single {
-            segments,
-            count: own.len() as u8,
-            attributes,
-            id,
-        })
-    }
-}
-
-/// Requests with their ids.
-#[derive(Clone, Default)]
-pub struct Requests {
-    pub batch: Batch,
-    pub ids: Vec<Option<u64>>,
-}
-
-impl Requests {
-    #[inline]
-    pub fn push(&mut self, request: NewRequest<'_>) {
-        request.push_to(&mut self.batch);
-        self.ids.push(request.id);
-    }
-
-    pub fn first(&self) -> NewRequest<'_> {
-        NewRequest { id: self.ids[0], ..self.batch.request(0).into() }
-    }
-
-    pub fn clear(&mut self) {
-        self.batch.clear();
-        self.ids.clear();
-    }
 }
 
 pub struct Worker {
@@ -95,52 +48,35 @@ impl Worker {
         }
     }
 
-    /// Decides all that comes. It waits only when nothing is left undecided.
+    /// Decides all that comes.
     pub fn serve(mut self, messages: &Receiver<Message>) -> IngestSummary {
-        let mut singles = Requests::default();
-        while let Ok(first) = messages.recv() {
-            for message in [first].into_iter().chain(messages.try_iter()).take(GROUP_REQUESTS) {
-                match message {
-                    Message::Single { segments, count, attributes, id } => {
-                        let request =
-                            NewRequest { segments: &segments[..count.into()], attributes, id };
-                        if !request.suits(&singles.batch) {
-                            self.decide(&mut singles);
-                        }
-                        singles.push(request);
-                    }
-                    Message::Many(mut requests) => {
-                        self.decide(&mut singles);
-                        self.decide(&mut requests);
-                    }
-                    Message::Clock { producer, now } => {
-                        self.decide(&mut singles);
-                        self.past = self.clocks.set(producer, now);
-                    }
+        let mut requests = Requests::default();
+        for message in messages {
+            match message {
+                Message::Requests(parcel) => {
+                    parcel.swap(&mut requests);
+                    self.decide(&requests);
+                    requests.clear();
                 }
+                Message::Clock { producer, now } => self.past = self.clocks.set(producer, now),
             }
-            self.decide(&mut singles);
         }
         let requests_per_second = self.summary.requests as f64 / self.busy.as_secs_f64().max(1e-9);
         IngestSummary { requests_per_second, ..self.summary }
     }
 
-    /// Decides `requests`, and leaves none.
-    fn decide(&mut self, requests: &mut Requests) {
-        if requests.ids.is_empty() {
-            return;
-        }
+    fn decide(&mut self, requests: &Requests) {
         self.fates.resize(requests.ids.len(), false);
         let start = Instant::now();
         self.trial.decide(&requests.batch, 0, &mut self.fates);
         self.busy += start.elapsed();
         self.trial.forget_before(self.past);
-        for ((request, &id), &accepted) in requests.batch.iter().zip(&requests.ids).zip(&self.fates)
+        for ((request, &id), &accepted) in
+            requests.batch.iter_from(0).zip(&requests.ids).zip(&self.fates)
         {
             self.summary.requests += 1;
             self.summary.accepted += u64::from(accepted);
             (self.on_decision)(id, request, accepted);
         }
-        requests.clear();
     }
 }

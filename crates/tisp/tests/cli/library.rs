@@ -157,11 +157,19 @@ fn every_call_shows_progress_and_can_be_cancelled() {
 
 #[test]
 fn many_producers_on_a_tiny_queue_lose_nothing() {
+    // In the last, single requests share slots.
+    for (queue_batches, batch_requests) in [(1, 2), (1, 1), (512, 1)] {
+        many_producers_lose_nothing(queue_batches, batch_requests);
+    }
+}
+
+fn many_producers_lose_nothing(queue_batches: usize, batch_requests: usize) {
     const PRODUCERS: i64 = 6;
     const EACH: i64 = 2001;
     let starts = Arc::new(Mutex::new(Vec::new()));
     let seen = starts.clone();
-    let builder = Ingest::builder("greedy").queue_batches(1).batch_requests(2);
+    let builder =
+        Ingest::builder("greedy").queue_batches(queue_batches).batch_requests(batch_requests);
     let ingest = builder
         .on_decision(move |request, _| seen.lock().unwrap().push(request.start()))
         .start()
