@@ -4,12 +4,15 @@
 
 mod batch;
 mod capacity;
+mod date;
 mod decimal;
 mod digest;
 mod divisor;
+mod keyed;
 mod monitor;
 mod new_request;
 mod objective;
+pub mod parallel;
 mod request;
 mod segment;
 mod shape;
@@ -20,9 +23,11 @@ mod wording;
 
 pub use batch::{Attributes, Batch, MAX_DEMAND};
 pub use capacity::Capacity;
+pub use date::{Zone, push_date_time};
 pub use decimal::{Decimal, DecimalError, format_fixed};
 pub use digest::Places;
 pub use divisor::gcd;
+pub use keyed::Keyed;
 pub use monitor::{Cancelled, Monitor, Progress, Steps};
 pub use new_request::NewRequest;
 pub use objective::Objective;

@@ -1,6 +1,6 @@
 //! What a tick means to the user.
 
-use crate::{Decimal, Tick, format_fixed};
+use crate::{Decimal, Tick, format_fixed, push_date_time};
 
 const SECONDS_PER_DAY: i128 = 86_400;
 /// Suffixes of a duration, with their length in nanoseconds.
@@ -47,13 +47,12 @@ impl TimeUnit {
     /// Writes a point in time exactly, as the user would: a number, or RFC 3339 in UTC.
     pub fn format_time(self, time: Tick) -> String {
         let ticks_per_unit = 10_i64.pow(self.places);
-        let date_time = || {
-            let nanoseconds = time.rem_euclid(ticks_per_unit) * (1_000_000_000 / ticks_per_unit);
-            jiff::Timestamp::new(time.div_euclid(ticks_per_unit), nanoseconds as i32).ok()
-        };
-        match (self.kind == TimeKind::Clock).then(date_time).flatten() {
-            Some(date_time) => date_time.to_string(),
-            None => format_fixed(time.into(), self.places),
+        let (seconds, mut text) = (time.div_euclid(ticks_per_unit), String::new());
+        let nanos = || time.rem_euclid(ticks_per_unit) * (1_000_000_000 / ticks_per_unit);
+        if self.kind == TimeKind::Clock && push_date_time(&mut text, seconds, nanos() as u32) {
+            text + "Z"
+        } else {
+            format_fixed(time.into(), self.places)
         }
     }
 

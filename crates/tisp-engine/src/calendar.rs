@@ -1,19 +1,18 @@
 //! Times as the user's clock shows them.
 
-use jiff::{Timestamp, tz::TimeZone};
-use tisp_core::{Tick, TimeKind, TimeUnit};
+use tisp_core::{Tick, TimeKind, TimeUnit, Zone};
 
 /// The unit of a trace's times, and the zone to show them in.
 #[derive(Clone, Debug, Default)]
 pub struct Calendar {
     /// The meaning of a tick.
     pub unit: TimeUnit,
-    zone: Option<TimeZone>,
+    zone: Option<Zone>,
 }
 
 impl Calendar {
     /// No `zone` is UTC. Only dates have one.
-    pub fn new(unit: TimeUnit, zone: Option<TimeZone>) -> Self {
+    pub fn new(unit: TimeUnit, zone: Option<Zone>) -> Self {
         Self { unit, zone: zone.filter(|_| unit.kind == TimeKind::Clock) }
     }
 
@@ -37,7 +36,7 @@ impl Calendar {
 
     /// Such as `UTC`, `Europe/Lisbon` or `UTC+02:00`.
     pub fn zone_name(&self) -> String {
-        match (self.zone.as_ref().and_then(TimeZone::iana_name), self.offset_seconds(0)) {
+        match (self.zone.as_ref().and_then(|zone| zone.name.as_deref()), self.offset_seconds(0)) {
             (Some(name), _) => name.into(),
             (None, 0) => "UTC".into(),
             (None, seconds) => format!("UTC{}", offset_text(seconds)),
@@ -45,9 +44,9 @@ impl Calendar {
     }
 
     fn offset_seconds(&self, time: i128) -> i32 {
-        let offset = |zone: &TimeZone| {
+        let offset = |zone: &Zone| {
             let second = i64::try_from(time.div_euclid(10_i128.pow(self.unit.places))).ok()?;
-            Some(zone.to_offset(Timestamp::from_second(second).ok()?).seconds())
+            Some((zone.offset_seconds)(second))
         };
         self.zone.as_ref().and_then(offset).unwrap_or(0)
     }

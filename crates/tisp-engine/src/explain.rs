@@ -27,7 +27,7 @@ pub enum Fate {
 /// Follows one selector's decisions with a schedule of its own, off the timed path.
 pub struct Explainer {
     conditions: Conditions,
-    resources: BTreeMap<u32, (Schedule, Holders)>,
+    resources: HashMap<u32, (Schedule, Holders)>,
     /// If the selector revokes: the end and the id of each held request, by its number.
     held: Option<HashMap<u64, (Tick, Arc<str>)>>,
     explained: u64,
@@ -39,7 +39,7 @@ impl Explainer {
     pub fn new(policy: &Policy) -> Self {
         Self {
             conditions: *policy.conditions(),
-            resources: BTreeMap::new(),
+            resources: HashMap::new(),
             held: policy.revokes().then(HashMap::new),
             explained: 0,
             past: Tick::MIN,

@@ -1,6 +1,6 @@
 //! Summaries of a load by the clock, and of the lengths in it.
 
-use tisp_core::{Batch, TimeKind};
+use tisp_core::{Batch, Keyed, TimeKind};
 
 use crate::{Calendar, Timeline, slices::levels};
 
@@ -15,7 +15,8 @@ const FIRST_WEEKDAY: i128 = 3;
 pub fn percentile_95(timeline: &Timeline, calendar: &Calendar) -> Option<f64> {
     let ticks = BILLING_SECONDS * calendar.unit.ticks_per_second()?;
     let mut levels = levels(timeline, None, 0, ticks);
-    levels.sort_unstable_by(|a, b| a.work.total_cmp(&b.work));
+    // Floats of at least 0 sort in the same order as their bits.
+    Keyed::arrange(&mut levels, |level, index| Keyed::new(0, level.work.to_bits(), index));
     let rank = (95 * levels.iter().map(|level| level.count).sum::<u64>()).div_ceil(100);
     let mut seen = 0;
     let level = levels.iter().find(|level| {

@@ -2,8 +2,7 @@
 
 use std::sync::OnceLock;
 
-use rayon::prelude::*;
-use tisp_core::{Batch, Tick};
+use tisp_core::{Batch, Keyed, Tick, parallel};
 
 use crate::{ResourceRequests, by_resource};
 
@@ -76,7 +75,7 @@ impl Timeline {
         let mut indices: Vec<_> = (0..requests.len() as u32).collect();
         let request = |index: &u32| requests.request(*index as usize);
         if !requests.iter().map(|request| request.start()).is_sorted() {
-            indices.sort_by_cached_key(|index| request(index).start());
+            Keyed::arrange(&mut indices, |own, index| Keyed::at(0, request(own).start(), index));
         }
         // The first starts are in order already, which the sort makes use of.
         let ranked = || indices.iter().map(request).zip(0..);
@@ -145,7 +144,7 @@ impl<'a> Timelines<'a> {
     /// Splits `requests` by resource.
     pub fn of(requests: &'a Batch) -> Self {
         let resources = by_resource(requests);
-        let each = resources.par_iter().map(|own| Timeline::of(&own.requests)).collect();
+        let each = parallel::map(&resources, |own| Timeline::of(&own.requests));
         Self { resources, each, requests, together: OnceLock::new() }
     }
 

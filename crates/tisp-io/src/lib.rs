@@ -49,4 +49,3 @@ pub use rebuild::by_arrival;
 pub use reshape::{Growth, reshape};
 #[cfg(feature = "files")]
 pub use write::{TraceWriter, write};
-pub use zone::time_zone;

@@ -39,7 +39,7 @@ pub struct Reading {
     /// The statement of the growth model, under `grow`.
     pub growth: Option<String>,
     /// The zone that `timezone` names, in which reports show times.
-    pub zone: Option<jiff::tz::TimeZone>,
+    pub zone: Option<tisp_core::Zone>,
 }
 
 /// How often something happened, and why.

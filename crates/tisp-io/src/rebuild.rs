@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tisp_core::{Attributes, Segment, Trace};
+use tisp_core::{Attributes, Keyed, Segment, Tick, Trace};
 
 use crate::ids::Id;
 
@@ -61,20 +61,15 @@ pub fn select(
 
 /// `trace` in the order of its arrival times, if it has any.
 pub fn by_arrival(trace: Trace) -> Trace {
-    sorted(trace, true, |request| request.arrival())
+    sorted(trace, true, |request| request.arrival().unwrap_or(0))
 }
 
 /// `trace` in the order of `key`. Ties keep their order.
-pub fn sorted<K: Ord>(
-    trace: Trace,
-    keep_arrivals: bool,
-    key: impl Fn(tisp_core::Request<'_>) -> K,
-) -> Trace {
+pub fn sorted(trace: Trace, keep_arrivals: bool, key: fn(tisp_core::Request<'_>) -> Tick) -> Trace {
     let keeps_all = keep_arrivals || !trace.requests.has_arrivals();
-    if keeps_all && trace.requests.iter().map(&key).is_sorted() {
+    if keeps_all && trace.requests.iter().map(key).is_sorted() {
         return trace;
     }
-    let mut order: Vec<_> = trace.requests.iter().map(key).zip(0..).collect();
-    order.sort_unstable();
-    select(&trace, order.into_iter().map(|(_, index)| index), keep_arrivals)
+    let keys = trace.requests.iter().enumerate().map(|(index, own)| Keyed::at(0, key(own), index));
+    select(&trace, Keyed::order(keys), keep_arrivals)
 }

@@ -18,12 +18,14 @@ pub fn bound(Problem { requests, capacity, objective }: Problem<'_>) -> Option<u
         busy += u128::from(tick.abs_diff(now)) * u128::from(open.min(most_served));
         now = tick;
     };
-    for (resource, _, end) in sorted_ticks(requests, |segment| segment.end()) {
-        while let Some((_, _, start)) = starts.next_if(|s| (s.0, s.2) < (resource, end)) {
-            advance(start, open);
+    for end in sorted_ticks(requests, |segment| segment.end()) {
+        while let Some(start) =
+            starts.next_if(|start| start.group_and_tick() < end.group_and_tick())
+        {
+            advance(start.group_and_tick().1, open);
             open += 1;
         }
-        advance(end, open);
+        advance(end.group_and_tick().1, open);
         open -= 1;
     }
     Some(busy)

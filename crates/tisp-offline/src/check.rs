@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rayon::slice::ParallelSliceMut;
-use tisp_core::{Batch, Tick};
+use tisp_core::{Batch, Keyed, Tick};
 
 use crate::{Problem, Seat};
 
@@ -36,35 +35,47 @@ pub fn check(problem: Problem<'_>, schedule: &[bool], seats: &[Seat]) -> Result<
     Ok(problem.value_of(schedule))
 }
 
-/// Ordered so that, at one tick, ends come before starts.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Event {
-    resource: u32,
     tick: Tick,
     is_start: bool,
     holder: usize,
 }
 
-/// The starts and ends, in order, of the request that each `(holder, request)` names.
-fn events(requests: &Batch, holders: impl Iterator<Item = (usize, usize)>) -> Vec<Event> {
-    let mut events = Vec::new();
+/// The starts and ends, in order, of the request that each `(holder, request)` names. At one tick,
+/// ends come before starts.
+fn events(
+    requests: &Batch,
+    holders: impl Iterator<Item = (usize, usize)>,
+) -> impl Iterator<Item = Event> {
+    let (mut starts, mut ends) = (Vec::new(), Vec::new());
     for (holder, request) in holders {
         let request = requests.request(request);
         for segment in request.segments() {
-            for (tick, is_start) in [(segment.start(), true), (segment.end(), false)] {
-                events.push(Event { resource: request.resource(), tick, is_start, holder });
-            }
+            starts.push(Keyed::at(request.resource(), segment.start(), holder));
+            ends.push(Keyed::at(request.resource(), segment.end(), holder));
         }
     }
-    events.par_sort_unstable();
-    events
+    let [mut starts, mut ends] = [starts, ends].map(|mut all| {
+        Keyed::sort_in_parallel(&mut all);
+        all.into_iter().peekable()
+    });
+    std::iter::from_fn(move || {
+        let end = ends.peek()?.group_and_tick();
+        let start = starts.next_if(|start| start.group_and_tick() < end);
+        let next = start.or_else(|| ends.next())?;
+        Some(Event {
+            tick: next.group_and_tick().1,
+            is_start: start.is_some(),
+            holder: next.index(),
+        })
+    })
 }
 
 fn check_load(requests: &Batch, schedule: &[bool], capacity: u64) -> Result<(), Violation> {
     let accepted = (0..schedule.len()).filter(|&request| schedule[request]);
     let mut free = capacity;
     for event in events(requests, accepted.map(|request| (request, request))) {
-        let Event { tick, is_start, holder: request, .. } = event;
+        let Event { tick, is_start, holder: request } = event;
         let demand = requests.request(request).demand();
         free = match is_start {
             true => free.checked_sub(demand).ok_or(Violation::Overload { request, tick })?,

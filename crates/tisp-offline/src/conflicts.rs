@@ -1,7 +1,6 @@
 //! The conflict graph: two requests are *neighbours* if they share a row.
 
-use rayon::prelude::*;
-use tisp_core::Segment;
+use tisp_core::{Segment, parallel};
 use tisp_store::interval_tree::IntervalTree;
 
 use crate::model::{Model, Run};
@@ -48,7 +47,7 @@ impl Conflicts {
             }
             lists
         };
-        Self { chunks: overlaps.par_chunks(CHUNK).enumerate().map(list_chunk).collect() }
+        Self { chunks: parallel::map(overlaps.chunks(CHUNK).enumerate(), list_chunk) }
     }
 
     /// All neighbours of `request` in order, or none if it has too many.

@@ -1,6 +1,8 @@
 //! Exact methods for models in which every request is one run.
 
-use std::{cmp::Reverse, collections::BinaryHeap};
+use std::collections::BinaryHeap;
+
+use tisp_core::Keyed;
 
 use crate::{
     bracket::rooms,
@@ -103,9 +105,8 @@ fn weighted_scheduling(model: &Model) -> Vec<bool> {
 
 /// With a single row, the best schedule is simply the `count` best requests.
 fn most_valuable(model: &Model, count: usize) -> Vec<bool> {
-    let mut order: Vec<_> = model.requests().collect();
-    order.sort_by_key(|&request| Reverse(model.values[request]));
-    let mut schedule = vec![false; order.len()];
-    order.into_iter().take(count).for_each(|request| schedule[request] = true);
+    let order = Keyed::order(model.requests().map(|at| Keyed::new(0, !model.values[at], at)));
+    let mut schedule = vec![false; model.request_count()];
+    order.take(count).for_each(|request| schedule[request] = true);
     schedule
 }

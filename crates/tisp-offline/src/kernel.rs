@@ -1,5 +1,7 @@
 //! What is left of a model once everything easy is settled.
 
+use tisp_core::Keyed;
+
 use crate::{
     bracket::{Bracket, accepted, fill, rooms, value_of},
     contained::irreplaceable,
@@ -52,7 +54,7 @@ impl Kernel {
         let open = Component { model: tighten(model, &origins, &rooms), origins };
         drop(rooms);
         kernel.decompose(open);
-        kernel.components.sort_by_key(|component| component.model.size());
+        Keyed::arrange(&mut kernel.components, |own, index| Keyed::new(0, own.model.size(), index));
         Some(kernel)
     }
 

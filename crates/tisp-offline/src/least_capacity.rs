@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use tisp_core::{Batch, Capacity, Monitor, Objective};
+use tisp_core::{Batch, Capacity, Keyed, Monitor, Objective};
 
 use crate::{
     Problem,
@@ -123,7 +123,7 @@ impl Prober {
         let miss = |ends: &[u128; 2]| root_of_loss(ends[end as usize]) - root_of_loss(self.target);
         let mut points: Vec<_> =
             self.bounds_at.iter().map(|(&capacity, ends)| (capacity as f64, miss(ends))).collect();
-        points.sort_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+        Keyed::arrange(&mut points, |point, index| Keyed::new(0, point.1.abs().to_bits(), index));
         let [(near, near_miss), (far, far_miss)] = [points[0], points[1]];
         let guess = near + (far - near) * near_miss / (near_miss - far_miss);
         guess.is_finite().then_some(guess.round() as u64)

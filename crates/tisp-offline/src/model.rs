@@ -5,8 +5,7 @@
 
 use std::ops::Range;
 
-use rayon::slice::ParallelSliceMut;
-use tisp_core::{Batch, Segment, Tick};
+use tisp_core::{Batch, Keyed, Segment, Tick};
 
 use crate::Problem;
 
@@ -35,15 +34,15 @@ pub struct Model {
     runs: Vec<Run>,
 }
 
-/// One end of each segment as `(resource, segment, tick)`, by resource and then in order of time.
-pub fn sorted_ticks(requests: &Batch, tick_of: fn(Segment) -> Tick) -> Vec<(u32, u32, Tick)> {
+/// One end of each segment with its number, by resource and then in order of time.
+pub fn sorted_ticks(requests: &Batch, tick_of: fn(Segment) -> Tick) -> Vec<Keyed> {
     let mut ticks = Vec::with_capacity(requests.segments().len());
     for request in requests.iter() {
         for &segment in request.segments() {
-            ticks.push((request.resource(), ticks.len() as u32, tick_of(segment)));
+            ticks.push(Keyed::at(request.resource(), tick_of(segment), ticks.len()));
         }
     }
-    ticks.par_sort_unstable_by_key(|&(resource, _, tick)| (resource, tick));
+    Keyed::sort_in_parallel(&mut ticks);
     ticks
 }
 
@@ -60,13 +59,15 @@ impl Model {
         let mut starts = sorted_ticks(requests, |segment| segment.start()).into_iter().peekable();
         let mut runs = vec![Run::default(); requests.segments().len()];
         let mut row_count = 0;
-        for (resource, ending, end) in sorted_ticks(requests, |segment| segment.end()) {
+        for end in sorted_ticks(requests, |segment| segment.end()) {
             let row = row_count;
-            while let Some((_, starting, _)) = starts.next_if(|s| (s.0, s.2) < (resource, end)) {
-                runs[starting as usize].start = row;
+            while let Some(start) =
+                starts.next_if(|start| start.group_and_tick() < end.group_and_tick())
+            {
+                runs[start.index()].start = row;
                 row_count = row + 1;
             }
-            runs[ending as usize].end = row_count;
+            runs[end.index()].end = row_count;
         }
         Self {
             capacities: vec![capacity.units(); row_count as usize],

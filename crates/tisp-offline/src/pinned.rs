@@ -1,5 +1,7 @@
 //! Under pinned capacity the pooled bound holds, but a schedule also needs channels.
 
+use tisp_core::Keyed;
+
 use crate::{
     Optimum, Seat,
     anneal::anneal,
@@ -28,9 +30,15 @@ pub fn assign_channels<'a>(
         Optimum { lower: value_of(model, &schedule), upper: pooled.upper, schedule, seats }
     };
     // In order of start, first-fit places every valid pooled schedule of single segments.
-    let mut order: Vec<_> = model.requests().collect();
-    order.sort_by_key(|&request| (!pooled.schedule[request], model.runs_of(request)[0].start));
-    let mut best = optimum_of(first_fit(model, channels, order.into_iter()));
+    let key = |request: usize| {
+        Keyed::new(
+            (!pooled.schedule[request]).into(),
+            model.runs_of(request)[0].start.into(),
+            request,
+        )
+    };
+    let order = Keyed::order(model.requests().map(key));
+    let mut best = optimum_of(first_fit(model, channels, order));
     for schedule in known {
         if value_of(model, schedule) > best.lower {
             let assigned = optimum_of(first_fit(model, channels, accepted(schedule)));

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rayon::slice::ParallelSliceMut;
+use tisp_core::Keyed;
 
 use crate::{
     bracket::{Bracket, fill},
@@ -91,9 +91,10 @@ fn round(model: &Model, Priced { certificate, shares, .. }: &Priced) -> Vec<bool
         group + 1.0 - share + 0.5 * cost / (value + cost) + 1e-6 * area / (area + value)
     };
     // Floats of at least 0 sort in the same order as their bits.
-    let mut order: Vec<_> = model.requests().map(|at| (rank(at).to_bits(), at)).collect();
-    order.par_sort_unstable();
+    let mut order: Vec<_> =
+        model.requests().map(|at| Keyed::new(0, rank(at).to_bits(), at)).collect();
+    Keyed::sort_in_parallel(&mut order);
     let mut schedule = vec![false; order.len()];
-    fill(model, &mut schedule, order.into_iter().map(|(_, request)| request));
+    fill(model, &mut schedule, order.into_iter().map(Keyed::index));
     schedule
 }

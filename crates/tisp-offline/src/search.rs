@@ -1,6 +1,6 @@
 //! Narrows the bracket of one connected model: price, improve, fix, branch.
 
-use rayon::prelude::*;
+use tisp_core::parallel;
 
 use crate::{
     anneal::anneal,
@@ -69,7 +69,7 @@ pub fn narrow_components(
         budget.spend(0);
         Node { first_step, ..Node::default() }.narrow(model, bracket, &mut budget)
     };
-    kernel.components.par_iter().zip(brackets).map(narrow).collect()
+    parallel::map(kernel.components.iter().zip(brackets), narrow)
 }
 
 impl Node {

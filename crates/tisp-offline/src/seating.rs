@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use tisp_core::Keyed;
+
 use crate::{
     Seat,
     model::{Model, Run},
@@ -49,7 +51,7 @@ pub fn first_fit(model: &Model, channels: u64, order: impl Iterator<Item = usize
         waiting.retain(|&request| needs[request] > 0);
     }
     seats.retain(|seat| needs[seat.request] == 0);
-    seats.sort_by_key(|seat| seat.request);
+    Keyed::arrange(&mut seats, |seat, index| Keyed::new(0, seat.request as u64, index));
     seats.dedup_by(|next, kept| {
         let touches = next.request == kept.request && next.channels.start == kept.channels.end;
         if touches {

@@ -90,6 +90,8 @@ impl Saved {
     }
 
     /// Reads a result that this or any earlier release saved.
+    // Inline, so that its large code is compiled only in a build that calls it.
+    #[inline]
     pub fn from_json(json: &str) -> Result<Self, LoadError> {
         #[derive(Deserialize)]
         struct Version {

@@ -1,11 +1,10 @@
 //! One selector at work on one resource: the innermost loop.
 
-use tisp_core::{Batch, Segment, Tick, parts_from};
-use tisp_store::{Backend, Schedule, SegmentSet};
+use tisp_core::{Batch, Tick};
+use tisp_store::SegmentSet;
 
 use crate::{
-    Case, Coins, Conditions, Decision, Offer, Revocation, Selector, holdings::Holdings,
-    offer::Stores,
+    Case, Coins, Conditions, Decision, Offer, Selector, offer::Stores, resource::Resource,
 };
 
 /// Requests decided between two rounds of prefetching.
@@ -19,15 +18,8 @@ pub trait Decider: Send + Sync {
     /// Decides the requests of `batch` from `first` on, one for each place in `accepted`.
     fn decide(&mut self, batch: &Batch, first: usize, accepted: &mut [bool], coins: &mut Coins);
 
-    /// Moves the revocations since the last call to `all`.
-    fn take_revocations(&mut self, all: &mut Vec<Revocation>);
-
-    /// Gives the next request this number. Otherwise they count from 0.
-    fn number_from(&mut self, number: u64);
-
-    /// Gives back what the held request `number` has of `segments` from `time` on. That is something,
-    /// and is not forgotten. The capacity is not pinned.
-    fn release(&mut self, number: u64, segments: &[Segment], demand: u64, time: Tick);
+    /// Its stores.
+    fn resource(&mut self) -> &mut Resource;
 
     /// Frees what lies before `time`. No later request may start before it.
     fn forget_before(&mut self, time: Tick);
@@ -42,27 +34,20 @@ pub trait Decider: Send + Sync {
     fn flips_are_local(&self) -> bool;
 }
 
-#[derive(Clone)]
 struct WithStores<S> {
     selector: S,
-    schedule: Schedule,
-    marks: SegmentSet,
-    /// Only for a selector that revokes.
-    holdings: Option<Box<Holdings>>,
-    backend: Backend,
+    resource: Box<Resource>,
 }
 
 /// `selector` on an empty resource.
 pub(crate) fn start<S: Selector>(selector: S, conditions: &Conditions) -> Box<dyn Decider> {
-    let Conditions { capacity, backend, .. } = *conditions;
-    let (schedule, marks) = (Schedule::new(capacity, backend), SegmentSet::with_backend(backend));
-    let holdings = S::REVOKES.then(|| Box::new(Holdings::new(conditions)));
-    Box::new(WithStores { selector, schedule, marks, holdings, backend })
+    Box::new(WithStores { selector, resource: Resource::new(conditions, S::REVOKES) })
 }
 
 impl<S: Selector> Decider for WithStores<S> {
     fn decide(&mut self, batch: &Batch, first: usize, accepted: &mut [bool], coins: &mut Coins) {
-        let Self { selector, schedule, marks, holdings, backend } = self;
+        let selector = &mut self.selector;
+        let Resource { schedule, marks, holdings, backend } = &mut *self.resource;
         let mut piece = Piece { selector, marks, batch, first, accepted, coins };
         // The constant keeps revoking out of the loops of other selectors.
         if S::REVOKES {
@@ -80,30 +65,17 @@ impl<S: Selector> Decider for WithStores<S> {
         }
     }
 
-    fn take_revocations(&mut self, all: &mut Vec<Revocation>) {
-        self.holdings.iter_mut().for_each(|holdings| all.append(&mut holdings.revocations));
-    }
-
-    fn number_from(&mut self, number: u64) {
-        self.holdings.iter_mut().for_each(|holdings| holdings.number = number);
-    }
-
-    fn release(&mut self, number: u64, segments: &[Segment], demand: u64, time: Tick) {
-        parts_from(segments, time).for_each(|part| self.schedule.remove(&[part], demand));
-        if let Some(holdings) = &mut self.holdings {
-            holdings.release(number, segments[segments.len() - 1], time);
-        }
+    fn resource(&mut self) -> &mut Resource {
+        &mut self.resource
     }
 
     fn forget_before(&mut self, time: Tick) {
-        self.holdings.iter_mut().for_each(|holdings| holdings.forget_before(time));
         self.selector.forget_before(time);
-        self.schedule.forget_before(time);
-        self.marks.forget_before(time);
+        self.resource.forget_before(time);
     }
 
     fn fork(&self) -> Box<dyn Decider> {
-        Box::new(self.clone())
+        Box::new(Self { selector: self.selector.clone(), resource: self.resource.copy() })
     }
 
     fn guarantee(&self, case: &Case<'_>) -> Option<f64> {
@@ -134,14 +106,10 @@ impl<S: Selector> Piece<'_, S> {
         for ((fate, request), index) in
             self.accepted.iter_mut().zip(batch.iter_from(self.first)).zip(self.first..)
         {
-            if index % GROUP_REQUESTS == 0 {
-                if stores.wants_prefetch() {
-                    let [soon, later] = segments_ahead(batch, index);
-                    stores.prefetch(soon, later);
-                }
-                if marks.wants_prefetch() {
-                    let [soon, later] = segments_ahead(batch, index);
-                    marks.prefetch(soon, later);
+            if index % GROUP_REQUESTS == 0 && (stores.wants_prefetch() || marks.wants_prefetch()) {
+                match stores {
+                    Stores::Exclusive(..) => look_ahead(&stores, marks, batch, index),
+                    _ => look_ahead_by_call(stores.reborrow(), marks, batch, index),
                 }
             }
             let mut offer = Offer::new(request, stores.reborrow(), marks);
@@ -153,13 +121,22 @@ impl<S: Selector> Piece<'_, S> {
     }
 }
 
-/// The segments to fetch soon and later: as many as the group from `first` has. No decision can see them.
+/// Prefetches as many later segments as the group from `first` has. No decision can see it.
 #[inline(always)]
-fn segments_ahead(batch: &Batch, first: usize) -> [&[Segment]; 2] {
-    let Some(&[from, .., to]) = batch.offsets().get(first..=first + GROUP_REQUESTS) else {
-        return [&[]; 2];
-    };
-    let (from, to) = (from as usize, to as usize);
-    let ahead = |by: usize| batch.segments().get(from + by..to + by).unwrap_or_default();
-    [ahead(LOOK_AHEAD_SEGMENTS), ahead(2 * LOOK_AHEAD_SEGMENTS)]
+fn look_ahead(stores: &Stores<'_>, marks: &SegmentSet, batch: &Batch, first: usize) {
+    let Some(&[from, .., to]) = batch.offsets().get(first..=first + GROUP_REQUESTS) else { return };
+    let ahead =
+        |by: usize| batch.segments().get(from as usize + by..to as usize + by).unwrap_or_default();
+    let (soon, later) = (ahead(LOOK_AHEAD_SEGMENTS), ahead(2 * LOOK_AHEAD_SEGMENTS));
+    if stores.wants_prefetch() {
+        stores.prefetch(soon, later);
+    }
+    if marks.wants_prefetch() {
+        marks.prefetch(soon, later);
+    }
+}
+
+#[inline(never)]
+fn look_ahead_by_call(stores: Stores<'_>, marks: &SegmentSet, batch: &Batch, first: usize) {
+    look_ahead(&stores, marks, batch, first);
 }

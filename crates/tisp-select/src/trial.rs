@@ -61,7 +61,8 @@ impl Trial {
         self.decided
     }
 
-    /// As [`Decider::release`].
+    /// Gives back what the held request `number` has of `segments` from `time` on. That is something,
+    /// and is not forgotten. The capacity is not pinned.
     pub fn release(
         &mut self,
         resource: u32,
@@ -70,7 +71,7 @@ impl Trial {
         demand: u64,
         time: Tick,
     ) {
-        self.decider(resource).0.release(number, segments, demand, time);
+        self.decider(resource).0.resource().release(number, segments, demand, time);
     }
 
     /// Decides the requests of `batch` from `first` on, one for each place in `accepted`.
@@ -95,9 +96,9 @@ impl Trial {
     fn decide_revoking(&mut self, resource: u32, batch: &Batch, first: usize, run: &mut [bool]) {
         let (number, mut revocations) = (self.decided, std::mem::take(&mut self.revocations));
         let (decider, coins) = self.decider(resource);
-        decider.number_from(number);
+        decider.resource().number_from(number);
         decider.decide(batch, first, run, coins);
-        decider.take_revocations(&mut revocations);
+        decider.resource().take_revocations(&mut revocations);
         self.revocations = revocations;
     }
 

@@ -1,8 +1,7 @@
 //! The paper's Table 1, measured: adversaries against selectors.
 
 use anyhow::Result;
-use rayon::prelude::*;
-use tisp_core::{Batch, Spec};
+use tisp_core::{Batch, Spec, parallel};
 use tisp_engine::guarded;
 use tisp_report::{
     Body,
@@ -139,7 +138,7 @@ fn measure(attacks: &[(String, Attack, Vec<Policy>)], context: &Context) -> Resu
         steps.advance(1);
         Ok(row(name, attack, policy, &forced))
     };
-    pairs.into_par_iter().map(measure_pair).collect()
+    parallel::try_map(pairs, measure_pair)
 }
 
 fn row(adversary: &str, attack: &Attack, policy: &Policy, forced: &Forced) -> BoundsRow {

@@ -12,8 +12,7 @@ mod stream;
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-use tisp_core::{Batch, Monitor};
+use tisp_core::{Batch, Monitor, parallel};
 use tisp_select::{Coins, Draws, Policy};
 
 pub use self::{interval::Estimate, sample::Expectation, stream::StreamEstimator};
@@ -139,7 +138,7 @@ impl<'a> Estimator<'a> {
             && self.trials.as_ref().is_some_and(|trials| trials.end > first + 1);
         let run_first = || self.trial(first, allowed_loss);
         let (trials, second) = match is_likely {
-            true => rayon::join(run_first, || self.trial(first + 1, allowed_loss)),
+            true => parallel::join(run_first, || self.trial(first + 1, allowed_loss)),
             false => (run_first(), None),
         };
         let (mut trials, offered) = (trials?, self.offered());
@@ -173,9 +172,7 @@ impl<'a> Estimator<'a> {
             let own = own.take_while(|_| !self.monitor.is_cancelled());
             own.filter_map(|number| self.trial(number, u128::MAX)).reduce(Trials::plus)
         };
-        // Handing out one block at a time keeps both a fast and a slow core busy.
-        let blocks: Vec<_> = firsts.into_par_iter().with_max_len(1).map(block).collect();
-        blocks.into_iter().flatten().collect()
+        parallel::map(firsts, block).into_iter().flatten().collect()
     }
 
     fn trial(&self, trial: u64, allowed_loss: u128) -> Option<Trials> {
@@ -188,7 +185,7 @@ impl<'a> Estimator<'a> {
         };
         let runs = match self.resources {
             [only] => vec![on_resource(only)],
-            several => several.par_iter().map(on_resource).collect(),
+            several => parallel::map(several, on_resource),
         };
         runs.into_iter().collect::<Option<_>>().map(Trials::one)
     }

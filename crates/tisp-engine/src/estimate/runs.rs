@@ -83,7 +83,7 @@ fn run(
             decider.forget_before(own.horizons[index]);
         }
         decider.decide(&own.requests, first, fates, coins);
-        decider.take_revocations(&mut revocations);
+        decider.resource().take_revocations(&mut revocations);
         total = total.plus(Tally::of(&own.requests, first, fates, objective)).after(&revocations);
         revocations.drain(..).for_each(|revocation| accepted[revocation.number as usize] = false);
         // What is lost by chance may be won in another outcome.

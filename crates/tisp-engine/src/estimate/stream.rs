@@ -3,10 +3,7 @@
 //! A branch decides each piece on a copy of itself. If it makes a pick there, it does so again for
 //! each other outcome, and the copies take its place.
 
-use std::collections::BTreeMap;
-
-use rayon::prelude::*;
-use tisp_core::Batch;
+use tisp_core::{Batch, Keyed, parallel};
 use tisp_select::{Coins, Decider, Draws, Policy};
 
 use super::{Expectation, MAX_OUTCOMES, mean::Mean, sample::Sample};
@@ -21,8 +18,8 @@ const WAIT_FOR_PICK_IN_COPIES: u64 = 16;
 pub struct StreamEstimator {
     policy: Policy,
     seed: u64,
-    /// For each trial, the branches on each resource.
-    trials: Vec<BTreeMap<u32, Vec<Branch>>>,
+    /// For each trial, the branches on each resource, by its number.
+    trials: Vec<Vec<Vec<Branch>>>,
     offered: Tally,
 }
 
@@ -36,7 +33,7 @@ struct Branch {
 impl StreamEstimator {
     /// With no trials, the estimate is that of the timed one.
     pub fn new(policy: &Policy, seed: u64, trials: u64) -> Self {
-        let trials = (0..trials).map(|_| BTreeMap::new()).collect();
+        let trials = (0..trials).map(|_| Vec::new()).collect();
         Self { policy: policy.clone(), seed, trials, offered: Tally::default() }
     }
 
@@ -46,8 +43,7 @@ impl StreamEstimator {
         let may_wait = self.offered.accepted < WAIT_FOR_PICK_IN_COPIES * MAX_COPIED_REQUESTS;
         let offered = Tally::of_all(requests, piece.range.clone(), policy.conditions().objective);
         self.offered = self.offered.plus(offered);
-        let has_picked =
-            |trial: &BTreeMap<u32, Vec<Branch>>| trial.values().any(|own| own.len() > 1);
+        let has_picked = |trial: &[Vec<Branch>]| trial.iter().any(|own| own.len() > 1);
         // Without picks, the first trial is the same as the timed one.
         if !may_wait && matches!(&self.trials[..], [only] if !has_picked(only)) {
             self.trials.clear();
@@ -56,18 +52,21 @@ impl StreamEstimator {
             return Ok(());
         }
 
-        let mut indices = BTreeMap::<u32, Vec<usize>>::new();
-        for index in piece.range.clone() {
-            indices.entry(requests.request(index).resource()).or_default().push(index);
-        }
-        let batches: Vec<_> =
-            indices.into_iter().map(|(resource, own)| (resource, requests.select(own))).collect();
-        let advance = |(number, trial): (usize, &mut BTreeMap<u32, Vec<Branch>>)| {
+        let resource_of = |index: usize| requests.request(index).resource();
+        let keys = piece.range.clone().map(|index| Keyed::new(resource_of(index), 0, index));
+        let order: Vec<_> = Keyed::order(keys).collect();
+        let batches: Vec<_> = (order.chunk_by(|&a, &b| resource_of(a) == resource_of(b)))
+            .map(|own| (resource_of(own[0]), requests.select(own.iter().copied())))
+            .collect();
+        let advance = |(number, trial): (usize, &mut Vec<Vec<Branch>>)| {
             let may_pick = may_wait || has_picked(trial);
             for &(resource, ref batch) in &batches {
                 let draws = Draws { seed, trial: number as u64, resource };
-                let old =
-                    trial.remove(&resource).unwrap_or_else(|| vec![Branch::new(policy, draws)]);
+                trial.resize_with(trial.len().max(resource as usize + 1), Vec::new);
+                let mut old = std::mem::take(&mut trial[resource as usize]);
+                if old.is_empty() {
+                    old.push(Branch::new(policy, draws));
+                }
                 let mut room =
                     if may_pick { MAX_OUTCOMES.saturating_sub(old.len() as u64) } else { 0 };
                 let mut new: Vec<_> = old
@@ -77,17 +76,17 @@ impl StreamEstimator {
                 if let Some(past) = piece.past {
                     new.iter_mut().for_each(|branch| branch.decider.forget_before(past));
                 }
-                trial.insert(resource, new);
+                trial[resource as usize] = new;
             }
         };
-        guarded(policy, || self.trials.par_iter_mut().enumerate().for_each(advance))
+        guarded(policy, || drop(parallel::map(self.trials.iter_mut().enumerate(), advance)))
     }
 
     /// The estimate, given how the `timed` trial went.
     pub fn finish(self, timed: &Outcome) -> Expectation {
-        let sample = |trial: &BTreeMap<u32, Vec<Branch>>| {
+        let sample = |trial: &Vec<Vec<Branch>>| {
             let each = trial
-                .values()
+                .iter()
                 .flatten()
                 .map(|own| Sample::of(own.tally, own.probability, &own.coins));
             each.fold(Sample::default(), Sample::plus)
@@ -117,7 +116,7 @@ impl Branch {
         let mut run = |decider: &mut dyn Decider, coins: &mut Coins| {
             decider.decide(batch, 0, &mut accepted, coins);
             let mut revocations = Vec::new();
-            decider.take_revocations(&mut revocations);
+            decider.resource().take_revocations(&mut revocations);
             self.tally
                 .plus(Tally::of(batch, 0, &accepted, policy.conditions().objective))
                 .after(&revocations)

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use rayon::prelude::*;
-use tisp_core::MAX_DEMAND;
+use tisp_core::{MAX_DEMAND, parallel};
 
 use super::{
     EXACT_SEGMENTS, Effort, LARGE_SEGMENTS, PlanError, Planner, Served, Server, Service, Traffic,
@@ -53,7 +52,7 @@ impl Planner<'_> {
             let effort = Effort::thorough(traffic, &servers[index]);
             self.counted(self.least(traffic, &*runs[index], Effort { floor, ..effort }, guess))
         };
-        let (first, (floor, mut enough)) = rayon::join(
+        let (first, (floor, mut enough)) = parallel::join(
             || search(0, 0, traffic.peak()),
             || self.counted(traffic.hindsight(self.monitor)),
         );
@@ -62,13 +61,9 @@ impl Planner<'_> {
         let keeps_times = |index: usize| {
             traffic.goal.wait_ticks == 0 || !matches!(servers[index], Server::Live(_))
         };
-        let mut found: Vec<_> = (1..servers.len())
-            .into_par_iter()
-            .with_max_len(1)
-            .map(|index| {
-                search(index, if keeps_times(index) { floor } else { 0 }, first.0.unwrap_or(enough))
-            })
-            .collect::<Result<_, _>>()?;
+        let mut found = parallel::try_map(1..servers.len(), |index| {
+            search(index, if keeps_times(index) { floor } else { 0 }, first.0.unwrap_or(enough))
+        })?;
         found.insert(0, first);
         for (_, own) in found.iter().enumerate().filter(|own| keeps_times(own.0)) {
             enough = enough.min(own.0.unwrap_or(enough));
@@ -78,15 +73,14 @@ impl Planner<'_> {
         let plan = |index: usize| {
             let (runs, (capacity, proven_least)) = (&runs[index], found[index]);
             let service = |units| runs.chances(units).map(|all| Service::of(traffic, &all));
-            let points = capacities.par_iter().with_max_len(1).map(|&units| runs.served(units));
-            let (service, curve) = rayon::join(
+
+            let (service, curve) = parallel::join(
                 || capacity.filter(|&units| units > 0).map(service).transpose(),
-                || points.collect::<Result<_, _>>(),
+                || parallel::try_map(&capacities, |&units| runs.served(units)),
             );
             self.counted(Ok(Plan { capacity, proven_least, curve: curve?, service: service? }))
         };
-        let plans = (0..servers.len()).into_par_iter().map(plan);
-        let plans = plans.collect::<Result<_, PlanError>>()?;
+        let plans = parallel::try_map::<_, _, PlanError>(0..servers.len(), plan)?;
         self.monitor.check()?;
         Ok(Comparison { step, clairvoyant: (floor, enough), plans })
     }

@@ -1,6 +1,6 @@
 //! The least pooled capacity at which any schedule meets the target.
 
-use tisp_core::Monitor;
+use tisp_core::{Keyed, Monitor};
 
 use super::{LARGE_SEGMENTS, Traffic};
 
@@ -57,7 +57,8 @@ impl Traffic<'_> {
                 candidates.push((work / value as f64, work, value as f64));
             }
         }
-        candidates.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        // Floats of at least 0 sort in the same order as their bits.
+        Keyed::arrange(&mut candidates, |own, index| Keyed::new(0, !own.0.to_bits(), index));
         let (mut spare, mut removed) = (self.allowed_loss() as f64, 0.0);
         for (work_per_value, work, value) in candidates {
             removed += if value <= spare { work } else { work_per_value * spare };

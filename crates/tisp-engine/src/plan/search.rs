@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, iter::successors};
 
-use rayon::prelude::*;
+use tisp_core::parallel;
 
 /// The first stride of a gallop is the guess over this.
 const STRIDES_PER_GUESS: u64 = 64;
@@ -62,8 +62,7 @@ impl Search {
             }
             let mut doubts = self.doubts_below(best);
             doubts.retain(|steps| !failed.contains(steps));
-            let verdicts: Vec<_> =
-                doubts.par_iter().map(|&steps| passes(steps)).collect::<Result<_, E>>()?;
+            let verdicts = parallel::try_map(&doubts, |&steps| passes(steps))?;
             let crossing = best;
             for (steps, passed) in doubts.into_iter().zip(verdicts) {
                 if passed {

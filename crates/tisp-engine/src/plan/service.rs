@@ -1,6 +1,6 @@
 //! Who is served, and who is turned away.
 
-use tisp_core::{Request, Tick};
+use tisp_core::{Keyed, Request, Tick};
 
 use super::{Traffic, runs::Chances};
 
@@ -71,7 +71,10 @@ struct Table<'a> {
 
 impl Table<'_> {
     /// The groups of requests with the same key, of which not all are served.
-    fn short_groups<K: Ord + Copy>(&self, key: impl Fn(&Request<'_>) -> K) -> Vec<Group<K>> {
+    fn short_groups<K: Eq + Copy + Into<i128>>(
+        &self,
+        key: impl Fn(&Request<'_>) -> K,
+    ) -> Vec<Group<K>> {
         let rows = self.sorted(key);
         let groups = rows.chunk_by(|a, b| a.0 == b.0).map(|rows| self.group(rows));
         groups.filter(|group| group.served < 1.0 - 1e-12).collect()
@@ -90,11 +93,15 @@ impl Table<'_> {
         BAND_PERCENTILES.into_iter().filter_map(band).collect()
     }
 
-    fn sorted<K: Ord + Copy>(&self, key: impl Fn(&Request<'_>) -> K) -> Vec<(K, f64)> {
+    fn sorted<K: Copy + Into<i128>>(&self, key: impl Fn(&Request<'_>) -> K) -> Vec<(K, f64)> {
         let rows =
             self.traffic.beside(self.chances).map(|(request, chance)| (key(&request), chance));
         let mut rows: Vec<_> = rows.collect();
-        rows.sort_unstable_by_key(|row| row.0);
+        Keyed::arrange(&mut rows, |row, index| {
+            // A key is a time or an amount, so it has at most 65 bits.
+            let key: i128 = row.0.into();
+            Keyed::new((key >= 0).into(), key as u64, index)
+        });
         rows
     }
 

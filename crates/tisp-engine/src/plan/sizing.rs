@@ -1,8 +1,7 @@
 //! What one server needs on each resource, with a margin, and how far a given capacity goes.
 
-use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, StudentsT};
-use tisp_core::{Attributes, Batch, MAX_DEMAND, SourceError};
+use tisp_core::{Attributes, Batch, MAX_DEMAND, SourceError, parallel};
 
 use super::{Effort, PlanError, Planner, Served, Server, Service, Traffic};
 use crate::{RunError, by_resource};
@@ -57,7 +56,7 @@ impl Sizing<'_> {
         let effort = Effort::thorough(self.traffic, self.server);
         match &self.traffic.timelines.resources[..] {
             [_] => Ok(vec![same_on_each]),
-            all => all.par_iter().map(|own| self.pooled(&own.requests, effort, None)).collect(),
+            all => parallel::try_map(all, |own| self.pooled(&own.requests, effort, None)),
         }
     }
 
@@ -87,9 +86,8 @@ impl Sizing<'_> {
             };
             self.planner.counted(own.iter().map(answer).collect())
         };
-        let numbers = (0..self.traffic.resamples() as usize).into_par_iter().with_max_len(1);
-        let answers: Vec<Vec<f64>> =
-            numbers.map(|number| answers_in(number as u64)).collect::<Result<_, PlanError>>()?;
+        let answers =
+            parallel::try_map::<_, Vec<f64>, PlanError>(0..self.traffic.resamples(), answers_in)?;
 
         // Both the log and the next period are draws. Growth magnifies the chance in the log alone.
         let freedom = answers.len() as f64 - 1.0;

@@ -9,7 +9,7 @@ mod detect;
 mod dimacs;
 mod json;
 #[cfg(feature = "parquet")]
-pub mod parquet;
+mod parquet;
 mod swf;
 mod w3c;
 #[cfg(feature = "workbooks")]

@@ -5,13 +5,13 @@ use std::{
     panic::{AssertUnwindSafe, catch_unwind},
 };
 
-use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+use tisp_unpack::workbook::{DataRef, ExcelDateTime, SheetType, SheetVisible, Workbook, XlsxError};
 
 use super::csv;
 use crate::{
     ReadOptions,
     error::{Fault, Result, quoted},
-    input::{Seekable, Zip},
+    input::Zip,
     limits::{MAX_COLUMNS, MAX_HELD_BYTES},
 };
 
@@ -26,8 +26,8 @@ pub fn sheet_text(mut zip: Zip, options: &ReadOptions) -> Result<(String, String
         io::copy(&mut content, &mut io::sink())?;
     }
     let reader = zip.reader()?;
-    let mut workbook = guarded(|| Xlsx::new(reader))?;
-    let sheets = workbook.sheets_metadata().to_vec();
+    let mut workbook = guarded(|| Workbook::open(reader))?;
+    let sheets = workbook.sheets();
     let list = |names: &mut dyn Iterator<Item = &String>| {
         names.map(|name| quoted(name)).collect::<Vec<_>>().join(", ")
     };
@@ -70,19 +70,18 @@ fn guarded<T>(read: impl FnOnce() -> Result<T, XlsxError>) -> Result<T> {
 }
 
 /// A line for each row, so that a line's number is the row's.
-fn text(workbook: &mut Xlsx<Box<dyn Seekable>>, name: &str) -> Result<String> {
+fn text(workbook: &mut Workbook, name: &str) -> Result<String> {
     let too_large =
         || Fault::file("the sheet has over 1 GiB of text, which is the limit; save it as CSV");
     let mut cells: Vec<((u32, u32), String)> = Vec::new();
     let mut text_bytes = 0;
     guarded(|| {
-        let mut reader = workbook.worksheet_cells_reader(name)?;
-        while let Some(cell) = reader.next_cell()?.filter(|_| text_bytes <= MAX_HELD_BYTES) {
-            let text = cell_text(cell.get_value());
+        workbook.read_cells(name, &mut |position, value| {
+            let text = cell_text(value);
             text_bytes += text.len() as u64;
-            cells.extend((!text.is_empty()).then(|| (cell.get_position(), text)));
-        }
-        Ok(())
+            cells.extend((!text.is_empty()).then_some((position, text)));
+            text_bytes <= MAX_HELD_BYTES
+        })
     })?;
     let width = cells.iter().map(|((_, column), _)| *column as usize + 1).max().unwrap_or(0);
     let height = cells.iter().map(|((row, _), _)| u64::from(*row) + 1).max().unwrap_or(0);

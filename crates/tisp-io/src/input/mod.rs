@@ -21,7 +21,7 @@ pub use files::{Content, Files, files_in};
 pub use text::{Lines, Text};
 use unpack::{Gzip, Meter, Packed, Unpacked};
 #[cfg(feature = "workbooks")]
-pub use zip::{Seekable, Zip};
+pub use zip::Zip;
 
 use crate::error::{Fault, Result};
 

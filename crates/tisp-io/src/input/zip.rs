@@ -8,7 +8,10 @@ use std::{
 };
 
 use flate2::{CrcReader, read::DeflateDecoder};
-use zip::{CompressionMethod, ZipArchive};
+use tisp_unpack::{
+    Seekable,
+    archive::{self, Entry},
+};
 
 use super::{
     Bytes,
@@ -18,11 +21,6 @@ use crate::{
     error::{Fault, Result, quoted},
     limits::MAX_HELD_BYTES,
 };
-
-/// Bytes that can be read in any order.
-pub trait Seekable: Read + Seek + Send {}
-
-impl<T: Read + Seek + Send> Seekable for T {}
 
 enum Storage {
     File(PathBuf),
@@ -35,14 +33,6 @@ pub struct Zip {
     meter: Arc<Meter>,
     /// The files that are yet to be read, last first.
     entries: Vec<Entry>,
-}
-
-struct Entry {
-    name: String,
-    offset: u64,
-    packed_bytes: u64,
-    checksum: u32,
-    is_deflated: bool,
 }
 
 impl Zip {
@@ -79,29 +69,19 @@ impl Zip {
     }
 
     fn read_index(&mut self) -> Result<()> {
-        let mut archive = ZipArchive::new(self.reader()?).map_err(|error| damaged("zip", error))?;
+        let entries = archive::index(self.reader()?).map_err(|error| damaged("zip", error))?;
         let mut stated_bytes = 0_u64;
-        for index in 0..archive.len() {
-            let file = archive.by_index_raw(index).map_err(|error| damaged("zip", error))?;
-            let name = String::from_utf8_lossy(file.name_raw()).replace('\\', "/");
-            let is_deflated = file.compression() == CompressionMethod::DEFLATE;
-            if file.encrypted() || !(is_deflated || file.compression() == CompressionMethod::STORE)
-            {
+        for entry in &entries {
+            if !entry.is_readable {
                 return Err(Fault::file(format!(
                     "{} is encrypted, or packed with something other than Deflate; unpack it first",
-                    quoted(&name)
+                    quoted(&entry.name)
                 )));
             }
-            stated_bytes = stated_bytes.saturating_add(file.size());
+            stated_bytes = stated_bytes.saturating_add(entry.stated_bytes);
             self.meter.check(stated_bytes)?;
-            if file.is_file() {
-                let offset =
-                    file.data_start().ok_or_else(|| damaged("zip", "a file has no data"))?;
-                let (packed_bytes, checksum) = (file.compressed_size(), file.crc32());
-                self.entries.push(Entry { name, offset, packed_bytes, checksum, is_deflated });
-            }
         }
-        self.entries.sort_by(|a, b| b.name.cmp(&a.name));
+        self.entries = entries.into_iter().rev().filter(|entry| entry.is_file).collect();
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! The growth model: more requests like the real ones, at the times when the real ones are busy.
 
 use rand::{Rng, RngExt, seq::index};
-use tisp_core::{Attributes, Batch, Segment, Tick, Trace};
+use tisp_core::{Attributes, Batch, Keyed, Segment, Tick, Trace};
 
 use super::{
     generator,
@@ -100,9 +100,8 @@ impl<'a> Growth<'a> {
         };
         let wanted = (count as f64 * factor).round() as usize;
         if wanted <= count {
-            let mut kept = index::sample(random, count, wanted).into_vec();
-            kept.sort_unstable();
-            return Ok(kept.into_iter().map(real).collect());
+            let kept = index::sample(random, count, wanted).into_iter();
+            return Ok(Keyed::order(kept.map(|index| Keyed::new(0, 0, index))).map(real).collect());
         }
         // Every request is copied equally often, to within one.
         let (rounds, remainder) = ((wanted - count) / count, (wanted - count) % count);
@@ -135,14 +134,15 @@ impl<'a> Growth<'a> {
         let requests = &self.trace.requests;
         let starts = requests.iter().map(|request| request.start());
         let is_by_time = requests.has_arrivals() || starts.clone().is_sorted();
-        let mut by_start: Vec<(Tick, u32)> =
-            if is_by_time { Vec::new() } else { starts.zip(0..).collect() };
-        by_start.sort_unstable();
-        members.sort_by_cached_key(|&member| match member {
-            _ if is_by_time => (0, self.arrival(member).unwrap_or(member.start)),
-            Member { original, round: 0, start } => (original, start),
+        let keys = starts.enumerate().map(|(index, start)| Keyed::at(0, start, index));
+        let mut by_start = if is_by_time { Vec::new() } else { keys.collect() };
+        Keyed::sort(&mut by_start);
+        Keyed::arrange(members, |&member, index| match member {
+            _ if is_by_time => Keyed::at(0, self.arrival(member).unwrap_or(member.start), index),
+            Member { original, round: 0, start } => Keyed::at(original, start, index),
             Member { start, .. } => {
-                (by_start[by_start.partition_point(|real| real.0 <= start) - 1].1, start)
+                let place = by_start.partition_point(|real| real.group_and_tick().1 <= start);
+                Keyed::at(by_start[place - 1].index() as u32, start, index)
             }
         });
     }

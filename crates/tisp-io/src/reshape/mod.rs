@@ -3,7 +3,6 @@
 mod grow;
 mod reach;
 
-use jiff::Timestamp;
 use rand::{SeedableRng, seq::SliceRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use tisp_core::{Attributes, Segment, Tick, TimeKind, Trace};
@@ -43,7 +42,7 @@ pub fn reshape(
     let description = match order {
         None => return Ok(trace),
         Some(Order::File) => {
-            trace = rebuild::sorted(trace, false, |_| ());
+            trace = rebuild::sorted(trace, false, |_| 0);
             Some(reading.order.as_str()).filter(|order| !order.is_empty()).unwrap_or("as generated")
         }
         Some(Order::Start) => {
@@ -120,8 +119,7 @@ fn zone_offset_ticks(trace: &Trace, time: Tick, options: &ReadOptions) -> Result
     let unit = trace.units.time;
     let per_second = 10_i64.pow(unit.places);
     let zone = zone_of(options)?.filter(|_| unit.kind == TimeKind::Clock);
-    let moment = Timestamp::from_second(time / per_second).ok();
-    let seconds = zone.zip(moment).map_or(0, |(zone, moment)| zone.to_offset(moment).seconds());
+    let seconds = zone.map_or(0, |zone| (zone.offset_seconds)(time / per_second));
     Ok(i128::from(seconds) * i128::from(per_second))
 }
 

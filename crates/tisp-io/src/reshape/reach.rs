@@ -1,7 +1,7 @@
 //! How far a copy of a request may move, so that growth keeps busy times and evens out chance.
 
 use rand::{Rng, RngExt};
-use tisp_core::{Batch, Tick, TimeUnit, gcd};
+use tisp_core::{Batch, Keyed, Tick, TimeUnit, gcd};
 
 /// A copy moves by up to the distance to this neighbour in order of start, on the nearer side.
 pub const NEIGHBOUR: usize = 25;
@@ -60,7 +60,7 @@ impl Reaches {
                 (request.start(), request.end().abs_diff(request.start()), index)
             };
             let mut starts: Vec<_> = indices.into_iter().map(start).collect();
-            starts.sort_unstable_by_key(|start| (start.0, start.2));
+            Keyed::arrange(&mut starts, |start, place| Keyed::at(0, start.0, place));
             reaches.reach_neighbours(&starts);
             reaches.keep_rushes(&starts);
         }

@@ -9,7 +9,6 @@ use crate::error::Place;
 pub type Cell<'f, 'a> = &'f dyn Fn(usize) -> Cow<'a, str>;
 
 /// The cells of a row that have a role, trimmed.
-#[derive(Clone)]
 pub struct Cells<'a> {
     pub place: Place,
     /// The row's number among the rows, from 1.
@@ -22,17 +21,26 @@ pub struct Cells<'a> {
 }
 
 impl<'a> Cells<'a> {
+    /// No cells yet. It is too large to be moved for each row, so it is filled in place.
+    #[inline(always)]
+    pub fn new(place: Place, number: u64) -> Self {
+        Self {
+            place,
+            number,
+            by_role: [const { None }; Role::ALL.len()],
+            spans: None,
+            viewer: None,
+        }
+    }
+
     #[inline]
-    pub fn new(place: Place, columns: &Columns, cell: Cell<'_, 'a>) -> Self {
-        let mut cells =
-            Self { place, number: 0, by_role: Default::default(), spans: None, viewer: None };
+    pub fn fill(&mut self, columns: &Columns, cell: Cell<'_, 'a>) {
         for (role, column) in columns.iter() {
-            cells.by_role[role as usize] = Some(match column.indices[..] {
+            self.by_role[role as usize] = Some(match column.indices[..] {
                 [index] => cell(index),
                 _ => join(role, column.indices.iter().map(|&index| cell(index)).collect()).into(),
             });
         }
-        cells
     }
 
     /// `None` if no column has the role.
@@ -44,14 +52,17 @@ impl<'a> Cells<'a> {
         self.by_role[role as usize] = Some(text.into());
     }
 
-    pub fn into_owned(self) -> Cells<'static> {
-        let own = |text: Cow<'_, str>| Cow::Owned(text.into_owned());
+    pub fn to_owned(&self) -> Cells<'static> {
+        let own = |text: &Cow<'_, str>| Cow::Owned(String::from(&**text));
         Cells {
             place: self.place,
             number: self.number,
             viewer: self.viewer,
-            by_role: self.by_role.map(|cell| cell.map(own)),
-            spans: self.spans.map(|spans| spans.into_iter().map(|span| span.map(own)).collect()),
+            by_role: self.by_role.each_ref().map(|cell| cell.as_ref().map(own)),
+            spans: self
+                .spans
+                .as_ref()
+                .map(|spans| spans.iter().map(|span| span.each_ref().map(own)).collect()),
         }
     }
 }

@@ -109,7 +109,7 @@ impl Table {
             && self.columns.as_hits.is_none()
     }
 
-    fn accept(&mut self, mut cells: Cells<'_>, sink: &mut Collector) -> Result<()> {
+    fn accept(&mut self, cells: &mut Cells<'_>, sink: &mut Collector) -> Result<()> {
         for role in
             [Role::Id, Role::Resource].into_iter().filter(|&role| self.columns[role].is_personal)
         {
@@ -123,8 +123,7 @@ impl Table {
         if self.waiting.is_empty() {
             self.deliver(cells, sink)?;
         } else {
-            self.learn_from(&cells);
-            self.waiting.push((cells.into_owned(), Arc::clone(&self.columns)));
+            self.put_off(cells);
         }
         if self.times.knowledge() != knowledge {
             self.release(sink)?;
@@ -134,8 +133,8 @@ impl Table {
     }
 
     /// Passes the row on, or makes it the first to wait.
-    fn deliver(&mut self, cells: Cells<'_>, sink: &mut Collector) -> Result<()> {
-        let outcome = self.read(&cells, sink);
+    fn deliver(&mut self, cells: &Cells<'_>, sink: &mut Collector) -> Result<()> {
+        let outcome = self.read(cells, sink);
         if !self.has_valid_row {
             self.times.forget_spelling();
         }
@@ -143,8 +142,7 @@ impl Table {
             Err(fault) if fault.kind() == FaultKind::Ambiguous => {
                 self.ambiguity =
                     Some(fault.at(cells.place).in_file(sink.file_of_row(cells.number)));
-                self.learn_from(&cells);
-                self.waiting.push((cells.into_owned(), Arc::clone(&self.columns)));
+                self.put_off(cells);
                 Ok(())
             }
             outcome => outcome
@@ -175,13 +173,20 @@ impl Table {
             .for_each(|text| self.times.learn(text));
     }
 
+    /// Keeps a row until its spelling is settled.
+    #[cold]
+    fn put_off(&mut self, cells: &Cells<'_>) {
+        self.learn_from(cells);
+        self.waiting.push((cells.to_owned(), Arc::clone(&self.columns)));
+    }
+
     fn release(&mut self, sink: &mut Collector) -> Result<()> {
         self.ambiguity = None;
         let mut rows = mem::take(&mut self.waiting).into_iter();
         let current = Arc::clone(&self.columns);
         while let Some((cells, columns)) = rows.next() {
             self.columns = columns;
-            self.deliver(cells, sink)?;
+            self.deliver(&cells, sink)?;
             if !self.waiting.is_empty() {
                 self.waiting.extend(rows);
                 break;
@@ -219,7 +224,7 @@ impl Table {
                 Err(_) if values.is_open() && !sink.is_stream() => {
                     values.point(Role::Start)?;
                     self.has_valid_row = true;
-                    self.open_rows.push((cells.clone().into_owned(), Arc::clone(&self.columns)));
+                    self.open_rows.push((cells.to_owned(), Arc::clone(&self.columns)));
                     return Ok(());
                 }
                 Err(fault) => return Err(fault),

@@ -103,9 +103,10 @@ impl Table {
         } else if !self.has_valid_row {
             self.look_for_other_reading(cell, sink);
         }
-        let mut cells = Cells::new(place, &self.columns, cell);
-        (cells.number, cells.spans, cells.viewer) = (sink.row_count, spans, viewer);
-        self.accept(cells, sink).map(|()| true)
+        let mut cells = Cells::new(place, sink.row_count);
+        cells.fill(&self.columns, cell);
+        (cells.spans, cells.viewer) = (spans, viewer);
+        self.accept(&mut cells, sink).map(|()| true)
     }
 
     /// Whether a row meets these conditions. One that does not is counted.

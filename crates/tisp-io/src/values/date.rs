@@ -14,7 +14,7 @@ use crate::{
     error::{Fault, FaultKind, Result, quoted},
 };
 
-pub const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 /// Two-digit years below this are in the 2000s, as in POSIX.
 const CENTURY_PIVOT: i16 = 69;
 
@@ -65,7 +65,12 @@ impl Dates {
         Ok(Self {
             order: Convention::new(order),
             pattern: pattern.map(Into::into),
-            zone: crate::zone::zone_of(options)?.zip(options.timezone.clone()),
+            zone: options
+                .timezone
+                .as_deref()
+                .map(crate::zone::rules_of)
+                .transpose()?
+                .zip(options.timezone.clone()),
             needed_zone: false,
             met_clock_change: false,
             are_utc: false,

@@ -6,9 +6,8 @@ mod date;
 
 mod number;
 mod time;
-
 #[cfg(feature = "parquet")]
-pub use date::EPOCH;
+pub mod typed;
 
 pub use number::Numbers;
 pub use time::{Times, unix_unit};

@@ -1,7 +1,6 @@
 //! The random family of traces behind Theorems 6 and 13.
 
-use rayon::prelude::*;
-use tisp_core::{Batch, Shape};
+use tisp_core::{Batch, Shape, parallel};
 use tisp_engine::{Estimate, Estimator, Expectation, by_resource};
 use tisp_select::Policy;
 
@@ -75,7 +74,7 @@ impl Family {
             };
             score(policy, &requests, &estimator.sample())
         };
-        (0..SAMPLED_DRAWS).into_par_iter().map(score_one).collect()
+        parallel::map(0..SAMPLED_DRAWS, score_one)
     }
 
     fn trace(self, coins: impl Iterator<Item = bool>) -> Batch {

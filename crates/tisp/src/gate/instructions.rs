@@ -3,8 +3,7 @@
 use std::{fs, path::Path, process::Command};
 
 use anyhow::{Context as _, Result, ensure};
-use rayon::prelude::*;
-use tisp_core::Monitor;
+use tisp_core::{Monitor, parallel};
 
 use super::{
     build::{Build, Entry},
@@ -31,7 +30,7 @@ pub fn check_valgrind() -> Result<()> {
 
 pub fn count(Build { program, entries, .. }: &mut Build, monitor: &Monitor) -> Result<()> {
     let steps = monitor.steps("counting instructions", Some(entries.len() as u64));
-    entries.par_iter_mut().try_for_each(|entry| {
+    parallel::try_map(entries.iter_mut(), |entry| {
         let few = count_process(program, entry, FEW_PASSES)?;
         let segments = entry.benchmark.trace.segments.max(1);
         let passes = FURTHER_SEGMENTS.div_ceil(segments).min(MAX_FURTHER_PASSES);
@@ -44,8 +43,7 @@ pub fn count(Build { program, entries, .. }: &mut Build, monitor: &Monitor) -> R
         );
         entry.benchmark.instructions = Some(instructions);
         steps.advance(1);
-        Ok(())
-    })
+        Ok(()) }).map(drop)
 }
 
 fn count_process(program: &Program, entry: &Entry, passes: u32) -> Result<u64> {

@@ -1,8 +1,7 @@
 //! The steps of a plan, from reading to the report.
 
 use anyhow::Result;
-use rayon::prelude::*;
-use tisp_core::{Capacity, Spec, TimeKind};
+use tisp_core::{Capacity, Spec, TimeKind, parallel};
 use tisp_engine::plan::{Pauses, Planner, Server, Sizing, Target, Traffic};
 use tisp_io::{Order, ReadOptions};
 use tisp_report::plan::PlanReport;
@@ -58,7 +57,7 @@ impl Plan {
         let steps = monitor.steps("planning", Some(total));
         steps.advance(1);
         let planner = Planner { seed, trials: self.trials, monitor, steps: &steps };
-        let (comparison, (report, loads)) = rayon::join(
+        let (comparison, (report, loads)) = parallel::join(
             || planner.compare(&traffic, &servers),
             || (report::of_traffic(&goal, &planned, &traffic), loads(&planned, &traffic.timelines)),
         );
@@ -92,8 +91,7 @@ impl Plan {
                 .map_err(unwrapped)
         };
         if seeds > 1 {
-            let mut by_seed: Vec<_> =
-                (1..seeds as usize).into_par_iter().map(capacities_under).collect::<Result<_>>()?;
+            let mut by_seed = parallel::try_map(1..seeds as usize, capacities_under)?;
             by_seed.insert(0, comparison.plans.iter().map(|plan| plan.capacity).collect());
             report::add_seeds(&mut report, &by_seed, planned.data.units);
         }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use tisp_core::Shape;
+use tisp_core::{Shape, parallel};
 use tisp_engine::{Estimate, Expectation, Observer, Replay, Timing, Unobserved, guarded};
 use tisp_offline::{Effort, Problem};
 use tisp_report::{
@@ -54,7 +54,7 @@ impl<'a> Experiment<'a> {
         let steps =
             monitor.steps("", Some(self.policies.len() as u64 + u64::from(self.effort.is_some())));
         let requests = &input.data.requests;
-        let (summary, shape) = rayon::join(|| input.summary(), || Shape::of(requests));
+        let (summary, shape) = parallel::join(|| input.summary(), || Shape::of(requests));
         let (mut results, mut schedules) = (Vec::new(), Vec::new());
         for policy in self.policies {
             steps.describe(policy.name());

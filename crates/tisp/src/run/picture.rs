@@ -1,6 +1,6 @@
 //! The data that the page of a run draws of the trace itself.
 
-use rayon::prelude::*;
+use tisp_core::parallel;
 use tisp_engine::{Timeline, by_resource};
 use tisp_report::picture::{DrawnRequest, Picture, Schedule};
 use tisp_select::{Policy, Trial};
@@ -49,9 +49,9 @@ pub fn picture(input: &Trace, policies: &[Policy], seed: u64, best: Option<&[boo
         offered_peaks,
         resources: by_resource(requests).len() as u64,
         best: best.map(schedule),
-        selectors: (policies.par_iter())
-            .map(|policy| schedule(&Trial::new(policy, seed, 0).decide_all(requests)))
-            .collect(),
+        selectors: parallel::map(policies, |policy| {
+            schedule(&Trial::new(policy, seed, 0).decide_all(requests))
+        }),
         requests: drawn.clone().map(draw).collect(),
     }
 }

@@ -1,6 +1,6 @@
 //! What a trace holds, and how it was read.
 
-use tisp_core::{Totals, Trace, format_fixed};
+use tisp_core::{Totals, Trace, format_fixed, parallel};
 use tisp_engine::{Timelines, count_lengths, median_length};
 use tisp_io::{Count, Reading};
 use tisp_report::{
@@ -22,10 +22,10 @@ const SHOWN_NAME_CHARS: usize = 40;
 pub fn body(input: &crate::Trace) -> Body {
     let crate::Trace { name, data: trace, reading, .. } = input;
     let (totals, timelines) =
-        rayon::join(|| Totals::of(&trace.requests), || Timelines::of(&trace.requests));
+        parallel::join(|| Totals::of(&trace.requests), || Timelines::of(&trace.requests));
     let peak = timelines.peak();
     let (loads, measures) =
-        rayon::join(|| loads(input, &timelines), || measures(trace, &totals, peak.demand));
+        parallel::join(|| loads(input, &timelines), || measures(trace, &totals, peak.demand));
     let (load, resources) = loads.unzip();
     Body::Stats(StatsReport {
         trace: TraceSummary {

@@ -1,36 +1,29 @@
-//! Parquet's dates, times and decimals, as a CSV would have them.
+//! What the values in a column of Parquet stand for.
 
-use jiff::{SignedDuration, civil::DateTime};
 use parquet::{
     basic::{ConvertedType, LogicalType, TimeUnit},
+    data_type::Int96,
     schema::types::ColumnDescriptor,
 };
-use tisp_core::format_fixed;
 
-use crate::values::EPOCH;
+use crate::values::typed::{NANOS_PER_SECOND, Value};
 
-const NANOS_PER_SECOND: i128 = 1_000_000_000;
-pub const NANOS_PER_DAY: i128 = 86_400 * NANOS_PER_SECOND;
+const NANOS_PER_DAY: i128 = 86_400 * NANOS_PER_SECOND;
 
-/// Twelve bytes of months, days and milliseconds. Months have no fixed length, and will be refused.
-pub fn interval(bytes: &[u8]) -> String {
-    let [months, days, millis] =
-        [0, 1, 2].map(|word| i128::from(u32::from_le_bytes(bytes.as_chunks().0[word])));
-    match months {
-        0 => Meaning::TimeOfDay { nanos: 1 }.write(days * NANOS_PER_DAY + millis * 1_000_000),
-        _ => format!("{months} months"),
-    }
-}
-
-pub fn big_endian(bytes: &[u8]) -> i128 {
-    let sign = if bytes.first().is_some_and(|first| *first >= 0x80) { -1 } else { 0 };
-    bytes.iter().fold(sign, |value, &byte| value << 8 | i128::from(byte))
+/// The old form of a timestamp.
+pub fn moment(value: &Int96) -> Value<'static> {
+    const JULIAN_DAY_OF_1970: i128 = 2_440_588;
+    let [low, high, day] = [0, 1, 2].map(|word| i128::from(value.data()[word]));
+    let nanos_from_1970 = (day - JULIAN_DAY_OF_1970) * NANOS_PER_DAY + (high << 32 | low);
+    Value::Moment { nanos_from_1970, is_utc: true }
 }
 
 /// What the integers of a column stand for. `nanos` is the length of one.
 #[derive(Clone, Copy)]
 pub enum Meaning {
     Plain,
+    /// Bytes of a fixed length, such as a UUID.
+    Name,
     Decimal {
         places: u32,
     },
@@ -67,35 +60,45 @@ impl Meaning {
             (_, ConvertedType::DECIMAL) => {
                 Self::Decimal { places: column.type_scale().clamp(0, 76).cast_unsigned() }
             }
+            _ if column.type_length() > 0 => Self::Name,
             _ => Self::Plain,
         }
     }
 
-    pub fn write(self, value: i128) -> String {
+    pub fn of_integer(self, value: i128) -> Value<'static> {
         match self {
-            Self::Plain | Self::Interval => value.to_string(),
-            Self::Date => date_time(value * NANOS_PER_DAY)
-                .map_or(format!("day {value}"), |moment| moment.date().to_string()),
-            Self::Decimal { places } => format_fixed(value, places),
-            Self::Moment { nanos, is_utc } => match date_time(value * nanos) {
-                Some(moment) if is_utc => format!("{moment}Z"),
-                Some(moment) => moment.to_string(),
-                None => format!("timestamp {value}"),
-            },
-            Self::TimeOfDay { nanos } => {
-                let (seconds, fraction) =
-                    (value * nanos / NANOS_PER_SECOND, value * nanos % NANOS_PER_SECOND);
-                format!(
-                    "{}:{:02}:{:02}.{fraction:09}",
-                    seconds / 3600,
-                    seconds / 60 % 60,
-                    seconds % 60
-                )
+            Self::Plain | Self::Name | Self::Interval => {
+                value.try_into().map_or(Value::Unsigned(value as u64), Value::Signed)
             }
+            Self::Date => Value::Date { days_from_1970: value.try_into().unwrap_or(i64::MAX) },
+            Self::Decimal { places } => Value::Decimal { digits: value, places },
+            Self::Moment { nanos, is_utc } => {
+                Value::Moment { nanos_from_1970: value * nanos, is_utc }
+            }
+            Self::TimeOfDay { nanos } => Value::Elapsed { nanos: value * nanos },
         }
     }
-}
 
-fn date_time(nanos_from_1970: i128) -> Option<DateTime> {
-    EPOCH.checked_add(SignedDuration::try_from_nanos_i128(nanos_from_1970)?).ok()
+    pub fn of_bytes(self, bytes: &[u8]) -> Value<'_> {
+        match (self, str::from_utf8(bytes)) {
+            (Self::Decimal { places }, _) if bytes.len() <= 16 => {
+                let sign = if bytes.first().is_some_and(|first| *first >= 0x80) { -1 } else { 0 };
+                let digits = bytes.iter().fold(sign, |value, &byte| value << 8 | i128::from(byte));
+                Value::Decimal { digits, places }
+            }
+            (Self::Interval, _) if bytes.len() == 12 => {
+                let word =
+                    |index: usize| i128::from(u32::from_le_bytes(bytes.as_chunks().0[index]));
+                match [0, 1, 2].map(word) {
+                    [0, days, millis] => {
+                        Value::Elapsed { nanos: days * NANOS_PER_DAY + millis * 1_000_000 }
+                    }
+                    // They have no fixed length, and will be refused.
+                    _ => Value::Text("some months"),
+                }
+            }
+            (Self::Plain, Ok(text)) => Value::Text(text),
+            _ => Value::Bytes(bytes),
+        }
+    }
 }

@@ -1,7 +1,7 @@
 //! Apache Parquet. Only the columns in use are decoded.
 
 mod arrow_schema;
-pub mod meaning;
+mod meaning;
 
 use std::{
     borrow::Cow,
@@ -13,21 +13,21 @@ use std::{
 
 use parquet::{
     basic::ConvertedType,
-    column::reader::{ColumnReader, ColumnReaderImpl},
-    data_type::DataType,
+    column::reader::ColumnReader,
     errors::ParquetError,
-    file::reader::{FileReader, SerializedFileReader},
+    file::reader::FileReader,
     schema::types::{ColumnDescPtr, ColumnDescriptor},
 };
+use tisp_unpack::columns::{self, Rows, Values};
 
-use self::meaning::{Meaning, NANOS_PER_DAY, big_endian, interval};
+use self::meaning::{Meaning, moment};
 use super::RowReader;
 use crate::{
     collect::Collector,
     error::{Fault, Place, Result, quoted},
     input::Bytes,
     table::{Columns, Role, Table},
-    values::trim,
+    values::{trim, typed::Value},
 };
 
 const BATCH_ROWS: usize = 8192;
@@ -44,15 +44,15 @@ pub struct ParquetReader {
 
 impl ParquetReader {
     pub fn new(mut bytes: Bytes, table: &mut Table, sink: &mut Collector) -> Result<Self> {
-        let file: Box<dyn FileReader> = if let Some(path) = &bytes.plain_file {
+        let file = if let Some(path) = &bytes.plain_file {
             let file = File::open(path)?;
-            Box::new(guarded(|| SerializedFileReader::new(file))?)
+            guarded(|| columns::open_file(file))?
         } else {
             // The index is at the end of the file.
             sink.forbid_stream("Parquet from a pipe or an archive")?;
             let mut whole = Vec::new();
             bytes.read_to_end(&mut whole)?;
-            Box::new(guarded(|| SerializedFileReader::new(bytes::Bytes::from(whole)))?)
+            guarded(|| columns::open_bytes(whole))?
         };
         let schema = file.metadata().file_metadata().schema_descr_ptr();
         let names: Vec<_> = schema.columns().iter().map(|column| column.path().string()).collect();
@@ -83,15 +83,15 @@ impl ParquetReader {
     }
 
     /// The next rows as text, column by column. `None` at the end.
-    fn next_batch(&mut self) -> Result<Option<Vec<Vec<String>>>, ParquetError> {
+    fn next_batch(&mut self) -> Result<Option<Vec<Texts>>, ParquetError> {
         loop {
             let readers = self.readers.iter_mut().zip(&self.used);
             let batch: Vec<_> = readers
                 .map(|(reader, (_, column, meaning))| texts(reader, column, *meaning))
                 .collect::<Result<_, _>>()?;
-            if batch.iter().any(|column| column.len() != batch[0].len()) {
+            if batch.iter().any(|column| column.rows() != batch[0].rows()) {
                 return Err(ParquetError::General("its columns differ in length".into()));
-            } else if batch.iter().any(|column| !column.is_empty()) {
+            } else if batch.iter().any(|column| column.rows() > 0) {
                 return Ok(Some(batch));
             } else if self.next_group == self.file.num_row_groups() {
                 return Ok(None);
@@ -112,10 +112,10 @@ impl RowReader for ParquetReader {
         let Some(batch) = guarded(|| self.next_batch())? else {
             return Ok(false);
         };
-        for row in 0..batch[0].len() {
+        for row in 0..batch[0].rows() {
             let cell = |index| {
                 let column = self.used.iter().zip(&batch).find(|((used, ..), _)| *used == index);
-                Cow::Borrowed(column.map_or("", |(_, texts)| trim(&texts[row])))
+                Cow::Borrowed(column.map_or("", |(_, texts)| trim(texts.get(row))))
             };
             self.row_count += 1;
             let outcome = table.push(Place::Row(self.row_count), &cell, sink);
@@ -139,57 +139,57 @@ fn guarded<T>(read: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
     )))
 }
 
-/// The next values of a column as a CSV would have them, so that one set of rules reads both.
+/// Some rows of a column, as text.
+struct Texts {
+    all: String,
+    /// Where each row begins, and where the last ends.
+    bounds: Vec<usize>,
+}
+
+impl Texts {
+    fn rows(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    fn get(&self, row: usize) -> &str {
+        &self.all[self.bounds[row]..self.bounds[row + 1]]
+    }
+}
+
+/// The next rows of a column. A null becomes empty text.
 fn texts(
     reader: &mut ColumnReader,
     column: &ColumnDescriptor,
     meaning: Meaning,
-) -> Result<Vec<String>, ParquetError> {
+) -> Result<Texts, ParquetError> {
+    let Rows { count, levels, values } = columns::read(reader, BATCH_ROWS)?;
     let is_unsigned =
         matches!(column.converted_type(), ConvertedType::UINT_32 | ConvertedType::UINT_64);
-    let bytes = |bytes: &[u8]| match (meaning, str::from_utf8(bytes)) {
-        (Meaning::Decimal { .. }, _) if bytes.len() <= 16 => meaning.write(big_endian(bytes)),
-        (Meaning::Interval, _) if bytes.len() == 12 => interval(bytes),
-        (Meaning::Plain, Ok(text)) if column.type_length() <= 0 => text.into(),
-        // Not a number, whatever its digits.
-        _ => bytes.iter().fold("0x".into(), |hex, byte| format!("{hex}{byte:02x}")),
+    let integer = |signed: i64, unsigned: u64| {
+        meaning.of_integer(if is_unsigned { unsigned.into() } else { signed.into() })
     };
-    match reader {
-        ColumnReader::BoolColumnReader(reader) => read(reader, column, bool::to_string),
-        ColumnReader::Int32ColumnReader(reader) => read(reader, column, |&value| {
-            meaning.write(if is_unsigned { value.cast_unsigned().into() } else { value.into() })
-        }),
-        ColumnReader::Int64ColumnReader(reader) => read(reader, column, |&value| {
-            meaning.write(if is_unsigned { value.cast_unsigned().into() } else { value.into() })
-        }),
-        ColumnReader::Int96ColumnReader(reader) => read(reader, column, |value| {
-            const JULIAN_DAY_OF_1970: i128 = 2_440_588;
-            let [low, high, day] = [0, 1, 2].map(|word| i128::from(value.data()[word]));
-            let nanos = (day - JULIAN_DAY_OF_1970) * NANOS_PER_DAY + (high << 32 | low);
-            Meaning::Moment { nanos: 1, is_utc: true }.write(nanos)
-        }),
-        ColumnReader::FloatColumnReader(reader) => read(reader, column, f32::to_string),
-        ColumnReader::DoubleColumnReader(reader) => read(reader, column, f64::to_string),
-        ColumnReader::ByteArrayColumnReader(reader) => {
-            read(reader, column, |value| bytes(value.data()))
+    let value = |at: usize| match &values {
+        Values::Bool(all) => {
+            all.get(at).map(|&own| Value::Text(if own { "true" } else { "false" }))
         }
-        ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-            read(reader, column, |value| bytes(value.data()))
+        Values::Int32(all) => {
+            all.get(at).map(|&own| integer(own.into(), own.cast_unsigned().into()))
         }
+        Values::Int64(all) => all.get(at).map(|&own| integer(own, own.cast_unsigned())),
+        Values::Int96(all) => all.get(at).map(moment),
+        Values::Float(all) => all.get(at).copied().map(Value::Single),
+        Values::Double(all) => all.get(at).copied().map(Value::Double),
+        Values::ByteArray(all) => all.get(at).map(|own| meaning.of_bytes(own.data())),
+        Values::FixedLenByteArray(all) => all.get(at).map(|own| meaning.of_bytes(own.data())),
+    };
+    let (mut texts, mut next) = (Texts { all: String::new(), bounds: vec![0] }, 0);
+    let full_level = column.max_def_level();
+    for row in 0..count {
+        if levels.get(row).is_none_or(|&level| level >= full_level) {
+            value(next).unwrap_or(Value::Missing).spell(&mut texts.all);
+            next += 1;
+        }
+        texts.bounds.push(texts.all.len());
     }
-}
-
-/// A null becomes empty text.
-fn read<T: DataType>(
-    reader: &mut ColumnReaderImpl<T>,
-    column: &ColumnDescriptor,
-    write: impl Fn(&T::T) -> String,
-) -> Result<Vec<String>, ParquetError> {
-    let (mut levels, mut values) = (Vec::new(), Vec::new());
-    let (rows, ..) = reader.read_records(BATCH_ROWS, Some(&mut levels), None, &mut values)?;
-    let mut texts = values.iter().map(write);
-    let is_null = |row| levels.get(row).is_some_and(|&level: &i16| level < column.max_def_level());
-    Ok((0..rows)
-        .map(|row| if is_null(row) { None } else { texts.next() }.unwrap_or_default())
-        .collect())
+    Ok(texts)
 }

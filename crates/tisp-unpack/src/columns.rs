@@ -1,0 +1,70 @@
+//! The columns of a Parquet file.
+
+use std::fs::File;
+
+use parquet::{
+    column::reader::{ColumnReader, ColumnReaderImpl},
+    data_type::{ByteArray, DataType, FixedLenByteArray, Int96},
+    errors::Result,
+    file::reader::{FileReader, SerializedFileReader},
+};
+
+/// Reads the footer of a file on disk.
+pub fn open_file(file: File) -> Result<Box<dyn FileReader>> {
+    Ok(Box::new(SerializedFileReader::new(file)?))
+}
+
+/// Reads the footer of a file in memory.
+pub fn open_bytes(whole: Vec<u8>) -> Result<Box<dyn FileReader>> {
+    Ok(Box::new(SerializedFileReader::new(bytes::Bytes::from(whole))?))
+}
+
+/// Some rows of one column.
+pub struct Rows {
+    /// How many there are.
+    pub count: usize,
+    /// For each row, unless the column has no nulls. One below the column's highest is a null.
+    pub levels: Vec<i16>,
+    /// Of the rows that are not null.
+    pub values: Values,
+}
+
+/// Values, as Parquet stores them.
+#[allow(missing_docs, reason = "the names are Parquet's")]
+pub enum Values {
+    Bool(Vec<bool>),
+    Int32(Vec<i32>),
+    Int64(Vec<i64>),
+    Int96(Vec<Int96>),
+    Float(Vec<f32>),
+    Double(Vec<f64>),
+    ByteArray(Vec<ByteArray>),
+    FixedLenByteArray(Vec<FixedLenByteArray>),
+}
+
+/// The next rows, up to `most_rows`. There are none at the end of the row group.
+pub fn read(reader: &mut ColumnReader, most_rows: usize) -> Result<Rows> {
+    use ColumnReader::*;
+    match reader {
+        BoolColumnReader(reader) => read_as(Values::Bool, reader, most_rows),
+        Int32ColumnReader(reader) => read_as(Values::Int32, reader, most_rows),
+        Int64ColumnReader(reader) => read_as(Values::Int64, reader, most_rows),
+        Int96ColumnReader(reader) => read_as(Values::Int96, reader, most_rows),
+        FloatColumnReader(reader) => read_as(Values::Float, reader, most_rows),
+        DoubleColumnReader(reader) => read_as(Values::Double, reader, most_rows),
+        ByteArrayColumnReader(reader) => read_as(Values::ByteArray, reader, most_rows),
+        FixedLenByteArrayColumnReader(reader) => {
+            read_as(Values::FixedLenByteArray, reader, most_rows)
+        }
+    }
+}
+
+fn read_as<T: DataType>(
+    kind: fn(Vec<T::T>) -> Values,
+    reader: &mut ColumnReaderImpl<T>,
+    most_rows: usize,
+) -> Result<Rows> {
+    let (mut levels, mut values) = (Vec::new(), Vec::new());
+    let (count, ..) = reader.read_records(most_rows, Some(&mut levels), None, &mut values)?;
+    Ok(Rows { count, levels, values: kind(values) })
+}
