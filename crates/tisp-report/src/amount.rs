@@ -2,16 +2,15 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
-use serde_json::value::RawValue;
 use tisp_core::Decimal;
 
 use crate::text;
 
 /// A plain JSON number, which is written without a fraction when it is whole.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[serde(untagged)]
+#[cfg_attr(feature = "json", serde(untagged))]
 pub enum Amount {
     /// Exact, also past 2⁵³.
     Whole(u64),
@@ -19,38 +18,16 @@ pub enum Amount {
     Real(f64),
     /// An exact number with more digits than a float holds.
     #[cfg_attr(feature = "schema", schemars(skip))]
-    Long(#[serde(serialize_with = "write_digits", deserialize_with = "read_digits")] Decimal),
-}
-
-fn write_digits<S: Serializer>(number: &Decimal, serializer: S) -> Result<S::Ok, S::Error> {
-    RawValue::from_string(number.to_string()).map_err(ser::Error::custom)?.serialize(serializer)
-}
-
-fn read_digits<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Decimal, D::Error> {
-    String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
-}
-
-/// `json` with quotes around the numbers that only an [`Amount::Long`] keeps whole.
-pub(crate) fn with_long_numbers_quoted(json: &str) -> String {
-    let (mut quoted, mut is_text, mut is_escaped) =
-        (String::with_capacity(json.len()), false, false);
-    let is_numeric = |c: char| matches!(c, '0'..='9' | '.' | '-' | '+' | 'e' | 'E');
-    for token in json.split_inclusive(|c| !is_numeric(c)) {
-        let (number, mark) = token.split_at(token.find(|c| !is_numeric(c)).unwrap_or(token.len()));
-
-        let exact = number
-            .parse()
-            .ok()
-            .filter(|_| !is_text && number.len() > 16 && !number.contains(['e', 'E', '-']));
-        match exact.map(Amount::exactly) {
-            Some(Amount::Long(_)) => quoted.extend(["\"", number, "\"", mark]),
-            _ => quoted += token,
-        }
-        is_escaped &= number.is_empty();
-        is_text ^= mark == "\"" && !is_escaped;
-        is_escaped = mark == "\\" && !is_escaped;
-    }
-    quoted
+    Long(
+        #[cfg_attr(
+            feature = "json",
+            serde(
+                serialize_with = "crate::json::write_digits",
+                deserialize_with = "crate::json::read_digits"
+            )
+        )]
+        Decimal,
+    ),
 }
 
 impl Amount {
@@ -62,7 +39,7 @@ impl Amount {
         }
     }
 
-    fn exactly(number: Decimal) -> Self {
+    pub(crate) fn exactly(number: Decimal) -> Self {
         if let Some(whole) = number.to_fixed(0).and_then(|whole| u64::try_from(whole).ok()) {
             return Self::Whole(whole);
         }
@@ -104,7 +81,8 @@ impl fmt::Display for Amount {
 }
 
 /// Proven bounds on a value.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Bracket {
     /// The value is at least this.
@@ -136,7 +114,8 @@ impl fmt::Display for Bracket {
 }
 
 /// A mean with its 95% confidence interval. All three are equal if it is exact.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Interval {
     /// The mean.
@@ -175,27 +154,6 @@ impl fmt::Display for Interval {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn whole_numbers_stay_whole_and_exact() {
-        let json = |amount| serde_json::to_string(&amount).unwrap();
-        assert_eq!(json(Amount::from(96.0)), "96");
-        assert_eq!(json(Amount::fixed(u64::MAX.into(), 0)), "18446744073709551615");
-        assert_eq!(json(Amount::fixed(1250, 3)), "1.25");
-    }
-
-    #[test]
-    fn numbers_too_long_for_floats_are_saved_and_opened_exactly() {
-        for (value, places) in [(1 << 70, 0), (10_u128.pow(15), 9), (10_u128.pow(19), 9)] {
-            let bracket = Bracket::fixed(value + 1, value + 2, places);
-            let json = serde_json::to_string(&("\\\"1000000000000000000000001", bracket)).unwrap();
-            assert!(json.contains(&tisp_core::format_fixed(value as i128 + 1, places)), "{json}");
-            let opened: (String, Bracket) =
-                serde_json::from_str(&with_long_numbers_quoted(&json)).unwrap();
-            assert_eq!(opened.1, bracket);
-            assert!(!bracket.is_exact() && Bracket::fixed(value + 1, value + 1, places).is_exact());
-        }
-    }
 
     #[test]
     fn an_estimate_shows_the_digits_that_it_knows() {

@@ -2,12 +2,11 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
-
 use crate::{run::Ratio, text};
 
 /// The result of `tisp bounds`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct BoundsReport {
     /// The cells of the paper's Table 1. There are none if adversaries were named.
@@ -19,7 +18,8 @@ pub struct BoundsReport {
 }
 
 /// A class of inputs for one problem, and the rows that measure it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct BoundsCell {
     /// The class, such as `two lengths`.
@@ -37,7 +37,8 @@ pub struct BoundsCell {
 }
 
 /// One adversary against one selector.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct BoundsRow {
     /// The adversary, with its settings.
@@ -45,7 +46,7 @@ pub struct BoundsRow {
     /// The selector, with its settings.
     pub selector: String,
     /// `revoking` or `predicted`, if the selector plays another game than the paper's.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub group: Option<String>,
     /// The length of the trace.
     pub requests: u64,
@@ -73,9 +74,10 @@ pub struct BoundsRow {
 }
 
 /// Where a ratio lies, allowing for its error.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[serde(rename_all = "snake_case")]
+#[cfg_attr(feature = "json", serde(rename_all = "snake_case"))]
 pub enum BoundsVerdict {
     /// Between the bounds.
     Consistent,

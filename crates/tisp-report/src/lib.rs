@@ -9,6 +9,8 @@ pub mod bounds;
 pub mod compare;
 #[cfg(feature = "html")]
 pub mod html;
+#[cfg(feature = "json")]
+mod json;
 mod latency;
 pub mod load;
 mod model;
@@ -23,7 +25,9 @@ pub mod text;
 mod trace_summary;
 
 pub use amount::{Amount, Bracket, Interval};
+#[cfg(feature = "json")]
+pub use json::LoadError;
 pub use latency::{Latency, encode_histogram, hgrm};
 pub use model::Model;
-pub use saved::{Body, LoadError, Provenance, Saved};
+pub use saved::{Body, Provenance, Saved};
 pub use trace_summary::*;

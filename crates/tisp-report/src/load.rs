@@ -1,7 +1,5 @@
 //! The demand of a trace over time, as `plan` and `stats` save it.
 
-use serde::{Deserialize, Serialize};
-
 use crate::{
     Amount,
     text::{Table, grouped},
@@ -9,7 +7,8 @@ use crate::{
 
 /// The demand on all resources together, if every request is served. Without demands it counts
 /// requests. Places in time run from 0 to 1 along an axis that is cut into equal slices.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Load {
     /// What the axis shows, with its unit.
@@ -36,7 +35,8 @@ pub struct Load {
 }
 
 /// The demand on one of several resources.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct ResourceLoad {
     /// Its name in the trace.
@@ -48,7 +48,7 @@ pub struct ResourceLoad {
     /// When that is first reached.
     pub peak_at: String,
     /// Its highest demand in each slice of the trace's `load`. Only the busiest resources have this.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Vec::is_empty"))]
     pub peaks: Vec<f64>,
 }
 

@@ -1,17 +1,16 @@
 //! The result of `tisp opt`.
 
-use serde::{Deserialize, Serialize};
-
 use crate::{Bracket, Model, TraceSummary, text};
 
 /// The offline optimum of one trace.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct OptReport {
     /// The input.
     pub trace: TraceSummary,
     /// The capacity and the objective.
-    #[serde(flatten)]
+    #[cfg_attr(feature = "json", serde(flatten))]
     pub model: Model,
     /// The value of the best schedule found, and a bound that no schedule exceeds.
     pub optimum: Bracket,

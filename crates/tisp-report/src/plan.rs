@@ -5,14 +5,13 @@ mod method;
 mod tables;
 mod words;
 
-use serde::{Deserialize, Serialize};
-
 pub use self::answer::{LivePlan, Present, ResourcePlan, Servers, Size};
 use crate::{Amount, Bracket, Interval, TraceSummary, load::Load, stats::Understood};
 
 /// The result of `tisp plan`. Capacities are in the units of the demands, and for each resource unless
 /// stated. Shares run from 0 to 1.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct PlanReport {
     /// The input.
@@ -41,61 +40,62 @@ pub struct PlanReport {
     pub plans: Vec<Plan>,
     /// What to provide: the need of a live server that releases pauses or, for bookings, of `greedy`.
     /// With several resources it is the sum of `by_resource`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub answer: Option<Size>,
     /// The resamples of the trace that the answer's range comes from.
-    #[serde(default)]
+    #[cfg_attr(feature = "json", serde(default))]
     pub resamples: u64,
     /// Whether requests are made before they start.
-    #[serde(default)]
+    #[cfg_attr(feature = "json", serde(default))]
     pub has_bookings: bool,
     /// The answer for each live server.
-    #[serde(default)]
+    #[cfg_attr(feature = "json", serde(default))]
     pub live: Vec<LivePlan>,
     /// How long their viewers wait for a slot, in words, if they do.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub wait: Option<String>,
     /// With `busy_hour`, the hour whose requests the target is for.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub busy_hour: Option<String>,
     /// The factor of `grow`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub grow: Option<f64>,
     /// Of several resources, each one, from the highest peak down.
-    #[serde(default)]
+    #[cfg_attr(feature = "json", serde(default))]
     pub by_resource: Vec<ResourcePlan>,
     /// What one pool would need in their place.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub pooled_capacity: Option<Amount>,
     /// With `capacity`, how far that goes.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub present: Option<Present>,
     /// With `server_size`, the machines.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub servers: Option<Servers>,
     /// The unit of the demands, such as `Mbit/s`, if it is known.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub demand_unit: Option<String>,
     /// When `peak_demand` is first reached: a number, or an RFC 3339 time.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub peak_at: Option<String>,
     /// The 95th percentile of the five-minute means of the demand on all resources together. Absent
     /// if times have no unit.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub p95_demand: Option<f64>,
     /// The demand over time.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub load: Option<Load>,
     /// What was understood of the file. Absent for a workload.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub reading: Option<Understood>,
     /// The order of arrival, in words.
-    #[serde(default)]
+    #[cfg_attr(feature = "json", serde(default))]
     pub order: String,
 }
 
 /// What the Erlang B formula makes of a load.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct ErlangB {
     /// The offered load on the busiest resource, in requests of mean demand.
@@ -105,7 +105,8 @@ pub struct ErlangB {
 }
 
 /// The answer for one selector or live server.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Plan {
     /// The selector as the user named it, or the live server in words.
@@ -125,7 +126,8 @@ pub struct Plan {
 }
 
 /// What one capacity serves.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct CurvePoint {
     /// The capacity.
@@ -141,15 +143,16 @@ pub struct CurvePoint {
     /// The share of the capacity in use, from the trace's first start to its last end.
     pub utilisation: f64,
     /// With `wait`, the share of the requests that a live server keeps waiting, served or not.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub delayed: Option<f64>,
     /// For a selector that revokes, the share of the requests that it accepts and then drops.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub cut_off: Option<f64>,
 }
 
 /// Whom a selector turns away.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Service {
     /// The hour in which most of the requests turned away start. Without clock times, a 24th of the
@@ -166,7 +169,8 @@ pub struct Service {
 }
 
 /// Some of the requests.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Group {
     /// Which ones, in the user's units or words.
@@ -178,7 +182,8 @@ pub struct Group {
 }
 
 /// The answers for several draws of the traffic.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct OverSeeds {
     /// The answer for each seed, from the result's own seed on.

@@ -1,6 +1,5 @@
 //! The result of `tisp stats`.
 
-use serde::{Deserialize, Serialize};
 use tisp_core::{TimeKind, TimeUnit};
 
 use crate::{
@@ -10,29 +9,31 @@ use crate::{
 };
 
 /// What a trace holds, and how it was read.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct StatsReport {
     /// The input, with its depth.
     pub trace: TraceSummary,
     /// What was understood of the file. Absent for a workload.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub reading: Option<Understood>,
     /// The order of arrival, in words.
     pub order: String,
     /// The measures of the requests. Absent if there are none.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub measures: Option<Measures>,
     /// Their demand over time, likewise.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub load: Option<Load>,
     /// Of several resources, each one, from the highest peak down.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Vec::is_empty"))]
     pub by_resource: Vec<ResourceLoad>,
 }
 
 /// What a reader understood. The phrases are for people, and may be reworded.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Understood {
     /// The format, as `format` names it.
@@ -58,7 +59,8 @@ pub struct Understood {
 }
 
 /// What a column was read as.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct ColumnUse {
     /// Such as `start`.
@@ -68,7 +70,8 @@ pub struct ColumnUse {
 }
 
 /// How often something happened to the rows.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Tally {
     /// Why, in words.
@@ -78,7 +81,8 @@ pub struct Tally {
 }
 
 /// Measures of a trace that has requests. Lengths are in seconds if `trace.in_seconds`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Measures {
     /// The earliest start, exactly: a number, or a date in UTC.
@@ -106,7 +110,7 @@ pub struct Measures {
     /// The first requests to arrive, in words.
     pub first_requests: Vec<String>,
     /// Bands of length in words, shortest first, each with its number of segments.
-    #[serde(default)]
+    #[cfg_attr(feature = "json", serde(default))]
     pub length_bands: Vec<(String, u64)>,
 }
 

@@ -1,11 +1,10 @@
 //! What a result says of its input.
 
-use serde::{Deserialize, Serialize};
-
 use crate::text::{counted, printable};
 
 /// The input of a result.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct TraceSummary {
     /// The file or workload, as the user named it.
@@ -21,12 +20,12 @@ pub struct TraceSummary {
     /// The rows left out.
     pub skipped: u64,
     /// The most requests over one point of one resource. Absent for a stream.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub depth: Option<u64>,
     /// Whether times and lengths count seconds. If not, they are in the trace's own unnamed unit.
     pub in_seconds: bool,
     /// How the traffic was grown, under `grow`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub growth: Option<String>,
 }
 

@@ -25,12 +25,13 @@ impl Report {
     ///
     /// # Errors
     /// If `json` is not such a result.
-    #[cfg(feature = "sweep")]
+    #[cfg(feature = "json")]
     pub fn from_json(json: &str) -> Result<Self, Error> {
         Saved::from_json(json).map(Self::new).map_err(|error| Error(error.into()))
     }
 
     /// The result as it is saved. Its keys keep their meaning in later releases.
+    #[cfg(feature = "json")]
     pub fn to_json(&self) -> String {
         self.saved.to_json()
     }
@@ -43,6 +44,7 @@ impl Report {
 
     /// The number at a JSON pointer into [`to_json`](Self::to_json), such as
     /// `/results/0/latency_ns/p99`.
+    #[cfg(feature = "json")]
     pub fn number(&self, pointer: &str) -> Option<f64> {
         serde_json::from_str::<serde_json::Value>(&self.to_json()).ok()?.pointer(pointer)?.as_f64()
     }

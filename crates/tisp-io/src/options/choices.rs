@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
-
 use super::value::FromText;
 
 macro_rules! choices {
@@ -11,10 +9,11 @@ macro_rules! choices {
         $($(#[$attribute:meta])* $variant:ident = $word:literal $(| $alias:literal)*,)+
     })+) => {$(
         #[doc = $about]
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
         #[non_exhaustive]
         pub enum $name {
-            $($(#[$attribute])* #[serde(rename = $word $(, alias = $alias)*)] $variant,)+
+            $($(#[$attribute])* #[cfg_attr(feature = "files", serde(rename = $word $(, alias = $alias)*))] $variant,)+
         }
 
         impl FromText for $name {

@@ -3,7 +3,6 @@
 mod choices;
 mod value;
 
-use serde::{Deserialize, Serialize};
 use tisp_core::SpecError;
 
 pub use self::choices::{DecimalMark, Format, NumberUnit, Order};
@@ -35,8 +34,9 @@ fn is_unset<T: Default + PartialEq>(value: &T) -> bool {
 macro_rules! settings {
     ($(#[doc = $help:literal] $(#[$attribute:meta])? $name:ident($given:ty): $stored:ty = $value_name:literal;)+) => {
         /// How to read a trace. Whatever is left out is worked out from the file.
-        #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
-        #[serde(rename_all = "kebab-case", default, deny_unknown_fields)]
+        #[derive(Clone, Debug, Default, PartialEq)]
+        #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+        #[cfg_attr(feature = "files", serde(rename_all = "kebab-case", default, deny_unknown_fields))]
         #[must_use]
         pub struct ReadOptions {
             $($(#[$attribute])? pub(crate) $name: $stored,)+
@@ -97,42 +97,42 @@ settings! {
     /// Column of the capacity that each request takes, such as a bitrate
     demand(impl Into<String>): Option<String> = "COLUMN";
     /// Column of bytes sent, which makes the demand each viewing's mean rate in bit/s
-    #[serde(skip_serializing_if = "is_unset")]
+    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
     bytes(impl Into<String>): Option<String> = "COLUMN";
     /// Column of independent resources, such as servers
     resource(impl Into<String>): Option<String> = "COLUMN";
     /// Column of predicted bits: 1 or true for a request that is expected to be in the optimum
-    #[serde(skip_serializing_if = "is_unset")]
+    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
     predicted(impl Into<String>): Option<String> = "COLUMN";
     /// In an event log, the column of times
     time(impl Into<String>): Option<String> = "COLUMN";
     /// In an event log, the column that says play, pause, seek or stop
     event(impl Into<String>): Option<String> = "COLUMN";
     /// In an event log, the events that start playing [default: play, resume, join and the like]
-    #[serde(skip_serializing_if = "is_unset")]
+    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
     play(impl Into<String>): Option<String> = "EVENT,...";
     /// In an event log, the events that pause
-    #[serde(skip_serializing_if = "is_unset")]
+    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
     pause(impl Into<String>): Option<String> = "EVENT,...";
     /// In an event log, the events that end a viewing
-    #[serde(skip_serializing_if = "is_unset")]
+    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
     stop(impl Into<String>): Option<String> = "EVENT,...";
     /// Keep only the rows with COLUMN=VALUE; also != < <= > >= ~PATTERN and !~PATTERN; repeatable
-    #[serde(skip_serializing_if = "is_unset")]
+    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
     r#where(impl Into<String>): Conditions = "CONDITION";
     /// Rows are downloads of media segments, to be joined into viewings [default: in a log of URLs]
-    #[serde(skip_serializing_if = "is_unset")]
+    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
     hits(bool): bool = "";
     /// How long a viewing lasts after its last hit [default: 10s]
-    #[serde(skip_serializing_if = "is_unset")]
+    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
     tail(impl Into<String>): Option<String> = "LENGTH";
     /// The file's format [default: by its name and content]
     format(Format): Option<Format> = "FORMAT";
     /// In a workbook, the sheet by name or by number from 1 [default: the one with a table]
-    #[serde(skip_serializing_if = "is_unset")]
+    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
     sheet(impl Into<String>): Option<String> = "SHEET";
     /// What stands between the fields of a table: one character, tab or space [default: by content]
-    #[serde(skip_serializing_if = "is_unset")]
+    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
     separator(impl Into<String>): Option<String> = "CHARACTER";
     /// The text encoding, such as windows-1252 or shift_jis [default: by content]
     encoding(impl Into<String>): Option<String> = "NAME";

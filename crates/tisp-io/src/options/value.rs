@@ -1,7 +1,5 @@
 //! The types that a setting can have.
 
-use serde::{Deserialize, Deserializer, Serialize};
-
 /// What holds a setting's value, and is its default until one is given.
 pub trait SettingValue {
     type Given;
@@ -46,12 +44,14 @@ impl SettingValue for bool {
 }
 
 /// The values of a setting that may be given several times. A file has one text or a list.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "files", derive(serde::Serialize))]
 pub struct Conditions(pub Vec<String>);
 
-impl<'de> Deserialize<'de> for Conditions {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        #[derive(Deserialize)]
+#[cfg(feature = "files")]
+impl<'de> serde::Deserialize<'de> for Conditions {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(serde::Deserialize)]
         #[serde(
             untagged,
             expecting = "expected a condition such as \"status=200\", or a list of them"

@@ -1,16 +1,18 @@
 //! The result of `tisp bench`.
 
+#[cfg(feature = "json")]
 mod export;
 pub(crate) mod sheet;
 mod table;
 
+#[cfg(feature = "json")]
 pub use export::{bencher_metrics, github_benchmark};
-use serde::{Deserialize, Serialize};
 
 use crate::{Amount, Model, TraceSummary, compare::intervals::quantile};
 
 /// A suite of benchmarks, run by one program.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct BenchReport {
     /// The suite's file, or `built-in`.
@@ -24,9 +26,10 @@ pub struct BenchReport {
 }
 
 /// How speed is measured.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[serde(rename_all = "snake_case")]
+#[cfg_attr(feature = "json", serde(rename_all = "snake_case"))]
 pub enum Measure {
     /// By the clock.
     Time,
@@ -37,7 +40,8 @@ pub enum Measure {
 }
 
 /// One selector on one input.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Benchmark {
     /// `CASE/SELECTOR`, by which two results are matched.
@@ -47,24 +51,25 @@ pub struct Benchmark {
     /// The input.
     pub trace: TraceSummary,
     /// The capacity and the objective.
-    #[serde(flatten)]
+    #[cfg_attr(feature = "json", serde(flatten))]
     pub model: Model,
     /// What the selector decided.
     pub answer: Answer,
     /// The trial that timed passes repeat: one that accepts many, unless the other side of a
     /// comparison has another. Absent for a build that can time only trial 0.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub timed_trial: Option<u64>,
     /// The raw timings.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Vec::is_empty"))]
     pub rounds: Vec<Round>,
     /// The instructions of one pass over the input.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub instructions: Option<u64>,
 }
 
 /// What a selector decided in a fixed set of seeded trials: just one if it drew no chance.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Answer {
     /// For each trial, a hash of the fate of every request.
@@ -75,18 +80,19 @@ pub struct Answer {
     pub value: Amount,
     /// The value with every outcome of the picks run and weighted, which those trials only sample.
     /// Absent if the selector picks nothing.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub expected_value: Option<Amount>,
 }
 
 /// What one fresh process measured.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Round {
     /// The time of each pass over the whole input, from an empty store.
     pub passes_ns: Vec<u64>,
     /// The time of each pass of the reference workload between them. Empty under `against`.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Vec::is_empty"))]
     pub reference_ns: Vec<u64>,
 }
 

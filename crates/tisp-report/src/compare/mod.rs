@@ -7,7 +7,6 @@ mod speed;
 mod table;
 
 pub use judge::{BuildResults, Timings};
-use serde::{Deserialize, Serialize};
 pub use speed::{MAX_ROUNDS, SpeedTest};
 
 use self::figures::Figure;
@@ -17,7 +16,8 @@ use crate::{
 };
 
 /// A new build beside an old one.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct CompareReport {
     /// What the gate says.
@@ -41,14 +41,15 @@ pub struct CompareReport {
     /// Every benchmark of either side.
     pub benchmarks: Vec<Comparison>,
     /// In place of those, every figure of two results of `run`, `plan` or `sweep`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub figures: Option<Vec<Figure>>,
 }
 
 /// What the gate says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[serde(rename_all = "snake_case")]
+#[cfg_attr(feature = "json", serde(rename_all = "snake_case"))]
 pub enum Verdict {
     /// Nothing regressed.
     Passed,
@@ -59,18 +60,20 @@ pub enum Verdict {
 }
 
 /// One of the two builds.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Side {
     /// The saved result or the program.
     pub name: String,
     /// Its release and its machine.
-    #[serde(flatten)]
+    #[cfg_attr(feature = "json", serde(flatten))]
     pub provenance: Provenance,
 }
 
 /// What fails the gate.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Rules {
     /// The slowdown that is tolerated: 0.05 is 5%.
@@ -86,7 +89,8 @@ pub struct Rules {
 }
 
 /// One benchmark on both sides.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Comparison {
     /// `CASE/SELECTOR`.
@@ -104,9 +108,10 @@ pub struct Comparison {
 }
 
 /// How the decisions of a benchmark compare.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[serde(rename_all = "snake_case")]
+#[cfg_attr(feature = "json", serde(rename_all = "snake_case"))]
 pub enum Behaviour {
     /// Every decision is as it was.
     Same,
@@ -125,7 +130,8 @@ pub enum Behaviour {
 }
 
 /// The change in what a request costs: 0.15 is 15% more.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Speed {
     /// Where the interval lies.
@@ -139,9 +145,10 @@ pub struct Speed {
 }
 
 /// Where the interval of a change lies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[serde(rename_all = "snake_case")]
+#[cfg_attr(feature = "json", serde(rename_all = "snake_case"))]
 pub enum SpeedVerdict {
     /// Wholly beyond the threshold; or every round is ten times beyond it.
     Slower,

@@ -8,18 +8,18 @@ use std::collections::BTreeMap;
 
 pub use predictions::{BitErrors, ForecastErrors, Predictions};
 pub use ratio::Ratio;
-use serde::{Deserialize, Serialize};
 
 use crate::{Bracket, Interval, Latency, Model, TraceSummary, picture::Picture};
 
 /// Selectors on one trace.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct RunReport {
     /// The input.
     pub trace: TraceSummary,
     /// The capacity and the objective.
-    #[serde(flatten)]
+    #[cfg_attr(feature = "json", serde(flatten))]
     pub model: Model,
     /// The offline optimum under the objective. `null` on a stream and if it was skipped.
     pub optimum: Option<Bracket>,
@@ -28,29 +28,30 @@ pub struct RunReport {
     /// What reading the clock takes. Each latency includes about this much.
     pub clock_overhead_ns: f64,
     /// How wrong the predictions were. Absent without any, on a stream, and if the optimum was skipped.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub predictions: Option<Predictions>,
     /// One for each selector.
     pub results: Vec<SelectorResult>,
     /// What the HTML page draws of the trace. Absent for a stream.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub picture: Option<Picture>,
 }
 
 /// How one selector did.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct SelectorResult {
     /// Its name, with the parameters that the user gave.
     pub selector: String,
     /// `revoking` or `predicted`, if it plays another game than the paper's.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub group: Option<String>,
     /// The value of each parameter, defaults included.
     pub parameters: BTreeMap<String, String>,
     /// The parameters that were worked out from the whole trace, so that later requests bear on
     /// earlier decisions.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Vec::is_empty"))]
     pub from_whole_trace: Vec<String>,
     /// The trials behind `accepted` and `value`.
     pub trials: u64,
@@ -61,10 +62,10 @@ pub struct SelectorResult {
     /// Their expected value under the objective.
     pub value: Interval,
     /// The number that were accepted and then dropped, if the selector revokes.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub revoked: Option<Interval>,
     /// The time that those had played by then, in all: in seconds, or in the trace's own unit.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub revoked_after_playing: Option<Interval>,
     /// The optimum over `value`. `null` without an optimum.
     pub ratio: Option<Ratio>,
@@ -75,15 +76,16 @@ pub struct SelectorResult {
     /// The time that a decision takes.
     pub latency_ns: Latency,
     /// Under `rate`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub open_loop: Option<OpenLoop>,
     /// Under `hold_p99`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub highest_rate: Option<HighestRate>,
 }
 
 /// Requests offered at a fixed rate, whether or not the selector is ready.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct OpenLoop {
     /// The rate asked for.
@@ -97,7 +99,8 @@ pub struct OpenLoop {
 }
 
 /// The result of the search for the highest rate that holds a 99th percentile.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct HighestRate {
     /// The limit on the 99th-percentile response.

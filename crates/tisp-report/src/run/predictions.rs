@@ -1,11 +1,10 @@
 //! How wrong the predictions of a run were.
 
-use serde::{Deserialize, Serialize};
-
 use crate::{Amount, Bracket, text};
 
 /// The errors of each kind of prediction that a run had.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Predictions {
     /// Of one bit for each request, which claims that it is in a fixed optimum.
@@ -15,7 +14,8 @@ pub struct Predictions {
 }
 
 /// How wrong the bits were.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct BitErrors {
     /// The share of the requests with a wrong bit.
@@ -27,7 +27,8 @@ pub struct BitErrors {
 }
 
 /// How wrong the forecast was.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct ForecastErrors {
     /// The requests that arrived and were not forecast.

@@ -10,7 +10,6 @@ use std::{fmt, str::FromStr};
 #[cfg(feature = "html")]
 pub(crate) use by_error::ErrorCurves;
 pub use merge::{MergeError, merge};
-use serde::{Deserialize, Serialize};
 pub use summary::SelectorSummary;
 
 use crate::{
@@ -19,13 +18,14 @@ use crate::{
 };
 
 /// Selectors over a grid of inputs, seeds and capacities. A cell is one selector at one point.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct SweepReport {
     /// What was asked for.
     pub grid: Grid,
     /// The part that this result covers. Absent if it is the whole grid.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub shard: Option<Shard>,
     /// One for each selector, over all its cells.
     pub summaries: Vec<SelectorSummary>,
@@ -34,7 +34,8 @@ pub struct SweepReport {
 }
 
 /// What all parts of a sweep have in common.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Grid {
     /// The sweep file, as the user named it.
@@ -52,7 +53,8 @@ pub struct Grid {
 }
 
 /// Every `count`th point of a grid.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Shard {
     /// From 1 to `count`.
@@ -62,7 +64,8 @@ pub struct Shard {
 }
 
 /// All selectors on one input, with one seed and at one capacity.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Point {
     /// Its place in the grid, from 0.
@@ -74,10 +77,10 @@ pub struct Point {
     /// The capacity of each resource, in the units of the demands.
     pub capacity: Amount,
     /// The error that its predictions were made with, if the sweep ranges over that.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub prediction_error: Option<f64>,
     /// How wrong they were.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
     pub predictions: Option<Predictions>,
     /// The input. `null` if all cells failed before a selector ran.
     pub trace: Option<TraceSummary>,
@@ -90,7 +93,8 @@ pub struct Point {
 }
 
 /// A selector that has no result at a point.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct FailedCell {
     /// Its name.

@@ -1,13 +1,13 @@
 //! One selector over all its cells.
 
 use hdrhistogram::Histogram;
-use serde::{Deserialize, Serialize};
 
 use super::{MergeError, Point};
 use crate::{Latency, run::Ratio};
 
 /// One selector over the cells in which it worked. Each cell counts the same.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct SelectorSummary {
     /// Its name.

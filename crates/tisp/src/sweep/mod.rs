@@ -1,5 +1,6 @@
 //! A grid of inputs, seeds, capacities and selectors.
 
+#[cfg(feature = "cli")]
 pub mod cells_csv;
 mod file;
 mod journal;
