@@ -4,7 +4,7 @@ use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc};
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use tisp_core::{Attributes, Batch, Capacity, Segment, Trace};
+use tisp_core::{Attributes, Batch, Capacity, Trace};
 
 use crate::{Contest, Implementation, peers::LoadMap, suite};
 
@@ -21,13 +21,18 @@ pub fn contests() -> Vec<Contest> {
         beside(&format!("vod:n={REQUESTS},load=110"), 100, greedy_on_map)
     });
     let names = ["40,000 requests", "ten runs of 4,000"];
-    let bitrates = Contest::new("pinned", "500 Mb/s", 40_000, names, || {
-        let capacity = Capacity::Pinned(500_000_000);
-        let mut short = repeatable("greedy", &bitrates(4000), capacity);
-        let ten_runs =
-            Implementation::timing_itself(0, move || (0, (0..10).map(|_| short.time()).sum()));
-        vec![repeatable("greedy", &bitrates(40_000), capacity), ten_runs]
-    });
+    let bitrates = [("500 Mb/s, unbroken", "poisson"), ("500 Mb/s, with breaks", "vod")].map(
+        |(case, workload)| {
+            Contest::new("pinned", case, 40_000, names, move || {
+                let capacity = Capacity::Pinned(500_000_000);
+                let mut short = repeatable("greedy", &bitrates(workload, 4000), capacity);
+                let ten_runs = Implementation::timing_itself(0, move || {
+                    (0, (0..10).map(|_| short.time()).sum())
+                });
+                vec![repeatable("greedy", &bitrates(workload, 40_000), capacity), ten_runs]
+            })
+        },
+    );
     let adaptive = [1, 10, 100, 1000, 30_000].map(|capacity| {
         let case = format!("vod, capacity {capacity}");
         Contest::new("adaptive", case, REQUESTS, ["greedy", "adaptive"], move || {
@@ -37,7 +42,7 @@ pub fn contests() -> Vec<Contest> {
                 .into()
         })
     });
-    heap.into_iter().chain([map, bitrates]).chain(adaptive).collect()
+    heap.into_iter().chain([map]).chain(bitrates).chain(adaptive).collect()
 }
 
 fn beside(workload: &str, capacity: u64, peer: fn(&Batch, u64) -> u64) -> Vec<Implementation> {
@@ -57,14 +62,12 @@ fn repeatable(selector: &str, trace: &Arc<Trace>, capacity: Capacity) -> Impleme
 }
 
 /// About a hundred viewings at once, of 0.5 to 8 million bits a second.
-fn bitrates(count: usize) -> Arc<Trace> {
+fn bitrates(workload: &str, count: usize) -> Arc<Trace> {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(suite::SEED);
-    let (mut requests, mut now) = (Batch::default(), 0);
-    for _ in 0..count {
-        now += rng.random_range(0..20);
-        let segment = Segment::new(now, now + rng.random_range(1..2000));
+    let mut requests = Batch::default();
+    for request in suite::trace(&format!("{workload}:n={count},load=100")).requests.iter() {
         let demand = rng.random_range(500_000..8_000_000);
-        requests.push(segment.as_slice(), Attributes { demand, ..Attributes::default() });
+        requests.push(request.segments(), Attributes { demand, ..Attributes::default() });
     }
     Arc::new(requests.into())
 }

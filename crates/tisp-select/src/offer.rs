@@ -125,7 +125,7 @@ impl<'a> Offer<'a> {
     pub fn meets_mark(&mut self, segment: Segment) -> bool {
         match self.stores {
             Stores::Exclusive(_, backend) => !self.marks.is_free_inlined(backend, &[segment]),
-            _ => !self.marks.is_free(&[segment]),
+            _ => self.marks.meets(segment),
         }
     }
 

@@ -125,7 +125,7 @@ impl Schedule {
     #[inline(always)]
     pub fn first_above(&mut self, part: Segment, limit: u64) -> Option<Tick> {
         match &mut self.store {
-            Store::Exclusive(set) => (limit == 0 && !set.is_free(&[part])).then_some(part.start()),
+            Store::Exclusive(set) => (limit == 0 && set.meets(part)).then_some(part.start()),
             Store::Pooled(pool) => pool.first_above_within(part, limit),
             Store::Pinned(_) => panic!("pinned channels have no load"),
         }

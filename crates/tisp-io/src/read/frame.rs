@@ -1,6 +1,6 @@
 //! A data frame: typed columns in memory. Its values mean what they would in Parquet.
 
-use std::{borrow::Cow, fmt, path::Path, sync::Arc};
+use std::{fmt, path::Path, sync::Arc};
 
 use tisp_core::{Monitor, Trace};
 
@@ -8,10 +8,9 @@ pub use crate::values::typed::Value;
 use crate::{
     Format, ReadError, ReadOptions, Reading,
     collect::Collector,
-    error::{Fault, Place, Result, quoted},
+    error::{Fault, Result, quoted},
     reshape,
-    table::{Columns, Table},
-    values::trim,
+    table::{Columns, Table, TypedRows},
 };
 
 const ROWS_BETWEEN_CHECKS: usize = 8192;
@@ -62,30 +61,25 @@ fn check_settings(options: &ReadOptions) -> Result<()> {
 fn push_rows(frame: &dyn Frame, sink: &mut Collector, monitor: &Monitor) -> Result<()> {
     let (names, chunk_rows) = (frame.names(), frame.chunk_rows());
     let columns = Columns::resolve(&names, &sink.options)?;
-    let used = columns.used_indices();
+    let (used, mut typed) = (columns.used_indices(), TypedRows::new(&columns));
     let mut table = Table::new(sink)?;
     table.set_columns(&Arc::new(columns), sink)?;
     sink.requests.reserve(chunk_rows.iter().sum());
 
-    let (mut texts, mut number) = (vec![String::new(); names.len()], 0);
     for (chunk, &rows) in chunk_rows.iter().enumerate() {
         let open = |&index: &usize| {
             let refuse = |why| Fault::file(format!("column {} holds {why}", quoted(&names[index])));
             frame.column(chunk, index).map_err(refuse)
         };
-        let values = used.iter().map(open).collect::<Result<Vec<_>>>()?;
+        let mut values = Vec::new();
+        let columns = used.iter().map(open).collect::<Result<Vec<_>>>()?;
         for row in 0..rows {
             if row % ROWS_BETWEEN_CHECKS == 0 {
                 monitor.check().map_err(|_| Fault::file("reading was cancelled"))?;
             }
-            for (&index, value) in used.iter().zip(&values) {
-                texts[index].clear();
-                value(row).spell(&mut texts[index]);
-            }
-            let cell = |index: usize| Cow::Borrowed(trim(&texts[index]));
-            number += 1;
-            let outcome = table.push(Place::Row(number), &cell, sink);
-            sink.tolerate(Place::Row(number), outcome.map(drop))?;
+            values.clear();
+            values.extend(columns.iter().map(|column| column(row)));
+            typed.push(&values, &mut table, sink)?;
         }
     }
     table.report(sink);

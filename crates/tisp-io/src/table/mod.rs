@@ -7,18 +7,22 @@ mod events;
 mod filter;
 mod finish;
 mod hits;
+mod integers;
 mod names;
 pub mod products;
 mod requests;
 mod row_values;
 mod screen;
 mod search;
+#[cfg(feature = "parquet")]
+mod typed_rows;
 
 use std::{mem, sync::Arc};
 
 use rustc_hash::FxHashMap;
-use tisp_core::Units;
 
+#[cfg(feature = "parquet")]
+pub use self::typed_rows::TypedRows;
 use self::{
     cells::{Cell, Cells},
     events::EventLog,
@@ -28,6 +32,7 @@ use self::{
 pub use self::{
     columns::Columns,
     filter::Filter,
+    integers::IntegerRow,
     names::{Role, simplified},
     requests::is_segment,
 };
@@ -89,7 +94,8 @@ impl Table {
     }
 
     /// Whether whole numbers in every column can go to the collector as they are.
-    pub fn takes_integers(&self, units: Units) -> bool {
+    pub fn takes_integers(&self, sink: &Collector) -> bool {
+        let units = sink.units();
         let takes = |(role, column): (Role, &columns::Column)| {
             column.indices.len() == 1
                 && match role {
@@ -103,7 +109,8 @@ impl Table {
                     _ => false,
                 }
         };
-        self.waiting.is_empty()
+        !sink.requests.is_untouched()
+            && self.waiting.is_empty()
             && self.columns.iter().all(takes)
             && self.columns.filters.is_empty()
             && self.columns.as_hits.is_none()

@@ -41,7 +41,7 @@ struct Reserve {
 }
 
 impl Selector for Reserve {
-    #[inline]
+    #[inline(always)]
     fn decide(&mut self, offer: &mut Offer<'_>, _: &mut Coins) -> Decision {
         let request = offer.request();
         let is_limited = self.long.is_exceeded_by(request.length()) || request.weight() < self.low;

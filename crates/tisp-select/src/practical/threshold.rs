@@ -14,7 +14,7 @@ pub fn kind() -> SelectorKind {
 struct Threshold(Cutoff);
 
 impl Selector for Threshold {
-    #[inline]
+    #[inline(always)]
     fn decide(&mut self, offer: &mut Offer<'_>, _: &mut Coins) -> Decision {
         Decision::accept_if(!self.0.is_exceeded_by(offer.request().length()))
     }

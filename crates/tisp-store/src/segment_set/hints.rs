@@ -39,9 +39,13 @@ impl Default for Hints {
 impl Hints {
     /// Hints for blocks given as `(low, high, id)`, with cells so wide that they wrap at most once.
     pub fn fitted(blocks: &[(Tick, Tick, BlockId)]) -> Self {
-        let mut spans: Vec<_> = blocks.iter().map(|&(low, high, _)| high.abs_diff(low)).collect();
         let cell_count = (blocks.len() * MIN_CELLS_PER_BLOCK).next_power_of_two();
-        let median = *spans.select_nth_unstable((blocks.len() - 1) / 2).1;
+        // The spans of the first and the last block say nothing about the data, so they count as usual ones.
+        let inner = blocks.iter().filter(|&&(low, high, _)| !is_outer(low, high));
+        let mut spans: Vec<_> = inner.map(|&(low, high, _)| high.abs_diff(low)).collect();
+        let middle = spans.len().checked_sub(1).map(|last| last / 2);
+        let median = middle.map_or(u64::MAX / 2, |middle| *spans.select_nth_unstable(middle).1);
+        spans.resize(blocks.len(), median);
         let max_span = median.saturating_mul(MAX_SPAN_OVER_MEDIAN);
         let total: u128 = spans.into_iter().map(|span| u128::from(span.min(max_span))).sum();
         let cell_bits = total.div_ceil(cell_count as u128).next_power_of_two().ilog2();
@@ -105,8 +109,7 @@ impl Hints {
         let (before, last) =
             (low.saturating_sub(1) >> self.cell_bits, (high - 1) >> self.cell_bits);
         // The first and last blocks are unbounded, but are queried only next to the data.
-        let is_outer = low == Tick::MIN || high == Tick::MAX;
-        let most = if is_outer { self.table.len() / 16 + 1 } else { usize::MAX };
+        let most = if is_outer(low, high) { self.table.len() / 16 + 1 } else { usize::MAX };
         let count = last.abs_diff(before).min(most.min(MAX_CELLS_PER_BLOCK) as u64) as i64;
         let before = if low == Tick::MIN { last - count } else { before };
         for cell in before + 1..before + 1 + count {
@@ -128,4 +131,8 @@ impl Hints {
     fn wrapped(&self, cell: i64) -> usize {
         cell as usize & self.table.len().wrapping_sub(1)
     }
+}
+
+fn is_outer(low: Tick, high: Tick) -> bool {
+    low == Tick::MIN || high == Tick::MAX
 }

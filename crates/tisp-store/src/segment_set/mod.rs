@@ -66,6 +66,15 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
         )
     }
 
+    /// Whether any tick of `segment` is in the set.
+    #[inline]
+    pub fn meets(&mut self, segment: Segment) -> bool {
+        self.backend.enable(
+            #[inline(always)]
+            move || !self.is_free_inlined(self.backend, &[segment]),
+        )
+    }
+
     /// Adds `segments`, which were just found [free](Self::is_free) and do not overlap each other.
     #[inline(never)]
     pub fn insert(&mut self, segments: &[Segment]) {
@@ -216,22 +225,28 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
     /// The overlap test for a segment that crosses blocks or has a wrong hint.
     #[cold]
     fn meets_slowly(&mut self, mut start: Tick, end: Tick) -> bool {
-        while start < end {
-            let id = self.directory.locate(&self.blocks, start);
-            let block = &self.blocks[id];
-            if block.meets(self.backend, start, end.min(block.high)) {
-                return true;
-            }
-            if start == block.low && block.high < end {
-                self.absorb_empty(id);
-            }
-            start = self.blocks[id].high;
-        }
-        false
+        self.backend.enable(
+            #[inline(always)]
+            move || {
+                while start < end {
+                    let id = self.directory.locate(&self.blocks, start);
+                    let block = &self.blocks[id];
+                    if block.meets(self.backend, start, end.min(block.high)) {
+                        return true;
+                    }
+                    if start == block.low && block.high < end {
+                        self.absorb_empty(id);
+                    }
+                    start = self.blocks[id].high;
+                }
+                false
+            },
+        )
     }
 
     /// Stretches an empty block over the empty ones after it, which removals leave, so that a query
     /// reads few blocks.
+    #[inline(never)]
     fn absorb_empty(&mut self, id: BlockId) {
         let (low, mut high) = (self.blocks[id].low, self.blocks[id].high);
         while high < Tick::MAX {

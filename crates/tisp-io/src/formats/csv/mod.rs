@@ -109,8 +109,7 @@ impl Body {
         let mut fields = Vec::new();
         loop {
             if let Some(plain) = &self.plain
-                && !sink.requests.is_untouched()
-                && table.takes_integers(sink.units())
+                && table.takes_integers(sink)
             {
                 plain.parse(lines, sink);
             }

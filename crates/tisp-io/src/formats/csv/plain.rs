@@ -1,17 +1,9 @@
-//! The fast path: rows of nothing but whole numbers.
-//!
-//! It stops at the first row that is in any way unusual and leaves that to the general path, so
-//! the two cannot differ in what they accept or report.
+//! Reading rows of nothing but whole numbers, up to the first that is in any way unusual.
 
-use tisp_core::{MAX_DEMAND, Segment, Tick};
+use tisp_core::{Segment, Tick};
 
 use super::{header::Layout, record::SPACES};
-use crate::{
-    collect::{Collector, Given, Grouping},
-    ids::Id,
-    input::Lines,
-    table::Role,
-};
+use crate::{collect::Collector, input::Lines, table::IntegerRow};
 
 /// The text ahead. Any `u8` position in it can be read as a word, so no bounds are checked.
 type Window = [u8; 256 + 8];
@@ -24,43 +16,23 @@ const MAX_DIGITS: u8 = 19;
 const POWERS_OF_TEN: [u64; 9] =
     [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 
-/// Where the roles stand in a row.
+/// The shape of the rows.
 pub struct PlainRows {
     separator: u8,
     width: usize,
-    id: Option<usize>,
-    start: usize,
-    end_or_duration: usize,
-    has_duration: bool,
-    arrival: Option<usize>,
-    weight: Option<usize>,
-    demand: Option<usize>,
+    row: IntegerRow,
 }
 
 impl PlainRows {
     pub fn new(layout: &Layout) -> Option<Self> {
-        let index = |role| layout.columns[role].indices.first().copied();
-        let rows = Self {
-            separator: layout.separator,
-            width: layout.names.len(),
-            id: index(Role::Id),
-            start: index(Role::Start)?,
-            end_or_duration: index(Role::End).or(index(Role::Duration))?,
-            has_duration: layout.columns.has(Role::Duration),
-            arrival: index(Role::Arrival),
-            weight: index(Role::Weight),
-            demand: index(Role::Demand),
-        };
+        let (separator, width) = (layout.separator, layout.names.len());
+        let rows = Self { separator, width, row: IntegerRow::of(&layout.columns)? };
         (rows.width <= MAX_FIELDS && rows.separator != SPACES).then_some(rows)
     }
 
     /// Takes as many rows as it can.
     pub fn parse(&self, lines: &mut Lines<'_>, sink: &mut Collector) {
-        let is_standard = (self.width, self.id, self.start, self.end_or_duration)
-            == (3, Some(0), 1, 2)
-            && !self.has_duration
-            && [self.arrival, self.weight, self.demand] == [None; 3];
-        if is_standard {
+        if self.width == 3 && self.row == IntegerRow::STANDARD {
             while self.parse_standard_block(lines, sink) {}
             return;
         }
@@ -68,7 +40,7 @@ impl PlainRows {
         let (mut position, mut rows) = (0, 0);
         while let Some(length) =
             read_row(&bytes[position..], self.separator, &mut values[..self.width])
-            && self.add(&values, sink).is_some()
+            && self.row.add(|index| Some(values[index]), sink).is_some()
         {
             (position, rows) = (position + length, rows + 1);
         }
@@ -102,31 +74,6 @@ impl PlainRows {
         let mut values = [0; 3];
         let length = read_row(bytes, self.separator, &mut values)?;
         Some((u64::try_from(values[0]).ok()?, Segment::new(values[1], values[2])?, length))
-    }
-
-    #[inline(always)]
-    fn add(&self, values: &[Tick; MAX_FIELDS], sink: &mut Collector) -> Option<()> {
-        let unsigned =
-            |index: Option<usize>| index.map(|index| u64::try_from(values[index])).transpose().ok();
-        let (start, last) = (values[self.start], values[self.end_or_duration]);
-        let segment =
-            Segment::new(start, if self.has_duration { start.checked_add(last)? } else { last })?;
-        let given = Given {
-            arrival: self.arrival.map(|index| values[index]),
-            weight: unsigned(self.weight)?,
-            demand: unsigned(self.demand)?,
-            ..Given::default()
-        };
-        if given.demand.is_some_and(|demand| !(1..=MAX_DEMAND).contains(&demand)) {
-            return None;
-        }
-        let (id, grouping) = match unsigned(self.id)? {
-            Some(id) => (id, Grouping::ById),
-            None => (sink.row_count + 1, Grouping::Alone),
-        };
-        sink.requests.add(Id::Number(id), grouping, &[segment], given).ok()?;
-        sink.row_count += 1;
-        Some(())
     }
 }
 

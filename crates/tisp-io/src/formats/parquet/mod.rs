@@ -4,7 +4,6 @@ mod arrow_schema;
 mod meaning;
 
 use std::{
-    borrow::Cow,
     fs::File,
     io::Read,
     panic::{AssertUnwindSafe, catch_unwind},
@@ -24,10 +23,10 @@ use self::meaning::{Meaning, moment};
 use super::RowReader;
 use crate::{
     collect::Collector,
-    error::{Fault, Place, Result, quoted},
+    error::{Fault, Result, quoted},
     input::Bytes,
-    table::{Columns, Role, Table},
-    values::{trim, typed::Value},
+    table::{Columns, Role, Table, TypedRows},
+    values::typed::Value,
 };
 
 const BATCH_ROWS: usize = 8192;
@@ -39,7 +38,7 @@ pub struct ParquetReader {
     /// Their readers in the current row group.
     readers: Vec<ColumnReader>,
     next_group: usize,
-    row_count: u64,
+    rows: TypedRows,
 }
 
 impl ParquetReader {
@@ -78,20 +77,19 @@ impl ParquetReader {
                 "column {name} holds lists; write one row for each segment"
             )));
         }
+        let rows = TypedRows::new(&columns);
         table.set_columns(&Arc::new(columns), sink)?;
-        Ok(Self { file, used, readers: Vec::new(), next_group: 0, row_count: 0 })
+        Ok(Self { file, used, readers: Vec::new(), next_group: 0, rows })
     }
 
-    /// The next rows as text, column by column. `None` at the end.
-    fn next_batch(&mut self) -> Result<Option<Vec<Texts>>, ParquetError> {
+    /// The next rows, column by column. `None` at the end.
+    fn next_batch(&mut self) -> Result<Option<Vec<Rows>>, ParquetError> {
         loop {
-            let readers = self.readers.iter_mut().zip(&self.used);
-            let batch: Vec<_> = readers
-                .map(|(reader, (_, column, meaning))| texts(reader, column, *meaning))
-                .collect::<Result<_, _>>()?;
-            if batch.iter().any(|column| column.rows() != batch[0].rows()) {
+            let read = |reader| columns::read(reader, BATCH_ROWS);
+            let batch = self.readers.iter_mut().map(read).collect::<Result<Vec<_>, _>>()?;
+            if batch.iter().any(|column| column.count != batch[0].count) {
                 return Err(ParquetError::General("its columns differ in length".into()));
-            } else if batch.iter().any(|column| column.rows() > 0) {
+            } else if batch.iter().any(|column| column.count > 0) {
                 return Ok(Some(batch));
             } else if self.next_group == self.file.num_row_groups() {
                 return Ok(None);
@@ -112,14 +110,14 @@ impl RowReader for ParquetReader {
         let Some(batch) = guarded(|| self.next_batch())? else {
             return Ok(false);
         };
-        for row in 0..batch[0].rows() {
-            let cell = |index| {
-                let column = self.used.iter().zip(&batch).find(|((used, ..), _)| *used == index);
-                Cow::Borrowed(column.map_or("", |(_, texts)| trim(texts.get(row))))
-            };
-            self.row_count += 1;
-            let outcome = table.push(Place::Row(self.row_count), &cell, sink);
-            sink.tolerate(Place::Row(self.row_count), outcome.map(drop))?;
+        let mut columns: Vec<_> = (batch.iter().zip(&self.used))
+            .map(|(rows, (_, column, meaning))| values_of(rows, column, *meaning))
+            .collect();
+        let mut values = Vec::new();
+        for _ in 0..batch[0].count {
+            values.clear();
+            values.extend(columns.iter_mut().map(|column| column.next().unwrap_or(Value::Missing)));
+            self.rows.push(&values, table, sink)?;
         }
         table.report(sink);
         Ok(true)
@@ -139,36 +137,18 @@ fn guarded<T>(read: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
     )))
 }
 
-/// Some rows of a column, as text.
-struct Texts {
-    all: String,
-    /// Where each row begins, and where the last ends.
-    bounds: Vec<usize>,
-}
-
-impl Texts {
-    fn rows(&self) -> usize {
-        self.bounds.len() - 1
-    }
-
-    fn get(&self, row: usize) -> &str {
-        &self.all[self.bounds[row]..self.bounds[row + 1]]
-    }
-}
-
-/// The next rows of a column. A null becomes empty text.
-fn texts(
-    reader: &mut ColumnReader,
+/// The value in each of `rows`.
+fn values_of<'a>(
+    rows: &'a Rows,
     column: &ColumnDescriptor,
     meaning: Meaning,
-) -> Result<Texts, ParquetError> {
-    let Rows { count, levels, values } = columns::read(reader, BATCH_ROWS)?;
+) -> impl Iterator<Item = Value<'a>> + use<'a> {
     let is_unsigned =
         matches!(column.converted_type(), ConvertedType::UINT_32 | ConvertedType::UINT_64);
-    let integer = |signed: i64, unsigned: u64| {
+    let integer = move |signed: i64, unsigned: u64| {
         meaning.of_integer(if is_unsigned { unsigned.into() } else { signed.into() })
     };
-    let value = |at: usize| match &values {
+    let value = move |at: usize| match &rows.values {
         Values::Bool(all) => {
             all.get(at).map(|&own| Value::Text(if own { "true" } else { "false" }))
         }
@@ -182,14 +162,9 @@ fn texts(
         Values::ByteArray(all) => all.get(at).map(|own| meaning.of_bytes(own.data())),
         Values::FixedLenByteArray(all) => all.get(at).map(|own| meaning.of_bytes(own.data())),
     };
-    let (mut texts, mut next) = (Texts { all: String::new(), bounds: vec![0] }, 0);
-    let full_level = column.max_def_level();
-    for row in 0..count {
-        if levels.get(row).is_none_or(|&level| level >= full_level) {
-            value(next).unwrap_or(Value::Missing).spell(&mut texts.all);
-            next += 1;
-        }
-        texts.bounds.push(texts.all.len());
-    }
-    Ok(texts)
+    let (full_level, mut places) = (column.max_def_level(), 0..);
+    (0..rows.count).map(move |row| match rows.levels.get(row) {
+        Some(&level) if level < full_level => Value::Missing,
+        _ => places.next().and_then(value).unwrap_or(Value::Missing),
+    })
 }
