@@ -13,9 +13,10 @@ use super::{
 const MAX_STEPS_FROM_HINT: usize = 3;
 /// After this many searches for each block, the hints are fitted to the data again.
 const MAX_SEARCHES_PER_BLOCK: usize = 16;
-
 /// After this many, the next fit tries the other kind of hints.
 const FAILED_SEARCHES_PER_BLOCK: usize = 2;
+/// A smaller set is quick to search, and may search often only because its table is short.
+const MIN_BLOCKS_FOR_REGIONS: usize = 128;
 
 /// The order of the blocks, with hints that nearly always avoid a search.
 #[derive(Clone)]
@@ -51,14 +52,29 @@ impl Directory {
     #[inline]
     pub fn locate<const WORDS: usize>(&mut self, blocks: &Arena<WORDS>, time: Tick) -> BlockId {
         let mut id = self.hints.get(time);
-        for _ in 0..=MAX_STEPS_FROM_HINT {
+        for steps in 0..=MAX_STEPS_FROM_HINT {
             match (blocks[id].low <= time, time < blocks[id].high) {
-                (true, true) => return id,
+                (true, true) => {
+                    if steps > 0 {
+                        self.note_walk(blocks, time, id);
+                    }
+                    return id;
+                }
                 (true, false) => id = self.next(id),
                 (false, _) => break,
             }
         }
         self.search(blocks, time)
+    }
+
+    /// Learns from a hint for `time` that named a block before the right one, `id`.
+    fn note_walk<const WORDS: usize>(&mut self, blocks: &Arena<WORDS>, time: Tick, id: BlockId) {
+        if !self.hints.has_regions() {
+            self.hints.correct(time, blocks[id].low, id);
+        } else if blocks[id].high == Tick::MAX {
+            // Regions have no cells for data that has moved on, so this counts against them.
+            self.count_search(blocks);
+        }
     }
 
     /// Records that `right` was split off `left`.
@@ -101,10 +117,7 @@ impl Directory {
 
     /// A block is walked over at most once before it is indexed, so this takes O(log n) amortised.
     fn search<const WORDS: usize>(&mut self, blocks: &Arena<WORDS>, time: Tick) -> BlockId {
-        self.searches += 1;
-        if self.searches > MAX_SEARCHES_PER_BLOCK * self.block_count {
-            self.refit(blocks);
-        }
+        self.count_search(blocks);
         let (_, &(mut id)) =
             self.index.range(..=time).next_back().expect("a block starts at Tick::MIN");
         while blocks[id].high <= time {
@@ -116,10 +129,19 @@ impl Directory {
         id
     }
 
+    fn count_search<const WORDS: usize>(&mut self, blocks: &Arena<WORDS>) {
+        self.searches += 1;
+        if self.searches > MAX_SEARCHES_PER_BLOCK * self.block_count {
+            self.refit(blocks);
+        }
+    }
+
     fn refit<const WORDS: usize>(&mut self, blocks: &Arena<WORDS>) {
         let has_failed = self.searches > FAILED_SEARCHES_PER_BLOCK * self.block_count;
         let mut ranges: Vec<_> = blocks.ranges().collect();
-        self.hints = if self.hints.has_regions() == has_failed {
+        self.hints = if self.hints.has_regions() == has_failed
+            || self.block_count < MIN_BLOCKS_FOR_REGIONS
+        {
             Hints::fitted(&ranges)
         } else {
             ranges.sort_unstable();

@@ -87,6 +87,13 @@ impl Hints {
         *self.table.get_mut(slot).unwrap_or_else(|| self.regions.cell_mut(time)) = id;
     }
 
+    /// Points the cell of `time` at the block `id`, if that begins at `low` and no later than the cell.
+    pub fn correct(&mut self, time: Tick, low: Tick, id: BlockId) {
+        if low <= time >> self.cell_bits << self.cell_bits {
+            self.set(time, id);
+        }
+    }
+
     /// With regions it does nothing, since finding the cell costs more than fetching it.
     #[inline(always)]
     pub fn prefetch(&self, time: Tick) {

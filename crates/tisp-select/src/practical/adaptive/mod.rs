@@ -38,6 +38,7 @@ pub fn kind() -> SelectorKind {
             traffic: Traffic::default(),
             cutoff: BINS,
             spare_per_bin: 0.0,
+            hopeless_bin: BINS,
             requests: 0,
             gap_requests: 1,
             requests_to_go: 1,
@@ -58,6 +59,8 @@ struct Adaptive {
     cutoff: usize,
     /// For each bin further, a request must leave this much more capacity free.
     spare_per_bin: f64,
+    /// From this bin on, that is all of it.
+    hopeless_bin: usize,
     requests: u32,
     gap_requests: u32,
     requests_to_go: u32,
@@ -67,9 +70,10 @@ impl Selector for Adaptive {
     #[inline(always)]
     fn decide(&mut self, offer: &mut Offer<'_>, _: &mut Coins) -> Decision {
         let request = offer.request();
-        let (value, demand) =
-            (self.objective.value(&request) as f64, request.demand().cast_signed() as f64);
-        let work = request.length() as f64 * demand;
+        let demand = request.demand().cast_signed() as f64;
+        // A signed number converts in one step.
+        let work = request.length().min(i64::MAX as u64).cast_signed() as f64 * demand;
+        let value = self.objective.value(&request) as f64;
         let bin = bin_of(work * self.cost_unit / value);
         let sums = Sums { requests: 1.0, value, work, demand };
         self.traffic.record(bin, &request, sums);
@@ -78,13 +82,10 @@ impl Selector for Adaptive {
             self.learn(&request);
         }
 
-        let excess = bin.saturating_sub(self.cutoff) as i64 as f64 * self.spare_per_bin;
-        let spare = if bin > self.cutoff {
-            ((excess - self.capacity_fraction + 1.0) as i64).cast_unsigned().min(self.capacity)
-        } else {
-            0
-        };
-        let fits = offer.fits_leaving(spare);
+        if bin >= self.hopeless_bin {
+            return Decision::Decline;
+        }
+        let fits = offer.fits_leaving(if bin > self.cutoff { self.spare_for(bin) } else { 0 });
         if bin <= self.cutoff {
             self.traffic.record_attempt(sums, fits);
         }
@@ -93,6 +94,13 @@ impl Selector for Adaptive {
 }
 
 impl Adaptive {
+    /// The capacity that a request in a `bin` past the cut-off must leave free.
+    #[inline(always)]
+    fn spare_for(&self, bin: usize) -> u64 {
+        let excess = (bin - self.cutoff) as i64 as f64 * self.spare_per_bin;
+        ((excess - self.capacity_fraction + 1.0) as i64).cast_unsigned()
+    }
+
     #[cold]
     fn learn(&mut self, last: &Request<'_>) {
         let capacity = self.capacity as f64 + self.capacity_fraction;
@@ -100,6 +108,9 @@ impl Adaptive {
         // The load of a full pool swings by about this much.
         let swing = (self.capacity as f64 * self.traffic.mean_demand()).sqrt();
         self.spare_per_bin = SWINGS_PER_DOUBLING * swing / BINS_PER_DOUBLING as f64;
+        // One bin more makes sure, whichever way it is rounded.
+        let bins_to_fill = (capacity / self.spare_per_bin) as usize;
+        self.hopeless_bin = (self.cutoff + 2).saturating_add(bins_to_fill);
         self.requests = self.requests.saturating_add(self.gap_requests);
         self.gap_requests = (self.requests / REQUESTS_PER_GAP).clamp(1, LONGEST_GAP_REQUESTS);
         self.requests_to_go = self.gap_requests;

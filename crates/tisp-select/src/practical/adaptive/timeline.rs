@@ -4,8 +4,7 @@ use tisp_core::{Request, Tick, gcd};
 
 #[derive(Clone, Default)]
 pub struct Timeline {
-    /// The earliest and the latest start.
-    span: Option<(Tick, Tick)>,
+    starts: Span,
     counted_ticks: u64,
     /// What the recent requests added to the span.
     recent_ticks: f64,
@@ -16,16 +15,25 @@ pub struct Timeline {
     ticks_behind: f64,
 }
 
+/// The earliest and the latest start.
+#[derive(Clone, Copy)]
+struct Span(Tick, Tick);
+
+impl Default for Span {
+    fn default() -> Self {
+        Self(Tick::MAX, Tick::MIN)
+    }
+}
+
 impl Timeline {
     #[inline(always)]
     pub fn record(&mut self, start: Tick) {
-        let (first, last) = self.span.unwrap_or((start, start));
-        self.span = Some((first.min(start), last.max(start)));
+        self.starts = Span(self.starts.0.min(start), self.starts.1.max(start));
     }
 
     /// Counts in `new_requests` that were recorded, with `sample` standing for them.
     pub fn update(&mut self, new_requests: f64, sample: &Request<'_>) {
-        let (first, last) = self.span.unwrap_or_default();
+        let Span(first, last) = self.starts;
         let all_ticks = last.abs_diff(first);
         self.recent_ticks += (all_ticks - self.counted_ticks) as f64;
         self.counted_ticks = all_ticks;

@@ -122,16 +122,26 @@ impl Traffic {
     fn best_cutoff(&self, channels: f64) -> usize {
         let load_per_work = self.load_per_work(channels);
         let noise = NOISE / self.all.requests.sqrt();
-        let (mut within, mut served, mut best) = (Sums::default(), 0.0, (0.0, BINS));
+        let served_of = |within: Sums| {
+            within.value * (1.0 - blocking(channels, self.work_of(within) * load_per_work))
+        };
+        let to_beat = served_of(self.all) * (1.0 + LEAST_GAIN);
+        let (mut within, mut best) = (Sums::default(), (0.0, BINS));
         for (index, &bin) in self.bins.iter().enumerate().filter(|(_, bin)| bin.requests > 0.0) {
             within.add(bin);
-            served =
-                within.value * (1.0 - blocking(channels, self.work_of(within) * load_per_work));
+            // A cut-off that would not do even without blocking needs no formula.
+            if within.value <= to_beat * (1.0 - noise) {
+                continue;
+            }
+            let served = served_of(within);
             if served >= best.0 * (1.0 - noise) {
                 best = (served.max(best.0), self.lowest + index);
+            } else if served / within.value * self.all.value < best.0 * (1.0 - noise) {
+                // Blocking only grows from here, and even all the value would not make up for it.
+                break;
             }
         }
-        if served * (1.0 + LEAST_GAIN) >= best.0 { BINS } else { best.1 }
+        if to_beat >= best.0 { BINS } else { best.1 }
     }
 
     /// Where times come in steps, such as days, a request can start the moment that another ends.
