@@ -211,3 +211,20 @@ def test_what_is_no_table_is_refused_and_an_empty_one_is_warned_of() -> None:
             understood(thing)
     with pytest.warns(tisp.TispWarning, match="no requests"):
         tisp.stats(in_pandas()[:0])
+
+
+@pytest.mark.parametrize("odd_end", [None, 0, 500, 2**62])
+def test_an_odd_row_among_whole_numbers_is_read_as_in_a_csv(odd_end: int | None) -> None:
+    ends = [odd_end if start == 500 else start + 7 for start in range(1000)]
+    table = pl.DataFrame({"id": [n // 2 for n in range(1000)], "start": range(1000), "end": ends})
+    table.write_csv("odd.csv")
+    table.write_parquet("odd.parquet")
+    found = [tisp.stats(form, skip_invalid=True).to_dict()["trace"] for form in ["odd.parquet", table]]
+    expected = tisp.stats("odd.csv", skip_invalid=True).to_dict()["trace"]
+    assert [trace["digest"] for trace in found] == [expected["digest"]] * 2
+
+
+@pytest.mark.parametrize("setting", [{"sheet": "2"}, {"separator": ";"}, {"encoding": "utf-8"}])
+def test_the_settings_of_a_file_are_refused(setting: dict[str, Any]) -> None:
+    with pytest.raises(tisp.Error, match="applies only to a file"):
+        tisp.stats(in_pandas(), **setting)

@@ -4,10 +4,13 @@
 
 /// Up to this many channels, the formula itself is summed.
 const SUMMED_CHANNELS: f64 = 16.0;
-const HALVINGS: usize = 16;
+const HALVINGS: usize = 12;
 
 /// Erlang's B, for a number of `channels` from 1 up. For a large pool it is an approximation.
 pub fn blocking(channels: f64, load: f64) -> f64 {
+    if channels == 1.0 {
+        return load.max(0.0) / (1.0 + load.max(0.0));
+    }
     // A large pool loses as many standard deviations of its load as a small one does, when each is
     // that many from full.
     let small = channels.min(SUMMED_CHANNELS).round();
@@ -28,6 +31,9 @@ pub fn blocking(channels: f64, load: f64) -> f64 {
 pub fn load_blocking(channels: f64, share: f64) -> f64 {
     // Blocking is at least 1 − channels / load.
     let (mut low, mut high) = (channels * 1e-4, channels / (1.0 - share).max(1e-9));
+    if channels == 1.0 {
+        return (share * high).max(low);
+    }
     for _ in 0..HALVINGS {
         let middle = (low * high).sqrt();
         *(if blocking(channels, middle) < share { &mut low } else { &mut high }) = middle;
@@ -41,9 +47,12 @@ mod tests {
 
     #[test]
     fn it_is_near_the_tables_in_both_directions() {
-        for (channels, load, tabulated, error) in
-            [(15.0, 8.108, 0.01, 1e-5), (10.0, 20.0, 0.53796, 1e-5), (190.0, 200.0, 0.0887, 0.01)]
-        {
+        for (channels, load, tabulated, error) in [
+            (1.0, 3.0, 0.75, 1e-9),
+            (15.0, 8.108, 0.01, 1e-5),
+            (10.0, 20.0, 0.53796, 1e-5),
+            (190.0, 200.0, 0.0887, 0.01),
+        ] {
             let share = blocking(channels, load);
             assert!((share - tabulated).abs() < error, "{share}");
             assert!((load_blocking(channels, share) / load - 1.0).abs() < 1e-3);
