@@ -6,6 +6,7 @@ mod backend;
 mod channels;
 mod interval_index;
 pub mod interval_tree;
+mod lanes;
 mod load_profile;
 mod pool;
 mod schedule;

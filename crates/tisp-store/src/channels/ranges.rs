@@ -7,26 +7,9 @@ use std::ops::Range;
 
 use tisp_core::{Segment, Tick};
 
-use crate::Backend;
+use crate::{Backend, lanes::taken};
 
-const SCAN_LANES: usize = 16;
-
-/// A bit for each range that may be free from `start` to `end`. A next start that has passed says
-/// nothing until its range is brought up to date.
-#[inline(always)]
-fn may_be_free(
-    untils: &[Tick; SCAN_LANES],
-    nexts: &[Tick; SCAN_LANES],
-    start: Tick,
-    end: Tick,
-) -> u64 {
-    let mut bits = 0;
-    for lane in 0..SCAN_LANES {
-        let is_taken = (untils[lane] > start) | ((nexts[lane] < end) & (nexts[lane] > start));
-        bits |= (1 << lane) & !0_u64.wrapping_sub(is_taken.into());
-    }
-    bits
-}
+const SCAN_LANES: usize = 32;
 
 #[derive(Clone)]
 pub struct Ranges {
@@ -67,13 +50,9 @@ impl Ranges {
         self.backend.enable(
             #[inline(always)]
             || {
-                let (start, end, mut free_channels) = (self.now, segments[0].end(), 0);
+                let mut free_channels = 0;
                 for first in (0..self.len()).step_by(SCAN_LANES) {
-                    let (untils, nexts) = (&self.busy_until[first..], &self.next_starts[first..]);
-                    let mut candidates = match (untils.first_chunk(), nexts.first_chunk()) {
-                        (Some(untils), Some(nexts)) => may_be_free(untils, nexts, start, end),
-                        _ => (1 << untils.len()) - 1,
-                    };
+                    let mut candidates = self.may_be_free(first, segments[0]);
                     while candidates != 0 {
                         let index = first + candidates.trailing_zeros() as usize;
                         candidates &= candidates - 1;
@@ -89,6 +68,24 @@ impl Ranges {
                 false
             },
         )
+    }
+
+    /// A bit for each range from `first` on that may be free for `asked`. A next start that has passed
+    /// says nothing until its range is brought up to date.
+    #[inline(always)]
+    fn may_be_free(&self, first: usize, asked: Segment) -> u64 {
+        // The first arm needs no loop.
+        match self.len() - first {
+            SCAN_LANES.. => self.may_be_free_among(first, SCAN_LANES, asked),
+            rest => self.may_be_free_among(first, rest, asked),
+        }
+    }
+
+    #[inline(always)]
+    fn may_be_free_among(&self, first: usize, count: usize, asked: Segment) -> u64 {
+        let (untils, nexts) =
+            (&self.busy_until[first..][..count], &self.next_starts[first..][..count]);
+        !taken(self.backend, untils.as_chunks().0, nexts.as_chunks().0, asked) & ((1 << count) - 1)
     }
 
     #[inline(always)]

@@ -23,7 +23,7 @@ const STEPS_PER_REQUEST: usize = 48;
 /// Before then it may run up this many steps for each event that it holds, and for a few more.
 const DEBT_PER_EVENT: usize = 64;
 const FEW_EVENTS: usize = 256;
-const MOST_PATIENCE: usize = 8;
+const MOST_PATIENCE: usize = 32;
 
 /// What is known of a cell without looking inside.
 #[derive(Clone)]

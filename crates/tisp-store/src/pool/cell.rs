@@ -6,8 +6,10 @@ use bytemuck::{cast, cast_ref};
 
 use tisp_core::Tick;
 
-use super::kernel::{Four, sum_until, sums_from};
-use crate::Backend;
+use crate::{
+    Backend,
+    lanes::{Four, sum_until, sums_from},
+};
 
 /// A time, and the change of load from then on.
 pub type Event = (Tick, i64);

@@ -8,7 +8,7 @@
 mod calendar;
 mod cell;
 mod history;
-mod kernel;
+
 mod open_ends;
 mod search;
 #[cfg(test)]
@@ -100,7 +100,7 @@ impl Pool {
         let is_above = ends.is_above(self.backend, segments, limit.cast_signed())?;
         let added = select_unpredictable(is_above, 0, demand.cast_signed());
         ends.add(segments[0].end(), added);
-        self.history.push(segments[0], added);
+        self.history.push_if(!is_above, segments[0], demand.cast_signed());
         Some(!is_above)
     }
 

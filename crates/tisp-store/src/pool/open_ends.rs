@@ -5,8 +5,8 @@ use std::hint::select_unpredictable;
 
 use tisp_core::{Segment, Tick};
 
-use super::{calendar::Calendar, kernel::sum_until};
-use crate::Backend;
+use super::calendar::Calendar;
+use crate::{Backend, lanes::sum_until};
 
 /// Beyond this many, the calendar is faster.
 const MOST_OPEN: usize = 32;

@@ -1,7 +1,7 @@
-//! Sums over unsorted changes of load. Left to itself, the compiler branches on each change.
+//! Scans of unsorted times, for the pool and the channels. Left to itself, the compiler takes them one by one.
 #![allow(unsafe_code)]
 
-use tisp_core::Tick;
+use tisp_core::{Segment, Tick};
 
 use crate::Backend;
 
@@ -35,6 +35,18 @@ pub fn sums_from(
     }
 }
 
+/// A bit for each lane that is taken during `asked`: its `untils` is later than the start, or its
+/// `nexts` lies inside. There are at most 64.
+#[inline(always)]
+pub fn taken(backend: Backend, untils: &[Four], nexts: &[Four], asked: Segment) -> u64 {
+    match backend {
+        Backend::Portable => portable::taken(untils, nexts, asked),
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: as above.
+        Backend::Avx2(_) => unsafe { avx2::taken(untils, nexts, asked) },
+    }
+}
+
 mod portable {
     use super::*;
 
@@ -50,6 +62,15 @@ mod portable {
     #[cfg_attr(target_arch = "x86_64", cold, inline(never))]
     pub fn sums_from(times: &[Four; 2], changes: &[Four; 2], from: Tick) -> [Four; 2] {
         times.map(|four| four.map(|time| sum_until(times, changes, time.max(from)).0))
+    }
+
+    #[cfg_attr(target_arch = "x86_64", cold, inline(never))]
+    pub fn taken(untils: &[Four], nexts: &[Four], asked: Segment) -> u64 {
+        let (start, end) = (asked.start(), asked.end());
+        let lanes = untils.as_flattened().iter().zip(nexts.as_flattened());
+        lanes.rev().fold(0, |bits, (&until, &next)| {
+            bits << 1 | u64::from((until > start) | (start < next) & (next < end))
+        })
     }
 }
 
@@ -87,5 +108,21 @@ mod avx2 {
             }
         }
         sums
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn taken(untils: &[Four], nexts: &[Four], asked: Segment) -> u64 {
+        let (start, end) = (_mm256_set1_epi64x(asked.start()), _mm256_set1_epi64x(asked.end()));
+        let mut bits = 0;
+        for (&untils, &nexts) in untils.iter().zip(nexts).rev() {
+            let is_inside = _mm256_and_si256(
+                _mm256_cmpgt_epi64(cast(nexts), start),
+                _mm256_cmpgt_epi64(end, cast(nexts)),
+            );
+            let is_taken = _mm256_or_si256(_mm256_cmpgt_epi64(cast(untils), start), is_inside);
+            bits = bits << 4 | _mm256_movemask_pd(cast(is_taken)) as u64;
+        }
+        bits
     }
 }
