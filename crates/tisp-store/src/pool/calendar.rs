@@ -167,12 +167,13 @@ impl Calendar {
     #[inline(always)]
     fn put(&mut self, (time, change): Event) {
         let slot = self.slot(time >> self.shift);
-        if !self.is_in_ring(time >> self.shift) || self.summaries[slot].count >= SLOTS {
+        let count = self.summaries[slot].count;
+        if !self.is_in_ring(time >> self.shift) || count >= SLOTS {
             return self.put_slowly((time, change));
         }
         let (cell, summary) = (&mut self.cells[slot], &mut self.summaries[slot]);
-        (cell.times[summary.count], cell.changes[summary.count]) = (time, change);
-        summary.count += 1;
+        (cell.times[count], cell.changes[count]) = (time, change);
+        summary.count = count + 1;
         summary.net += change;
         summary.rises += change.max(0);
         self.rises += change.max(0);
@@ -259,18 +260,21 @@ impl Calendar {
         }
     }
 
-    /// The events of the cell at `slot`.
-    pub(super) fn events_in(&self, slot: usize) -> impl Iterator<Item = Event> {
-        let Cell { times, changes } = self.cells[slot];
-        let held = times.into_iter().zip(changes).take(self.summaries[slot].count);
-        held.chain(self.spills.get(slot).into_iter().flatten().copied())
+    /// Appends the events of the cell at `slot`.
+    pub(super) fn list_events(&self, slot: usize, events: &mut Vec<Event>) {
+        let Cell { times, changes } = &self.cells[slot];
+        let count = self.summaries[slot].count;
+        events.extend((0..count.min(SLOTS)).map(|place| (times[place], changes[place])));
+        if count > SLOTS {
+            events.extend_from_slice(&self.spills[slot]);
+        }
     }
 
     /// Lays the events out afresh, and says whether the calendar is still worth its work.
     #[cold]
     fn rebuild(&mut self) -> bool {
         let mut events: Vec<_> = self.beyond.iter().map(|event| event.0).collect();
-        (0..self.cells.len()).for_each(|slot| events.extend(self.events_in(slot)));
+        (0..self.cells.len()).for_each(|slot| self.list_events(slot, &mut events));
         let passed = events.extract_if(.., |event| event.0 <= self.now || event.1 == 0);
         let base = self.base + passed.map(|event| event.1).sum::<i64>();
 
@@ -305,8 +309,8 @@ impl Calendar {
         let mut bounds = Vec::new();
         for offset in 0..self.cells.len() as i64 {
             let number = (self.now >> self.shift).wrapping_add(offset);
-            let (own, summary): (Vec<_>, _) =
-                (self.events_in(self.slot(number)).collect(), &self.summaries[self.slot(number)]);
+            let (mut own, summary) = (Vec::new(), &self.summaries[self.slot(number)]);
+            self.list_events(self.slot(number), &mut own);
             assert!(own.iter().all(|event| event.0 >> self.shift == number), "each is in its cell");
             assert_eq!((own.len(), rises(&own)), (summary.count, summary.rises));
             assert_eq!(own.iter().map(|event| event.1).sum::<i64>(), summary.net);

@@ -67,7 +67,10 @@ impl Calendar {
             if rest <= limit - (load_now - load).max(0) / 2 || walked as u64 > cells {
                 break rest;
             }
-            let (mut peak, net, own_rises) = (load + summary.rises, summary.net, summary.rises);
+            // In the first cell, what has fallen before the present is known.
+            let start_load = if walked == 0 { load.min(load_now) } else { load };
+            let (mut peak, net, own_rises) =
+                (start_load + summary.rises, summary.net, summary.rises);
             if peak > limit {
                 let from = (number << self.shift).max(self.now);
                 let (highest, time) = self.peak_in(slot, from, limit - load);
@@ -99,7 +102,9 @@ impl Calendar {
         if self.summaries[slot].count <= SLOTS {
             return self.cells[slot].peak_from(self.backend, from, room);
         }
-        self.peak_among(self.events_in(slot).collect(), from, room)
+        let mut events = Vec::with_capacity(self.summaries[slot].count + 1);
+        self.list_events(slot, &mut events);
+        self.peak_among(events, from, room)
     }
 
     #[cold]
