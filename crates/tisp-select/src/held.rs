@@ -5,7 +5,6 @@ use tisp_core::{Segment, Tick};
 
 /// A request that was accepted, and is still held.
 #[derive(Clone, Debug, Default)]
-
 pub struct Held {
     pub(crate) segments: SmallVec<[Segment; 2]>,
     pub(crate) end: Tick,

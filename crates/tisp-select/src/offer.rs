@@ -48,7 +48,11 @@ impl Stores<'_> {
     pub fn prefetch(&self, soon: &[Segment], later: &[Segment]) {
         match self {
             Self::Exclusive(set, _) => set.prefetch(soon, later),
-            Self::Any(schedule) | Self::Revoking(schedule, _) => schedule.prefetch(soon, later),
+            Self::Any(schedule) => schedule.prefetch(soon, later),
+            Self::Revoking(schedule, holdings) => {
+                schedule.prefetch(soon, later);
+                holdings.prefetch(soon);
+            }
         }
     }
 }

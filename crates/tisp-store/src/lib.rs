@@ -4,6 +4,7 @@
 
 mod backend;
 mod channels;
+mod end_table;
 mod interval_index;
 pub mod interval_tree;
 mod lanes;
@@ -13,6 +14,7 @@ mod schedule;
 mod segment_set;
 
 pub use backend::Backend;
+pub use end_table::EndTable;
 pub use interval_index::IntervalIndex;
 pub use schedule::Schedule;
 pub use segment_set::SegmentSet;

@@ -127,6 +127,7 @@ impl Holdings {
             if schedule.wants_prefetch() {
                 let segments = &self.slots[slot as usize].segments;
                 schedule.prefetch(segments, &[]);
+                self.owners.prefetch(segments);
             }
             let victim = self.take(slot);
             for part in parts_from(&victim.segments, self.past) {
@@ -154,6 +155,12 @@ impl Holdings {
             predicted: request.predicted(),
             is_victim: false,
         });
+    }
+
+    /// Fetches what holding `segments` would touch.
+    #[inline]
+    pub fn prefetch(&self, segments: &[Segment]) {
+        self.owners.prefetch(segments);
     }
 
     /// Moves on to the next request.

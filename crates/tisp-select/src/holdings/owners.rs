@@ -1,20 +1,19 @@
 //! Whose each held segment is, as the slot of its request.
 
-use rustc_hash::FxHashMap;
 use tisp_core::{Segment, Tick};
-use tisp_store::{Backend, IntervalIndex};
+use tisp_store::{Backend, EndTable, IntervalIndex};
 
 #[derive(Clone)]
 pub enum Owners {
     /// At capacity 1 the schedule knows where the segment in the way ends, and no other ends there.
-    ByEnd(FxHashMap<Tick, u32>),
+    ByEnd(EndTable),
     Overlapping(IntervalIndex),
 }
 
 impl Owners {
     pub fn new(capacity: u64) -> Self {
         match capacity {
-            ..=1 => Self::ByEnd(FxHashMap::default()),
+            ..=1 => Self::ByEnd(EndTable::default()),
             _ => Self::Overlapping(IntervalIndex::default()),
         }
     }
@@ -25,7 +24,7 @@ impl Owners {
             || {
                 for &segment in segments {
                     match self {
-                        Self::ByEnd(slots) => _ = slots.insert(segment.end(), slot),
+                        Self::ByEnd(slots) => slots.insert(segment.end(), slot),
                         Self::Overlapping(index) => index.insert(segment, slot),
                     }
                 }
@@ -39,7 +38,7 @@ impl Owners {
             || {
                 for &segment in segments {
                     match self {
-                        Self::ByEnd(slots) => _ = slots.remove(&segment.end()),
+                        Self::ByEnd(slots) => slots.remove(segment.end()),
                         Self::Overlapping(index) => index.remove(segment, slot),
                     }
                 }
@@ -47,11 +46,19 @@ impl Owners {
         );
     }
 
+    /// Fetches what inserting or removing `segments` would touch.
+    #[inline]
+    pub fn prefetch(&self, segments: &[Segment]) {
+        if let Self::ByEnd(slots) = self {
+            segments.iter().for_each(|segment| slots.prefetch(segment.end()));
+        }
+    }
+
     /// The slot that is `wanted`, of those with a segment that ends at `end`.
     pub fn find(&self, end: Tick, wanted: impl Fn(u32) -> bool) -> Option<u32> {
         let mut found = None;
         match self {
-            Self::ByEnd(slots) => found = slots.get(&end).copied(),
+            Self::ByEnd(slots) => found = slots.get(end),
             Self::Overlapping(index) => {
                 index.for_each_over(end - 1, |slot| found = found.or(wanted(slot).then_some(slot)));
             }

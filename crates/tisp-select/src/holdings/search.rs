@@ -2,9 +2,8 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use rustc_hash::FxHashMap;
 use tisp_core::{Segment, Tick, parts_from};
-use tisp_store::{IntervalIndex, Schedule};
+use tisp_store::{EndTable, IntervalIndex, Schedule};
 
 use crate::Held;
 
@@ -48,7 +47,7 @@ impl Search {
     pub fn finds_owner(
         &mut self,
         part: Segment,
-        by_end: &FxHashMap<Tick, u32>,
+        by_end: &EndTable,
         slots: &[Held],
         schedule: &mut Schedule,
     ) -> bool {
@@ -57,7 +56,7 @@ impl Search {
             && let Some(mut end) = schedule.first_end(rest)
         {
             let slot = loop {
-                if let Some(&slot) = by_end.get(&end) {
+                if let Some(slot) = by_end.get(end) {
                     break slot;
                 }
                 let next = Segment::new(end, Tick::MAX).and_then(|on| schedule.first_end(on));

@@ -24,26 +24,21 @@ impl Calendar {
         }
         load > limit
             || (load + self.rises).min(self.summaries[slot].bound + self.added) > limit
-                && self.search(segments, limit, load).is_some()
+                && self.walk(segments, limit, load).is_some()
     }
 
     /// The first tick of `segment` with a load above `limit`. It may start after the present.
     pub fn first_above_later(&mut self, segment: Segment, limit: i64) -> Option<Tick> {
-        self.search(&[segment], limit, self.base)
+        self.backend.enable(
+            #[inline(always)]
+            || self.walk(&[segment], limit, self.base),
+        )
     }
 
     #[cold]
     fn spilled_change(&mut self, slot: usize) -> i64 {
         self.extra_steps += self.spills[slot].len() / 2;
         self.spills[slot].iter().filter(|event| event.0 <= self.now).map(|event| event.1).sum()
-    }
-
-    #[inline(never)]
-    fn search(&mut self, segments: &[Segment], limit: i64, load_now: i64) -> Option<Tick> {
-        self.backend.enable(
-            #[inline(always)]
-            || self.walk(segments, limit, load_now),
-        )
     }
 
     #[inline(always)]
