@@ -4,7 +4,7 @@
 
 /// Up to this many channels, the formula itself is summed.
 const SUMMED_CHANNELS: f64 = 16.0;
-const HALVINGS: usize = 12;
+const HALVINGS: usize = 14;
 
 /// Erlang's B, for a number of `channels` from 1 up. For a large pool it is an approximation.
 pub fn blocking(channels: f64, load: f64) -> f64 {
