@@ -219,9 +219,8 @@ def test_an_odd_row_among_whole_numbers_is_read_as_in_a_csv(odd_end: int | None)
     table = pl.DataFrame({"id": [n // 2 for n in range(1000)], "start": range(1000), "end": ends})
     table.write_csv("odd.csv")
     table.write_parquet("odd.parquet")
-    found = [
-        tisp.stats(form, skip_invalid=True).to_dict()["trace"] for form in ["odd.parquet", table]
-    ]
+    forms: list[Any] = ["odd.parquet", table]
+    found = [tisp.stats(form, skip_invalid=True).to_dict()["trace"] for form in forms]
     expected = tisp.stats("odd.csv", skip_invalid=True).to_dict()["trace"]
     assert [trace["digest"] for trace in found] == [expected["digest"]] * 2
 
