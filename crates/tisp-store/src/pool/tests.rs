@@ -52,6 +52,12 @@ fn mirror(backend: Backend, traffic: Traffic, seed: u64) -> bool {
         };
         assert_eq!(is_above, expected.is_some(), "{number} of {traffic:?}");
         let (last, limit) = (segments[segments.len() - 1], capacity - demand);
+        if is_above {
+            // On a copy, since asking where makes a pool leave its list of ends.
+            let mut copy = pool.clone();
+            let first = segments.iter().find_map(|&part| copy.first_above_within(part, limit));
+            assert_eq!(first, expected, "{number} of {traffic:?}");
+        }
         let rises = all().map(|own| own.0.start()).chain([last.start()]);
         let in_last = rises.filter(|&time| covers(last, time) && load(time) > limit).min();
         if number % 3 == 2 && number > 1200 {
@@ -124,7 +130,9 @@ fn traffic_that_defeats_the_calendar_goes_to_the_tree() {
         assert!(pool.try_add(segments, 1, 9));
     }
     for _ in 0..5000 {
-        assert!(pool.is_above(&[Segment::new(1, 20_000).unwrap()], 1));
+        let asked = Segment::new(1, 20_000).unwrap();
+        assert!(pool.is_above(&[asked], 1));
+        assert_eq!(pool.first_above_within(asked, 1), Some(9998));
     }
     assert!(matches!(pool.store, Store::AnyOrder(_)));
 }
