@@ -56,7 +56,17 @@ impl Schedule {
     /// Adds `request` whole if it fits, and says whether it did.
     #[inline(always)]
     pub fn try_add(&mut self, request: &Request<'_>) -> bool {
-        self.try_occupy(request.segments(), request.demand())
+        let (segments, demand) = (request.segments(), request.demand());
+        if let (Store::Pooled(pool), Some(limit)) =
+            (&mut self.store, self.units.checked_sub(demand))
+        {
+            return pool.try_add(segments, demand, limit);
+        }
+        let fits = self.has_room(segments, demand);
+        if fits {
+            self.occupy(segments, demand);
+        }
+        fits
     }
 
     #[inline(never)]
@@ -82,20 +92,6 @@ impl Schedule {
                 Store::Pinned(channels) => channels.add(segments, demand),
             },
         );
-    }
-
-    #[inline(always)]
-    fn try_occupy(&mut self, segments: &[Segment], demand: u64) -> bool {
-        if let (Store::Pooled(pool), Some(limit)) =
-            (&mut self.store, self.units.checked_sub(demand))
-        {
-            return pool.try_add(segments, demand, limit);
-        }
-        let fits = self.has_room(segments, demand);
-        if fits {
-            self.occupy(segments, demand);
-        }
-        fits
     }
 
     /// Whether it has several channels, which requests keep.

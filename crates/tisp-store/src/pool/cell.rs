@@ -3,7 +3,6 @@
 use std::hint::select_unpredictable;
 
 use bytemuck::{cast, cast_ref};
-
 use tisp_core::Tick;
 
 use crate::{

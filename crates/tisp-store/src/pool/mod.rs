@@ -8,7 +8,6 @@
 mod calendar;
 mod cell;
 mod history;
-
 mod open_ends;
 mod search;
 #[cfg(test)]

@@ -11,7 +11,6 @@ const MIN_CELLS_PER_BLOCK: usize = 4;
 const MAX_SPAN_OVER_MEDIAN: u64 = 8;
 /// Bounds the work of a split, and the hints that one wide block takes from others.
 const MAX_CELLS_PER_BLOCK: usize = 32;
-
 /// The blocks of this many cells fit in the second-level cache.
 const NEAR_CELLS: u64 = 512;
 
