@@ -1,8 +1,8 @@
 //! Making one trace out of the requests of another.
 
-use std::sync::Arc;
+use std::{cmp::Ordering, sync::Arc};
 
-use tisp_core::{Attributes, Keyed, Segment, Tick, Trace};
+use tisp_core::{Attributes, Keyed, Request, Segment, Tick, Trace};
 
 use crate::ids::Id;
 
@@ -61,15 +61,26 @@ pub fn select(
 
 /// `trace` in the order of its arrival times, if it has any.
 pub fn by_arrival(trace: Trace) -> Trace {
-    sorted(trace, true, |request| request.arrival().unwrap_or(0))
+    sorted(trace, true, &[|request| request.arrival().unwrap_or(0)])
 }
 
-/// `trace` in the order of `key`. Ties keep their order.
-pub fn sorted(trace: Trace, keep_arrivals: bool, key: fn(tisp_core::Request<'_>) -> Tick) -> Trace {
-    let keeps_all = keep_arrivals || !trace.requests.has_arrivals();
-    if keeps_all && trace.requests.iter().map(key).is_sorted() {
+/// `trace` in the order of the first of `keys`, then of the next. Ties keep their order.
+pub fn sorted(trace: Trace, keep_arrivals: bool, keys: &[fn(Request<'_>) -> Tick]) -> Trace {
+    let requests = &trace.requests;
+    let is_sorted = requests.iter().is_sorted_by(|&a, &b| {
+        keys.iter()
+            .map(|key| key(a).cmp(&key(b)))
+            .find(|order| order.is_ne())
+            .is_none_or(Ordering::is_lt)
+    });
+    if is_sorted && (keep_arrivals || !requests.has_arrivals()) {
         return trace;
     }
-    let keys = trace.requests.iter().enumerate().map(|(index, own)| Keyed::at(0, key(own), index));
-    select(&trace, Keyed::order(keys), keep_arrivals)
+    let mut order: Vec<_> = (0..requests.len()).collect();
+    for key in keys.iter().rev() {
+        let keyed = |(place, &index)| Keyed::at(0, key(requests.request(index)), place);
+        order =
+            Keyed::order(order.iter().enumerate().map(keyed)).map(|place| order[place]).collect();
+    }
+    select(&trace, order, keep_arrivals)
 }

@@ -7,6 +7,8 @@ mod amount;
 pub mod bench;
 pub mod bounds;
 pub mod compare;
+#[cfg(feature = "histograms")]
+mod histogram_text;
 #[cfg(feature = "html")]
 pub mod html;
 #[cfg(feature = "json")]
@@ -25,9 +27,11 @@ pub mod text;
 mod trace_summary;
 
 pub use amount::{Amount, Bracket, Interval};
+#[cfg(feature = "histograms")]
+pub use histogram_text::{encode_histogram, hgrm};
 #[cfg(feature = "json")]
 pub use json::LoadError;
-pub use latency::{Latency, encode_histogram, hgrm};
+pub use latency::Latency;
 pub use model::Model;
 pub use saved::{Body, Provenance, Saved};
 pub use trace_summary::*;

@@ -1,14 +1,14 @@
-//! The calls into the libraries for Parquet, zip and workbooks.
+//! Opening Parquet files, zip archives and workbooks.
 //!
-//! Generic code is compiled in the crate that calls it, and theirs is large. Nothing here is generic, so
-//! it is compiled here, with less optimisation than the readers need.
+//! Generic code is compiled in the crate that calls it, and that of their libraries is large. It runs
+//! once for a file, so it is called from here, where nothing is optimised.
 //!
 //! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
 
 #[cfg(feature = "archives")]
 pub mod archive;
 #[cfg(feature = "parquet")]
-pub mod columns;
+pub mod footer;
 #[cfg(feature = "workbooks")]
 pub mod workbook;
 

@@ -5,7 +5,8 @@ use std::{
     panic::{AssertUnwindSafe, catch_unwind},
 };
 
-use tisp_unpack::workbook::{DataRef, ExcelDateTime, SheetType, SheetVisible, Workbook, XlsxError};
+use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, XlsxError};
+use tisp_unpack::workbook::{self, Workbook};
 
 use super::csv;
 use crate::{
@@ -26,8 +27,8 @@ pub fn sheet_text(mut zip: Zip, options: &ReadOptions) -> Result<(String, String
         io::copy(&mut content, &mut io::sink())?;
     }
     let reader = zip.reader()?;
-    let mut workbook = guarded(|| Workbook::open(reader))?;
-    let sheets = workbook.sheets();
+    let mut workbook = guarded(|| workbook::open(reader))?;
+    let sheets = workbook.sheets_metadata().to_vec();
     let list = |names: &mut dyn Iterator<Item = &String>| {
         names.map(|name| quoted(name)).collect::<Vec<_>>().join(", ")
     };
@@ -76,12 +77,15 @@ fn text(workbook: &mut Workbook, name: &str) -> Result<String> {
     let mut cells: Vec<((u32, u32), String)> = Vec::new();
     let mut text_bytes = 0;
     guarded(|| {
-        workbook.read_cells(name, &mut |position, value| {
-            let text = cell_text(value);
+        let mut reader = workbook.worksheet_cells_reader(name)?;
+        while text_bytes <= MAX_HELD_BYTES
+            && let Some(cell) = reader.next_cell()?
+        {
+            let text = cell_text(cell.get_value());
             text_bytes += text.len() as u64;
-            cells.extend((!text.is_empty()).then_some((position, text)));
-            text_bytes <= MAX_HELD_BYTES
-        })
+            cells.extend((!text.is_empty()).then_some((cell.get_position(), text)));
+        }
+        Ok(())
     })?;
     let width = cells.iter().map(|((_, column), _)| *column as usize + 1).max().unwrap_or(0);
     let height = cells.iter().map(|((row, _), _)| u64::from(*row) + 1).max().unwrap_or(0);

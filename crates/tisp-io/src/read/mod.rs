@@ -74,10 +74,7 @@ fn arrange(finished: Option<Trace>, sink: &mut Collector) -> Result<Trace> {
     if trace.requests.has_arrivals() {
         trace = rebuild::by_arrival(trace);
     } else if sink.options.order != Some(Order::File) && (gap.is_some() || sink.sorts_by_start) {
-        if !trace.requests.iter().map(|request| (request.start(), request.end())).is_sorted() {
-            trace = rebuild::sorted(trace, true, |request| request.end());
-            trace = rebuild::sorted(trace, true, |request| request.start());
-        }
+        trace = rebuild::sorted(trace, true, &[|request| request.start(), |request| request.end()]);
         sink.reading.order = "by first start, then last end".into();
     }
     checks::report_order(&trace, &sink.options, &mut sink.reading);

@@ -42,11 +42,11 @@ pub fn reshape(
     let description = match order {
         None => return Ok(trace),
         Some(Order::File) => {
-            trace = rebuild::sorted(trace, false, |_| 0);
+            trace = rebuild::sorted(trace, false, &[]);
             Some(reading.order.as_str()).filter(|order| !order.is_empty()).unwrap_or("as generated")
         }
         Some(Order::Start) => {
-            trace = rebuild::sorted(trace, false, |request| request.start());
+            trace = rebuild::sorted(trace, false, &[|request| request.start()]);
             "by first start"
         }
         Some(Order::Random) => {

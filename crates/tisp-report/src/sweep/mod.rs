@@ -1,7 +1,9 @@
 //! The result of `tisp sweep` and `tisp merge`.
 
 mod by_error;
+#[cfg(feature = "json")]
 mod merge;
+#[cfg(feature = "json")]
 mod summary;
 mod table;
 
@@ -9,12 +11,12 @@ use std::{fmt, str::FromStr};
 
 #[cfg(feature = "html")]
 pub(crate) use by_error::ErrorCurves;
+#[cfg(feature = "json")]
 pub use merge::{MergeError, merge};
-pub use summary::SelectorSummary;
 
 use crate::{
-    Amount, Bracket, TraceSummary,
-    run::{Predictions, SelectorResult},
+    Amount, Bracket, Latency, TraceSummary,
+    run::{Predictions, Ratio, SelectorResult},
 };
 
 /// Selectors over a grid of inputs, seeds and capacities. A cell is one selector at one point.
@@ -31,6 +33,27 @@ pub struct SweepReport {
     pub summaries: Vec<SelectorSummary>,
     /// In the order of the grid.
     pub points: Vec<Point>,
+}
+
+/// One selector over the cells in which it worked. Each cell counts the same.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+pub struct SelectorSummary {
+    /// Its name.
+    pub selector: String,
+    /// The number of those cells.
+    pub cells: u64,
+    /// The mean share of the requests that it accepted. `null` without a cell.
+    pub accepted_share: Option<f64>,
+    /// The geometric mean of its ratios. `null` without a cell or an optimum.
+    pub mean_ratio: Option<Ratio>,
+    /// The highest of them.
+    pub worst_ratio: Option<Ratio>,
+    /// The median over the cells.
+    pub requests_per_second: Option<f64>,
+    /// The sum of the cells' histograms.
+    pub latency_ns: Latency,
 }
 
 /// What all parts of a sweep have in common.
@@ -104,17 +127,6 @@ pub struct FailedCell {
 }
 
 impl SweepReport {
-    /// The report of `points`, in any order.
-    pub fn new(
-        grid: Grid,
-        shard: Option<Shard>,
-        mut points: Vec<Point>,
-    ) -> Result<Self, MergeError> {
-        points.sort_by_key(|point| point.index);
-        let summaries = grid.selectors.iter().map(|name| SelectorSummary::of(name, &points));
-        Ok(Self { summaries: summaries.collect::<Result<_, _>>()?, grid, shard, points })
-    }
-
     /// The cells that worked.
     pub(crate) fn cells(&self) -> impl Iterator<Item = (&Point, &SelectorResult)> {
         self.points.iter().flat_map(|point| point.results.iter().map(move |cell| (point, cell)))

@@ -2,32 +2,24 @@
 
 use hdrhistogram::Histogram;
 
-use super::{MergeError, Point};
+use super::{Grid, MergeError, Point, SelectorSummary, Shard, SweepReport};
 use crate::{Latency, run::Ratio};
 
-/// One selector over the cells in which it worked. Each cell counts the same.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-pub struct SelectorSummary {
-    /// Its name.
-    pub selector: String,
-    /// The number of those cells.
-    pub cells: u64,
-    /// The mean share of the requests that it accepted. `null` without a cell.
-    pub accepted_share: Option<f64>,
-    /// The geometric mean of its ratios. `null` without a cell or an optimum.
-    pub mean_ratio: Option<Ratio>,
-    /// The highest of them.
-    pub worst_ratio: Option<Ratio>,
-    /// The median over the cells.
-    pub requests_per_second: Option<f64>,
-    /// The sum of the cells' histograms.
-    pub latency_ns: Latency,
+impl SweepReport {
+    /// The report of `points`, in any order.
+    pub fn new(
+        grid: Grid,
+        shard: Option<Shard>,
+        mut points: Vec<Point>,
+    ) -> Result<Self, MergeError> {
+        points.sort_by_key(|point| point.index);
+        let summaries = grid.selectors.iter().map(|name| SelectorSummary::of(name, &points));
+        Ok(Self { summaries: summaries.collect::<Result<_, _>>()?, grid, shard, points })
+    }
 }
 
 impl SelectorSummary {
-    pub(super) fn of(selector: &str, points: &[Point]) -> Result<Self, MergeError> {
+    fn of(selector: &str, points: &[Point]) -> Result<Self, MergeError> {
         let (mut shares, mut ratios, mut rates) = (Vec::new(), Vec::new(), Vec::new());
         let mut histogram_ns = Histogram::new(3).expect("three digits are allowed");
         for point in points {

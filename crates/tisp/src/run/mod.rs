@@ -3,7 +3,9 @@
 mod closed_pipe;
 mod decisions;
 pub mod experiment;
+#[cfg(feature = "histograms")]
 mod histograms;
+#[cfg(feature = "histograms")]
 mod interval_log;
 mod picture;
 mod shared_file;
@@ -22,11 +24,12 @@ use tisp_offline::Effort;
 use tisp_report::{Body, run::RunReport, text};
 use tisp_select::Policy;
 
+#[cfg(feature = "histograms")]
+use self::interval_log::IntervalLog;
 use self::{
     closed_pipe::PipeWatch,
     decisions::Decisions,
     experiment::{Experiment, MAX_TRIALS},
-    interval_log::IntervalLog,
 };
 use crate::{
     Error, Input, Report,
@@ -60,7 +63,9 @@ pub struct Run {
     rate: Option<f64>,
     hold_p99: Option<Duration>,
     decisions: Option<PathBuf>,
+    #[cfg(feature = "histograms")]
     hgrm: Option<PathBuf>,
+    #[cfg(feature = "histograms")]
     hlog: Option<PathBuf>,
     context: Context,
 }
@@ -68,6 +73,7 @@ pub struct Run {
 /// The outputs that are written while the selectors run.
 struct Records {
     decisions: Option<Decisions>,
+    #[cfg(feature = "histograms")]
     intervals: Option<IntervalLog>,
     pipes: PipeWatch,
 }
@@ -77,8 +83,14 @@ impl Records {
         self.decisions.as_ref().map(|file| self.pipes.until_closed(file.observer(policy)))
     }
 
+    #[cfg(feature = "histograms")]
     fn intervals_of(&self, policy: &Policy) -> Option<impl Observer + use<>> {
         self.intervals.as_ref().map(|log| self.pipes.until_closed(log.observer(policy)))
+    }
+
+    #[cfg(not(feature = "histograms"))]
+    fn intervals_of(&self, _: &Policy) -> tisp_engine::Unobserved {
+        tisp_engine::Unobserved
     }
 }
 
@@ -98,7 +110,9 @@ impl Run {
             rate: None,
             hold_p99: None,
             decisions: None,
+            #[cfg(feature = "histograms")]
             hgrm: None,
+            #[cfg(feature = "histograms")]
             hlog: None,
             context: Context::default(),
         }
@@ -170,11 +184,13 @@ impl Run {
     }
 
     /// Writes each selector's latencies into this folder as HdrHistogram `.hgrm` files.
+    #[cfg(feature = "histograms")]
     pub fn hgrm(self, folder: impl AsRef<Path>) -> Self {
         Self { hgrm: Some(folder.as_ref().into()), ..self }
     }
 
     /// Writes the latencies of each second as an HdrHistogram interval log.
+    #[cfg(feature = "histograms")]
     pub fn hlog(self, path: impl AsRef<Path>) -> Self {
         Self { hlog: Some(path.as_ref().into()), ..self }
     }
@@ -202,11 +218,13 @@ impl Run {
         let create = |path: &Option<PathBuf>| path.as_deref().map(OutputFile::create).transpose();
         let records = Records {
             decisions: create(&self.decisions)?.map(Decisions::new).transpose()?,
+            #[cfg(feature = "histograms")]
             intervals: create(&self.hlog)?
                 .map(|file| IntervalLog::new(file, self.rate.is_some()))
                 .transpose()?,
             pipes: PipeWatch::default(),
         };
+        #[cfg(feature = "histograms")]
         self.hgrm.as_deref().map(histograms::make_folder).transpose()?;
 
         let report = match self.stream {
@@ -214,7 +232,9 @@ impl Run {
             false => self.in_memory(&specs, &records)?,
         };
         unless_closed(records.decisions.map_or(Ok(()), Decisions::commit))?;
+        #[cfg(feature = "histograms")]
         unless_closed(records.intervals.map_or(Ok(()), IntervalLog::commit))?;
+        #[cfg(feature = "histograms")]
         self.hgrm
             .as_ref()
             .map(|folder| histograms::write_hgrm(folder, &report.results))

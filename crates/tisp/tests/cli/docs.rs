@@ -59,8 +59,10 @@ fn links_lead_to_files() {
 
 #[test]
 fn the_published_schema_is_current() {
-    let is_current = read("docs/result.schema.json") == Scratch::new().ok("schema");
-    assert!(is_current, "run `tisp schema > docs/result.schema.json`");
+    let derived = tisp_report::Saved::json_schema();
+    let path = concat!(env!("CARGO_TARGET_TMPDIR"), "/result.schema.json");
+    std::fs::write(path, &derived).unwrap();
+    assert!(Scratch::new().ok("schema") == derived, "copy {path} to crates/tisp/");
 }
 
 #[test]

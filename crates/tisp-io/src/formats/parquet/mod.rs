@@ -2,6 +2,7 @@
 
 mod arrow_schema;
 mod meaning;
+mod rows;
 
 use std::{
     fs::File,
@@ -17,9 +18,12 @@ use parquet::{
     file::reader::FileReader,
     schema::types::{ColumnDescPtr, ColumnDescriptor},
 };
-use tisp_unpack::columns::{self, Rows, Values};
+use tisp_unpack::footer;
 
-use self::meaning::{Meaning, moment};
+use self::{
+    meaning::{Meaning, moment},
+    rows::{Rows, Values},
+};
 use super::RowReader;
 use crate::{
     collect::Collector,
@@ -45,13 +49,13 @@ impl ParquetReader {
     pub fn new(mut bytes: Bytes, table: &mut Table, sink: &mut Collector) -> Result<Self> {
         let file = if let Some(path) = &bytes.plain_file {
             let file = File::open(path)?;
-            guarded(|| columns::open_file(file))?
+            guarded(|| footer::open_file(file))?
         } else {
             // The index is at the end of the file.
             sink.forbid_stream("Parquet from a pipe or an archive")?;
             let mut whole = Vec::new();
             bytes.read_to_end(&mut whole)?;
-            guarded(|| columns::open_bytes(whole))?
+            guarded(|| footer::open_bytes(whole))?
         };
         let schema = file.metadata().file_metadata().schema_descr_ptr();
         let names: Vec<_> = schema.columns().iter().map(|column| column.path().string()).collect();
@@ -85,7 +89,7 @@ impl ParquetReader {
     /// The next rows, column by column. `None` at the end.
     fn next_batch(&mut self) -> Result<Option<Vec<Rows>>, ParquetError> {
         loop {
-            let read = |reader| columns::read(reader, BATCH_ROWS);
+            let read = |reader| rows::read(reader, BATCH_ROWS);
             let batch = self.readers.iter_mut().map(read).collect::<Result<Vec<_>, _>>()?;
             if batch.iter().any(|column| column.count != batch[0].count) {
                 return Err(ParquetError::General("its columns differ in length".into()));

@@ -11,6 +11,7 @@ pub struct Args {}
 
 impl Args {
     pub fn run(self, _: &Context) -> Result<()> {
-        print(&tisp_report::Saved::json_schema())
+        // Deriving it is slow to compile, so a test does that, and compares.
+        print(include_str!("../../../result.schema.json"))
     }
 }

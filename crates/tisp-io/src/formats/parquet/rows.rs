@@ -1,23 +1,10 @@
-//! The columns of a Parquet file.
-
-use std::fs::File;
+//! Decoding a column, some rows at a time.
 
 use parquet::{
     column::reader::{ColumnReader, ColumnReaderImpl},
     data_type::{ByteArray, DataType, FixedLenByteArray, Int96},
     errors::Result,
-    file::reader::{FileReader, SerializedFileReader},
 };
-
-/// Reads the footer of a file on disk.
-pub fn open_file(file: File) -> Result<Box<dyn FileReader>> {
-    Ok(Box::new(SerializedFileReader::new(file)?))
-}
-
-/// Reads the footer of a file in memory.
-pub fn open_bytes(whole: Vec<u8>) -> Result<Box<dyn FileReader>> {
-    Ok(Box::new(SerializedFileReader::new(bytes::Bytes::from(whole))?))
-}
 
 /// Some rows of one column.
 pub struct Rows {
@@ -30,7 +17,6 @@ pub struct Rows {
 }
 
 /// Values, as Parquet stores them.
-#[allow(missing_docs, reason = "the names are Parquet's")]
 pub enum Values {
     Bool(Vec<bool>),
     Int32(Vec<i32>),
