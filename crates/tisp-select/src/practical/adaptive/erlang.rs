@@ -4,41 +4,73 @@
 
 /// Up to this many channels, the formula itself is summed.
 const SUMMED_CHANNELS: f64 = 16.0;
-const HALVINGS: usize = 14;
+/// Each leaves a quarter of the range in which a load is sought.
+const SEARCH_ROUNDS: usize = 7;
+/// The small pool blocks all but nothing of this, and the powers of a much larger load would overflow.
+const MOST_SMALL_LOAD: f64 = 1e15;
 
-/// Erlang's B, for a number of `channels` from 1 up. For a large pool it is an approximation.
-pub fn blocking(channels: f64, load: f64) -> f64 {
-    if channels == 1.0 {
-        return load.max(0.0) / (1.0 + load.max(0.0));
-    }
-    // A large pool loses as many standard deviations of its load as a small one does, when each is
-    // that many from full.
-    let small = channels.min(SUMMED_CHANNELS).round();
-    let scale = (channels / small).sqrt();
-    let small_load = match load / channels {
-        ratio @ 1.0.. => small * (1.0 + (ratio - 1.0) * scale),
-        ratio => small * ratio / (ratio + (1.0 - ratio) * scale),
-    };
-    let (mut term, mut sum, per_load) = (1.0, 1.0, small_load.recip());
-    for busy in (1..=small as u32).rev() {
-        term *= f64::from(busy) * per_load;
-        sum += term;
-    }
-    if load > 0.0 { small_load / sum * scale / load } else { 0.0 }
+/// Erlang's B for one pool. For a large one it is an approximation: it loses as many standard
+/// deviations of its load as a small one does, when each is that many from full.
+#[derive(Clone, Copy)]
+pub struct Erlang {
+    channels: f64,
+    per_channel: f64,
+    small_channels: u32,
+    /// A standard deviation here, over one in the small pool.
+    scale: f64,
 }
 
-/// The load at which `channels` block this `share`.
-pub fn load_blocking(channels: f64, share: f64) -> f64 {
-    // Blocking is at least 1 − channels / load.
-    let (mut low, mut high) = (channels * 1e-4, channels / (1.0 - share).max(1e-9));
-    if channels == 1.0 {
-        return (share * high).max(low);
+impl Erlang {
+    /// For a number of `channels` from 1 up.
+    pub fn new(channels: f64) -> Self {
+        let small_channels = (channels.min(SUMMED_CHANNELS) + 0.5) as u32;
+        let scale = (channels / f64::from(small_channels)).sqrt();
+        Self { channels, per_channel: channels.recip(), small_channels, scale }
     }
-    for _ in 0..HALVINGS {
-        let middle = (low * high).sqrt();
-        *(if blocking(channels, middle) < share { &mut low } else { &mut high }) = middle;
+
+    /// The share of `load` that is blocked.
+    #[inline(always)]
+    pub fn blocking(self, load: f64) -> f64 {
+        if load <= 0.0 {
+            return 0.0;
+        }
+        let ratio = load * self.per_channel;
+        if self.channels == 1.0 {
+            return ratio / (1.0 + ratio);
+        }
+        let small_ratio = match ratio {
+            1.0.. => 1.0 + (ratio - 1.0) * self.scale,
+            _ => ratio / (ratio + (1.0 - ratio) * self.scale),
+        };
+        let mut busy = f64::from(self.small_channels);
+        let small_load = (busy * small_ratio).min(MOST_SMALL_LOAD);
+        // Horner's rule leaves a single division.
+        let (mut power, mut factor, mut sum) = (1.0, 1.0, 1.0);
+        for _ in 0..self.small_channels {
+            factor *= busy;
+            power *= small_load;
+            sum = sum * small_load + factor;
+            busy -= 1.0;
+        }
+        power * small_ratio / (sum * ratio * self.scale)
     }
-    high
+
+    /// The load of which this `share` is blocked.
+    pub fn load_blocking(self, share: f64) -> f64 {
+        // Blocking is at least 1 − channels / load.
+        let (low, high) = (self.channels * 1e-4, self.channels / (1.0 - share).max(1e-9));
+        if self.channels == 1.0 {
+            return (share * high).max(low);
+        }
+        // Equal steps in the bits of a number are about equal factors.
+        let (mut bits, mut step) = (low.to_bits(), high.to_bits() - low.to_bits());
+        for _ in 0..SEARCH_ROUNDS {
+            step /= 4;
+            let is_too_low = |steps| self.blocking(f64::from_bits(bits + steps * step)) < share;
+            bits += step * (1..4).filter(|&steps| is_too_low(steps)).count() as u64;
+        }
+        f64::from_bits(bits + step)
+    }
 }
 
 #[cfg(test)]
@@ -53,9 +85,9 @@ mod tests {
             (10.0, 20.0, 0.53796, 1e-5),
             (190.0, 200.0, 0.0887, 0.01),
         ] {
-            let share = blocking(channels, load);
+            let share = Erlang::new(channels).blocking(load);
             assert!((share - tabulated).abs() < error, "{share}");
-            assert!((load_blocking(channels, share) / load - 1.0).abs() < 1e-3);
+            assert!((Erlang::new(channels).load_blocking(share) / load - 1.0).abs() < 1e-3);
         }
     }
 }

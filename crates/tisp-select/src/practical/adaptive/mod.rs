@@ -12,7 +12,7 @@ use self::traffic::{BINS, BINS_PER_DOUBLING, Sums, Traffic};
 use crate::{Coins, Decision, Offer, Selector, SelectorKind};
 
 /// The cut-off is chosen again once the requests so far have grown by one part in this many.
-const REQUESTS_PER_GAP: u32 = 16;
+const REQUESTS_PER_GAP: u32 = 8;
 const LONGEST_GAP_REQUESTS: u32 = 512;
 /// For each doubling of its cost past the cut-off, a request must leave this many swings of the load free.
 const SWINGS_PER_DOUBLING: f64 = 1.25;

@@ -2,10 +2,7 @@
 
 use tisp_core::Request;
 
-use super::{
-    erlang::{blocking, load_blocking},
-    timeline::Timeline,
-};
+use super::{erlang::Erlang, timeline::Timeline};
 
 /// The bins cover costs from 2⁻⁶⁴ to 2⁶⁴.
 pub const BINS_PER_DOUBLING: usize = 8;
@@ -22,6 +19,11 @@ const LEAST_GAIN: f64 = 0.01;
 const NOISE: f64 = 0.5;
 /// Bookings are taken to be at most this many times as dense in a busy stretch as on average.
 const MOST_BUNCHING: f64 = 6.0;
+
+/// A bin with fewer requests than this counts as empty.
+const FORGOTTEN_REQUESTS: f64 = 1e-9;
+/// Keeps fading sums from the very smallest numbers, on which arithmetic is slow.
+const TRACE: f64 = 1e-30;
 
 /// Sums over some requests. Their *work* is length times demand.
 #[derive(Clone, Copy, Default)]
@@ -42,10 +44,8 @@ impl Sums {
     }
 
     fn fade(&mut self, kept: f64) {
-        // Arithmetic on the very smallest numbers is slow.
-        let kept = if self.requests < 1e-9 { 0.0 } else { kept };
         for sum in [&mut self.requests, &mut self.value, &mut self.work, &mut self.demand] {
-            *sum *= kept;
+            *sum = *sum * kept + TRACE;
         }
     }
 }
@@ -58,6 +58,8 @@ pub struct Traffic {
     lowest: usize,
     /// Of all bins, when the cut-off was last chosen.
     all: Sums,
+    /// The capacity then, in mean demands.
+    channels: f64,
     timeline: Timeline,
     /// The requests that were within the cut-off, those of them that did not fit, and all in that time.
     tried: Sums,
@@ -101,33 +103,38 @@ impl Traffic {
     pub fn choose_cutoff(&mut self, capacity: f64, new_requests: f64, last: &Request<'_>) -> usize {
         self.offered += new_requests;
         self.timeline.update(new_requests, last);
-        self.all = Sums::default();
-        self.bins.iter().for_each(|&bin| self.all.add(bin));
-        let channels = (capacity / self.mean_demand()).max(1.0);
-        let cutoff = self.best_cutoff(channels);
+        let memory = MEMORY_REQUESTS.max(MEMORY_PER_CHANNEL * self.channels);
+        self.fade(memory / (memory + new_requests));
+        self.channels = (capacity / self.mean_demand()).max(1.0);
+        self.best_cutoff(Erlang::new(self.channels))
+    }
 
-        let memory = MEMORY_REQUESTS.max(MEMORY_PER_CHANNEL * channels);
-        let kept = memory / (memory + new_requests);
-        self.bins.iter_mut().for_each(|bin| bin.fade(kept));
+    fn fade(&mut self, kept: f64) {
+        let mut all = Sums::default();
+        for bin in &mut self.bins {
+            bin.fade(kept);
+            all.add(*bin);
+        }
+        self.all = all;
         self.timeline.fade(kept);
         // Blocking follows the cut-off, so it is forgotten twice as fast.
         let kept = kept * kept;
         self.tried.fade(kept);
-        self.blocked = (self.blocked * kept).max(1e-30);
+        self.blocked = self.blocked * kept + TRACE;
         self.offered *= kept;
-
-        cutoff
     }
 
-    fn best_cutoff(&self, channels: f64) -> usize {
-        let load_per_work = self.load_per_work(channels);
+    fn best_cutoff(&self, erlang: Erlang) -> usize {
+        let load_per_work = self.load_per_work(erlang);
         let noise = NOISE / self.all.requests.sqrt();
         let served_of = |within: Sums| {
-            within.value * (1.0 - blocking(channels, self.work_of(within) * load_per_work))
+            within.value * (1.0 - erlang.blocking(self.work_of(within) * load_per_work))
         };
         let to_beat = served_of(self.all) * (1.0 + LEAST_GAIN);
         let (mut within, mut best) = (Sums::default(), (0.0, BINS));
-        for (index, &bin) in self.bins.iter().enumerate().filter(|(_, bin)| bin.requests > 0.0) {
+        for (index, &bin) in
+            self.bins.iter().enumerate().filter(|(_, bin)| bin.requests > FORGOTTEN_REQUESTS)
+        {
             within.add(bin);
             // A cut-off that would not do even without blocking needs no formula.
             if within.value <= to_beat * (1.0 - noise) {
@@ -135,8 +142,8 @@ impl Traffic {
             }
             let served = served_of(within);
             if served >= best.0 * (1.0 - noise) {
-                best = (served.max(best.0), self.lowest + index);
-            } else if served / within.value * self.all.value < best.0 * (1.0 - noise) {
+                best = (if served > best.0 { served } else { best.0 }, self.lowest + index);
+            } else if served * self.all.value < best.0 * (1.0 - noise) * within.value {
                 // Blocking only grows from here, and even all the value would not make up for it.
                 break;
             }
@@ -152,17 +159,17 @@ impl Traffic {
 
     /// The Poisson load that would block as a unit of this work does. Bursts make it more than the
     /// clock says, and regular arrivals less.
-    fn load_per_work(&self, channels: f64) -> f64 {
+    fn load_per_work(&self, erlang: Erlang) -> f64 {
         let by_clock = 1.0 / (self.timeline.ticks() * self.mean_demand());
         let tried_work = self.work_of(self.tried) * self.all.requests / self.offered;
         if tried_work <= 0.0 {
             return by_clock;
         }
-        let expected = blocking(channels, tried_work * by_clock);
+        let expected = erlang.blocking(tried_work * by_clock);
         let evidence = self.blocked.max(expected * self.tried.requests).powi(2);
         let trust = evidence / (evidence + BLOCKED_TO_TRUST * BLOCKED_TO_TRUST);
         let share = (self.blocked + expected) / (self.tried.requests + 1.0);
-        let seen = trust * load_blocking(channels, share) / tried_work + (1.0 - trust) * by_clock;
+        let seen = trust * erlang.load_blocking(share) / tried_work + (1.0 - trust) * by_clock;
         seen.min(MOST_BUNCHING * self.timeline.most_requests_per_tick() / self.all.demand)
     }
 }
