@@ -6,7 +6,7 @@
 const SUMMED_CHANNELS: f64 = 16.0;
 /// Each leaves a quarter of the range in which a load is sought.
 const SEARCH_ROUNDS: usize = 7;
-/// The small pool blocks all but nothing of this, and the powers of a much larger load would overflow.
+/// The small pool blocks nearly all of this load, and the powers of a much larger one would overflow.
 const MOST_SMALL_LOAD: f64 = 1e15;
 
 /// Erlang's B for one pool. For a large one it is an approximation: it loses as many standard
@@ -88,6 +88,18 @@ mod tests {
             let share = Erlang::new(channels).blocking(load);
             assert!((share - tabulated).abs() < error, "{share}");
             assert!((Erlang::new(channels).load_blocking(share) / load - 1.0).abs() < 1e-3);
+        }
+    }
+
+    #[test]
+    fn no_load_and_any_overload_stay_in_range() {
+        for channels in [1.0, 1.4, 7.0, 16.0, 1e6, 1e18] {
+            let erlang = Erlang::new(channels);
+            assert_eq!((erlang.blocking(0.0), erlang.blocking(-1.0)), (0.0, 0.0));
+            for overload in [1e6, 1e20, 1e60] {
+                let share = erlang.blocking(channels * overload);
+                assert!((share - 1.0).abs() < 1e-5, "{channels} {overload}: {share}");
+            }
         }
     }
 }

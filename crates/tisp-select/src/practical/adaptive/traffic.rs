@@ -23,7 +23,7 @@ const MOST_BUNCHING: f64 = 6.0;
 /// A bin with fewer requests than this counts as empty.
 const FORGOTTEN_REQUESTS: f64 = 1e-9;
 /// Keeps fading sums from the very smallest numbers, on which arithmetic is slow.
-const TRACE: f64 = 1e-30;
+const FADING_FLOOR: f64 = 1e-30;
 
 /// Sums over some requests. Their *work* is length times demand.
 #[derive(Clone, Copy, Default)]
@@ -45,7 +45,7 @@ impl Sums {
 
     fn fade(&mut self, kept: f64) {
         for sum in [&mut self.requests, &mut self.value, &mut self.work, &mut self.demand] {
-            *sum = *sum * kept + TRACE;
+            *sum = *sum * kept + FADING_FLOOR;
         }
     }
 }
@@ -120,7 +120,7 @@ impl Traffic {
         // Blocking follows the cut-off, so it is forgotten twice as fast.
         let kept = kept * kept;
         self.tried.fade(kept);
-        self.blocked = self.blocked * kept + TRACE;
+        self.blocked = self.blocked * kept + FADING_FLOOR;
         self.offered *= kept;
     }
 
@@ -142,7 +142,7 @@ impl Traffic {
             }
             let served = served_of(within);
             if served >= best.0 * (1.0 - noise) {
-                best = (if served > best.0 { served } else { best.0 }, self.lowest + index);
+                best = (served.max(best.0), self.lowest + index);
             } else if served * self.all.value < best.0 * (1.0 - noise) * within.value {
                 // Blocking only grows from here, and even all the value would not make up for it.
                 break;
