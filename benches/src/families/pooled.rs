@@ -33,15 +33,21 @@ pub fn contests() -> Vec<Contest> {
             })
         },
     );
-    let adaptive = [1, 10, 100, 1000, 30_000].map(|capacity| {
-        let case = format!("vod, capacity {capacity}");
-        Contest::new("adaptive", case, REQUESTS, ["greedy", "adaptive"], move || {
-            let trace = suite::trace(&format!("vod:n={REQUESTS},load={}", 2 * capacity));
-            ["greedy", "adaptive"]
-                .map(|name| repeatable(name, &trace, Capacity::Pooled(capacity)))
-                .into()
-        })
-    });
+    let at_twice_the_load =
+        [1, 10, 100, 1000, 30_000].map(|size| ("vod", REQUESTS, 2 * size, size));
+    // Here `greedy` has least to do, or `adaptive` is still learning.
+    let hardest = [("poisson", REQUESTS, 10, 10), ("vod", REQUESTS, 30, 1), ("vod", 3000, 30, 1)];
+    let adaptive =
+        at_twice_the_load.into_iter().chain(hardest).map(|(name, count, load, capacity)| {
+            let workload = format!("{name}:n={count},load={load}");
+            let case = format!("{workload}, capacity {capacity}");
+            Contest::new("adaptive", case, count, ["greedy", "adaptive"], move || {
+                let trace = suite::trace(&workload);
+                ["greedy", "adaptive"]
+                    .map(|name| repeatable(name, &trace, Capacity::Pooled(capacity)))
+                    .into()
+            })
+        });
     heap.into_iter().chain([map]).chain(bitrates).chain(adaptive).collect()
 }
 

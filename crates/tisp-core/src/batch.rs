@@ -163,14 +163,17 @@ impl Batch {
     /// The requests in arrival order.
     #[inline]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Request<'_>> + DoubleEndedIterator + Clone {
-        (0..self.len()).map(|index| self.request(index))
+        self.iter_from(0)
     }
 
-    /// The same from the request `first` on, with less work for each.
+    /// The same from the request `first` on.
     #[inline]
-    pub fn iter_from(&self, first: usize) -> impl Iterator<Item = Request<'_>> {
+    pub fn iter_from(
+        &self,
+        first: usize,
+    ) -> impl ExactSizeIterator<Item = Request<'_>> + DoubleEndedIterator + Clone {
         let (segments, bounds) = (&self.segments[..], self.offsets[first..].array_windows());
-        bounds.zip(first..).map(move |(&[from, to], index)| Request {
+        bounds.zip(first..self.len()).map(move |(&[from, to], index)| Request {
             segments: &segments[from as usize..to as usize],
             batch: self,
             index,

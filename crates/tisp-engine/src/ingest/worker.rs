@@ -71,8 +71,7 @@ impl Worker {
         self.trial.decide(&requests.batch, 0, &mut self.fates);
         self.busy += start.elapsed();
         self.trial.forget_before(self.past);
-        for ((request, &id), &accepted) in
-            requests.batch.iter_from(0).zip(&requests.ids).zip(&self.fates)
+        for ((request, &id), &accepted) in requests.batch.iter().zip(&requests.ids).zip(&self.fates)
         {
             self.summary.requests += 1;
             self.summary.accepted += u64::from(accepted);
