@@ -7,7 +7,7 @@ const SUMMED_CHANNELS: f64 = 16.0;
 /// Each leaves a quarter of the range in which a load is sought.
 const SEARCH_ROUNDS: usize = 7;
 /// The small pool blocks nearly all of this load, and the powers of a much larger one would overflow.
-const MOST_SMALL_LOAD: f64 = 1e15;
+const MOST_SMALL_LOAD: f64 = 1e9;
 
 /// Erlang's B for one pool. For a large one it is an approximation: it loses as many standard
 /// deviations of its load as a small one does, when each is that many from full.
