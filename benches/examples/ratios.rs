@@ -10,7 +10,7 @@ use tisp_benches::Contest;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const MIN_ROUNDS: usize = 5;
+const MIN_ROUNDS: usize = 11;
 const MIN_TIME: Duration = Duration::from_secs(1);
 
 /// An implementation's medians over the rounds.

@@ -37,4 +37,4 @@ pub use shape::{Shape, Totals, peak_demand};
 pub use spec::{Parameter, Spec, SpecError};
 pub use time_unit::{TimeKind, TimeUnit};
 pub use trace::{Ids, Source, SourceError, Trace, Units};
-pub use wording::{settings_in, spell_settings};
+pub use wording::{file_name, needs_feature, quoted, settings_in, spell_settings};

@@ -1,7 +1,28 @@
-//! How a message names a setting, without knowing who will show it.
+//! What messages share, and how they name a setting without knowing who will show it.
 //!
-//! It writes `‹time_unit›`, or `‹order = start›` with a value: the name of the builder's method. The
+//! One writes `‹time_unit›`, or `‹order = start›` with a value: the name of the builder's method. The
 //! command line shows its own flag instead.
+
+use std::path::Path;
+
+/// What messages call the file at `path`.
+pub fn file_name(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+}
+
+/// A user's text as a message shows it: in quotes, short, and with no control characters.
+pub fn quoted(text: &str) -> String {
+    const MAX_CHARS: usize = 60;
+    match text.char_indices().nth(MAX_CHARS) {
+        Some((cut, _)) => format!("{:?}...", &text[..cut]),
+        None => format!("{text:?}"),
+    }
+}
+
+/// The message for a file that this build has no reader for.
+pub fn needs_feature(feature: &str) -> String {
+    format!("this build cannot read it; turn on the feature `{feature}` of tisp")
+}
 
 /// `text` with each setting replaced by what `spell` makes of its name and value.
 pub fn spell_settings(text: &str, spell: impl Fn(&str, Option<&str>) -> String) -> String {

@@ -2,6 +2,9 @@
 
 use std::{fmt, io, path::Path};
 
+pub(crate) use tisp_core::quoted;
+use tisp_core::{file_name, needs_feature};
+
 /// A trace that could not be read: where, why, and what to do about it.
 #[derive(Debug)]
 pub struct ReadError {
@@ -10,11 +13,6 @@ pub struct ReadError {
 
 /// The reason for skipping a line that is not JSON.
 pub(crate) const NOT_JSON: &str = "not JSON";
-
-/// What messages call the file at `path`.
-pub(crate) fn file_name(path: &Path) -> String {
-    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
-}
 
 impl ReadError {
     /// The line or row at fault, from 1.
@@ -140,7 +138,7 @@ impl Fault {
     /// The build lacks what reads such a file.
     #[allow(dead_code, reason = "a build with every feature has no use for it")]
     pub fn needs_feature(feature: &str) -> Self {
-        Self::file(format!("this build cannot read it; turn on the feature `{feature}` of tisp"))
+        Self::file(needs_feature(feature))
     }
 
     /// `what` needs the whole trace before it can give a request.
@@ -192,6 +190,13 @@ impl From<io::Error> for Fault {
     }
 }
 
+#[cfg(feature = "files")]
+impl From<tisp_unpack::ListError> for Fault {
+    fn from(error: tisp_unpack::ListError) -> Self {
+        Self::from(error.cause).in_file(&error.path)
+    }
+}
+
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Details { place, column, message, .. } = &*self.0;
@@ -201,14 +206,5 @@ impl fmt::Display for Fault {
             (None, Some(column)) => write!(f, "column {column}: {message}"),
             (None, None) => f.write_str(message),
         }
-    }
-}
-
-/// A user's text as a message shows it: in quotes, short, and with no control characters.
-pub(crate) fn quoted(text: &str) -> String {
-    const MAX_CHARS: usize = 60;
-    match text.char_indices().nth(MAX_CHARS) {
-        Some((cut, _)) => format!("{:?}...", &text[..cut]),
-        None => format!("{text:?}"),
     }
 }

@@ -1,6 +1,6 @@
 //! Trace readers and writers.
 //!
-//! Files are listed, unpacked and decoded (`input`) and split into rows (`formats`). Named columns get
+//! Unpacked files are decoded (`input`) and split into rows (`formats`). Named columns get
 //! their roles (`table`) and their cells become exact numbers (`values`). Rows are then scaled to
 //! integers and joined into requests (`collect`). A parser never waits for input, so the same code
 //! reads a whole file and a slow pipe.
@@ -37,7 +37,7 @@ mod zone;
 
 pub use error::ReadError;
 #[cfg(feature = "files")]
-pub use input::{files_in, read_text};
+pub use input::read_text;
 pub use options::{DecimalMark, Format, NumberUnit, Order, ReadOptions, SETTINGS, Setting};
 pub use output::{OutputFile, push_csv_row, spreadsheet_safe};
 #[cfg(feature = "parquet")]
@@ -47,5 +47,7 @@ pub use read::{TraceStream, load, read, stream};
 pub use reading::{Count, Reading};
 pub use rebuild::by_arrival;
 pub use reshape::{Growth, reshape};
+#[cfg(feature = "files")]
+pub use tisp_unpack::files_in;
 #[cfg(feature = "files")]
 pub use write::{TraceWriter, write};

@@ -11,13 +11,6 @@ pub const MAX_SEGMENTS_PER_REQUEST: usize = 1_000_000;
 pub const MAX_RESOURCES: usize = 1_000_000;
 /// A graph becomes the square of this many segments.
 pub const MAX_VERTICES: usize = 5_000;
-/// Logs shrink to between a fifth and a hundredth of their size.
-pub const MAX_UNPACKING_RATIO: u64 = 500;
-/// Up to here, any ratio is allowed.
-pub const FREELY_UNPACKED_BYTES: u64 = 64 << 20;
-/// A sheet's text, or a zip archive that is not a file of its own.
-#[cfg(feature = "archives")]
-pub const MAX_HELD_BYTES: u64 = 1 << 30;
 
 #[inline]
 pub fn check_request(segments: usize) -> Result<()> {

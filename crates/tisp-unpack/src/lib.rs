@@ -1,20 +1,29 @@
-//! Opening Parquet files, zip archives and workbooks.
+//! From paths to bytes: folders, compression and archives, and the opening of Parquet files and
+//! workbooks.
 //!
-//! Generic code is compiled in the crate that calls it, and that of their libraries is large. It runs
-//! once for a file, so it is called from here, where nothing is optimised.
+//! Nothing here is done for each row, so it is compiled unoptimised. That includes the large generic
+//! code of the libraries that it calls.
 //!
 //! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
 
-#[cfg(feature = "archives")]
-pub mod archive;
+mod bytes;
+mod compression;
+mod files;
 #[cfg(feature = "parquet")]
 pub mod footer;
+mod limits;
+#[cfg(feature = "archives")]
+mod tar;
 #[cfg(feature = "workbooks")]
 pub mod workbook;
+#[cfg(feature = "archives")]
+mod zip;
+#[cfg(feature = "archives")]
+mod zip_index;
 
-use std::io::{Read, Seek};
-
-/// Bytes that can be read in any order.
-pub trait Seekable: Read + Seek + Send {}
-
-impl<T: Read + Seek + Send> Seekable for T {}
+pub use self::{
+    bytes::{Bytes, CHUNK_BYTES},
+    files::{Content, Files, ListError, files_in},
+};
+#[cfg(feature = "workbooks")]
+pub use self::{limits::MAX_HELD_BYTES, zip::Zip};

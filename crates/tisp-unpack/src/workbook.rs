@@ -2,7 +2,7 @@
 
 use calamine::{Reader, Xlsx, XlsxError};
 
-use crate::Seekable;
+use crate::zip::Seekable;
 
 /// An open workbook.
 pub type Workbook = Xlsx<Box<dyn Seekable>>;

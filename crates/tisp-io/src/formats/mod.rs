@@ -17,11 +17,13 @@ mod workbook;
 
 use std::path::Path;
 
+use tisp_unpack::Content;
+
 use crate::{
     Format, ReadOptions,
     collect::Collector,
     error::{Fault, Place, Result},
-    input::{Content, Lines, Text, encoding_named},
+    input::{Lines, Text, encoding_named},
     table::{Role, Table},
     values::trim,
 };
@@ -122,7 +124,7 @@ pub fn open(
             let (name, text) = workbook::sheet_text(zip, &sink.options)?;
             sink.reading.format = Format::Xlsx;
             sink.reading.note("sheet", &name);
-            let text = Text::new(crate::input::Bytes::of_text(text)?, Some(encoding_rs::UTF_8));
+            let text = Text::new(tisp_unpack::Bytes::of_text(text)?, Some(encoding_rs::UTF_8));
             let parser = Box::new(csv::Csv::of_sheet());
             return Ok(Input::Rows(Box::new(TextReader { text, parser, is_parsed: true })));
         }

@@ -6,14 +6,16 @@ use std::{
 };
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, XlsxError};
-use tisp_unpack::workbook::{self, Workbook};
+use tisp_unpack::{
+    MAX_HELD_BYTES, Zip,
+    workbook::{self, Workbook},
+};
 
 use super::csv;
 use crate::{
     ReadOptions,
     error::{Fault, Result, quoted},
-    input::Zip,
-    limits::{MAX_COLUMNS, MAX_HELD_BYTES},
+    limits::MAX_COLUMNS,
 };
 
 /// A smaller number with the format of a date is a time of day or a length: no log is from 1902.

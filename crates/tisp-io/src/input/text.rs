@@ -4,8 +4,9 @@ use std::io::Read;
 
 use encoding_rs::Encoding;
 use memchr::{memchr2, memchr2_iter};
+use tisp_unpack::{Bytes, CHUNK_BYTES};
 
-use super::{Bytes, CHUNK_BYTES, decode::Decoder};
+use super::decode::Decoder;
 use crate::{
     Reading,
     error::{Fault, Place, Result},

@@ -8,13 +8,13 @@ mod reader;
 use std::path::{Path, PathBuf};
 
 use tisp_core::{Monitor, Source, SourceError, Trace};
+use tisp_unpack::Files;
 
 use self::reader::Reader;
 use crate::{
     Format, Order, ReadError, ReadOptions, Reading,
     collect::Collector,
     error::{Fault, Result},
-    input::Files,
     rebuild,
     reshape::{self, reshape},
 };
@@ -37,7 +37,11 @@ pub fn load(
     monitor: &Monitor,
 ) -> Result<(Trace, Reading), ReadError> {
     reshape::check_growth(options)?;
-    Ok(load_files(Files::new(paths)?, options, monitor)?)
+    Ok(load_files(list(paths)?, options, monitor)?)
+}
+
+fn list(paths: &[PathBuf]) -> Result<Files> {
+    if paths.is_empty() { Err(Fault::usage("name a file to read")) } else { Ok(Files::new(paths)?) }
 }
 
 fn load_files(files: Files, options: &ReadOptions, monitor: &Monitor) -> Result<(Trace, Reading)> {
@@ -102,7 +106,7 @@ pub fn stream(paths: &[PathBuf], options: &ReadOptions) -> Result<TraceStream, R
     if let Some((_, flag)) = needs_whole.iter().find(|(is_given, _)| *is_given) {
         return Err(Fault::cannot_stream(flag).into());
     }
-    Ok(TraceStream::new(Files::new(paths)?, options)?)
+    Ok(TraceStream::new(list(paths)?, options)?)
 }
 
 impl TraceStream {

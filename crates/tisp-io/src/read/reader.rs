@@ -1,15 +1,17 @@
 //! Takes the files of a trace through one table and one collector.
 
 use tisp_core::Trace;
+use tisp_unpack::{Content, Files};
 
 use crate::{
     Format, ReadOptions,
     collect::Collector,
     error::{Fault, Result},
     formats::{self, Input},
-    input::{Content, Files},
     table::Table,
 };
+
+const PASSED_OVER: &str = "hidden files and error logs, passed over";
 
 pub struct Reader {
     files: Files,
@@ -70,7 +72,9 @@ impl Reader {
     fn open_next(&mut self) -> Result<()> {
         self.input = None;
         let content = loop {
-            match self.files.next(&mut self.sink.reading)? {
+            let next = self.files.open_next()?;
+            self.sink.reading.count_merges(PASSED_OVER, self.files.take_passed_over());
+            match next {
                 None => return Ok(()),
                 // Rotation leaves empty files.
                 Some(Content::Bytes(bytes))

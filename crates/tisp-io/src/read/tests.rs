@@ -11,14 +11,11 @@ use std::{
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use tisp_core::{Source, Trace};
+use tisp_unpack::{Bytes, Files};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::{TraceStream, load_files};
-use crate::{
-    Format, ReadOptions, Reading,
-    formats::binary,
-    input::{Bytes, Files},
-};
+use crate::{Format, ReadOptions, Reading, formats::binary};
 
 const SAMPLES: [&str; 11] = [
     "id,start,end\n1,0,5\n1,9,12\n22,-3,80000000000\n1,4,6\n",
@@ -128,6 +125,7 @@ fn load_as(
 ) -> Result<(Trace, Reading), String> {
     let options = ReadOptions { format, skip_invalid, ..ReadOptions::default() };
     Bytes::new(pipe(bytes, chunk_bytes, false))
+        .map_err(Into::into)
         .and_then(|bytes| {
             load_files(Files::of(bytes, Path::new("-")), &options, &Default::default())
         })

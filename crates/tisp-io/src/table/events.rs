@@ -130,7 +130,7 @@ impl EventLog {
             }
             sink.reading.warn(format!("events called {names} were skipped; {advice}"));
         }
-        viewings.sort_by_key(|viewing| {
+        viewings.sort_by_cached_key(|viewing| {
             viewing.spans.iter().find(|(start, end)| start < end).map(|&(start, _)| start)
         });
         sink.reading.order = "by first start".into();

@@ -8,6 +8,7 @@ use std::{
 use tisp_core::{
     Attributes, Batch, Ids, MAX_DEMAND, Segment, Tick, TimeKind, TimeUnit, Trace, Units,
 };
+use tisp_unpack::Bytes;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::{
@@ -19,7 +20,6 @@ use crate::{
     collect::{Collector, are_valid_units},
     error::{Fault, Result},
     ids::Id,
-    input::Bytes,
     limits::MAX_RESOURCES,
 };
 

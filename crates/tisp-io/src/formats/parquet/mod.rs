@@ -18,7 +18,7 @@ use parquet::{
     file::reader::FileReader,
     schema::types::{ColumnDescPtr, ColumnDescriptor},
 };
-use tisp_unpack::footer;
+use tisp_unpack::{Bytes, footer};
 
 use self::{
     meaning::{Meaning, moment},
@@ -28,7 +28,6 @@ use super::RowReader;
 use crate::{
     collect::Collector,
     error::{Fault, Result, quoted},
-    input::Bytes,
     table::{Columns, Role, Table, TypedRows},
     values::typed::Value,
 };

@@ -7,7 +7,7 @@ use std::{
     sync::{Arc, Mutex, MutexGuard},
 };
 
-use super::{Bytes, TAR_BLOCK_BYTES, unpack::damaged};
+use crate::{Bytes, bytes::TAR_BLOCK_BYTES, compression::damaged};
 
 /// The most that a long name or the extended attributes of one file take.
 const MAX_EXTENSION_BYTES: u64 = 1 << 20;

@@ -10,8 +10,10 @@ use std::{
 
 use flate2::bufread::GzDecoder;
 
-use super::{Bytes, CHUNK_BYTES};
-use crate::limits::{FREELY_UNPACKED_BYTES, MAX_UNPACKING_RATIO};
+use crate::{
+    Bytes, CHUNK_BYTES,
+    limits::{FREELY_UNPACKED_BYTES, MAX_UNPACKING_RATIO},
+};
 
 /// The bytes read from one file, and those made of them by all its layers of compression.
 #[derive(Default)]

@@ -8,19 +8,19 @@ use std::{
 };
 
 use flate2::{CrcReader, read::DeflateDecoder};
-use tisp_unpack::{
-    Seekable,
-    archive::{self, Entry},
+use tisp_core::quoted;
+
+use crate::{
+    Bytes,
+    compression::{Meter, Unpacked, damaged},
+    limits::MAX_HELD_BYTES,
+    zip_index::{Entry, index},
 };
 
-use super::{
-    Bytes,
-    unpack::{Meter, Unpacked, damaged},
-};
-use crate::{
-    error::{Fault, Result, quoted},
-    limits::MAX_HELD_BYTES,
-};
+/// Bytes that can be read in any order.
+pub trait Seekable: Read + Seek + Send {}
+
+impl<T: Read + Seek + Send> Seekable for T {}
 
 enum Storage {
     File(PathBuf),
@@ -36,7 +36,7 @@ pub struct Zip {
 }
 
 impl Zip {
-    pub fn new(bytes: Bytes) -> Result<Self> {
+    pub(crate) fn new(bytes: Bytes) -> io::Result<Self> {
         let meter = Arc::clone(&bytes.meter);
         let storage = match bytes.plain_file.clone() {
             Some(path) => {
@@ -47,7 +47,7 @@ impl Zip {
             None => {
                 let mut whole = Vec::new();
                 if bytes.take(MAX_HELD_BYTES + 1).read_to_end(&mut whole)? as u64 > MAX_HELD_BYTES {
-                    return Err(Fault::file(
+                    return Err(io::Error::other(
                         "a zip archive from a pipe or another archive is limited to 1 GiB; save \
                          it as a file",
                     ));
@@ -68,12 +68,12 @@ impl Zip {
         })
     }
 
-    fn read_index(&mut self) -> Result<()> {
-        let entries = archive::index(self.reader()?).map_err(|error| damaged("zip", error))?;
+    fn read_index(&mut self) -> io::Result<()> {
+        let entries = index(self.reader()?).map_err(|error| damaged("zip", error))?;
         let mut stated_bytes = 0_u64;
         for entry in &entries {
             if !entry.is_readable {
-                return Err(Fault::file(format!(
+                return Err(io::Error::other(format!(
                     "{} is encrypted, or packed with something other than Deflate; unpack it first",
                     quoted(&entry.name)
                 )));
@@ -85,12 +85,12 @@ impl Zip {
         Ok(())
     }
 
-    pub fn is_workbook(&self) -> bool {
+    pub(crate) fn is_workbook(&self) -> bool {
         self.entries.iter().any(|entry| entry.name.eq_ignore_ascii_case("xl/workbook.xml"))
     }
 
     /// Whether it is a spreadsheet or another document that tisp does not read.
-    pub fn is_other_document(&self) -> bool {
+    pub(crate) fn is_other_document(&self) -> bool {
         let marks = ["[Content_Types].xml", "META-INF/manifest.xml", "Index/Document.iwa"];
         self.entries.iter().any(|entry| marks.contains(&&*entry.name))
     }

@@ -1,32 +1,37 @@
 //! The files of one trace: those that are named, and those in folders and archives.
 
 use std::{
-    collections::VecDeque,
+    collections::{HashSet, VecDeque},
+    io,
     path::{Path, PathBuf},
 };
 
-use rustc_hash::FxHashSet;
+use tisp_core::file_name;
 
-use super::Bytes;
+use crate::Bytes;
 #[cfg(feature = "archives")]
-use super::{tar::Tar, zip::Zip};
-use crate::{
-    Reading,
-    error::{Fault, Result, file_name},
-};
+use crate::{tar::Tar, zip::Zip};
 
-const PASSED_OVER: &str = "hidden files and error logs, passed over";
+/// A file or a folder that cannot be among the inputs.
+pub struct ListError {
+    /// Which.
+    pub path: PathBuf,
+    /// Why.
+    pub cause: io::Error,
+}
 
 /// What a file holds.
 pub enum Content {
+    /// One trace, or a part of it.
     Bytes(Bytes),
+    /// Sheets.
     #[cfg(feature = "workbooks")]
     Workbook(Zip),
 }
 
 #[cfg(feature = "archives")]
 enum Archive {
-    Tar(Tar, std::sync::Arc<super::unpack::Meter>, Option<&'static str>),
+    Tar(Tar, std::sync::Arc<crate::compression::Meter>, Option<&'static str>),
     Zip(Zip),
 }
 
@@ -47,24 +52,26 @@ pub struct Files {
 pub fn files_in(paths: &[PathBuf]) -> Vec<PathBuf> {
     let mut files = Files::default();
     // Reading reports what is wrong.
-    paths.iter().for_each(|path| _ = files.list(path, &mut FxHashSet::default()));
+    paths.iter().for_each(|path| _ = files.list(path, &mut HashSet::new()));
     files.paths.into()
 }
 
 impl Files {
-    pub fn new(paths: &[PathBuf]) -> Result<Self> {
-        let (mut files, mut seen) = (Self::default(), FxHashSet::default());
+    /// Lists `paths`, and opens none yet.
+    pub fn new(paths: &[PathBuf]) -> Result<Self, ListError> {
+        let (mut files, mut seen) = (Self::default(), HashSet::new());
         for path in paths {
             let count = files.paths.len();
             files.list(path, &mut seen)?;
             if files.paths.len() == count {
-                return Err(Fault::file("the folder has no files to read").in_file(path));
+                let cause = io::Error::other("the folder has no files to read");
+                return Err(ListError { path: path.clone(), cause });
             }
         }
-        if paths.is_empty() { Err(Fault::usage("name a file to read")) } else { Ok(files) }
+        Ok(files)
     }
 
-    #[cfg(test)]
+    /// One file that is open already.
     pub fn of(bytes: Bytes, path: &Path) -> Self {
         Self { opened: Some(bytes), paths: [path.into()].into(), ..Self::default() }
     }
@@ -74,22 +81,22 @@ impl Files {
         self.paths.iter().filter_map(|path| path.metadata().ok()).map(|file| file.len()).sum()
     }
 
-    fn list(&mut self, path: &Path, seen: &mut FxHashSet<PathBuf>) -> Result<()> {
+    fn list(&mut self, path: &Path, seen: &mut HashSet<PathBuf>) -> Result<(), ListError> {
+        let here = |cause| ListError { path: path.into(), cause };
         // A link such as `current.log` would count its rows twice, or never end.
         if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.into())) {
-            return Err(Fault::file(
+            return Err(here(io::Error::other(
                 "it is among the inputs twice, or through a link; name each file once",
-            )
-            .in_file(path));
+            )));
         }
         if path == Path::new("-") || !path.is_dir() {
             self.paths.push_back(path.into());
             return Ok(());
         }
         let names = path.read_dir().and_then(|entries| {
-            entries.map(|entry| Ok(entry?.file_name())).collect::<std::io::Result<Vec<_>>>()
+            entries.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>()
         });
-        let mut names = names.map_err(|error| Fault::from(error).in_file(path))?;
+        let mut names = names.map_err(here)?;
         names.sort_unstable();
         for name in names {
             let inner = path.join(&name);
@@ -102,10 +109,16 @@ impl Files {
         Ok(())
     }
 
-    pub fn next(&mut self, reading: &mut Reading) -> Result<Option<Content>> {
+    /// How many hidden files and error logs were left out since the last call.
+    pub fn take_passed_over(&mut self) -> usize {
+        std::mem::take(&mut self.passed_over)
+    }
+
+    /// `None` after the last file.
+    pub fn open_next(&mut self) -> io::Result<Option<Content>> {
         loop {
             let member = self.next_member()?;
-            reading.count_merges(PASSED_OVER, std::mem::take(&mut self.passed_over));
+
             let is_member = member.is_some();
             let bytes = match member {
                 Some(bytes) => bytes,
@@ -126,22 +139,26 @@ impl Files {
 
 #[cfg(not(feature = "archives"))]
 impl Files {
-    fn next_member(&mut self) -> Result<Option<Bytes>> {
+    fn next_member(&mut self) -> io::Result<Option<Bytes>> {
         Ok(None)
     }
 
-    fn enter(&mut self, _: Bytes, _: bool) -> Result<Option<Content>> {
+    fn enter(&mut self, _: Bytes, _: bool) -> io::Result<Option<Content>> {
         let is_workbook = file_name(&self.current).ends_with(".xlsx");
-        Err(Fault::needs_feature(if is_workbook { "workbooks" } else { "archives" }))
+        Err(io::Error::other(tisp_core::needs_feature(if is_workbook {
+            "workbooks"
+        } else {
+            "archives"
+        })))
     }
 }
 
 #[cfg(feature = "archives")]
 impl Files {
-    fn next_member(&mut self) -> Result<Option<Bytes>> {
+    fn next_member(&mut self) -> io::Result<Option<Bytes>> {
         while let Some((path, archive)) = &mut self.archive {
             self.current.clone_from(path);
-            let member: Option<(_, Box<dyn std::io::Read + Send>, _, _)> = match archive {
+            let member: Option<(_, Box<dyn io::Read + Send>, _, _)> = match archive {
                 Archive::Tar(tar, meter, compression) => tar.next_file()?.map(|(name, content)| {
                     (name, Box::new(content) as _, meter.clone(), *compression)
                 }),
@@ -165,14 +182,16 @@ impl Files {
     }
 
     /// Starts on the files of an archive. A workbook is one too, and is returned.
-    fn enter(&mut self, bytes: Bytes, is_member: bool) -> Result<Option<Content>> {
+    fn enter(&mut self, bytes: Bytes, is_member: bool) -> io::Result<Option<Content>> {
         let archive = if bytes.is_zip() {
             match Zip::new(bytes)? {
                 #[cfg(feature = "workbooks")]
                 zip if zip.is_workbook() => return Ok(Some(Content::Workbook(zip))),
-                zip if zip.is_workbook() => return Err(Fault::needs_feature("workbooks")),
+                zip if zip.is_workbook() => {
+                    return Err(io::Error::other(tisp_core::needs_feature("workbooks")));
+                }
                 zip if zip.is_other_document() => {
-                    return Err(Fault::file(
+                    return Err(io::Error::other(
                         "this is a document other than an .xlsx workbook; save the table as .xlsx or CSV",
                     ));
                 }
@@ -183,7 +202,9 @@ impl Files {
             Archive::Tar(Tar::new(bytes), meter, compression)
         };
         if is_member {
-            return Err(Fault::file("this is an archive inside an archive; unpack the outer one"));
+            return Err(io::Error::other(
+                "this is an archive inside an archive; unpack the outer one",
+            ));
         }
         self.archive = Some((self.current.clone(), archive));
         Ok(None)

@@ -2,10 +2,9 @@
 
 use zip::{CompressionMethod, ZipArchive, result::ZipError};
 
-use crate::Seekable;
+use crate::zip::Seekable;
 
 /// What the index says of a file or a folder.
-#[allow(missing_docs, reason = "the names say it")]
 pub struct Entry {
     pub name: String,
     pub is_file: bool,
