@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use tisp_core::{Batch, Tick};
+use tisp_core::{Attributes, Batch, Tick};
 
 /// Requests decided between two chances to forget the past or to give up.
 pub(crate) const CHUNK_REQUESTS: usize = 1024;
@@ -24,6 +24,18 @@ pub fn by_resource(requests: &Batch) -> Vec<ResourceRequests<'_>> {
     }
     let indices = requests.indices_by_resource().into_iter();
     indices.filter_map(|own| ResourceRequests::new(Cow::Owned(requests.select(own)))).collect()
+}
+
+/// The same requests, all on resource 0.
+pub fn on_one_resource(requests: &Batch) -> Cow<'_, Batch> {
+    if !requests.has_resources() {
+        return Cow::Borrowed(requests);
+    }
+    let mut merged = Batch::with_capacity(requests.len(), requests.segments().len());
+    for request in requests.iter() {
+        merged.push(request.segments(), Attributes { resource: 0, ..request.attributes() });
+    }
+    Cow::Owned(merged)
 }
 
 impl<'a> ResourceRequests<'a> {

@@ -1,4 +1,4 @@
-//! The queues, workers, trials and capacity search of tisp. It returns data and prints nothing.
+//! The queues, workers, trials and servers of tisp. It returns data and prints nothing.
 //!
 //! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
 
@@ -23,7 +23,7 @@ mod stream;
 mod tally;
 mod timeline;
 
-pub use by_resource::{ResourceRequests, by_resource};
+pub use by_resource::{ResourceRequests, by_resource, on_one_resource};
 pub use calendar::Calendar;
 pub use clock::{clock_age, clock_overhead_ns};
 pub use error::{RunError, guarded};

@@ -11,7 +11,7 @@ const RESOLUTION: u64 = 256;
 
 impl Traffic<'_> {
     /// A proven bracket. On a large trace the solver is too slow, and the upper end is only the peak.
-    pub(super) fn hindsight(&self, monitor: &Monitor) -> (u64, u64) {
+    pub fn hindsight(&self, monitor: &Monitor) -> (u64, u64) {
         let solve = |requests| {
             tisp_offline::least_capacity(requests, self.goal.objective, self.needed_value, monitor)
         };

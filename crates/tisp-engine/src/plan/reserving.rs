@@ -5,11 +5,11 @@ use std::{
     sync::{Mutex, MutexGuard},
 };
 
-use tisp_core::SpecError;
+use tisp_core::{Monitor, SpecError};
 use tisp_select::Policy;
 
 use super::{
-    PlanError, Planner, REACH_IN_PEAKS, Traffic,
+    PlanError, REACH_IN_PEAKS, Traffic,
     runs::{Chances, Runs, Served},
     traffic::Sums,
 };
@@ -24,7 +24,9 @@ pub type Recipe<'a> = Box<dyn Fn(u64) -> Result<Policy, SpecError> + Sync + 'a>;
 pub(super) struct ReservingRuns<'a> {
     traffic: &'a Traffic<'a>,
     recipe: &'a Recipe<'a>,
-    planner: &'a Planner<'a>,
+    seed: u64,
+    trials: u32,
+    monitor: &'a Monitor,
     revokes: bool,
     known: Mutex<HashMap<u64, Served>>,
     /// The run at the least capacity that has met the target, which is usually the answer.
@@ -32,12 +34,20 @@ pub(super) struct ReservingRuns<'a> {
 }
 
 impl<'a> ReservingRuns<'a> {
-    pub fn new(traffic: &'a Traffic<'a>, recipe: &'a Recipe<'a>, planner: &'a Planner<'a>) -> Self {
+    pub fn new(
+        traffic: &'a Traffic<'a>,
+        recipe: &'a Recipe<'a>,
+        seed: u64,
+        trials: u32,
+        monitor: &'a Monitor,
+    ) -> Self {
         let revokes = recipe(1).is_ok_and(|policy| policy.revokes());
         Self {
             traffic,
             recipe,
-            planner,
+            seed,
+            trials,
+            monitor,
             revokes,
             known: Mutex::default(),
             least_passed: Mutex::default(),
@@ -50,7 +60,7 @@ impl<'a> ReservingRuns<'a> {
 
     /// `None` if more than `allowed_loss` of the value is certain to be lost.
     fn fates(&self, capacity: u64, allowed_loss: u128) -> Result<Option<Expectation>, PlanError> {
-        let Planner { seed, trials, monitor, .. } = *self.planner;
+        let Self { seed, trials, monitor, .. } = *self;
         let policy = (self.recipe)(capacity)?;
         let estimator = Estimator {
             trials: Some(0..trials.into()),

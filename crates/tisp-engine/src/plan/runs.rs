@@ -3,14 +3,17 @@
 use super::{PlanError, Traffic, traffic::Sums};
 
 /// The probability that each request is served, resource by resource.
-pub(super) type Chances = Vec<Vec<f64>>;
+pub type Chances = Vec<Vec<f64>>;
 
-pub(super) trait Runs: Sync {
+/// A server that can be tried at any capacity.
+pub trait Runs: Sync {
     /// Quicker than [`served`](Self::served), because it stops once too much is lost.
     fn meets_target(&self, capacity: u64) -> Result<bool, PlanError>;
 
+    /// Runs it to the end.
     fn served(&self, capacity: u64) -> Result<Served, PlanError>;
 
+    /// The same, request by request.
     fn chances(&self, capacity: u64) -> Result<Chances, PlanError>;
 
     /// How many times the peak demand is worth trying.

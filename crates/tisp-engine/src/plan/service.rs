@@ -36,7 +36,8 @@ pub struct Service {
 }
 
 impl Service {
-    pub(super) fn of(traffic: &Traffic<'_>, chances: &Chances) -> Self {
+    /// From the chance that each request of `traffic` is served.
+    pub fn of(traffic: &Traffic<'_>, chances: &Chances) -> Self {
         let table = Table { traffic, chances };
         let in_range = |time: i128| time.clamp(Tick::MIN.into(), Tick::MAX.into()) as Tick;
         let turned_away = |hour: &Group<i128>| hour.requests as f64 * (1.0 - hour.served);

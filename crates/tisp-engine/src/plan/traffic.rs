@@ -46,15 +46,18 @@ impl Goal {
 pub struct Traffic<'a> {
     /// Their load over time.
     pub timelines: Timelines<'a>,
-    pub(super) requests: &'a Batch,
-    pub(super) goal: &'a Goal,
+    /// In arrival order.
+    pub requests: &'a Batch,
+    /// What is asked.
+    pub goal: &'a Goal,
     /// Only requests that start in this have a value.
     pub(super) busy_hour: Option<Range<i128>>,
     pub(super) offered: Sums,
     pub(super) offered_value: u128,
-    pub(super) needed_value: u128,
+    /// The value that meets the target.
+    pub needed_value: u128,
     /// Capacity between two multiples of this cannot be used.
-    pub(super) demand_step: u64,
+    pub demand_step: u64,
     pub(super) span_ticks: u64,
     pub(super) hours: Hours,
 }
@@ -180,7 +183,8 @@ impl<'a> Traffic<'a> {
         self.offered_value - self.needed_value
     }
 
-    pub(super) fn segments(&self) -> u64 {
+    /// The segments of all its requests.
+    pub fn segments(&self) -> u64 {
         self.requests.segments().len() as u64
     }
 

@@ -3,20 +3,15 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use tisp_core::{Attributes, Batch, Monitor, Segment};
-use tisp_engine::plan::{Goal, Pauses, Planner, Served, Server, Sizing, Traffic};
+use tisp_engine::plan::{Goal, Pauses, Served, Server, Traffic};
 
 use crate::workload;
 
 fn served(requests: &Batch, pauses: Pauses, wait_ticks: u64, capacity: u64) -> Served {
     let (goal, monitor) =
         (Goal { wait_ticks, ..Goal::new("99%".parse().unwrap()) }, Monitor::default());
-    let planner =
-        Planner { seed: 0, trials: 1, monitor: &monitor, steps: &monitor.steps("", None) };
     let (traffic, server) = (Traffic::new(requests, &goal), Server::Live(pauses));
-    Sizing { planner: &planner, traffic: &traffic, server: &server, growth: 1.0 }
-        .at(capacity)
-        .unwrap()
-        .0
+    server.runs(&traffic, 0, 1, &monitor).served(capacity).unwrap()
 }
 
 /// How many viewings are refused, and how many wait.

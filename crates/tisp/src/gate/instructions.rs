@@ -1,6 +1,12 @@
 //! Instruction counts from Valgrind, which no load on the machine can disturb.
 
-use std::{fs, path::Path, process::Command};
+use std::{
+    env, fs,
+    hash::{BuildHasher, RandomState},
+    io,
+    path::{Path, PathBuf},
+    process::Command,
+};
 
 use anyhow::{Context as _, Result, ensure};
 use tisp_core::{Monitor, parallel};
@@ -46,10 +52,26 @@ pub fn count(Build { program, entries, .. }: &mut Build, monitor: &Monitor) -> R
         Ok(()) }).map(drop)
 }
 
+/// A new folder, which is removed when this is dropped.
+struct Scratch(PathBuf);
+
+impl Scratch {
+    fn new() -> io::Result<Self> {
+        let path = env::temp_dir().join(format!("tisp-{:016x}", RandomState::new().hash_one(())));
+        fs::create_dir(&path).map(|()| Self(path))
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        let _ = fs::remove_dir_all(&self.0);
+    }
+}
+
 fn count_process(program: &Program, entry: &Entry, passes: u32) -> Result<u64> {
-    let folder = tempfile::tempdir()?;
+    let folder = Scratch::new()?;
     // Each process has a file of its own, or a script's count would replace its program's.
-    let output = folder.path().to_string_lossy().replace('%', "%%");
+    let output = folder.0.to_string_lossy().replace('%', "%%");
     let output = format!("--cachegrind-out-file={output}/%p");
     let mut command = Command::new("valgrind");
     // The program may be a script that runs the real one.
@@ -59,7 +81,7 @@ fn count_process(program: &Program, entry: &Entry, passes: u32) -> Result<u64> {
     let mut worker = program.start_by(command).context("under Valgrind")?;
     entry.time_slowed(&mut worker, passes, SLOWDOWN)?;
     worker.finish()?;
-    fs::read_dir(folder.path())?.map(|profile| count_in(&profile?.path())).sum()
+    fs::read_dir(&folder.0)?.map(|profile| count_in(&profile?.path())).sum()
 }
 
 fn count_in(profile: &Path) -> Result<u64> {

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use anyhow::Result;
-use tisp_engine::plan::{self as engine, Sizing};
 use tisp_io::Growth;
 use tisp_report::{
     Amount,
@@ -13,6 +12,7 @@ use tisp_report::{
 
 use super::{
     report::{point, service},
+    search::{self, Sizing},
     settings::Machines,
     unwrapped,
 };
@@ -46,7 +46,7 @@ impl Answer<'_> {
         let resample = |number| Ok(growth.resampled(sizing.growth, seed(number))?);
         let (total, each) = sizing.sizes(&own, &resample).map_err(unwrapped)?;
 
-        report.resamples = sizing.traffic.resamples();
+        report.resamples = search::resamples(sizing.traffic);
         report.answer = Some(self.size(total, &each));
         let resource = |(place, load): (usize, ResourceLoad)| ResourcePlan {
             load,
@@ -83,8 +83,8 @@ impl Answer<'_> {
     }
 
     /// `size` is that of the `resources` together. They cannot share a server.
-    fn size(&self, size: engine::Size, resources: &[engine::Size]) -> Size {
-        let servers = |of: fn(&engine::Size) -> u128| {
+    fn size(&self, size: search::Size, resources: &[search::Size]) -> Size {
+        let servers = |of: fn(&search::Size) -> u128| {
             let machines = self.machines?;
             Some(
                 resources

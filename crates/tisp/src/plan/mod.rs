@@ -2,6 +2,7 @@
 
 mod answer;
 mod report;
+mod search;
 mod settings;
 mod unit;
 mod work;

@@ -3,14 +3,18 @@
 use tisp_core::{Spec, Units, format_fixed};
 use tisp_engine::{
     Estimate, percentile_95,
-    plan::{self as engine, Comparison, ErlangEstimate, Goal, Served, Traffic},
+    plan::{self as engine, ErlangEstimate, Goal, Served, Traffic},
 };
 use tisp_report::{
     Amount, Bracket,
     plan::{CurvePoint, ErlangB, Group, LivePlan, OverSeeds, Plan, PlanReport, Service},
 };
 
-use super::{settings::has_demands, work::LIVE};
+use super::{
+    search::{self, Comparison},
+    settings::has_demands,
+    work::LIVE,
+};
 use crate::{Trace, run::experiment::interval};
 
 /// The part of the report that needs no search.
@@ -62,7 +66,7 @@ pub fn with_plans(
     trace: &Trace,
 ) -> PlanReport {
     let units = trace.data.units;
-    let plan = |plan: &engine::Plan, selector: String| Plan {
+    let plan = |plan: &search::Plan, selector: String| Plan {
         selector,
         capacity: plan.capacity.map(|amount| capacity(amount, units)),
         proven_least: plan.proven_least,

@@ -2,12 +2,18 @@
 
 use anyhow::Result;
 use tisp_core::{Capacity, Spec, TimeKind, parallel};
-use tisp_engine::plan::{Pauses, Planner, Server, Sizing, Target, Traffic};
+use tisp_engine::plan::{Pauses, Server, Target, Traffic};
 use tisp_io::{Order, ReadOptions};
 use tisp_report::plan::PlanReport;
 use tisp_select::Conditions;
 
-use super::{Plan, answer::Answer, report, unwrapped};
+use super::{
+    Plan,
+    answer::Answer,
+    report,
+    search::{Planner, Sizing, resamples},
+    unwrapped,
+};
 use crate::{Trace, load::loads, model::policies};
 
 /// The live servers come first in every list of servers.
@@ -53,7 +59,7 @@ impl Plan {
         let answering = booker.map_or(0, |place| LIVE.len() + place);
         let servers = self.servers(&specs, &planned);
 
-        let total = Planner::comparison_steps(servers.len()) + traffic.resamples() + seeds;
+        let total = Planner::comparison_steps(servers.len()) + resamples(&traffic) + seeds;
         let steps = monitor.steps("planning", Some(total));
         steps.advance(1);
         let planner = Planner { seed, trials: self.trials, monitor, steps: &steps };

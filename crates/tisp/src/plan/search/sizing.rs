@@ -1,10 +1,13 @@
 //! What one server needs on each resource, with a margin, and how far a given capacity goes.
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
-use tisp_core::{Attributes, Batch, MAX_DEMAND, SourceError, parallel};
+use tisp_core::{Batch, MAX_DEMAND, SourceError, parallel};
+use tisp_engine::{
+    RunError, by_resource, on_one_resource,
+    plan::{PlanError, Served, Server, Service, Traffic},
+};
 
-use super::{Effort, PlanError, Planner, Served, Server, Service, Traffic};
-use crate::{RunError, by_resource};
+use super::{Effort, Planner, peak_of, step_of};
 
 /// The share of other periods that a margin is to hold.
 const COVERAGE: f64 = 0.9;
@@ -42,11 +45,9 @@ pub struct Size {
     pub high: u128,
 }
 
-impl Traffic<'_> {
-    /// How many resamples a margin takes.
-    pub fn resamples(&self) -> u64 {
-        (RESAMPLED_SEGMENTS / self.segments().max(1)).clamp(RESAMPLES.0, RESAMPLES.1)
-    }
+/// How many resamples a margin takes.
+pub fn resamples(traffic: &Traffic<'_>) -> u64 {
+    (RESAMPLED_SEGMENTS / traffic.segments().max(1)).clamp(RESAMPLES.0, RESAMPLES.1)
 }
 
 impl Sizing<'_> {
@@ -72,7 +73,7 @@ impl Sizing<'_> {
         own: &[(u32, u64)],
         resample: Draw<'_, u64>,
     ) -> Result<(Size, Vec<Size>), PlanError> {
-        let step = self.traffic.step();
+        let step = step_of(self.traffic);
         let answers_in = |number| {
             let requests = resample(number).map_err(RunError::Source)?;
             let resources = by_resource(&requests);
@@ -87,7 +88,7 @@ impl Sizing<'_> {
             self.planner.counted(own.iter().map(answer).collect())
         };
         let answers =
-            parallel::try_map::<_, Vec<f64>, PlanError>(0..self.traffic.resamples(), answers_in)?;
+            parallel::try_map::<_, Vec<f64>, PlanError>(0..resamples(self.traffic), answers_in)?;
 
         // Both the log and the next period are draws. Growth magnifies the chance in the log alone.
         let freedom = answers.len() as f64 - 1.0;
@@ -155,17 +156,11 @@ impl Sizing<'_> {
         effort: Effort,
         guess: Option<u64>,
     ) -> Result<u64, PlanError> {
-        let merged = requests.has_resources().then(|| {
-            let mut merged = Batch::with_capacity(requests.len(), requests.segments().len());
-            for request in requests.iter() {
-                merged.push(request.segments(), Attributes { resource: 0, ..request.attributes() });
-            }
-            merged
-        });
-        let traffic = Traffic::new(merged.as_ref().unwrap_or(requests), self.traffic.goal);
+        let merged = on_one_resource(requests);
+        let traffic = Traffic::new(&merged, self.traffic.goal);
         let runs = self.planner.runs(&traffic, self.server);
         let found =
-            self.planner.least(&traffic, &*runs, effort, guess.unwrap_or(traffic.peak()))?;
+            self.planner.least(&traffic, &*runs, effort, guess.unwrap_or(peak_of(&traffic)))?;
         Ok(found.0.unwrap_or(MAX_DEMAND))
     }
 }

@@ -3,10 +3,9 @@
 use std::collections::BTreeSet;
 
 use tisp_core::{MAX_DEMAND, parallel};
+use tisp_engine::plan::{LARGE_SEGMENTS, PlanError, Served, Server, Service, Traffic};
 
-use super::{
-    EXACT_SEGMENTS, Effort, LARGE_SEGMENTS, PlanError, Planner, Served, Server, Service, Traffic,
-};
+use super::{EXACT_SEGMENTS, Effort, Planner, peak_of, step_of};
 
 /// The evenly spaced capacities of a curve, on a small and on a large trace.
 const CURVE_POINTS: [u64; 2] = [8, 4];
@@ -46,14 +45,14 @@ impl Planner<'_> {
         traffic: &Traffic<'_>,
         servers: &[Server<'_>],
     ) -> Result<Comparison, PlanError> {
-        let step = traffic.step();
+        let step = step_of(traffic);
         let runs: Vec<_> = servers.iter().map(|server| self.runs(traffic, server)).collect();
         let search = |index: usize, floor, guess| {
             let effort = Effort::thorough(traffic, &servers[index]);
             self.counted(self.least(traffic, &*runs[index], Effort { floor, ..effort }, guess))
         };
         let (first, (floor, mut enough)) = parallel::join(
-            || search(0, 0, traffic.peak()),
+            || search(0, 0, peak_of(traffic)),
             || self.counted(traffic.hindsight(self.monitor)),
         );
         let first = first?;
@@ -107,11 +106,11 @@ impl Planner<'_> {
 /// From well below the least answer to a little past the greatest, or to the peak if there is none.
 fn curve_capacities(traffic: &Traffic<'_>, answers: BTreeSet<u64>) -> Vec<u64> {
     let [least, greatest] =
-        [answers.first(), answers.last()].map(|end| end.copied().unwrap_or(traffic.peak()));
+        [answers.first(), answers.last()].map(|end| end.copied().unwrap_or(peak_of(traffic)));
     if greatest == 0 {
         return Vec::new();
     }
-    let (step, is_large) = (traffic.step(), traffic.segments() > LARGE_SEGMENTS);
+    let (step, is_large) = (step_of(traffic), traffic.segments() > LARGE_SEGMENTS);
     let (first, last) = (least - least / if is_large { 4 } else { 2 }, greatest + greatest / 6);
     let points = CURVE_POINTS[usize::from(is_large)];
     let spacing = step * round_up_to_1_2_5((last - first).div_ceil(step * points));
