@@ -1,7 +1,8 @@
 //! The callbacks by which long work is followed and cancelled.
 
 use std::{
-    fmt::Display,
+    error::Error,
+    fmt::{self, Display},
     sync::{Arc, Mutex},
 };
 
@@ -32,9 +33,16 @@ pub struct Monitor {
 }
 
 /// The caller asked for the work to stop.
-#[derive(Clone, Copy, Debug, thiserror::Error)]
-#[error("cancelled")]
+#[derive(Clone, Copy, Debug)]
 pub struct Cancelled;
+
+impl fmt::Display for Cancelled {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("cancelled")
+    }
+}
+
+impl Error for Cancelled {}
 
 /// Counts the steps of one piece of work for a [`Monitor`].
 pub struct Steps<'a> {

@@ -1,6 +1,6 @@
 //! The `NAME:key=value,…` form that names a selector, a workload or an adversary.
 
-use std::{fmt, str::FromStr};
+use std::{error::Error, fmt, str::FromStr};
 
 use crate::Decimal;
 
@@ -21,9 +21,16 @@ pub struct Spec {
 }
 
 /// A name or a setting cannot be used. The message says why, and what to write instead.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SpecError(String);
+
+impl fmt::Display for SpecError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl Error for SpecError {}
 
 impl SpecError {
     /// An error with this message.

@@ -1,15 +1,18 @@
 //! Why a run ends early.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::{
+    error::Error,
+    fmt,
+    panic::{AssertUnwindSafe, catch_unwind},
+};
 
 use tisp_core::{Cancelled, SourceError};
 use tisp_select::Policy;
 
 /// Why a run ended early.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 pub enum RunError {
     /// A selector's code panicked.
-    #[error("selector {selector} panicked: {message}")]
     Panicked {
         /// Its name.
         selector: String,
@@ -17,7 +20,6 @@ pub enum RunError {
         message: String,
     },
     /// A selector's decisions or latencies could not be passed on.
-    #[error("cannot record the results of selector {selector}")]
     Observer {
         /// Its name.
         selector: String,
@@ -25,11 +27,6 @@ pub enum RunError {
         source: std::io::Error,
     },
     /// A stream went back to a time that had been forgotten.
-    #[error(
-        "request {id:?} starts at {start}, but the stream's arrival times have reached {arrival}. \
-         A stream forgets the past, so nothing may start there: correct the request, or run \
-         without ‹stream›"
-    )]
     StartsInThePast {
         /// The request's id.
         id: String,
@@ -39,14 +36,49 @@ pub enum RunError {
         arrival: String,
     },
     /// The caller asked for it.
-    #[error(transparent)]
-    Cancelled(#[from] Cancelled),
+    Cancelled(Cancelled),
     /// The input could not be read.
-    #[error(transparent)]
     Source(SourceError),
     /// The system would not give a thread.
-    #[error("cannot start a thread; try a smaller ‹threads›")]
-    Thread(#[source] std::io::Error),
+    Thread(std::io::Error),
+}
+
+impl fmt::Display for RunError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Panicked { selector, message } => {
+                write!(f, "selector {selector} panicked: {message}")
+            }
+            Self::Observer { selector, .. } => {
+                write!(f, "cannot record the results of selector {selector}")
+            }
+            Self::StartsInThePast { id, start, arrival } => write!(
+                f,
+                "request {id:?} starts at {start}, but the stream's arrival times have reached \
+                 {arrival}. A stream forgets the past, so nothing may start there: correct the \
+                 request, or run without ‹stream›"
+            ),
+            Self::Cancelled(cause) => cause.fmt(f),
+            Self::Source(cause) => cause.fmt(f),
+            Self::Thread(_) => f.write_str("cannot start a thread; try a smaller ‹threads›"),
+        }
+    }
+}
+
+impl Error for RunError {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        match self {
+            Self::Observer { source, .. } | Self::Thread(source) => Some(source),
+            Self::Source(cause) => cause.source(),
+            _ => None,
+        }
+    }
+}
+
+impl From<Cancelled> for RunError {
+    fn from(cause: Cancelled) -> Self {
+        Self::Cancelled(cause)
+    }
 }
 
 /// Runs `work`, which uses `policy`, and turns a panic into an error that names the selector.

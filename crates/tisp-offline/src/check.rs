@@ -1,25 +1,42 @@
 //! Verifies a schedule on the trace itself, sharing no code with the solver.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, error::Error, fmt};
 
 use tisp_core::{Batch, Keyed, Tick};
 
 use crate::{Problem, Seat};
 
 /// Why a schedule is not valid. Requests are named by their place in the trace, from 0.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message explains its fields")]
 pub enum Violation {
-    #[error("the schedule has {decisions} decisions for {requests} requests")]
     WrongLength { decisions: usize, requests: usize },
-    #[error("request {request} exceeds the capacity at tick {tick}")]
     Overload { request: usize, tick: Tick },
-    #[error("request {request} does not hold exactly the channels that it needs")]
     WrongSeats { request: usize },
-    #[error("request {request} takes a channel that is in use at tick {tick}")]
     SharedChannel { request: usize, tick: Tick },
 }
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::WrongLength { decisions, requests } => {
+                write!(f, "the schedule has {decisions} decisions for {requests} requests")
+            }
+            Self::Overload { request, tick } => {
+                write!(f, "request {request} exceeds the capacity at tick {tick}")
+            }
+            Self::WrongSeats { request } => {
+                write!(f, "request {request} does not hold exactly the channels that it needs")
+            }
+            Self::SharedChannel { request, tick } => {
+                write!(f, "request {request} takes a channel that is in use at tick {tick}")
+            }
+        }
+    }
+}
+
+impl Error for Violation {}
 
 /// The value of `schedule`, if it is valid. `seats` is read only under pinned capacity.
 pub fn check(problem: Problem<'_>, schedule: &[bool], seats: &[Seat]) -> Result<u128, Violation> {

@@ -1,5 +1,7 @@
 //! Results as JSON, with every digit of their numbers.
 
+use std::{error::Error, fmt};
+
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use serde_json::value::RawValue;
 use tisp_core::Decimal;
@@ -7,15 +9,29 @@ use tisp_core::Decimal;
 use crate::{Amount, Saved, saved::SCHEMA};
 
 /// Why text is not a saved result.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 pub enum LoadError {
     /// It is other text, or cut short.
-    #[error("not a result saved by tisp ({0}); save one with ‹json›")]
     Malformed(serde_json::Error),
     /// It is from a later release.
-    #[error("its schema is {0}, and this tisp reads up to {SCHEMA}; upgrade tisp")]
     TooNew(u32),
 }
+
+impl fmt::Display for LoadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Malformed(cause) => {
+                write!(f, "not a result saved by tisp ({cause}); save one with ‹json›")
+            }
+            Self::TooNew(schema) => write!(
+                f,
+                "its schema is {schema}, and this tisp reads up to {SCHEMA}; upgrade tisp"
+            ),
+        }
+    }
+}
+
+impl Error for LoadError {}
 
 impl Saved {
     /// Reads a result that this or any earlier release saved.

@@ -5,11 +5,11 @@ mod hindsight;
 mod live;
 mod reserving;
 mod runs;
-
 mod service;
-
 mod target;
 mod traffic;
+
+use std::{error::Error, fmt};
 
 use tisp_core::{Cancelled, Monitor, SpecError};
 
@@ -31,14 +31,42 @@ pub const REACH_IN_PEAKS: u64 = 64;
 pub const LARGE_SEGMENTS: u64 = 300_000;
 
 /// Why a plan could not be made.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 pub enum PlanError {
     /// A run ended early.
-    #[error(transparent)]
-    Run(#[from] RunError),
+    Run(RunError),
     /// A selector cannot be set up for some capacity.
-    #[error(transparent)]
-    Setup(#[from] SpecError),
+    Setup(SpecError),
+}
+
+impl fmt::Display for PlanError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Run(cause) => cause.fmt(f),
+            Self::Setup(cause) => cause.fmt(f),
+        }
+    }
+}
+
+impl Error for PlanError {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        match self {
+            Self::Run(cause) => cause.source(),
+            Self::Setup(_) => None,
+        }
+    }
+}
+
+impl From<RunError> for PlanError {
+    fn from(cause: RunError) -> Self {
+        Self::Run(cause)
+    }
+}
+
+impl From<SpecError> for PlanError {
+    fn from(cause: SpecError) -> Self {
+        Self::Setup(cause)
+    }
 }
 
 impl From<Cancelled> for PlanError {

@@ -212,6 +212,7 @@ impl Columns {
     }
 }
 
+#[inline(never)]
 fn column(
     role: Role,
     search: &Search<'_>,

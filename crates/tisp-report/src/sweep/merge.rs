@@ -1,6 +1,6 @@
 //! Joining the shards of a sweep.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, error::Error, fmt};
 
 use super::{Shard, SweepReport};
 use crate::{Body, Provenance, Saved};
@@ -9,22 +9,17 @@ use crate::{Body, Provenance, Saved};
 const MAX_MISSING_NAMED: usize = 12;
 
 /// Why parts do not make one sweep.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 pub enum MergeError {
     /// There is no part.
-    #[error("name the parts to merge")]
     Nothing,
     /// It is another command's result.
-    #[error("{0} is not the result of a sweep; save each part of a sweep with ‹shard› and ‹json›")]
     NotASweep(String),
     /// Two parts disagree.
-    #[error("{0} and {1} do not belong together: {2}")]
     Mismatched(String, String, String),
     /// Two parts are the same shard.
-    #[error("{0} and {1} are both shard {2}; name each shard once")]
     Doubled(String, String, Shard),
     /// Some shards are not there.
-    #[error("{missing} of {count} shards missing: {numbers}; run and name them too")]
     Missing {
         /// How many.
         missing: u64,
@@ -34,12 +29,41 @@ pub enum MergeError {
         numbers: String,
     },
     /// A part does not hold the points that it should.
-    #[error("{0} does not hold exactly the cells of shard {1}; run that shard again")]
     Incomplete(String, Shard),
     /// A saved histogram cannot be read.
-    #[error("the histogram of {0} is damaged; run its shard again")]
     Histogram(String),
 }
+
+impl fmt::Display for MergeError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Nothing => f.write_str("name the parts to merge"),
+            Self::NotASweep(file) => write!(
+                f,
+                "{file} is not the result of a sweep; save each part of a sweep with ‹shard› and \
+                 ‹json›"
+            ),
+            Self::Mismatched(one, other, why) => {
+                write!(f, "{one} and {other} do not belong together: {why}")
+            }
+            Self::Doubled(one, other, shard) => {
+                write!(f, "{one} and {other} are both shard {shard}; name each shard once")
+            }
+            Self::Missing { missing, count, numbers } => {
+                write!(f, "{missing} of {count} shards missing: {numbers}; run and name them too")
+            }
+            Self::Incomplete(file, shard) => write!(
+                f,
+                "{file} does not hold exactly the cells of shard {shard}; run that shard again"
+            ),
+            Self::Histogram(cell) => {
+                write!(f, "the histogram of {cell} is damaged; run its shard again")
+            }
+        }
+    }
+}
+
+impl Error for MergeError {}
 
 struct ShardFile {
     file: String,
