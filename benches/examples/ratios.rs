@@ -10,8 +10,11 @@ use tisp_benches::Contest;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const MIN_ROUNDS: usize = 11;
+const MIN_ROUNDS: usize = 5;
 const MIN_TIME: Duration = Duration::from_secs(1);
+/// A median of few rounds is noisy, so there are this many if they fit in the time.
+const WANTED_ROUNDS: usize = 15;
+const WANTED_TIME: Duration = Duration::from_secs(20);
 
 /// An implementation's medians over the rounds.
 struct Score {
@@ -67,7 +70,10 @@ fn play(contest: &Contest) -> Vec<Score> {
     // The first round pays for fresh pages, which later ones reuse.
     round();
     let (start, mut rounds) = (Instant::now(), Vec::new());
-    while rounds.len() < MIN_ROUNDS || start.elapsed() < MIN_TIME {
+    while rounds.len() < MIN_ROUNDS
+        || start.elapsed() < MIN_TIME
+        || (rounds.len() < WANTED_ROUNDS && start.elapsed() < WANTED_TIME)
+    {
         rounds.push(round());
     }
     let score = |implementation: usize| Score {
