@@ -108,7 +108,9 @@ fn monitor(shared: &Arc<Shared>) -> Monitor {
         on_progress: Some(Arc::new(move |Progress { stage, done, total, .. }| {
             *lock(&for_progress.progress) = (stage.into(), done, total);
         })),
-        on_warning: Some(Arc::new(move |text| lock(&for_warnings.warnings).push(with_flags(text)))),
+        on_warning: Some(Arc::new(move |warning| {
+            lock(&for_warnings.warnings).push(with_flags(&warning.to_string()));
+        })),
         cancel_if: Some(Arc::new(move || for_cancelling.is_cancelled())),
     }
 }

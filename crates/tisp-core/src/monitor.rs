@@ -1,10 +1,8 @@
 //! The callbacks by which long work is followed and cancelled.
 
-use std::{
-    error::Error,
-    fmt::{self, Display},
-    sync::{Arc, Mutex},
-};
+use std::sync::{Arc, Mutex};
+
+use crate::Message;
 
 /// How far a call has come.
 #[derive(Clone, Copy, Debug)]
@@ -19,7 +17,7 @@ pub struct Progress<'a> {
 }
 
 type OnProgress = dyn Fn(Progress<'_>) + Send + Sync;
-type OnWarning = dyn Fn(&str) + Send + Sync;
+type OnWarning = dyn Fn(&Message) + Send + Sync;
 
 /// A caller's callbacks. Any thread may call them.
 #[derive(Clone, Default)]
@@ -33,16 +31,9 @@ pub struct Monitor {
 }
 
 /// The caller asked for the work to stop.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error("cancelled")]
 pub struct Cancelled;
-
-impl fmt::Display for Cancelled {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("cancelled")
-    }
-}
-
-impl Error for Cancelled {}
 
 /// Counts the steps of one piece of work for a [`Monitor`].
 pub struct Steps<'a> {
@@ -63,8 +54,10 @@ impl Monitor {
     }
 
     /// Passes on a warning.
-    pub fn warn(&self, warning: impl Display) {
-        self.on_warning.iter().for_each(|tell| tell(&warning.to_string()));
+    pub fn warn(&self, warning: impl Into<Message>) {
+        if let Some(tell) = &self.on_warning {
+            tell(&warning.into());
+        }
     }
 
     /// The same callbacks for a part of the work, whose steps are not to be shown.

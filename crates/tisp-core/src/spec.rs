@@ -1,8 +1,8 @@
 //! The `NAME:key=value,…` form that names a selector, a workload or an adversary.
 
-use std::{error::Error, fmt, str::FromStr};
+use std::{fmt, str::FromStr};
 
-use crate::Decimal;
+use crate::{Decimal, Message, message};
 
 /// A key that a [`Spec`] may set, as `tisp list` shows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,21 +21,26 @@ pub struct Spec {
 }
 
 /// A name or a setting cannot be used. The message says why, and what to write instead.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct SpecError(String);
-
-impl fmt::Display for SpecError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl Error for SpecError {}
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct SpecError(Message);
 
 impl SpecError {
     /// An error with this message.
     pub fn new(message: impl Into<String>) -> Self {
-        Self(message.into())
+        Self(message.into().into())
+    }
+}
+
+impl From<Message> for SpecError {
+    fn from(message: Message) -> Self {
+        Self(message)
+    }
+}
+
+impl From<&SpecError> for Message {
+    fn from(error: &SpecError) -> Self {
+        error.0.clone()
     }
 }
 
@@ -51,12 +56,12 @@ impl Spec {
     }
 
     /// The value of `key` as `parse` reads it. Its error is a phrase that names the remedy.
-    pub fn get<T>(
+    pub fn get<T, Why: Into<Message>>(
         &self,
         key: &str,
-        parse: impl FnOnce(&str) -> Result<T, String>,
+        parse: impl FnOnce(&str) -> Result<T, Why>,
     ) -> Result<Option<T>, SpecError> {
-        self.text(key).map(|text| parse(text).map_err(|why| self.invalid(key, &why))).transpose()
+        self.text(key).map(|text| parse(text).map_err(|why| self.invalid(key, why))).transpose()
     }
 
     /// A whole number, which may be written as `1e6` or `1_000_000`.
@@ -65,7 +70,7 @@ impl Spec {
             let whole = text.replace('_', "").parse::<Decimal>().ok().and_then(|n| n.to_fixed(0));
             whole
                 .and_then(|whole| u64::try_from(whole).ok())
-                .ok_or_else(|| "expected a whole number, such as 20 or 1e6".into())
+                .ok_or("expected a whole number, such as 20 or 1e6")
         })
     }
 
@@ -73,15 +78,16 @@ impl Spec {
     pub fn number(&self, key: &str) -> Result<Option<f64>, SpecError> {
         self.get(key, |text| {
             let number = text.parse::<f64>().ok().filter(|number| number.is_finite());
-            number.ok_or_else(|| "expected a number, such as 0.5".into())
+            number.ok_or("expected a number, such as 0.5")
         })
     }
 
     /// The error for a value of `key` that cannot be used, or for its absence.
-    pub fn invalid(&self, key: &str, why: &str) -> SpecError {
+    pub fn invalid(&self, key: &str, why: impl Into<Message>) -> SpecError {
+        let name = &self.name;
         match self.text(key) {
-            Some(value) => SpecError(format!("{}:{key}={value}: {why}", self.name)),
-            None => SpecError(format!("{} needs {key}=…: {why}", self.name)),
+            Some(value) => SpecError(message!("{name}:{key}={value}: ", why)),
+            None => SpecError(message!("{name} needs {key}=…: ", why)),
         }
     }
 
@@ -93,13 +99,13 @@ impl Spec {
             return Ok(());
         };
         let known = if known.is_empty() { "none".into() } else { known.join(", ") };
-        Err(SpecError(format!("{} has no parameter {key:?}; it takes {known}", self.name)))
+        Err(SpecError::new(format!("{} has no parameter {key:?}; it takes {known}", self.name)))
     }
 
     /// The error for a name that is not among the `known` names of `kind`, such as "selector".
     pub fn unknown<'a>(&self, kind: &str, known: impl IntoIterator<Item = &'a str>) -> SpecError {
         let known = known.into_iter().collect::<Vec<_>>().join(", ");
-        SpecError(format!("there is no {kind} {:?}; choose from {known}", self.name))
+        SpecError::new(format!("there is no {kind} {:?}; choose from {known}", self.name))
     }
 }
 
@@ -111,11 +117,11 @@ impl FromStr for Spec {
         let mut spec = Self { name: name.trim().to_lowercase(), settings: Vec::new() };
         for setting in list.split(',').filter(|setting| !setting.trim().is_empty()) {
             let Some((key, value)) = setting.split_once('=') else {
-                return Err(SpecError(format!("{text}: write {setting:?} as key=value")));
+                return Err(SpecError::new(format!("{text}: write {setting:?} as key=value")));
             };
             let key = key.trim().to_lowercase();
             if spec.text(&key).is_some() {
-                return Err(SpecError(format!("{text}: {key} is given twice; keep one")));
+                return Err(SpecError::new(format!("{text}: {key} is given twice; keep one")));
             }
             spec.settings.push((key, value.trim().to_owned()));
         }

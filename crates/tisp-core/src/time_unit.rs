@@ -1,6 +1,6 @@
 //! What a tick means to the user.
 
-use crate::{Decimal, Tick, format_fixed, push_date_time};
+use crate::{Decimal, Message, Tick, format_fixed, message, push_date_time, setting};
 
 const SECONDS_PER_DAY: i128 = 86_400;
 /// Suffixes of a duration, with their length in nanoseconds.
@@ -79,20 +79,21 @@ impl TimeUnit {
     /// Reads a length: a number in the trace's own unit or, if that is seconds, `90s` or `1h30m`.
     ///
     /// The error is a phrase that says what is wrong and what to write instead.
-    pub fn parse_length(self, text: &str) -> Result<u64, String> {
+    pub fn parse_length(self, text: &str) -> Result<u64, Message> {
         let length = match (text.trim().parse::<Decimal>(), parse_duration_seconds(text)) {
             (Ok(number), _) => number,
             (_, Some(seconds)) if self.kind != TimeKind::Plain => seconds,
             (_, Some(_)) => {
-                return Err("this trace's times have no unit; give a plain number, or name \
-                            the unit with ‹time_unit›"
-                    .into());
+                return Err(message!(
+                    "this trace's times have no unit; give a plain number, or name the unit with ",
+                    setting("time_unit")
+                ));
             }
             _ => return Err("expected a length such as 500, 90s or 1h30m".into()),
         };
         if length.places() > self.places {
             let tick = self.format_length(1);
-            return Err(format!("this trace counts in steps of {tick}; give a multiple of that"));
+            return Err(message!("this trace counts in steps of {tick}; give a multiple of that"));
         }
         let ticks = length.to_fixed(self.places).and_then(|ticks| u64::try_from(ticks).ok());
         ticks.ok_or_else(|| "a length is from 0 to 2^64 - 1 ticks".into())
@@ -138,8 +139,9 @@ mod tests {
 
     #[test]
     fn unusable_lengths_say_why() {
-        assert!(TimeUnit::default().parse_length("90s").unwrap_err().contains("‹time_unit›"));
-        assert!(CLOCK_MS.parse_length("1us").unwrap_err().contains("0.001s"));
+        let unitless = TimeUnit::default().parse_length("90s").unwrap_err();
+        assert!(unitless.settings().eq([&setting("time_unit")]));
+        assert!(CLOCK_MS.parse_length("1us").unwrap_err().to_string().contains("0.001s"));
         for text in ["-1", "1h-5m", "1h30", "h", "", "1e30"] {
             assert!(CLOCK_MS.parse_length(text).is_err(), "{text:?}");
         }

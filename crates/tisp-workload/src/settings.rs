@@ -31,5 +31,5 @@ fn within<T: PartialOrd + std::fmt::Display>(
     if range.contains(&value) {
         return Ok(value);
     }
-    Err(spec.invalid(key, &format!("give a value from {} to {}", range.start(), range.end())))
+    Err(spec.invalid(key, format!("give a value from {} to {}", range.start(), range.end())))
 }

@@ -25,10 +25,11 @@ pub fn generate(spec: &Spec, seed: u64) -> Result<Trace, SpecError> {
     if segments > Batch::MAX_SEGMENTS as f64 || total_memory_bytes().is_some_and(|all| bytes > all)
     {
         let gigabytes = bytes / 1e9;
-        let why = format!(
-            "too large to hold at once ({gigabytes:.0} GB); lower n, or run it with ‹stream›"
+        let why = tisp_core::message!(
+            "too large to hold at once ({gigabytes:.0} GB); lower n, or run it with ",
+            tisp_core::setting("stream")
         );
-        return Err(spec.invalid("n", &why));
+        return Err(spec.invalid("n", why));
     }
     Ok(supply.take(supply.requests))
 }

@@ -175,7 +175,7 @@ fn warn_if_defaults_differ(context: &Context, selector: &Spec, policy: &Policy, 
     }
     let settings = policy.settings().iter().map(|(key, value)| format!("{key}={value}"));
     let settings = settings.collect::<Vec<_>>().join(",");
-    context.monitor.warn(format_args!(
+    context.monitor.warn(format!(
         "on this trace {name} has other defaults; to replay the attack, use ‹selector = {name}:{settings}›",
         name = selector.name()
     ));

@@ -88,7 +88,8 @@ macro_rules! context_methods {
 
         /// Has `callback` told of whatever the user should check, from any thread.
         pub fn on_warning(mut self, callback: impl Fn(&str) + Send + Sync + 'static) -> Self {
-            self.context.monitor.on_warning = Some(std::sync::Arc::new(callback));
+            self.context.monitor.on_warning =
+                Some(std::sync::Arc::new(move |warning| callback(&warning.to_string())));
             self
         }
 

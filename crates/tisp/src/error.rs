@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use tisp_core::{Cancelled, SpecError, settings_in};
+use tisp_core::{Cancelled, Message, SpecError, settings_in};
 use tisp_engine::RunError;
 use tisp_io::ReadError;
 
@@ -32,15 +32,15 @@ pub enum ErrorKind {
 
 /// A message of a given kind, on its way to becoming an [`Error`].
 #[derive(Debug)]
-struct Marked(ErrorKind, String);
+struct Marked(ErrorKind, Message);
 
 /// An error of this `kind`.
-pub(crate) fn failure(kind: ErrorKind, message: impl fmt::Display) -> anyhow::Error {
-    Marked(kind, message.to_string()).into()
+pub(crate) fn failure(kind: ErrorKind, message: impl Into<Message>) -> anyhow::Error {
+    Marked(kind, message.into()).into()
 }
 
 /// The error for a setting that cannot work.
-pub(crate) fn bad_setting(message: impl fmt::Display) -> anyhow::Error {
+pub(crate) fn bad_setting(message: impl Into<Message>) -> anyhow::Error {
     failure(ErrorKind::Setting, message)
 }
 
@@ -98,7 +98,7 @@ impl std::error::Error for Error {}
 
 impl fmt::Display for Marked {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.1)
+        self.1.fmt(f)
     }
 }
 

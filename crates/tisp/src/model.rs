@@ -84,7 +84,7 @@ pub fn policies(specs: &[Spec], conditions: &Conditions, context: &Context) -> R
         if policies.is_empty() {
             return Err(errors.remove(0).into());
         }
-        errors.iter().for_each(|error| context.monitor.warn(format_args!("left out: {error}")));
+        errors.iter().for_each(|error| context.monitor.warn(format!("left out: {error}")));
         Ok(policies)
     };
     if specs.is_empty() {

@@ -36,7 +36,7 @@ pub fn watch() -> impl Fn() -> bool + Clone + Send + Sync {
     if !handler.is_installed {
         match ctrlc::set_handler(on_press) {
             Ok(()) => handler.is_installed = true,
-            Err(error) => warn(format_args!("Ctrl-C will not give partial results: {error}")),
+            Err(error) => warn(format!("Ctrl-C will not give partial results: {error}")),
         }
     }
     move || is_pressed.load(Relaxed)

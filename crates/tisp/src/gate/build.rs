@@ -64,7 +64,7 @@ impl Build {
         let (seed, monitor, patience) = (context.seed, &context.monitor, bench.patience);
         let (mut worker, greeting) = program.introduce()?;
         let leave_out = |name: &str, error: anyhow::Error| {
-            monitor.warn(format_args!("{name} is left out of {}: {error}", program.name));
+            monitor.warn(format!("{name} is left out of {}: {error}", program.name));
         };
         let mut entries = Vec::new();
         for case in &bench.suite.cases {

@@ -32,7 +32,7 @@ impl Plan {
         // A file is read once, since it may be a pipe.
         let original = self.original(seed)?;
         let planned = self.input.reshape(original.clone(), seed)?;
-        planned.warnings().iter().for_each(|warning| monitor.warn(warning));
+        planned.warnings().iter().for_each(|warning| monitor.warn(warning.as_str()));
         let growth = self.input.options.growth().filter(|&factor| factor != 1.0);
         let log = match growth {
             Some(_) => self.reshaped(original.clone(), self.input.options.clone().grow(1.0))?,

@@ -273,7 +273,7 @@ fn warn_of_timings(report: &RunReport, monitor: &Monitor) {
     }
     for result in &report.results {
         if let Some(open_loop) = result.open_loop.as_ref().filter(|open_loop| !open_loop.held) {
-            monitor.warn(format_args!(
+            monitor.warn(format!(
                 "{} could not hold {}/s, only {}/s, so its responses grow with the run; lower ‹rate›",
                 result.selector,
                 text::rate(open_loop.offered_per_second),

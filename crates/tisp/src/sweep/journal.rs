@@ -79,10 +79,8 @@ fn recover(file: &mut File, path: &Path, monitor: &Monitor) -> Result<HashMap<St
     if line != header.as_bytes() {
         if !line.is_empty() {
             ensure!(line.starts_with(MAGIC.as_bytes()), "it is some other file");
-            monitor.warn(format_args!(
-                "{} is from another build of tisp; starting afresh",
-                path.display()
-            ));
+            monitor
+                .warn(format!("{} is from another build of tisp; starting afresh", path.display()));
         }
         // A handle for appending cannot shorten a file on every system.
         File::create(path)?;

@@ -127,7 +127,7 @@ impl Sweep {
         }
         let (done, all) = (points.len() as u64, (points.len() + pending.len()) as u64);
         if let Some(path) = self.journal.as_ref().filter(|_| done > 0) {
-            monitor.warn(format_args!("resuming from {}: {done} of {all} points", path.display()));
+            monitor.warn(format!("resuming from {}: {done} of {all} points", path.display()));
         }
 
         let cells_per_point = sweep.selectors.len() as u64;
@@ -142,7 +142,7 @@ impl Sweep {
                 journal.append(&task.key, &point)?;
             }
             for cell in &point.failures {
-                monitor.warn(format_args!("{} on {point}: {}", cell.selector, cell.error));
+                monitor.warn(format!("{} on {point}: {}", cell.selector, cell.error));
             }
             steps.advance(cells_per_point);
             Ok(point)

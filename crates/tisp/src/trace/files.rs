@@ -68,7 +68,7 @@ impl Trace {
 /// A place for a trace, which can be opened before the work that makes it.
 pub fn writer(path: &Path) -> anyhow::Result<TraceWriter> {
     TraceWriter::create(path).map_err(|error| match error.kind() {
-        io::ErrorKind::InvalidInput => bad_setting(error),
+        io::ErrorKind::InvalidInput => bad_setting(error.to_string()),
         _ => error.into(),
     })
 }

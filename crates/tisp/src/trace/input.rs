@@ -65,7 +65,7 @@ impl Input {
     /// Reads and reshapes all the requests, and passes on the reader's warnings.
     pub(crate) fn load(&self, seed: u64, monitor: &Monitor) -> Result<Trace> {
         let trace = self.reshape(self.original(seed, monitor)?, seed)?;
-        trace.reading.warnings.iter().for_each(|warning| monitor.warn(warning));
+        trace.reading.warnings.iter().for_each(|warning| monitor.warn(warning.as_str()));
         Ok(trace)
     }
 
