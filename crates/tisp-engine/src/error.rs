@@ -1,16 +1,13 @@
 //! Why a run ends early.
 
-use std::{
-    error::Error,
-    fmt,
-    panic::{AssertUnwindSafe, catch_unwind},
-};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use tisp_core::{Cancelled, SourceError};
+use tisp_core::{Cancelled, Message, SourceError, message, setting};
 use tisp_select::Policy;
 
 /// Why a run ended early.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{}", Message::from(self))]
 pub enum RunError {
     /// A selector's code panicked.
     Panicked {
@@ -36,48 +33,38 @@ pub enum RunError {
         arrival: String,
     },
     /// The caller asked for it.
-    Cancelled(Cancelled),
+    #[error(transparent)]
+    Cancelled(#[from] Cancelled),
     /// The input could not be read.
+    #[error(transparent)]
     Source(SourceError),
     /// The system would not give a thread.
-    Thread(std::io::Error),
+    Thread(#[source] std::io::Error),
 }
 
-impl fmt::Display for RunError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Panicked { selector, message } => {
-                write!(f, "selector {selector} panicked: {message}")
+impl From<&RunError> for Message {
+    fn from(error: &RunError) -> Self {
+        match error {
+            RunError::Panicked { selector, message } => {
+                message!("selector {selector} panicked: {message}")
             }
-            Self::Observer { selector, .. } => {
-                write!(f, "cannot record the results of selector {selector}")
+            RunError::Observer { selector, .. } => {
+                message!("cannot record the results of selector {selector}")
             }
-            Self::StartsInThePast { id, start, arrival } => write!(
-                f,
+            RunError::StartsInThePast { id, start, arrival } => message!(
                 "request {id:?} starts at {start}, but the stream's arrival times have reached \
                  {arrival}. A stream forgets the past, so nothing may start there: correct the \
-                 request, or run without ‹stream›"
+                 request, or run without ",
+                setting("stream")
             ),
-            Self::Cancelled(cause) => cause.fmt(f),
-            Self::Source(cause) => cause.fmt(f),
-            Self::Thread(_) => f.write_str("cannot start a thread; try a smaller ‹threads›"),
+            RunError::Cancelled(cause) => cause.to_string().into(),
+            RunError::Source(cause) => {
+                cause.downcast_ref::<Self>().cloned().unwrap_or_else(|| cause.to_string().into())
+            }
+            RunError::Thread(_) => {
+                message!("cannot start a thread; try a smaller ", setting("threads"))
+            }
         }
-    }
-}
-
-impl Error for RunError {
-    fn source(&self) -> Option<&(dyn Error + 'static)> {
-        match self {
-            Self::Observer { source, .. } | Self::Thread(source) => Some(source),
-            Self::Source(cause) => cause.source(),
-            _ => None,
-        }
-    }
-}
-
-impl From<Cancelled> for RunError {
-    fn from(cause: Cancelled) -> Self {
-        Self::Cancelled(cause)
     }
 }
 
