@@ -33,7 +33,8 @@ pub struct Batch {
     /// Request `i` owns `segments[offsets[i]..offsets[i + 1]]`.
     offsets: Vec<u32>,
     segments: Vec<Segment>,
-    // Each of these ends at the last request that differs from the default.
+    // Most traces have none of these, so each list ends at the last request whose value is not
+    // the default.
     pub(crate) arrivals: Vec<Tick>,
     pub(crate) weights: Vec<u64>,
     pub(crate) demands: Vec<u64>,
@@ -127,8 +128,9 @@ impl Batch {
         let mut offset = segment_count;
         self.offsets.extend(segment_counts.iter().map(|&count| {
             let end = offset.saturating_add(usize::try_from(count).unwrap_or(usize::MAX));
-            let is_request =
-                |own: &[Segment]| !own.is_empty() && own.is_sorted_by(|a, b| a.end() <= b.start());
+            let is_request = |part: &[Segment]| {
+                !part.is_empty() && part.is_sorted_by(|a, b| a.end() <= b.start())
+            };
             is_valid &= count == 1 || self.segments.get(offset..end).is_some_and(is_request);
             offset = end;
             end as u32
@@ -227,6 +229,11 @@ impl Batch {
     /// Gives each request its predicted bit.
     pub fn set_predictions(&mut self, bits: impl Iterator<Item = bool>) {
         self.predictions = bits.take(self.len()).map(Some).collect();
+    }
+
+    /// Takes away the arrival times.
+    pub fn clear_arrivals(&mut self) {
+        self.arrivals.clear();
     }
 
     /// A batch of the requests at `indices`, in that order.

@@ -1,6 +1,6 @@
 //! Exact decimal numbers, so that no time, weight or demand passes through a float.
 
-use std::{cmp::Ordering, error::Error, fmt, str::FromStr};
+use std::{cmp::Ordering, fmt, str::FromStr};
 
 /// The number `units × 10^-places`, with as few places as it allows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,27 +10,18 @@ pub struct Decimal {
 }
 
 /// Why text is not a [`Decimal`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum DecimalError {
     /// It is not of the form `-12.5e3`.
+    #[error("not a number")]
     Malformed,
     /// It has more than 38 digits, or more than 9999 places.
+    #[error("too many digits")]
     TooLong,
 }
 
-impl fmt::Display for DecimalError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Malformed => "not a number",
-            Self::TooLong => "too many digits",
-        })
-    }
-}
-
-impl Error for DecimalError {}
-
 impl Decimal {
-    /// Nothing.
+    /// The number 0.
     pub const ZERO: Self = Self { units: 0, places: 0 };
 
     /// The number `units × 10^-places`.

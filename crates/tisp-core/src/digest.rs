@@ -9,26 +9,31 @@ const FLUSH_BYTES: usize = 8192;
 /// A number of decimal places each for times, weights and demands.
 pub type Places = [u32; 3];
 
-/// Hashes requests in the coarsest units that hold them all, as a trace in memory has them.
+/// Gives a stream the digest that the same requests have in memory.
 ///
-/// A stream may keep spare places, and learns only at its end which it needed. So there is a hasher
-/// for each choice that is still possible, the coarsest last.
+/// In memory, numbers have just the decimal places that they need. A stream must choose its places
+/// before it has seen every row, so it keeps spare ones, and learns only at its end which were
+/// needed. So the requests are hashed once for each number of places that could still be dropped.
 #[derive(Clone, Default)]
-pub struct Digest(Vec<(Places, Xxh3Default)>);
+pub struct Digest {
+    /// Each with the places that it drops. The one that drops most is last.
+    hashers: Vec<(Places, Xxh3Default)>,
+}
 
 impl Digest {
     /// Takes in the next requests. Up to here, no value has used the `spare` places.
     pub fn add(&mut self, batch: &Batch, spare: Places) {
-        if self.0.is_empty() {
+        if self.hashers.is_empty() {
             for time in 0..=spare[0] {
                 for weight in 0..=spare[1] {
                     let hasher = |demand| ([time, weight, demand], Xxh3Default::new());
-                    self.0.extend((0..=spare[2]).map(hasher));
+                    self.hashers.extend((0..=spare[2]).map(hasher));
                 }
             }
         }
-        self.0.retain(|(dropped, _)| dropped.iter().zip(spare).all(|(&own, most)| own <= most));
-        for (dropped, hasher) in &mut self.0 {
+        self.hashers
+            .retain(|(dropped, _)| dropped.iter().zip(spare).all(|(&places, most)| places <= most));
+        for (dropped, hasher) in &mut self.hashers {
             let divisors = dropped.map(|places| 10_u64.pow(places));
             // With constant divisors, the usual case does not divide.
             match divisors {
@@ -39,7 +44,9 @@ impl Digest {
     }
 
     pub fn finish(&self) -> u64 {
-        self.0.last().map_or_else(|| Xxh3Default::new().digest(), |(_, hasher)| hasher.digest())
+        self.hashers
+            .last()
+            .map_or_else(|| Xxh3Default::new().digest(), |(_, hasher)| hasher.digest())
     }
 }
 

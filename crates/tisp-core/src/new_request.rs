@@ -2,8 +2,8 @@
 
 use crate::{Attributes, Batch, MAX_DEMAND, Request, Segment, Tick, merge_overlapping};
 
-/// Each resource up to the highest number takes a little memory.
-const MAX_RESOURCES: u32 = 1_000_000;
+/// The limit on resources, since each up to the highest number takes a little memory.
+pub const MAX_RESOURCES: u32 = 1_000_000;
 
 /// A request to offer, to submit or to add to a trace.
 ///

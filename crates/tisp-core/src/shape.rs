@@ -30,7 +30,7 @@ impl Totals {
         totals
     }
 
-    /// Counts `batch` in, as the next piece of a trace that has these spare places.
+    /// Counts in the next piece of a trace. See [`Trace::spare_places`](crate::Trace::spare_places).
     pub fn add(&mut self, batch: &Batch, spare_places: Places) {
         if batch.is_empty() {
             return;

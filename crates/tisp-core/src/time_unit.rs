@@ -1,6 +1,8 @@
 //! What a tick means to the user.
 
-use crate::{Decimal, Message, Tick, format_fixed, message, push_date_time, setting};
+use jiff::{SignedDuration, civil::DateTime};
+
+use crate::{Decimal, Message, Tick, format_fixed, message, setting};
 
 const SECONDS_PER_DAY: i128 = 86_400;
 /// Suffixes of a duration, with their length in nanoseconds.
@@ -46,13 +48,10 @@ impl TimeUnit {
 
     /// Writes a point in time exactly, as the user would: a number, or RFC 3339 in UTC.
     pub fn format_time(self, time: Tick) -> String {
-        let ticks_per_unit = 10_i64.pow(self.places);
-        let (seconds, mut text) = (time.div_euclid(ticks_per_unit), String::new());
-        let nanos = || time.rem_euclid(ticks_per_unit) * (1_000_000_000 / ticks_per_unit);
-        if self.kind == TimeKind::Clock && push_date_time(&mut text, seconds, nanos() as u32) {
-            text + "Z"
-        } else {
-            format_fixed(time.into(), self.places)
+        let date = || date_time(i128::from(time) * 10_i128.pow(9 - self.places));
+        match (self.kind == TimeKind::Clock).then(date).flatten() {
+            Some(date) => format!("{date}Z"),
+            None => format_fixed(time.into(), self.places),
         }
     }
 
@@ -98,6 +97,12 @@ impl TimeUnit {
         let ticks = length.to_fixed(self.places).and_then(|ticks| u64::try_from(ticks).ok());
         ticks.ok_or_else(|| "a length is from 0 to 2^64 - 1 ticks".into())
     }
+}
+
+/// What a clock shows this long after 1970 began. `None` if the year has over four digits.
+pub fn date_time(nanos_from_1970: i128) -> Option<DateTime> {
+    const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+    EPOCH.checked_add(SignedDuration::try_from_nanos_i128(nanos_from_1970)?).ok()
 }
 
 fn parse_duration_seconds(text: &str) -> Option<Decimal> {

@@ -1,8 +1,8 @@
 //! Requests together with the names and units that the user knows them by.
 
-use std::{borrow::Cow, sync::Arc};
+use std::sync::Arc;
 
-use crate::{Batch, Objective, Places, TimeUnit};
+use crate::{Batch, Ids, Objective, Places, TimeUnit};
 
 /// How the integers of a [`Batch`] map to the user's numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,42 +26,6 @@ impl Units {
     }
 }
 
-/// The user's name for each request of a batch.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Ids {
-    /// Consecutive numbers, from this one.
-    CountingFrom(u64),
-    /// A number each.
-    Numbers(Vec<u64>),
-    /// Any text.
-    Text {
-        /// All ids, one after another.
-        joined: String,
-        /// The byte at which each ends.
-        ends: Vec<usize>,
-    },
-}
-
-impl Default for Ids {
-    fn default() -> Self {
-        Self::CountingFrom(0)
-    }
-}
-
-impl Ids {
-    /// The id of the request at `index`.
-    pub fn get(&self, index: usize) -> Cow<'_, str> {
-        match self {
-            Self::CountingFrom(first) => (first + index as u64).to_string().into(),
-            Self::Numbers(numbers) => numbers[index].to_string().into(),
-            Self::Text { joined, ends } => {
-                let start = index.checked_sub(1).map_or(0, |previous| ends[previous]);
-                joined[start..ends[index]].into()
-            }
-        }
-    }
-}
-
 /// A whole trace, or one piece of a stream.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Trace {
@@ -73,7 +37,8 @@ pub struct Trace {
     pub resource_names: Arc<Vec<String>>,
     /// What the integers mean. All pieces of a stream agree on it.
     pub units: Units,
-    /// The places of `units` that a stream keeps for later rows, and no value so far has used.
+    /// A stream cannot change its units, so it keeps decimal places in reserve for later rows. These
+    /// are the ones that no value so far has used.
     pub spare_places: Places,
 }
 

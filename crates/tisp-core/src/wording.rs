@@ -19,11 +19,6 @@ pub fn quoted(text: &str) -> String {
     }
 }
 
-/// The message for a file that this build has no reader for.
-pub fn needs_feature(feature: &str) -> String {
-    format!("this build cannot read it; turn on the feature `{feature}` of tisp")
-}
-
 /// `text` with each setting replaced by what `spell` makes of its name and value.
 pub fn spell_settings(text: &str, spell: impl Fn(&str, Option<&str>) -> String) -> String {
     let mut parts = text.split('‹');

@@ -1,18 +1,19 @@
 //! Times as the user's clock shows them.
 
-use tisp_core::{Tick, TimeKind, TimeUnit, Zone};
+use jiff::Timestamp;
+use tisp_core::{Tick, TimeKind, TimeUnit, TimeZone};
 
 /// The unit of a trace's times, and the zone to show them in.
 #[derive(Clone, Debug, Default)]
 pub struct Calendar {
     /// The meaning of a tick.
     pub unit: TimeUnit,
-    zone: Option<Zone>,
+    zone: Option<TimeZone>,
 }
 
 impl Calendar {
     /// No `zone` is UTC. Only dates have one.
-    pub fn new(unit: TimeUnit, zone: Option<Zone>) -> Self {
+    pub fn new(unit: TimeUnit, zone: Option<TimeZone>) -> Self {
         Self { unit, zone: zone.filter(|_| unit.kind == TimeKind::Clock) }
     }
 
@@ -36,7 +37,7 @@ impl Calendar {
 
     /// Such as `UTC`, `Europe/Lisbon` or `UTC+02:00`.
     pub fn zone_name(&self) -> String {
-        match (self.zone.as_ref().and_then(|zone| zone.name.as_deref()), self.offset_seconds(0)) {
+        match (self.zone.as_ref().and_then(TimeZone::iana_name), self.offset_seconds(0)) {
             (Some(name), _) => name.into(),
             (None, 0) => "UTC".into(),
             (None, seconds) => format!("UTC{}", offset_text(seconds)),
@@ -44,9 +45,9 @@ impl Calendar {
     }
 
     fn offset_seconds(&self, time: i128) -> i32 {
-        let offset = |zone: &Zone| {
+        let offset = |zone: &TimeZone| {
             let second = i64::try_from(time.div_euclid(10_i128.pow(self.unit.places))).ok()?;
-            Some((zone.offset_seconds)(second))
+            Some(zone.to_offset(Timestamp::from_second(second).ok()?).seconds())
         };
         self.zone.as_ref().and_then(offset).unwrap_or(0)
     }

@@ -1,4 +1,4 @@
-//! The queues, workers, trials and servers of tisp. It returns data and prints nothing.
+//! The queues, workers and trials of tisp. It returns data and prints nothing.
 //!
 //! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
 
@@ -13,7 +13,6 @@ mod ledger;
 mod meter;
 mod observer;
 mod pipeline;
-pub mod plan;
 pub mod predictions;
 mod profile;
 pub mod reference;
@@ -35,7 +34,7 @@ pub use observer::{Observer, Unobserved};
 pub use pipeline::{Job, Outcome, Piece, Pipeline};
 pub use profile::{Week, count_lengths, median_length, percentile_95};
 pub use replay::Replay;
-pub use slices::Slices;
+pub use slices::{Level, Slices, levels};
 pub use stream::{Feed, Feeder, Streamed, feed};
 pub use tally::Tally;
-pub use timeline::{Peak, Timeline, Timelines};
+pub use timeline::{Event, Peak, Timeline, Timelines};

@@ -15,13 +15,16 @@ pub struct Slices {
 
 /// One slice, or several in a row over which the load does not change.
 #[derive(Clone, Copy)]
-pub(crate) struct Level {
+pub struct Level {
+    /// Where the first of them starts.
     pub start: i128,
+    /// How many slices they are.
     pub count: u64,
     /// Load times ticks, in each slice.
     pub work: f64,
     /// The ticks of each slice that lie between the first start and the last end.
     pub covered_ticks: u64,
+    /// The highest load in each slice.
     pub peak: u128,
 }
 
@@ -42,7 +45,7 @@ impl Slices {
 
 /// The load from the first start to the last end, cut at whole `ticks` from `origin`. It takes
 /// constant time for each segment, however many slices there are.
-pub(crate) fn levels(
+pub fn levels(
     timeline: &Timeline,
     accepted: Option<&[bool]>,
     origin: i128,

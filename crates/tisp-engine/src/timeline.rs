@@ -11,7 +11,7 @@ use crate::{ResourceRequests, by_resource};
 ///
 /// So at equal times ends sort first, and then starts in the order of their requests.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Event(u128);
+pub struct Event(u128);
 
 const LOW_31_BITS: u32 = u32::MAX >> 1;
 
@@ -22,23 +22,32 @@ impl Event {
         Self(u128::from(time.abs_diff(Tick::MIN)) << 64 | u128::from(high << 32 | low))
     }
 
+    /// When it happens.
+    #[inline]
     pub fn time(self) -> Tick {
         Tick::MIN.wrapping_add_unsigned((self.0 >> 64) as u64)
     }
 
+    /// Whether the segment starts here, rather than ends.
+    #[inline]
     pub fn is_start(self) -> bool {
         self.0 >> 63 & 1 == 1
     }
 
     /// The request's place in order of first start.
+    #[inline]
     pub fn rank(self) -> usize {
         ((self.0 >> 32) as u32 & LOW_31_BITS) as usize
     }
 
+    /// Whether a pause of its request begins or ends here.
+    #[inline]
     pub fn borders_pause(self) -> bool {
         self.0 >> 31 & 1 == 1
     }
 
+    /// The segment's place in its request.
+    #[inline]
     pub fn segment(self) -> usize {
         (self.0 as u32 & LOW_31_BITS) as usize
     }
@@ -48,11 +57,12 @@ impl Event {
 pub struct Timeline {
     /// Its highest point.
     pub peak: Peak,
-    pub(crate) events: Vec<Event>,
+    /// In order of time.
+    pub events: Vec<Event>,
     /// By rank, each request's place in its batch.
-    pub(crate) indices: Vec<u32>,
-    /// By rank.
-    pub(crate) demands: Vec<i64>,
+    pub indices: Vec<u32>,
+    /// By rank, each request's demand.
+    pub demands: Vec<i64>,
 }
 
 /// The highest point of a load.
@@ -97,7 +107,7 @@ impl Timeline {
 
     /// What `event` adds to the load.
     #[inline]
-    pub(crate) fn change(&self, event: Event) -> i64 {
+    pub fn change(&self, event: Event) -> i64 {
         self.demands[event.rank()] * (2 * i64::from(event.is_start()) - 1)
     }
 

@@ -3,10 +3,11 @@
 use std::{fmt, io, path::Path};
 
 pub(crate) use tisp_core::quoted;
-use tisp_core::{file_name, needs_feature};
+use tisp_core::{Message, file_name, message, setting};
 
 /// A trace that could not be read: where, why, and what to do about it.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{}", Message::from(self))]
 pub struct ReadError {
     fault: Fault,
 }
@@ -32,27 +33,29 @@ impl From<Fault> for ReadError {
     }
 }
 
-impl fmt::Display for ReadError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.fault.0.file {
-            Some(file) if !self.is_usage() => write!(f, "{file}: {}", self.fault)?,
-            _ => write!(f, "{}", self.fault)?,
-        }
-        match (self.fault.kind(), self.fault.0.failed_of) {
-            (FaultKind::Row(_), Some((failed, rows))) => write!(
-                f,
-                "; {failed} of the first {rows} rows cannot be read, so check the columns and \
-                 the settings, or leave rows out with ‹where›"
+impl From<&ReadError> for Message {
+    fn from(ReadError { fault }: &ReadError) -> Self {
+        let file = fault.0.file.as_ref().filter(|_| fault.kind() != FaultKind::Usage);
+        let remedy = match (fault.kind(), fault.0.failed_of) {
+            (FaultKind::Row(_), Some((failed, rows))) => message!(
+                "; {failed} of the first {rows} rows cannot be read, so check the columns and the \
+                 settings, or leave rows out with ",
+                setting("where")
             ),
             (FaultKind::Row(_), None) => {
-                f.write_str("; correct it, or pass ‹skip_invalid› to skip such rows")
+                message!("; correct it, or pass ", setting("skip_invalid"), " to skip such rows")
             }
-            _ => Ok(()),
-        }
+            _ => Self::default(),
+        };
+        message!(file.map(|file| format!("{file}: ")).unwrap_or_default(), fault, remedy)
     }
 }
 
-impl std::error::Error for ReadError {}
+/// The message for a file that this build has no reader for.
+#[allow(dead_code, reason = "a build with every feature has no use for it")]
+pub(crate) fn needs_feature(feature: &str) -> String {
+    format!("this build cannot read it; turn on the feature `{feature}` of tisp")
+}
 
 /// How far a fault reaches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,7 +77,7 @@ pub(crate) struct Fault(Box<Details>);
 #[derive(Debug)]
 struct Details {
     kind: FaultKind,
-    message: String,
+    message: Message,
     place: Option<Place>,
     column: Option<String>,
     file: Option<String>,
@@ -86,7 +89,6 @@ struct Details {
 #[derive(Clone, Copy, Debug)]
 pub enum Place {
     Line(u64),
-    #[cfg_attr(not(feature = "parquet"), allow(dead_code, reason = "text has lines"))]
     Row(u64),
 }
 
@@ -103,7 +105,7 @@ pub(crate) type Result<T, E = Fault> = std::result::Result<T, E>;
 
 impl Fault {
     #[cold]
-    pub fn new(kind: FaultKind, message: impl Into<String>) -> Self {
+    pub fn new(kind: FaultKind, message: impl Into<Message>) -> Self {
         Self(Box::new(Details {
             kind,
             message: message.into(),
@@ -114,15 +116,15 @@ impl Fault {
         }))
     }
 
-    pub fn row(reason: &'static str, message: impl Into<String>) -> Self {
+    pub fn row(reason: &'static str, message: impl Into<Message>) -> Self {
         Self::new(FaultKind::Row(reason), message)
     }
 
-    pub fn file(message: impl Into<String>) -> Self {
+    pub fn file(message: impl Into<Message>) -> Self {
         Self::new(FaultKind::File, message)
     }
 
-    pub fn usage(message: impl Into<String>) -> Self {
+    pub fn usage(message: impl Into<Message>) -> Self {
         Self::new(FaultKind::Usage, message)
     }
 
@@ -135,17 +137,13 @@ impl Fault {
         Self::row("end before start", message)
     }
 
-    /// The build lacks what reads such a file.
-    #[allow(dead_code, reason = "a build with every feature has no use for it")]
-    pub fn needs_feature(feature: &str) -> Self {
-        Self::file(needs_feature(feature))
-    }
-
     /// `what` needs the whole trace before it can give a request.
-    pub fn cannot_stream(what: &str) -> Self {
-        Self::usage(format!(
-            "{what} cannot be streamed, because it needs the whole trace first; leave out \
-             ‹stream›, or stream what `tisp convert` makes of it"
+    pub fn cannot_stream(what: impl Into<Message>) -> Self {
+        Self::usage(message!(
+            what,
+            " cannot be streamed, because it needs the whole trace first; leave out ",
+            setting("stream"),
+            ", or stream what `tisp convert` makes of it"
         ))
     }
 
@@ -172,9 +170,9 @@ impl Fault {
     }
 
     /// Turns the fault of a row into one of the whole reading, with this `remedy`.
-    pub fn because(mut self, remedy: &str) -> Self {
+    pub fn because(mut self, remedy: impl Into<Message>) -> Self {
         self.0.kind = FaultKind::File;
-        self.0.message += &format!("; {remedy}");
+        self.0.message += message!("; ", remedy);
         self
     }
 
@@ -190,21 +188,15 @@ impl From<io::Error> for Fault {
     }
 }
 
-#[cfg(feature = "files")]
-impl From<tisp_unpack::ListError> for Fault {
-    fn from(error: tisp_unpack::ListError) -> Self {
-        Self::from(error.cause).in_file(&error.path)
-    }
-}
-
-impl fmt::Display for Fault {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { place, column, message, .. } = &*self.0;
+/// What is wrong and where, without the file or a remedy for a bad row.
+impl From<&Fault> for Message {
+    fn from(fault: &Fault) -> Self {
+        let Details { place, column, message, .. } = &*fault.0;
         match (place, column) {
-            (Some(place), Some(column)) => write!(f, "{place}, column {column}: {message}"),
-            (Some(place), None) => write!(f, "{place}: {message}"),
-            (None, Some(column)) => write!(f, "column {column}: {message}"),
-            (None, None) => f.write_str(message),
+            (Some(place), Some(column)) => message!("{place}, column {column}: ", message),
+            (Some(place), None) => message!("{place}: ", message),
+            (None, Some(column)) => message!("column {column}: ", message),
+            (None, None) => message.clone(),
         }
     }
 }

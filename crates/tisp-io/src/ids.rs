@@ -1,91 +1,9 @@
-//! Request ids: keeping them compactly, and recognising one that comes again.
+//! Recognising an id that comes again.
 
-use std::{collections::hash_map::Entry, fmt};
+use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
-use tisp_core::Ids;
-use xxhash_rust::xxh3::xxh3_128;
-
-/// One id. Text that spells a number exactly is that number, so each id has one form.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Id<'a> {
-    Number(u64),
-    Text(&'a str),
-}
-
-impl<'a> Id<'a> {
-    pub fn parse(text: &'a str) -> Self {
-        let is_canonical = text == "0" || text.starts_with(|c| matches!(c, '1'..='9'));
-        text.parse().ok().filter(|_| is_canonical).map_or(Self::Text(text), Self::Number)
-    }
-
-    pub fn of(ids: &'a Ids, index: usize) -> Self {
-        match ids {
-            Ids::CountingFrom(first) => Self::Number(first + index as u64),
-            Ids::Numbers(numbers) => Self::Number(numbers[index]),
-            Ids::Text { joined, ends } => {
-                let start = index.checked_sub(1).map_or(0, |previous| ends[previous]);
-                Self::parse(&joined[start..ends[index]])
-            }
-        }
-    }
-
-    /// Appends this to `ids`, which hold `count` so far, in the most compact form that fits all.
-    #[inline(always)]
-    pub fn push_to(self, ids: &mut Ids, count: usize) {
-        match (&mut *ids, self) {
-            (Ids::CountingFrom(first), Self::Number(number))
-                if first.checked_add(count as u64) == Some(number) => {}
-            (Ids::Numbers(numbers), Self::Number(number)) => numbers.push(number),
-            _ => self.push_rarely(ids, count),
-        }
-    }
-
-    #[inline(never)]
-    fn push_rarely(self, ids: &mut Ids, count: usize) {
-        match (&mut *ids, self) {
-            (Ids::Text { joined, ends }, _) => {
-                match self {
-                    Self::Text(text) => joined.push_str(text),
-                    Self::Number(number) => joined.push_str(&number.to_string()),
-                }
-                ends.push(joined.len());
-            }
-            (_, Self::Number(number)) if count == 0 => *ids = Ids::CountingFrom(number),
-            _ => {
-                let mut wider = match self {
-                    Self::Number(_) => Ids::Numbers(Vec::new()),
-                    Self::Text(_) => Ids::Text { joined: String::new(), ends: Vec::new() },
-                };
-                (0..count).for_each(|index| Id::of(ids, index).push_to(&mut wider, index));
-                self.push_to(&mut wider, count);
-                *ids = wider;
-            }
-        }
-    }
-
-    /// A number that tells it from other ids.
-    pub fn key(self) -> u128 {
-        match self {
-            Self::Number(number) => number.into(),
-            Self::Text(text) => xxh3_128(text.as_bytes()),
-        }
-    }
-
-    /// The id of the `nth` request, from 1, that would otherwise have this one.
-    pub fn numbered(self, nth: u64) -> String {
-        if nth == 1 { self.to_string() } else { format!("{self}#{nth}") }
-    }
-}
-
-impl fmt::Display for Id<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Number(number) => number.fmt(f),
-            Self::Text(text) => f.write_str(text),
-        }
-    }
-}
+use tisp_core::Id;
 
 /// Ids that count up by one, at positions that do too.
 struct Run {
@@ -100,7 +18,7 @@ struct Run {
 #[derive(Default)]
 pub struct SeenIds {
     rising: Vec<Run>,
-    /// Text is known by a 128-bit hash, whose collisions are too rare to matter.
+    /// By [`Id::key`].
     others: FxHashMap<u128, usize>,
 }
 
@@ -133,17 +51,13 @@ impl SeenIds {
     }
 
     fn look_up(&mut self, id: Id<'_>, position: Option<usize>) -> Option<usize> {
-        let key = match id {
-            Id::Number(number) => {
-                let run = &self.rising[self.rising.partition_point(|run| run.last_id < number)];
-                if let Some(offset) = number.checked_sub(run.first_id) {
-                    return Some(run.first_position + offset as usize);
-                }
-                number.into()
+        if let Id::Number(number) = id {
+            let run = &self.rising[self.rising.partition_point(|run| run.last_id < number)];
+            if let Some(offset) = number.checked_sub(run.first_id) {
+                return Some(run.first_position + offset as usize);
             }
-            Id::Text(text) => xxh3_128(text.as_bytes()),
-        };
-        match self.others.entry(key) {
+        }
+        match self.others.entry(id.key()) {
             Entry::Occupied(earlier) => Some(*earlier.get()),
             Entry::Vacant(vacant) => {
                 vacant.insert(position?);

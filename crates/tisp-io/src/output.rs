@@ -3,12 +3,12 @@
 use std::{
     borrow::Cow,
     fs::{self, File},
-    hash::{BuildHasher, RandomState},
     io::{self, BufWriter, Write},
     path::{Path, PathBuf},
     sync::{Mutex, MutexGuard},
 };
 
+use tempfile::TempPath;
 use tisp_core::Decimal;
 
 const BUFFER_BYTES: usize = 1 << 16;
@@ -22,34 +22,37 @@ pub struct OutputFile {
     path: PathBuf,
     writer: BufWriter<Box<dyn Write + Send>>,
     /// Absent for standard output, devices and pipes, which are written in place.
-    replacement: Option<(Unfinished, PathBuf)>,
+    replacement: Option<Replacement>,
 }
 
-/// A file that is removed when this is dropped, if it still has this name.
-struct Unfinished(PathBuf);
-
-impl Unfinished {
-    /// The paths of all that exist.
-    fn all() -> MutexGuard<'static, Vec<PathBuf>> {
-        static ALL: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-        ALL.lock().expect("nothing panics under this lock")
-    }
-
-    fn create_in(folder: &Path) -> io::Result<(File, Self)> {
-        let name = RandomState::new().hash_one(std::process::id());
-        let path = folder.join(format!(".tisp-{name:016x}"));
-        let mut all = Self::all();
-        let file = File::create_new(&path)?;
-        all.push(path.clone());
-        Ok((file, Self(path)))
-    }
+/// A temporary file that will replace `target`, and is removed if it is dropped before that.
+struct Replacement {
+    temporary: TempPath,
+    target: PathBuf,
 }
 
-impl Drop for Unfinished {
-    fn drop(&mut self) {
-        // It is gone already if it was put in place.
-        let _ = fs::remove_file(&self.0);
-        Self::all().retain(|path| *path != self.0);
+/// The temporary files of all outputs, so that a signal can remove them.
+fn unfinished_paths() -> MutexGuard<'static, Vec<PathBuf>> {
+    static PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+    PATHS.lock().expect("nothing panics under this lock")
+}
+
+impl Replacement {
+    fn create(folder: &Path, target: PathBuf) -> io::Result<(File, Self)> {
+        let mut unfinished = unfinished_paths();
+        unfinished.retain(|path| path.exists());
+        // Unlike tempfile's own files, which are private, this one gets the usual permissions.
+        let create = |path: &Path| File::create_new(path);
+        let (file, temporary) =
+            tempfile::Builder::new().prefix(".tisp-").make_in(folder, create)?.into_parts();
+        unfinished.push(temporary.to_path_buf());
+        Ok((file, Self { temporary, target }))
+    }
+
+    fn put_in_place(self) -> io::Result<()> {
+        // Once a signal has abandoned the outputs, this waits for the program to end.
+        let _unfinished = unfinished_paths();
+        Ok(self.temporary.persist(self.target)?)
     }
 }
 
@@ -83,18 +86,18 @@ impl OutputFile {
         if names_a_folder || target.file_name().is_none() || !folder.is_dir() {
             return Err(io::Error::new(io::ErrorKind::NotFound, "its folder does not exist"));
         }
-        let (file, temporary) = Unfinished::create_in(folder)?;
+        let (file, replacement) = Replacement::create(folder, target.clone())?;
         if let Some(permissions) = permissions {
             file.set_permissions(permissions)?;
         }
-        Ok(output(Box::new(file), Some((temporary, target))))
+        Ok(output(Box::new(file), Some(replacement)))
     }
 
     /// Removes every file that is not in place yet, for a program that is about to end without
     /// unwinding. While the result is held, a thread that opens or ends a file waits.
     #[must_use]
     pub fn abandon_all() -> impl Sized {
-        let all = Unfinished::all();
+        let all = unfinished_paths();
         all.iter().for_each(|path| drop(fs::remove_file(path)));
         all
     }
@@ -104,8 +107,7 @@ impl OutputFile {
         self.flush()?;
         let Self { path, writer, replacement } = self;
         drop(writer);
-        let Some((temporary, target)) = replacement else { return Ok(()) };
-        fs::rename(&temporary.0, target).map_err(|error| naming(&path, &error))
+        replacement.map_or(Ok(()), Replacement::put_in_place).map_err(|error| naming(&path, &error))
     }
 }
 

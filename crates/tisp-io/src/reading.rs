@@ -1,5 +1,7 @@
 //! The account of what a reader understood.
 
+use tisp_core::{Message, TimeZone};
+
 use crate::Format;
 
 /// What was understood of an input, so that a misreading shows at once.
@@ -35,11 +37,11 @@ pub struct Reading {
     /// What was merged or otherwise adjusted, and kept.
     pub merges: Vec<Count>,
     /// What the user should check. Each names its remedy.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
     /// The statement of the growth model, under `grow`.
     pub growth: Option<String>,
     /// The zone that `timezone` names, in which reports show times.
-    pub zone: Option<tisp_core::Zone>,
+    pub zone: Option<TimeZone>,
 }
 
 /// How often something happened, and why.
@@ -75,9 +77,10 @@ impl Reading {
     }
 
     /// Adds a warning, once.
-    pub(crate) fn warn(&mut self, warning: impl Into<String> + AsRef<str>) {
-        if !self.warnings.iter().any(|known| known == warning.as_ref()) {
-            self.warnings.push(warning.into());
+    pub(crate) fn warn(&mut self, warning: impl Into<Message>) {
+        let warning = warning.into();
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
         }
     }
 }

@@ -1,67 +1,26 @@
 //! The time zone that the user names.
 
-use tisp_core::Zone;
+use jiff::tz::{Offset, TimeZone};
+use tisp_core::{message, setting};
 
-#[cfg(feature = "files")]
-pub use self::database::rules_of;
 use crate::{
     ReadOptions,
-    date_syntax::parse_offset,
-    error::{Fault, Result},
+    error::{Fault, Result, quoted},
+    values::parse_offset,
 };
 
 /// The zone that `timezone` names, if it is given.
-pub fn zone_of(options: &ReadOptions) -> Result<Option<Zone>> {
+pub fn zone_of(options: &ReadOptions) -> Result<Option<TimeZone>> {
     let Some(name) = &options.timezone else { return Ok(None) };
-    match parse_offset(name) {
-        Some(east) => Ok(Some(Zone::fixed(east))),
-        #[cfg(feature = "jiff")]
-        None => database::zone_named(name).map(Some),
-        #[cfg(not(feature = "jiff"))]
-        None => Err(no_database()),
-    }
-}
-
-fn no_database() -> Fault {
-    Fault::usage(
-        "there is no database of time zones; give ‹timezone› an offset such as +02:00, or turn on \
-         the feature `time-zones` of tisp",
-    )
-}
-
-#[cfg(feature = "jiff")]
-mod database {
-    use std::sync::Arc;
-
-    use jiff::{
-        Timestamp,
-        tz::{Offset, TimeZone},
-    };
-
-    use super::*;
-    use crate::error::quoted;
-
-    /// What it takes to read local times in the zone called `name`.
-    pub fn rules_of(name: &str) -> Result<TimeZone> {
-        let offset = parse_offset(name).and_then(|east| Offset::from_seconds(east).ok());
-        offset.map(TimeZone::fixed).or_else(|| TimeZone::get(name).ok()).ok_or_else(|| {
-            if jiff::tz::db().is_definitively_empty() {
-                return no_database();
-            }
-            Fault::usage(format!(
-                "‹timezone› {}: no such zone; give a name such as Europe/Lisbon, or an offset such \
-                 as +02:00",
-                quoted(name)
-            ))
-        })
-    }
-
-    pub fn zone_named(name: &str) -> Result<Zone> {
-        let rules = rules_of(name)?;
-        let name = rules.iana_name().map(Into::into);
-        let offset_seconds = move |second| {
-            Timestamp::from_second(second).map_or(0, |moment| rules.to_offset(moment).seconds())
+    let offset = parse_offset(name).and_then(|east| Offset::from_seconds(east).ok());
+    let zone = offset.map(TimeZone::fixed).or_else(|| TimeZone::get(name).ok());
+    zone.map(Some).ok_or_else(|| {
+        let problem = if jiff::tz::db().is_definitively_empty() {
+            "there is no database of time zones; give an offset such as +02:00, or turn on the \
+             feature `time-zones` of tisp"
+        } else {
+            "no such zone; give a name such as Europe/Lisbon, or an offset such as +02:00"
         };
-        Ok(Zone { name, offset_seconds: Arc::new(offset_seconds) })
-    }
+        Fault::usage(message!(setting("timezone"), " ", quoted(name), ": {problem}"))
+    })
 }

@@ -66,13 +66,7 @@ impl Bounds {
             let policy = context.registry.build(&selector, &attack.conditions())?;
             let requests = guarded(&policy, || attack.trace(&policy, context.seed))?;
             warn_if_defaults_differ(context, &selector, &policy, &requests);
-            let data = std::sync::Arc::new(requests.into());
-            Ok(Trace {
-                name: adversary.into(),
-                data,
-                reading: Default::default(),
-                is_from_file: false,
-            })
+            Ok(Trace::new(adversary.into(), requests.into(), Default::default(), false))
         })
     }
 

@@ -1,6 +1,6 @@
 //! What makes a finished result a failure.
 
-use tisp_engine::plan::REACH_IN_PEAKS;
+use tisp_plan::REACH_IN_PEAKS;
 use tisp_report::{Body, compare::Verdict, text::counted};
 
 use crate::{ErrorKind, error::failure};

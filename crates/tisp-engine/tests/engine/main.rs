@@ -2,7 +2,6 @@
 
 mod explain;
 mod failures;
-mod live;
 mod streams;
 mod trials;
 

@@ -1,5 +1,7 @@
 //! Rows that cannot be read: skipping them, or stopping with the right advice.
 
+use tisp_core::{Message, message, setting};
+
 use super::Collector;
 use crate::error::{Fault, FaultKind, NOT_JSON, Place, Result};
 
@@ -35,8 +37,8 @@ impl Collector {
                 // Warnings are saved with results, and a value or a line may hold an address.
                 let is_private = self.holds_personal_data || reason == NOT_JSON;
                 let what =
-                    if is_private { format!("{place}: {reason}") } else { fault.to_string() };
-                self.reading.warn(format!("skipped {file}{what}, and any later row like it"));
+                    if is_private { message!("{place}: {reason}") } else { Message::from(&fault) };
+                self.reading.warn(message!("skipped {file}", what, ", and any later row like it"));
             }
             self.reading.count_skip(reason);
         }
@@ -55,9 +57,10 @@ impl Collector {
 
     pub fn warn_of_many_skips(&mut self) {
         if let Some((failed, rows)) = self.many_failed() {
-            self.reading.warn(format!(
-                "‹skip_invalid› skipped {failed} of {rows} rows; so many suggest that the wrong \
-                 columns or settings are in use"
+            self.reading.warn(message!(
+                setting("skip_invalid"),
+                " skipped {failed} of {rows} rows; so many suggest that the wrong columns or \
+                 settings are in use"
             ));
         }
     }

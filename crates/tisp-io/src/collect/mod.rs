@@ -8,7 +8,7 @@ mod varied_demands;
 
 use std::path::{Path, PathBuf};
 
-use tisp_core::{Segment, TimeUnit, Trace, Units};
+use tisp_core::{Id, Message, Segment, TimeUnit, Trace, Units, message, setting};
 
 use self::{faults::FailedRows, rates::Rates};
 pub use self::{
@@ -18,7 +18,6 @@ pub use self::{
 use crate::{
     Order, ReadOptions, Reading,
     error::{Fault, Result},
-    ids::Id,
     values::Decimal,
 };
 
@@ -118,7 +117,7 @@ impl Collector {
     }
 
     /// Refuses to go on in a stream, because `what` needs the whole trace.
-    pub fn forbid_stream(&self, what: &str) -> Result<()> {
+    pub fn forbid_stream(&self, what: impl Into<Message>) -> Result<()> {
         if self.is_stream { Err(Fault::cannot_stream(what)) } else { Ok(()) }
     }
 
@@ -153,17 +152,19 @@ impl Collector {
             self.reading.count_skip("zero length");
         }
         if self.options.decimals.is_some_and(|decimals| scale::most_places(row) > decimals) {
-            self.reading.count_merges("rows rounded by ‹decimals›", 1);
+            self.reading.count_merges("rows rounded by --decimals", 1);
         }
         Ok(())
     }
 
     fn change_units(&mut self, units: Units) -> Result<()> {
         if self.has_given_piece {
-            return Err(Fault::file(
+            return Err(Fault::file(message!(
                 "this row has more decimal places than those before it, and a stream cannot go \
-                 back; pass ‹decimals› with the most that any row has",
-            ));
+                 back; pass ",
+                setting("decimals"),
+                " with the most that any row has"
+            )));
         }
         let rescale = scale::Rescale::between(self.units, units);
         self.requests.rescale(&rescale).ok_or_else(scale::too_precise)?;

@@ -1,13 +1,13 @@
 //! Demands that are known only once all rows are: rates from bytes, and rates that a log lacks.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tisp_core::{Attributes, MAX_DEMAND, TimeKind, Trace, format_fixed};
+use tisp_core::{
+    Attributes, Id, MAX_DEMAND, Rebuild, TimeKind, Trace, format_fixed, message, setting,
+};
 
 use crate::{
     Reading,
     error::{Fault, Result},
-    ids::Id,
-    rebuild::Rebuild,
     values::Decimal,
 };
 
@@ -44,19 +44,28 @@ impl Rates {
         }
         let demands = self.known_demands(&trace)?;
         let mut known: Vec<_> = demands.iter().copied().flatten().collect();
-        let setting = if self.bytes.is_some() { "‹bytes›" } else { "‹demand›" };
+        let name = if self.bytes.is_some() { "bytes" } else { "demand" };
         if known.is_empty() {
-            return Err(Fault::file(format!("the column of {setting} is empty or 0 in every row")));
+            return Err(Fault::file(message!(
+                "the column of ",
+                setting(name),
+                " is empty or 0 in every row"
+            )));
         }
         let (known_count, unknown_count) = (known.len(), demands.len() - known.len());
         let median = *known.select_nth_unstable(known_count / 2).1;
         if unknown_count > 0 {
             reading.count_merges("unknown rates, taken as the median", unknown_count);
-            reading.warn(format!(
-                "the column of {setting} is empty or 0 for {unknown_count} of {} requests, which \
-                 were given the median rate of the others, {}; ‹where› can leave them out",
-                demands.len(),
-                format_fixed(median.into(), trace.units.demand_places)
+            reading.warn(message!(
+                "the column of ",
+                setting(name),
+                " is empty or 0 for {unknown_count} of ",
+                demands.len().to_string(),
+                " requests, which were given the median rate of the others, ",
+                format_fixed(median.into(), trace.units.demand_places),
+                "; ",
+                setting("where"),
+                " can leave them out"
             ));
         }
         let mut rated = Rebuild::of(&trace);
@@ -70,7 +79,11 @@ impl Rates {
 
     fn known_demands(&self, trace: &Trace) -> Result<Vec<Option<u64>>> {
         if self.bytes.is_some() && trace.units.time.kind == TimeKind::Plain {
-            return Err(Fault::file("‹bytes› needs times with a unit; name it with ‹time_unit›"));
+            return Err(Fault::file(message!(
+                setting("bytes"),
+                " needs times with a unit; name it with ",
+                setting("time_unit")
+            )));
         }
         let ticks_per_second = 10_u128.pow(trace.units.time.places);
         let default_demand = 10_u64.pow(trace.units.demand_places);
@@ -87,8 +100,9 @@ impl Rates {
                 (totals.get(&key).copied().unwrap_or(0), u128::from(request.length()));
             let rate = bytes.saturating_mul(8 * ticks_per_second).saturating_add(ticks / 2) / ticks;
             let rate = u64::try_from(rate.max(1)).ok().filter(|&rate| rate <= MAX_DEMAND);
-            let rate =
-                rate.ok_or_else(|| Fault::file("a rate is over 2^53 bit/s; check ‹bytes›"))?;
+            let rate = rate.ok_or_else(|| {
+                Fault::file(message!("a rate is over 2^53 bit/s; check ", setting("bytes")))
+            })?;
             demands.push((bytes > 0).then_some(rate));
         }
         Ok(demands)

@@ -1,6 +1,6 @@
 //! From exact numbers to integers: the fewest decimal places that hold every value.
 
-use tisp_core::{Attributes, Batch, MAX_DEMAND, Segment, Tick, TimeKind, Units};
+use tisp_core::{Attributes, Batch, MAX_DEMAND, Segment, Tick, TimeKind, Units, message, setting};
 
 use super::{Given, Row};
 use crate::{
@@ -59,10 +59,12 @@ pub fn with_room(mut units: Units) -> Units {
 }
 
 pub fn too_precise() -> Fault {
-    Fault::file(
-        "the values have more digits than 64 bits hold exactly; pass ‹decimals› to round them, \
-         such as ‹decimals = 3›",
-    )
+    Fault::file(message!(
+        "the values have more digits than 64 bits hold exactly; pass ",
+        setting("decimals"),
+        " to round them, such as ",
+        setting("decimals").to("3")
+    ))
 }
 
 /// The row in `units`. Its spans go to `segments`, without the empty ones.

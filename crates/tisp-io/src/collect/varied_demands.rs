@@ -1,6 +1,6 @@
 //! Requests whose rows differ in demand. The highest counts, which overstates the peak.
 
-use tisp_core::{Attributes, Batch, Segment, Trace, format_fixed, peak_demand};
+use tisp_core::{Attributes, Batch, Segment, Trace, format_fixed, message, peak_demand, setting};
 
 use crate::Reading;
 
@@ -49,9 +49,11 @@ pub fn warn(trace: &Trace, true_peak: Option<u128>, reading: &mut Reading) {
         let (counted, true_peak) = (amount(peak_demand(&trace.requests)), amount(true_peak));
         format!(": the peak demand is then {counted}, and {true_peak} with each row's own")
     });
-    reading.warn(format!(
-        "the rows of some requests differ in demand, and the highest counts for the whole \
-         request{}; ‹id = none› makes each row a request with its own demand",
-        peaks.unwrap_or_default()
+    reading.warn(message!(
+        "the rows of some requests differ in demand, and the highest counts for the whole request",
+        peaks.unwrap_or_default(),
+        "; ",
+        setting("id").to("none"),
+        " makes each row a request with its own demand"
     ));
 }

@@ -4,6 +4,8 @@ use std::{borrow::Cow, sync::Arc};
 
 use memchr::{memchr, memchr_iter};
 
+use tisp_core::{message, setting};
+
 use super::Parser;
 use crate::{
     collect::Collector,
@@ -60,10 +62,13 @@ impl Parser for AccessLog {
     fn finish(&mut self, table: &mut Table, sink: &mut Collector) -> Result<()> {
         let is_implausible = self.slow_connections * 2 > self.long_connections;
         if is_implausible && !table.columns().are_hits && sink.options.duration.is_none() {
-            return Err(Fault::file(
+            return Err(Fault::file(message!(
                 "the log has no media segments, and the number that ends each line is too large \
-                 for Icecast's seconds; if it is a length, pass ‹duration = extra1› with its ‹time_unit›",
-            ));
+                 for Icecast's seconds; if it is a length, pass ",
+                setting("duration").to("extra1"),
+                " with its ",
+                setting("time_unit")
+            )));
         }
         Ok(())
     }

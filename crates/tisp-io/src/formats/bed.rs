@@ -1,11 +1,12 @@
 //! BED3 to BED12: a feature is a request, its blocks are segments, its chromosome a resource.
 
+use tisp_core::Id;
+
 use super::{Parser, check_column_flags, each_line};
 use crate::{
     DecimalMark, Format,
     collect::{Collector, Given, Grouping, Row},
     error::{Fault, Result, quoted},
-    ids::Id,
     input::Lines,
     limits,
     table::{Role, Table},

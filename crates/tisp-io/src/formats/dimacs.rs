@@ -1,11 +1,12 @@
 //! DIMACS graphs, as requests that conflict exactly where vertices are adjacent.
 
+use tisp_core::Id;
+
 use super::{Parser, check_column_flags, each_line};
 use crate::{
     Format,
     collect::{Collector, Given, Grouping, Row},
     error::{Fault, Result, quoted},
-    ids::Id,
     input::Lines,
     limits::MAX_VERTICES,
     table::{Role, Table},
@@ -72,8 +73,9 @@ impl Parser for Dimacs {
         })
     }
 
-    /// The reduction of Theorem 13: vertex i has a unit segment for each j, in a cell of its own
-    /// unless j is an earlier neighbour, whose cell for i it then shares.
+    /// Two requests must overlap just where their vertices are adjacent. So, as in the paper's
+    /// Theorem 13, time is a grid of n × n cells, and request i takes the cells of row i. Where j is
+    /// an earlier neighbour, it takes cell (j, i) in place of (i, j), and request j has that one too.
     fn finish(&mut self, _: &mut Table, sink: &mut Collector) -> Result<()> {
         let Some(graph) = &self.graph else { return Ok(()) };
         graph.check_edge_count(sink)?;

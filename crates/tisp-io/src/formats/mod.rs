@@ -17,13 +17,13 @@ mod workbook;
 
 use std::path::Path;
 
-use tisp_unpack::Content;
+use tisp_core::{message, setting};
 
 use crate::{
     Format, ReadOptions,
     collect::Collector,
     error::{Fault, Place, Result},
-    input::{Lines, Text, encoding_named},
+    input::{Content, Lines, Text, encoding_named},
     table::{Role, Table},
     values::trim,
 };
@@ -70,7 +70,10 @@ fn check_column_flags(
     if let Some(flag) =
         options.given().into_iter().find(|flag| matches!(*flag, "where" | "hits" | "separator"))
     {
-        return Err(Fault::usage(format!("‹{flag}› does not apply to the {format} format")));
+        return Err(Fault::usage(message!(
+            setting(flag),
+            " does not apply to the {format} format"
+        )));
     }
     for role in Role::ALL {
         let values = choices.iter().find(|(known, _)| *known == role).map(|(_, values)| *values);
@@ -81,13 +84,16 @@ fn check_column_flags(
             (Some(_), Some(values)) => {
                 let values =
                     values.iter().chain(&["none"]).copied().collect::<Vec<_>>().join(" or ");
-                return Err(Fault::usage(format!(
-                    "in the {format} format, ‹{flag}› takes {values}"
+                return Err(Fault::usage(message!(
+                    "in the {format} format, ",
+                    setting(flag),
+                    " takes {values}"
                 )));
             }
             (Some(_), None) => {
-                return Err(Fault::usage(format!(
-                    "‹{flag}› does not apply to the {format} format"
+                return Err(Fault::usage(message!(
+                    setting(flag),
+                    " does not apply to the {format} format"
                 )));
             }
         }
@@ -124,7 +130,7 @@ pub fn open(
             let (name, text) = workbook::sheet_text(zip, &sink.options)?;
             sink.reading.format = Format::Xlsx;
             sink.reading.note("sheet", &name);
-            let text = Text::new(tisp_unpack::Bytes::of_text(text)?, Some(encoding_rs::UTF_8));
+            let text = Text::new(crate::input::Bytes::of_text(text)?, Some(encoding_rs::UTF_8));
             let parser = Box::new(csv::Csv::of_sheet());
             return Ok(Input::Rows(Box::new(TextReader { text, parser, is_parsed: true })));
         }
@@ -143,13 +149,16 @@ pub fn open(
             return Ok(Input::Binary(Box::new(binary::Reader::new(bytes, sink)?)));
         }
         #[cfg(not(feature = "parquet"))]
-        Some(Format::Parquet) => return Err(Fault::needs_feature("parquet")),
+        Some(Format::Parquet) => return Err(Fault::file(crate::error::needs_feature("parquet"))),
         #[cfg(feature = "parquet")]
         Some(Format::Parquet) => {
             return Ok(Input::Rows(Box::new(parquet::ParquetReader::new(bytes, table, sink)?)));
         }
         Some(Format::Xlsx) => {
-            return Err(Fault::file("this is not an .xlsx workbook; leave out ‹format›"));
+            return Err(Fault::file(message!(
+                "this is not an .xlsx workbook; leave out ",
+                setting("format")
+            )));
         }
         _ => {}
     }

@@ -1,13 +1,13 @@
 //! The Standard Workload Format of the Parallel Workloads Archive.
 
-use tisp_core::{TimeKind, TimeUnit};
+use tisp_core::{Id, TimeKind, TimeUnit};
 
 use super::{Parser, check_column_flags, each_line};
 use crate::{
     DecimalMark, Format,
     collect::{Collector, Given, Grouping, Row},
     error::{Fault, Place, Result},
-    ids::{Id, SeenIds},
+    ids::SeenIds,
     input::Lines,
     table::{Role, Table},
     values::{Decimal, Numbers},
@@ -85,6 +85,35 @@ impl Swf {
     }
 
     fn line(&mut self, place: Place, fields: &[&str], sink: &mut Collector) -> Result<()> {
+        let Some(job) = self.read_job(place, fields)? else {
+            sink.reading.count_skip("no run time");
+            return Ok(());
+        };
+        let is_continued = |held: &&mut Job| job.has_parts && held.number == job.number;
+        if let Some(held) = self.job.as_mut().filter(is_continued) {
+            if !std::mem::replace(&mut held.has_parts, true) {
+                held.spans.clear();
+                sink.reading
+                    .count_merges("summaries of preempted jobs, replaced by their parts", 1);
+            }
+            held.spans.extend(job.spans);
+            held.processors = held.processors.max(job.processors);
+            return Ok(());
+        }
+        let position = (!sink.is_stream()).then_some(sink.row_count as usize);
+        let is_seen = self.numbers_seen.first_position(Id::parse(&job.number), position).is_some();
+        if is_seen && job.has_parts {
+            return Err(Fault::file(
+                "this part of a job is apart from its other lines; sort the lines by job number",
+            ));
+        }
+        self.pass_on(sink)?;
+        self.job = Some(job);
+        Ok(())
+    }
+
+    /// The job, or the part of one, on a line. `None` if it never ran.
+    fn read_job(&mut self, place: Place, fields: &[&str]) -> Result<Option<Job>> {
         if fields.len() != FIELD_COUNT {
             let message =
                 format!("a job has {FIELD_COUNT} fields, and this line has {}", fields.len());
@@ -95,64 +124,32 @@ impl Swf {
         };
         let (mut submit, wait, run) = (number(SUBMIT)?, number(WAIT)?, number(RUN)?);
         let is_part = matches!(fields[STATUS.0], "2" | "3" | "4");
-        let own_job = self.job.as_ref().filter(|job| is_part && job.number == fields[0]);
-        if let Some(job) = own_job.filter(|_| submit < Decimal::ZERO) {
+        let continued = self.job.as_ref().filter(|job| is_part && job.number == fields[0]);
+        if let Some(job) = continued.filter(|_| submit < Decimal::ZERO) {
             // A part with no submit time waits from the end of the one before.
             submit = job.spans.last().filter(|_| job.has_parts).map_or(job.submit, |span| span.1);
         }
         if run <= Decimal::ZERO {
-            sink.reading.count_skip("no run time");
-            return Ok(());
+            return Ok(None);
         }
-        // The format writes -1 for whatever is unknown.
-        let wait = if wait == Decimal::from(-1) { Decimal::ZERO } else { wait };
-        for (time, (_, name)) in [(submit, SUBMIT), (wait, WAIT)] {
-            if time < Decimal::ZERO {
-                return Err(
-                    Fault::row("out of range", format!("{time} is negative")).in_column(name)
-                );
-            }
-        }
-        let span =
-            submit.checked_add(wait).and_then(|start| Some((start, start.checked_add(run)?)));
-        let span =
-            span.ok_or_else(|| Fault::row("out of range", "the job's end is out of range"))?;
+        let span = running_span(submit, wait, run)?;
         let processors = match self.has_weights || self.has_demands {
             true if number(PROCESSORS)? > Decimal::ZERO => Some(number(PROCESSORS)?),
             true => Some(number(REQUESTED_PROCESSORS)?),
             false => None,
         };
-        if let Some(job) = self.job.as_mut().filter(|job| is_part && job.number == fields[0]) {
-            if !std::mem::replace(&mut job.has_parts, true) {
-                job.spans.clear();
-                sink.reading
-                    .count_merges("summaries of preempted jobs, replaced by their parts", 1);
-            }
-            job.spans.push(span);
-            job.processors = job.processors.max(processors);
-            return Ok(());
-        }
-        let position = (!sink.is_stream()).then_some(sink.row_count as usize);
-        if self.numbers_seen.first_position(Id::parse(fields[0]), position).is_some() && is_part {
-            return Err(Fault::file(
-                "this part of a job is apart from its other lines; sort the lines by job number",
-            ));
-        }
-        self.pass_on(sink)?;
-        let resource = self.resource.map(|(index, _)| fields[index].into());
-        let number = fields[0].into();
-        self.job = Some(Job {
+        Ok(Some(Job {
             place,
-            number,
+            number: fields[0].into(),
             submit,
             spans: vec![span],
             has_parts: is_part,
             processors,
-            resource,
-        });
-        Ok(())
+            resource: self.resource.map(|(index, _)| fields[index].into()),
+        }))
     }
 
+    /// Gives the latest job to the collector, now that no more of its parts can follow.
     fn pass_on(&mut self, sink: &mut Collector) -> Result<()> {
         let Some(job) = self.job.take() else { return Ok(()) };
         let given = Given {
@@ -171,6 +168,18 @@ impl Swf {
         });
         sink.tolerate(job.place, outcome)
     }
+}
+
+fn running_span(submit: Decimal, wait: Decimal, run: Decimal) -> Result<(Decimal, Decimal)> {
+    // The format writes -1 for whatever is unknown.
+    let wait = if wait == Decimal::from(-1) { Decimal::ZERO } else { wait };
+    for (time, (_, name)) in [(submit, SUBMIT), (wait, WAIT)] {
+        if time < Decimal::ZERO {
+            return Err(Fault::row("out of range", format!("{time} is negative")).in_column(name));
+        }
+    }
+    let span = submit.checked_add(wait).and_then(|start| Some((start, start.checked_add(run)?)));
+    span.ok_or_else(|| Fault::row("out of range", "the job's end is out of range"))
 }
 
 impl Parser for Swf {

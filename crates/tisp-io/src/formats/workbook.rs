@@ -5,18 +5,19 @@ use std::{
     panic::{AssertUnwindSafe, catch_unwind},
 };
 
-use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, XlsxError};
-use tisp_unpack::{
-    MAX_HELD_BYTES, Zip,
-    workbook::{self, Workbook},
-};
+use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+
+use tisp_core::{message, setting};
 
 use super::csv;
 use crate::{
     ReadOptions,
     error::{Fault, Result, quoted},
-    limits::MAX_COLUMNS,
+    input::{Seekable, Zip},
+    limits::{MAX_COLUMNS, MAX_HELD_BYTES},
 };
+
+type Workbook = Xlsx<Box<dyn Seekable>>;
 
 /// A smaller number with the format of a date is a time of day or a length: no log is from 1902.
 const FIRST_DATE_DAYS: f64 = 1000.0;
@@ -29,7 +30,7 @@ pub fn sheet_text(mut zip: Zip, options: &ReadOptions) -> Result<(String, String
         io::copy(&mut content, &mut io::sink())?;
     }
     let reader = zip.reader()?;
-    let mut workbook = guarded(|| workbook::open(reader))?;
+    let mut workbook = guarded(|| Workbook::new(reader))?;
     let sheets = workbook.sheets_metadata().to_vec();
     let list = |names: &mut dyn Iterator<Item = &String>| {
         names.map(|name| quoted(name)).collect::<Vec<_>>().join(", ")
@@ -40,7 +41,11 @@ pub fn sheet_text(mut zip: Zip, options: &ReadOptions) -> Result<(String, String
         let Some(sheet) = named.or_else(numbered) else {
             let names = list(&mut sheets.iter().map(|sheet| &sheet.name));
             let wanted = quoted(wanted);
-            return Err(Fault::file(format!("there is no sheet {wanted}; ‹sheet› takes {names}")));
+            return Err(Fault::file(message!(
+                "there is no sheet {wanted}; ",
+                setting("sheet"),
+                " takes {names}"
+            )));
         };
         return Ok((sheet.name.clone(), text(&mut workbook, &sheet.name)?));
     }
@@ -57,7 +62,10 @@ pub fn sheet_text(mut zip: Zip, options: &ReadOptions) -> Result<(String, String
     }
     if tables.len() > 1 {
         let names = list(&mut tables.iter().map(|(name, _)| name));
-        return Err(Fault::file(format!("the sheets {names} each hold a table; pass ‹sheet›")));
+        return Err(Fault::file(message!(
+            "the sheets {names} each hold a table; pass ",
+            setting("sheet")
+        )));
     }
     Ok(tables.pop().or(first_other).unwrap_or_default())
 }

@@ -3,6 +3,8 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use tisp_core::{message, setting};
+
 use crate::{
     Reading,
     error::{Fault, Result, quoted},
@@ -21,9 +23,11 @@ pub fn encoding_named(label: &str) -> Result<&'static Encoding> {
         _ => label,
     };
     Encoding::for_label_no_replacement(standard.as_bytes()).ok_or_else(|| {
-        Fault::usage(format!(
-            "‹encoding› {}: no such encoding; try utf-8, utf-16le, windows-1252 or shift_jis",
-            quoted(label)
+        Fault::usage(message!(
+            setting("encoding"),
+            " ",
+            quoted(label),
+            ": no such encoding; try utf-8, utf-16le, windows-1252 or shift_jis"
         ))
     })
 }
@@ -74,9 +78,11 @@ impl Decoder {
         text.reserve(most.expect("a chunk is small"));
         match decoder.decode_to_string_without_replacement(bytes, text, is_last).0 {
             DecoderResult::InputEmpty => Ok(0),
-            _ => Err(Fault::file(format!(
-                "the bytes are not {} text; name the file's encoding with ‹encoding›",
-                decoder.encoding().name()
+            _ => Err(Fault::file(message!(
+                "the bytes are not ",
+                decoder.encoding().name(),
+                " text; name the file's encoding with ",
+                setting("encoding")
             ))),
         }
     }
@@ -108,15 +114,17 @@ impl Decoder {
         let name = self.settled.as_ref().map_or(UTF_8, |decoder| decoder.encoding()).name();
         reading.encoding = Some(name);
         if self.was_guessed {
-            reading.warn(format!(
-                "the text is not UTF-8, and was read as {name}; if names look wrong, pass ‹encoding›"
+            reading.warn(message!(
+                "the text is not UTF-8, and was read as {name}; if names look wrong, pass ",
+                setting("encoding")
             ));
         }
         if self.has_stray_bytes && !self.expects_junk {
-            reading.warn(
+            reading.warn(message!(
                 "some bytes are not UTF-8, and were read as windows-1252; if names look wrong, \
-                 pass ‹encoding›",
-            );
+                 pass ",
+                setting("encoding")
+            ));
         }
     }
 }

@@ -1,7 +1,12 @@
-//! From the bytes of a file to lines of text.
+//! From paths to lines of text: folders, archives, compression and encodings.
 
+mod bytes;
+mod compression;
 mod decode;
+mod files;
+mod tar;
 mod text;
+mod zip;
 
 use std::{
     fs::File,
@@ -9,8 +14,14 @@ use std::{
     path::Path,
 };
 
-pub use decode::encoding_named;
-pub use text::{Lines, Text};
+#[cfg(feature = "workbooks")]
+pub use self::zip::{Seekable, Zip};
+pub use self::{
+    bytes::Bytes,
+    decode::encoding_named,
+    files::{Content, Files, files_in},
+    text::{Lines, Text},
+};
 
 /// Reads a small text file, or standard input for `-`, as any editor or shell saves it: UTF-8 or,
 /// after a byte-order mark, UTF-16.

@@ -4,9 +4,10 @@ use std::io::Read;
 
 use encoding_rs::Encoding;
 use memchr::{memchr2, memchr2_iter};
-use tisp_unpack::{Bytes, CHUNK_BYTES};
 
-use super::decode::Decoder;
+use tisp_core::{message, setting};
+
+use super::{Bytes, bytes::CHUNK_BYTES, decode::Decoder};
 use crate::{
     Reading,
     error::{Fault, Place, Result},
@@ -49,10 +50,11 @@ impl Text {
     pub fn fill(&mut self) -> Result<()> {
         let before = self.pending.len();
         if before > MAX_RECORD_BYTES {
-            let message = format!(
-                "the record is longer than {} MiB, which is the limit; look for an unclosed \
-                 quote, or check ‹format›",
-                MAX_RECORD_BYTES >> 20
+            let message = message!(
+                "the record is longer than ",
+                (MAX_RECORD_BYTES >> 20).to_string(),
+                " MiB, which is the limit; look for an unclosed quote, or check ",
+                setting("format")
             );
             return Err(Fault::file(message).at(Place::Line(self.line_number)));
         }

@@ -10,10 +10,10 @@ macro_rules! choices {
     })+) => {$(
         #[doc = $about]
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
+        #[derive(serde::Serialize, serde::Deserialize)]
         #[non_exhaustive]
         pub enum $name {
-            $($(#[$attribute])* #[cfg_attr(feature = "files", serde(rename = $word $(, alias = $alias)*))] $variant,)+
+            $($(#[$attribute])* #[serde(rename = $word $(, alias = $alias)*)] $variant,)+
         }
 
         impl FromText for $name {

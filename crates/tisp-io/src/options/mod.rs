@@ -3,7 +3,7 @@
 mod choices;
 mod value;
 
-use tisp_core::SpecError;
+use tisp_core::{SpecError, message, setting};
 
 pub use self::choices::{DecimalMark, Format, NumberUnit, Order};
 use self::value::{Conditions, SettingValue};
@@ -25,8 +25,8 @@ const fn plain(name: &'static str) -> &'static str {
     if let [b'r', b'#', ..] = name.as_bytes() { name.split_at(2).1 } else { name }
 }
 
-/// Settings added since 0.1.0 are written only when given, so that older programs take the rest,
-/// and the keys in a sweep's journal stay the same.
+/// A setting that sweep files of version 1 lack is written only when it is given, so that the keys
+/// in a stored journal stay the same.
 fn is_unset<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
@@ -35,8 +35,8 @@ macro_rules! settings {
     ($(#[doc = $help:literal] $(#[$attribute:meta])? $name:ident($given:ty): $stored:ty = $value_name:literal;)+) => {
         /// How to read a trace. Whatever is left out is worked out from the file.
         #[derive(Clone, Debug, Default, PartialEq)]
-        #[cfg_attr(feature = "files", derive(serde::Serialize, serde::Deserialize))]
-        #[cfg_attr(feature = "files", serde(rename_all = "kebab-case", default, deny_unknown_fields))]
+        #[derive(serde::Serialize, serde::Deserialize)]
+        #[serde(rename_all = "kebab-case", default, deny_unknown_fields)]
         #[must_use]
         pub struct ReadOptions {
             $($(#[$attribute])? pub(crate) $name: $stored,)+
@@ -68,7 +68,7 @@ macro_rules! settings {
                     $(_ if name == plain(stringify!($name)) => self.$name.put_text(text),)+
                     _ => return Err(SpecError::new(format!("there is no setting {name:?}"))),
                 };
-                outcome.map(|()| self).map_err(|why| SpecError::new(format!("‹{name}› {text:?}: {why}")))
+                outcome.map(|()| self).map_err(|why| message!(setting(name.to_owned()), " {text:?}: {why}").into())
             }
 
             /// The names of the settings that have been given.
@@ -97,42 +97,42 @@ settings! {
     /// Column of the capacity that each request takes, such as a bitrate
     demand(impl Into<String>): Option<String> = "COLUMN";
     /// Column of bytes sent, which makes the demand each viewing's mean rate in bit/s
-    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
+    #[serde(skip_serializing_if = "is_unset")]
     bytes(impl Into<String>): Option<String> = "COLUMN";
     /// Column of independent resources, such as servers
     resource(impl Into<String>): Option<String> = "COLUMN";
     /// Column of predicted bits: 1 or true for a request that is expected to be in the optimum
-    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
+    #[serde(skip_serializing_if = "is_unset")]
     predicted(impl Into<String>): Option<String> = "COLUMN";
     /// In an event log, the column of times
     time(impl Into<String>): Option<String> = "COLUMN";
     /// In an event log, the column that says play, pause, seek or stop
     event(impl Into<String>): Option<String> = "COLUMN";
     /// In an event log, the events that start playing [default: play, resume, join and the like]
-    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
+    #[serde(skip_serializing_if = "is_unset")]
     play(impl Into<String>): Option<String> = "EVENT,...";
     /// In an event log, the events that pause
-    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
+    #[serde(skip_serializing_if = "is_unset")]
     pause(impl Into<String>): Option<String> = "EVENT,...";
     /// In an event log, the events that end a viewing
-    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
+    #[serde(skip_serializing_if = "is_unset")]
     stop(impl Into<String>): Option<String> = "EVENT,...";
     /// Keep only the rows with COLUMN=VALUE; also != < <= > >= ~PATTERN and !~PATTERN; repeatable
-    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
+    #[serde(skip_serializing_if = "is_unset")]
     r#where(impl Into<String>): Conditions = "CONDITION";
     /// Rows are downloads of media segments, to be joined into viewings [default: in a log of URLs]
-    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
+    #[serde(skip_serializing_if = "is_unset")]
     hits(bool): bool = "";
     /// How long a viewing lasts after its last hit [default: 10s]
-    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
+    #[serde(skip_serializing_if = "is_unset")]
     tail(impl Into<String>): Option<String> = "LENGTH";
     /// The file's format [default: by its name and content]
     format(Format): Option<Format> = "FORMAT";
     /// In a workbook, the sheet by name or by number from 1 [default: the one with a table]
-    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
+    #[serde(skip_serializing_if = "is_unset")]
     sheet(impl Into<String>): Option<String> = "SHEET";
     /// What stands between the fields of a table: one character, tab or space [default: by content]
-    #[cfg_attr(feature = "files", serde(skip_serializing_if = "is_unset"))]
+    #[serde(skip_serializing_if = "is_unset")]
     separator(impl Into<String>): Option<String> = "CHARACTER";
     /// The text encoding, such as windows-1252 or shift_jis [default: by content]
     encoding(impl Into<String>): Option<String> = "NAME";

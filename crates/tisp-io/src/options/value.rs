@@ -44,11 +44,9 @@ impl SettingValue for bool {
 }
 
 /// The values of a setting that may be given several times. A file has one text or a list.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "files", derive(serde::Serialize))]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
 pub struct Conditions(pub Vec<String>);
 
-#[cfg(feature = "files")]
 impl<'de> serde::Deserialize<'de> for Conditions {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         #[derive(serde::Deserialize)]

@@ -1,13 +1,16 @@
 //! Signs in a finished trace that its file was misread.
 
 use rustc_hash::FxHashMap;
-use tisp_core::{TimeKind, Trace};
+use tisp_core::{TimeKind, Trace, message, setting};
 
 use crate::{
     ReadOptions, Reading,
     collect::{Collector, OVERLAPS},
     error::{Fault, Result, quoted},
 };
+
+/// The kind of the warning that the rows are not in the order in which their requests began.
+pub const OUT_OF_ORDER: &str = "out-of-order";
 
 /// Says in which order the requests arrive, and warns if that is unlikely to be meant.
 pub fn report_order(trace: &Trace, options: &ReadOptions, reading: &mut Reading) {
@@ -29,10 +32,16 @@ pub fn report_order(trace: &Trace, options: &ReadOptions, reading: &mut Reading)
     } else {
         return;
     };
-    reading.warn(format!(
-        "{problem}, so later requests are offered before earlier ones; pass ‹order = start› to \
-         offer them as they began, or ‹order = file› to keep this"
-    ));
+    reading.warn(
+        message!(
+            "{problem}, so later requests are offered before earlier ones; pass ",
+            setting("order").to("start"),
+            " to offer them as they began, or ",
+            setting("order").to("file"),
+            " to keep this"
+        )
+        .of_kind(OUT_OF_ORDER),
+    );
 }
 
 /// Whether nine in ten of a sample of steps go back in time.
@@ -58,12 +67,17 @@ pub fn check_guessed_id(sink: &Collector) -> Result<()> {
     let rows = sink.row_count.saturating_sub(sink.reading.skipped());
     match &sink.guessed_id {
         Some(column) if overlaps >= MIN_OVERLAPS && overlaps * 5 >= rows => {
-            Err(Fault::file(format!(
-                "is column {} the id of a viewing? {overlaps} of {rows} rows overlap another with the \
-             same value, as if it named a video or an account. Pass ‹id = none› to make each row \
-             a request, ‹hits› if the rows are downloads of segments, or ‹id› with that column \
-             to merge them",
-                quoted(column)
+            Err(Fault::file(message!(
+                "is column ",
+                quoted(column),
+                " the id of a viewing? {overlaps} of {rows} rows overlap another with the same \
+                 value, as if it named a video or an account. Pass ",
+                setting("id").to("none"),
+                " to make each row a request, ",
+                setting("hits"),
+                " if the rows are downloads of segments, or ",
+                setting("id"),
+                " with that column to merge them"
             )))
         }
         _ => Ok(()),
@@ -82,10 +96,12 @@ pub fn warn_of_hits(Trace { requests, units, .. }: &Trace, reading: &mut Reading
         (1_000_000_000..4_000_000_000).contains(&(segments[0].start() / second as i64));
     let short_count = || segments.iter().filter(|segment| segment.length() < second).count();
     if (units.time.kind != TimeKind::Plain || could_be_unix) && 2 * short_count() > segments.len() {
-        reading.warn(
+        reading.warn(message!(
             "each id has many rows that last under a second; if they are downloads of media \
-             segments, pass ‹hits› to count viewers and not downloads",
-        );
+             segments, pass ",
+            setting("hits"),
+            " to count viewers and not downloads"
+        ));
     }
 }
 

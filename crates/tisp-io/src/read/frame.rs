@@ -2,7 +2,7 @@
 
 use std::{fmt, path::Path, sync::Arc};
 
-use tisp_core::{Monitor, Trace};
+use tisp_core::{Monitor, Trace, message, setting};
 
 pub use crate::values::typed::Value;
 use crate::{
@@ -36,7 +36,7 @@ pub fn load(
     options: &ReadOptions,
     monitor: &Monitor,
 ) -> Result<(Trace, Reading), ReadError> {
-    reshape::check_growth(options)?;
+    reshape::growth_factor(options)?;
     check_settings(options)?;
     let mut sink = Collector::new(options, false);
     sink.reading.is_frame = true;
@@ -48,12 +48,12 @@ pub fn load(
 }
 
 fn check_settings(options: &ReadOptions) -> Result<()> {
-    let is_for_files = |setting: &&str| match *setting {
+    let is_for_files = |name: &&str| match *name {
         "format" => options.format != Some(Format::Netflix),
         other => matches!(other, "encoding" | "separator" | "sheet"),
     };
     match options.given().into_iter().find(is_for_files) {
-        Some(setting) => Err(Fault::usage(format!("‹{setting}› applies only to a file"))),
+        Some(name) => Err(Fault::usage(message!(setting(name), " applies only to a file"))),
         None => Ok(()),
     }
 }

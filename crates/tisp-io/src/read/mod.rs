@@ -1,21 +1,20 @@
 //! Reading a trace: whole, or piece by piece.
 
 mod checks;
-#[cfg(feature = "parquet")]
 pub mod frame;
 mod reader;
 
 use std::path::{Path, PathBuf};
 
-use tisp_core::{Monitor, Source, SourceError, Trace};
-use tisp_unpack::Files;
+use tisp_core::{Monitor, Source, SourceError, Trace, setting};
 
+pub use self::checks::OUT_OF_ORDER;
 use self::reader::Reader;
 use crate::{
     Format, Order, ReadError, ReadOptions, Reading,
     collect::Collector,
     error::{Fault, Result},
-    rebuild,
+    input::Files,
     reshape::{self, reshape},
 };
 
@@ -30,18 +29,18 @@ pub fn read(path: &Path, options: &ReadOptions, seed: u64) -> Result<(Trace, Rea
     Ok((reshape(trace, options, seed, &mut reading)?, reading))
 }
 
-/// Reads files, folders and archives as one trace, leaving `grow`, `fold` and `order` to [`reshape`].
+/// Reads files, folders and archives as one trace, without `grow`, `fold` and `order`.
 pub fn load(
     paths: &[PathBuf],
     options: &ReadOptions,
     monitor: &Monitor,
 ) -> Result<(Trace, Reading), ReadError> {
-    reshape::check_growth(options)?;
+    reshape::growth_factor(options)?;
     Ok(load_files(list(paths)?, options, monitor)?)
 }
 
 fn list(paths: &[PathBuf]) -> Result<Files> {
-    if paths.is_empty() { Err(Fault::usage("name a file to read")) } else { Ok(Files::new(paths)?) }
+    if paths.is_empty() { Err(Fault::usage("name a file to read")) } else { Files::new(paths) }
 }
 
 fn load_files(files: Files, options: &ReadOptions, monitor: &Monitor) -> Result<(Trace, Reading)> {
@@ -76,9 +75,9 @@ fn arrange(finished: Option<Trace>, sink: &mut Collector) -> Result<Trace> {
         trace = reshape::split_at_gaps(trace, gap)?;
     }
     if trace.requests.has_arrivals() {
-        trace = rebuild::by_arrival(trace);
+        trace = trace.by_arrival();
     } else if sink.options.order != Some(Order::File) && (gap.is_some() || sink.sorts_by_start) {
-        trace = rebuild::sorted(trace, true, &[|request| request.start(), |request| request.end()]);
+        trace = trace.sorted_by(|request| (request.start(), request.end()));
         sink.reading.order = "by first start, then last end".into();
     }
     checks::report_order(&trace, &sink.options, &mut sink.reading);
@@ -97,14 +96,14 @@ pub struct TraceStream {
 /// Opens a trace to be read piece by piece. It waits for enough of it to tell the format.
 pub fn stream(paths: &[PathBuf], options: &ReadOptions) -> Result<TraceStream, ReadError> {
     let needs_whole = [
-        (options.grow.is_some(), "‹grow›"),
-        (options.fold.is_some(), "‹fold›"),
-        (options.gap.is_some(), "‹gap›"),
-        (options.order == Some(Order::Start), "‹order = start›"),
-        (options.order == Some(Order::Random), "‹order = random›"),
+        (options.grow.is_some(), setting("grow")),
+        (options.fold.is_some(), setting("fold")),
+        (options.gap.is_some(), setting("gap")),
+        (options.order == Some(Order::Start), setting("order").to("start")),
+        (options.order == Some(Order::Random), setting("order").to("random")),
     ];
-    if let Some((_, flag)) = needs_whole.iter().find(|(is_given, _)| *is_given) {
-        return Err(Fault::cannot_stream(flag).into());
+    if let Some((_, given)) = needs_whole.into_iter().find(|(is_given, _)| *is_given) {
+        return Err(Fault::cannot_stream(given).into());
     }
     Ok(TraceStream::new(list(paths)?, options)?)
 }

@@ -1,13 +1,13 @@
 //! Takes the files of a trace through one table and one collector.
 
 use tisp_core::Trace;
-use tisp_unpack::{Content, Files};
 
 use crate::{
     Format, ReadOptions,
     collect::Collector,
     error::{Fault, Result},
     formats::{self, Input},
+    input::{Content, Files},
     table::Table,
 };
 

@@ -10,12 +10,15 @@ use std::{
 
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
-use tisp_core::{Source, Trace};
-use tisp_unpack::{Bytes, Files};
+use tisp_core::{Message, Source, Trace};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::{TraceStream, load_files};
-use crate::{Format, ReadOptions, Reading, formats::binary};
+use crate::{
+    Format, ReadOptions, Reading,
+    formats::binary,
+    input::{Bytes, Files},
+};
 
 const SAMPLES: [&str; 11] = [
     "id,start,end\n1,0,5\n1,9,12\n22,-3,80000000000\n1,4,6\n",
@@ -129,7 +132,7 @@ fn load_as(
         .and_then(|bytes| {
             load_files(Files::of(bytes, Path::new("-")), &options, &Default::default())
         })
-        .map_err(|fault| fault.to_string())
+        .map_err(|fault| Message::from(&fault).to_string())
 }
 
 fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
@@ -164,7 +167,8 @@ fn damaged_text_never_panics_and_reads_alike_however_it_is_cut() {
             outcome.map(|(trace, reading)| (trace, reading.skips, reading.merges))
         };
         let (whole, cut) = (essence(usize::MAX), essence(random.random_range(1..9)));
-        *(if whole.is_ok() { &mut read } else { &mut refused }) += 1;
+        read += u32::from(whole.is_ok());
+        refused += u32::from(whole.is_err());
         // A legacy encoding is guessed from whatever has arrived.
         if let Ok(text) = str::from_utf8(&bytes) {
             assert_eq!(whole, cut, "seed {seed}: {text:?}");

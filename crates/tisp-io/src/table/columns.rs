@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use tisp_core::{message, setting};
+
 use super::{
     filter::Filter,
     names::{Role, simplified},
@@ -101,7 +103,11 @@ impl Columns {
             listed.extend((names.len() > MAX_LISTED_COLUMNS).then(|| "...".into()));
             match fault.kind() {
                 FaultKind::Usage => fault,
-                _ => Fault::file(format!("{fault}. The columns are {}", listed.join(", "))),
+                _ => Fault::file(tisp_core::message!(
+                    &fault,
+                    ". The columns are ",
+                    listed.join(", ")
+                )),
             }
         })
     }
@@ -122,9 +128,10 @@ impl Columns {
                 &filters,
             );
             if !requests.has_viewer() {
-                return Err(Fault::file(
-                    "cannot tell which columns name the viewer of a hit; pass ‹id›",
-                ));
+                return Err(Fault::file(message!(
+                    "cannot tell which columns name the viewer of a hit; pass ",
+                    setting("id")
+                )));
             }
         }
         if are_hits { search.run_on_hits() } else { search.run(options) }.map_err(Fault::file)?;

@@ -1,6 +1,7 @@
 //! Turns play, pause and stop events into viewings.
 
 use rustc_hash::FxHashMap;
+use tisp_core::{Id, message, setting};
 
 use super::{
     Role,
@@ -11,7 +12,6 @@ use crate::{
     ReadOptions,
     collect::{Collector, Given, Grouping, Row},
     error::{Fault, Place, Result, quoted},
-    ids::Id,
     limits,
     values::Decimal,
 };
@@ -124,7 +124,14 @@ impl EventLog {
         let mut viewings = self.viewings(logs_every_stop, sink);
         if !self.unknown_names.is_empty() {
             let names = self.unknown_names.join(", ");
-            let advice = "name any that count with ‹play›, ‹pause› or ‹stop›";
+            let advice = message!(
+                "name any that count with ",
+                setting("play"),
+                ", ",
+                setting("pause"),
+                " or ",
+                setting("stop")
+            );
             if viewings.is_empty() {
                 return Err(Fault::file(format!("no event starts playing; of {names}, {advice}")));
             }
@@ -207,10 +214,11 @@ impl EventLog {
             }
             viewing.pause(viewing.last_seen);
             sink.reading.count_merges("viewings never stopped, ended at their last event", 1);
-            sink.reading.warn(
+            sink.reading.warn(message!(
                 "some viewings never stop, and were ended at their last event; if the log has \
-                 their stops, check ‹id›",
-            );
+                 their stops, check ",
+                setting("id")
+            ));
         }
         viewings
     }

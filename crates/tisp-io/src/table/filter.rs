@@ -4,6 +4,8 @@ use std::cmp::Ordering;
 
 use regex_lite::Regex;
 
+use tisp_core::{message, setting};
+
 use super::{
     names::{Name, Role, column_named},
     products::Product,
@@ -45,9 +47,11 @@ fn parts(condition: &str) -> Result<(&str, &str, &str)> {
         Some((condition[..at].trim(), operator, condition[at + operator.len()..].trim()))
     });
     split.filter(|(column, ..)| !column.is_empty()).ok_or_else(|| {
-        Fault::usage(format!(
-            "‹where› {}: expected a condition such as status=200, 'bytes>0' or 'path~^/live/'",
-            quoted(condition)
+        Fault::usage(message!(
+            setting("where"),
+            " ",
+            quoted(condition),
+            ": expected a condition such as status=200, 'bytes>0' or 'path~^/live/'"
         ))
     })
 }
@@ -56,8 +60,9 @@ impl Test {
     fn new(operator: &str, value: &str) -> Result<Self> {
         let wanted = !operator.starts_with('!');
         let side = if operator.starts_with('<') { Ordering::Less } else { Ordering::Greater };
-        let bad_value =
-            |problem: String| Fault::usage(format!("‹where›: {} {problem}", quoted(value)));
+        let bad_value = |problem: String| {
+            Fault::usage(message!(setting("where"), ": ", quoted(value), " {problem}"))
+        };
         Ok(match operator {
             "=" | "==" | "!=" => {
                 Self::Equals { value: value.into(), number: value.parse().ok(), wanted }
@@ -94,7 +99,7 @@ impl Filter {
             .r#where
             .0
             .iter()
-            .map(|condition| Self::new(condition, "left out by ‹where›", names))
+            .map(|condition| Self::new(condition, "left out by --where", names))
             .collect()
     }
 
@@ -125,7 +130,7 @@ impl Filter {
     fn new(condition: &str, reason: &'static str, names: &[&str]) -> Result<Self> {
         let (column, operator, value) = parts(condition)?;
         let index = column_named(names, column)
-            .map_err(|problem| Fault::file(format!("{problem}; check ‹where›")))?;
+            .map_err(|problem| Fault::file(message!("{problem}; check ", setting("where"))))?;
         let shown = if is_personal(names[index], true) { "(not shown)" } else { value };
         Ok(Self {
             index,

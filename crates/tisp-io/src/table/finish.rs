@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use tisp_core::TimeUnit;
+use tisp_core::{Message, TimeUnit, message, setting};
 
 use super::{
     Role, Table,
@@ -20,16 +20,19 @@ impl Table {
     pub fn report(&self, sink: &mut Collector) {
         self.times.report(sink.units().time.places, &mut sink.reading);
         if self.times.are_times_of_day() {
-            self.advice_on_date().inspect(|advice| sink.reading.warn(&**advice));
+            self.advice_on_date().inspect(|advice| sink.reading.warn(advice));
         }
     }
 
     /// For times of day, how to give them the dates in a column that is not used.
-    pub(super) fn advice_on_date(&self) -> Option<String> {
+    pub(super) fn advice_on_date(&self) -> Option<Message> {
         let date = quoted(self.columns.ignored_date()?);
-        Some(format!(
+        Some(message!(
             "the times have no date, and column {date} is not used; a flag can join two columns, \
-             as in ‹start = DATE,START› ‹end = DATE,END›"
+             as in ",
+            setting("start").to("DATE,START"),
+            " ",
+            setting("end").to("DATE,END")
         ))
     }
 
@@ -51,10 +54,11 @@ impl Table {
         self.finish_hits(sink)?;
         self.close_open_rows(sink)?;
         if self.times.numbers.assumed_point() && sink.reading.separator == Some("semicolon") {
-            sink.reading.warn(
+            sink.reading.warn(message!(
                 "numbers such as 1.234 were read as fractions; if the point marks thousands, \
-                 pass ‹decimal_mark = comma›",
-            );
+                 pass ",
+                setting("decimal_mark").to("comma")
+            ));
         }
         self.report(sink);
         Ok(())
@@ -66,12 +70,27 @@ impl Table {
             options.play.is_some() || options.pause.is_some() || options.stop.is_some();
         let has = |role| sink.reading.columns.iter().any(|(known, _)| *known == role);
         let idle = [
-            (options.tail.is_some() && !sink.has_hits, "‹tail› applies only to ‹hits›"),
+            (
+                options.tail.is_some() && !sink.has_hits,
+                message!(setting("tail"), " applies only to ", setting("hits")),
+            ),
             (
                 names_events && !has("event"),
-                "‹play›, ‹pause› and ‹stop› apply only to a log with an ‹event› column",
+                message!(
+                    setting("play"),
+                    ", ",
+                    setting("pause"),
+                    " and ",
+                    setting("stop"),
+                    " apply only to a log with an ",
+                    setting("event"),
+                    " column"
+                ),
             ),
-            (options.sheet.is_some() && !has("sheet"), "‹sheet› applies only to a workbook"),
+            (
+                options.sheet.is_some() && !has("sheet"),
+                message!(setting("sheet"), " applies only to a workbook"),
+            ),
         ];
         idle.into_iter()
             .filter(|(is_idle, _)| *is_idle)
@@ -82,18 +101,24 @@ impl Table {
         let Some(hits) = self.hits.take() else { return Ok(()) };
         let has_other_rows = sink.reading.skips.iter().any(|skip| skip.reason == NOT_SEGMENT);
         if hits.is_empty() && has_other_rows && sink.requests.is_untouched() {
-            return Err(Fault::file(format!(
+            return Err(Fault::file(message!(
                 "this log of requests has no downloads of media segments, which are a GET with \
-                 status 2xx of {}; if yours are named otherwise, pass ‹hits› and a ‹where› on \
-                 the column of URLs, as in ‹where = 'path~[.]mp4'›",
-                SEGMENT_ENDINGS.join(", ")
+                 status 2xx of ",
+                SEGMENT_ENDINGS.join(", "),
+                "; if yours are named otherwise, pass ",
+                setting("hits"),
+                " and a ",
+                setting("where"),
+                " on the column of URLs, as in ",
+                setting("where").to("path~[.]mp4")
             )));
         }
         if self.knows_viewers_by_address {
-            sink.reading.warn(
-                "viewers were told apart by address and user agent, so several behind one address \
-                 may count as one; if the log has a column of sessions, pass ‹id›",
-            );
+            sink.reading.warn(message!(
+                "viewers were told apart by address and user agent, so several behind one \
+                 address may count as one; if the log has a column of sessions, pass ",
+                setting("id")
+            ));
         }
         sink.set_time_unit(TimeUnit { places: 0, ..self.times.unit() });
         hits.finish(sink)
@@ -107,16 +132,20 @@ impl Table {
             starts.push(Values { cells, columns, times: &mut self.times }.point(Role::Start)?);
         }
         let Some(&last_start) = starts.iter().max() else { return Ok(()) };
-        let no_end =
-            || Fault::file("no row has an end; check ‹end›").in_column(&rows[0].1[Role::End].name);
+        let no_end = || {
+            Fault::file(message!("no row has an end; check ", setting("end")))
+                .in_column(&rows[0].1[Role::End].name)
+        };
         let end = sink.last_end().ok_or_else(no_end)?.max(last_start);
         sink.reading
             .count_merges("rows without an end, taken to last to the end of the log", rows.len());
-        sink.reading.warn(format!(
-            "{} of {} rows have no end, and were taken to last to the end of the log; if they are \
-             not viewings that were still running, leave them out with ‹where›",
-            rows.len(),
-            sink.row_count
+        sink.reading.warn(message!(
+            rows.len().to_string(),
+            " of ",
+            sink.row_count.to_string(),
+            " rows have no end, and were taken to last to the end of the log; if they are not \
+             viewings that were still running, leave them out with ",
+            setting("where")
         ));
         sink.sorts_by_start = true;
         for ((cells, columns), start) in rows.into_iter().zip(starts) {

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
-use tisp_core::{TimeKind, TimeUnit};
+use tisp_core::{Id, TimeKind, TimeUnit, message, setting};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::{Role, row_values::Values};
@@ -11,7 +11,6 @@ use crate::{
     ReadOptions,
     collect::{Collector, Given, Grouping, Row},
     error::{Fault, Result, quoted},
-    ids::Id,
     limits,
     values::Decimal,
 };
@@ -59,15 +58,11 @@ pub struct Hits {
 
 impl Hits {
     pub fn new(options: &ReadOptions) -> Result<Self> {
-        let nanos = |setting: &str, text: &str| {
-            let length =
-                TimeUnit { kind: TimeKind::Seconds, places: NANO_PLACES }.parse_length(text);
-            length.map_err(|problem| Fault::usage(format!("{setting} {}: {problem}", quoted(text))))
-        };
+        let unit = TimeUnit { kind: TimeKind::Seconds, places: NANO_PLACES };
         let (gap, tail) = Self::gap_and_tail(options);
         Ok(Self {
-            gap_nanos: nanos("‹gap›", gap)?,
-            tail_nanos: nanos("‹tail›", tail)?,
+            gap_nanos: crate::reshape::length_of("gap", gap, unit)?,
+            tail_nanos: crate::reshape::length_of("tail", tail, unit)?,
             viewers: FxHashMap::default(),
             hit_count: 0,
             viewing_count: 0,
@@ -128,9 +123,10 @@ impl Hits {
         if text.is_empty() || text != self.last_time.0 {
             let seconds = values.point(Role::Time)?;
             if values.times.unit().kind == TimeKind::Plain {
-                return Err(Fault::file(
-                    "the times of the hits have no unit; name it with ‹time_unit›",
-                ));
+                return Err(Fault::file(message!(
+                    "the times of the hits have no unit; name it with ",
+                    setting("time_unit")
+                )));
             }
             let nanos = seconds.round_to_fixed(NANO_PLACES).and_then(|nanos| nanos.try_into().ok());
             self.last_time.1 = nanos.ok_or_else(|| {

@@ -3,13 +3,10 @@
 //! It leaves a row that is in any way unusual to the general path, so the two cannot differ in what
 //! they accept or report.
 
-use tisp_core::{MAX_DEMAND, Segment, Tick};
+use tisp_core::{Id, MAX_DEMAND, Segment, Tick};
 
 use super::{Columns, Role};
-use crate::{
-    collect::{Collector, Given, Grouping},
-    ids::Id,
-};
+use crate::collect::{Collector, Given, Grouping};
 
 /// Where the roles stand in a row.
 #[derive(PartialEq)]

@@ -14,14 +14,13 @@ mod requests;
 mod row_values;
 mod screen;
 mod search;
-#[cfg(feature = "parquet")]
 mod typed_rows;
 
 use std::{mem, sync::Arc};
 
 use rustc_hash::FxHashMap;
+use tisp_core::{Id, Message, message, setting};
 
-#[cfg(feature = "parquet")]
 pub use self::typed_rows::TypedRows;
 use self::{
     cells::{Cell, Cells},
@@ -39,7 +38,6 @@ pub use self::{
 use crate::{
     collect::{Collector, Grouping, Row},
     error::{Fault, FaultKind, Result},
-    ids::Id,
     values::{Decimal, Times},
 };
 
@@ -66,14 +64,14 @@ pub struct Table {
     /// The number that stands for each address or user agent, by its hash.
     pseudonyms: FxHashMap<u128, usize>,
     /// Advice on other columns that would fit, for when a row ends before it starts.
-    other_reading: Option<String>,
+    other_reading: Option<Message>,
     spans: Vec<(Decimal, Decimal)>,
 }
 
 impl Table {
     pub fn new(sink: &Collector) -> Result<Self> {
         if sink.options.decimals.is_some_and(|decimals| decimals > 9) {
-            return Err(Fault::usage("‹decimals› takes a number from 0 to 9"));
+            return Err(Fault::usage(message!(setting("decimals"), " takes a number from 0 to 9")));
         }
         Filter::given_columns(&sink.options)?;
         Ok(Self {

@@ -2,6 +2,8 @@
 
 use std::{borrow::Cow, sync::Arc};
 
+use tisp_core::{message, setting};
+
 use super::{
     Cell, Cells, Columns, Filter, Role, Table,
     hits::Hits,
@@ -30,12 +32,13 @@ impl Table {
             sink.forbid_stream("an event log")?;
         }
         if columns.has(Role::Predicted) && (columns.has(Role::Event) || columns.are_hits) {
-            return Err(Fault::usage(
-                "‹predicted› does not apply to events or hits; convert them to viewings first",
-            ));
+            return Err(Fault::usage(message!(
+                setting("predicted"),
+                " does not apply to events or hits; convert them to viewings first"
+            )));
         }
         if columns.has(Role::Bytes) {
-            sink.forbid_stream("‹bytes›")?;
+            sink.forbid_stream(setting("bytes"))?;
             sink.rates.use_bytes();
         }
         columns.report(&mut sink.reading);
@@ -146,13 +149,17 @@ impl Table {
         if let (Some((_, first)), Some((_, second))) = (dates.next(), dates.next()) {
             let [start, end] =
                 [Role::Start, Role::End].map(|role| quoted(&self.columns[role].name));
-            let doubt = format!(
-                "{start} and {end} may be hours of the day, and {} and {} hold dates; name the \
-                 columns of the times with ‹start› and ‹end›",
+            let doubt = message!(
+                "{start} and {end} may be hours of the day, and ",
                 quoted(first),
-                quoted(second)
+                " and ",
+                quoted(second),
+                " hold dates; name the columns of the times with ",
+                setting("start"),
+                " and ",
+                setting("end")
             );
-            sink.reading.warn(&*doubt);
+            sink.reading.warn(&doubt);
             self.other_reading = Some(doubt);
         }
     }

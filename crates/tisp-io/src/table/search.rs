@@ -1,5 +1,7 @@
 //! Decides which column plays which role: as the flags say, as the product has it, or by name.
 
+use tisp_core::{Message, message, setting};
+
 use super::{
     names::{Name, Role, VIEWER_SYNONYMS, column_named},
     products::Product,
@@ -30,7 +32,7 @@ impl<'a> Search<'a> {
         names: &'a [&'a str],
         options: &ReadOptions,
         product: Option<&Product>,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, Message> {
         let mut search = Self {
             parsed: names.iter().map(|name| Name::new(name)).collect(),
             is_taken: vec![false; names.len()],
@@ -45,7 +47,12 @@ impl<'a> Search<'a> {
         }
         if search.has(Role::Bytes) {
             if search.has(Role::Demand) {
-                return Err("pass only one of ‹bytes› and ‹demand›".into());
+                return Err(message!(
+                    "pass only one of ",
+                    setting("bytes"),
+                    " and ",
+                    setting("demand")
+                ));
             }
             search.take(Role::Demand, Vec::new());
         }
@@ -82,7 +89,7 @@ impl<'a> Search<'a> {
     }
 
     /// Finds the roles in a log of hits, where one time is all that a row needs.
-    pub fn run_on_hits(&mut self) -> Result<(), String> {
+    pub fn run_on_hits(&mut self) -> Result<(), Message> {
         use Role::*;
         let mut named =
             [Start, End, Duration, Arrival, Event].map(|role| self.found[role as usize].take());
@@ -98,12 +105,15 @@ impl<'a> Search<'a> {
         if self.has(Time) {
             Ok(())
         } else {
-            Err("cannot tell which column holds the time of a hit; pass ‹time›".into())
+            Err(message!(
+                "cannot tell which column holds the time of a hit; pass ",
+                setting("time")
+            ))
         }
     }
 
     /// Finds the roles in a table of spans or of events.
-    pub fn run(&mut self, options: &ReadOptions) -> Result<(), String> {
+    pub fn run(&mut self, options: &ReadOptions) -> Result<(), Message> {
         use Role::*;
         let is_netflix = options.format == Some(Format::Netflix)
             || (options.format.is_none()
@@ -152,7 +162,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn guess_duration(&mut self) -> Result<(), String> {
+    fn guess_duration(&mut self) -> Result<(), Message> {
         self.guess(Role::Duration)?;
         self.guess_by(Role::Duration, |name| name.key.is_empty() && name.unit.is_some())?;
         self.guess_by(Role::Duration, |name| {
@@ -160,33 +170,54 @@ impl<'a> Search<'a> {
         })
     }
 
-    fn check_spans(&self) -> Result<(), String> {
+    fn check_spans(&self) -> Result<(), Message> {
         let (missing, flags) =
             match (self.has(Role::Start), self.has(Role::End), self.has(Role::Duration)) {
                 (true, true, true) => {
-                    return Err("pass only two of ‹start›, ‹end› and ‹duration›".into());
+                    return Err(message!(
+                        "pass only two of ",
+                        setting("start"),
+                        ", ",
+                        setting("end"),
+                        " and ",
+                        setting("duration")
+                    ));
                 }
                 (true, true, _) | (true, _, true) | (_, true, true) => return Ok(()),
-                (true, ..) => ("column holds the end", "‹end› or ‹duration›"),
+                (true, ..) => {
+                    ("column holds the end", message!(setting("end"), " or ", setting("duration")))
+                }
                 (false, false, false) => (
                     "columns hold the start and the end",
-                    "‹start› with ‹end› or ‹duration› (in an event log, ‹time› and ‹event›)",
+                    message!(
+                        setting("start"),
+                        " with ",
+                        setting("end"),
+                        " or ",
+                        setting("duration"),
+                        " (in an event log, ",
+                        setting("time"),
+                        " and ",
+                        setting("event"),
+                        ")"
+                    ),
                 ),
-                (false, ..) => ("column holds the start", "‹start›"),
+                (false, ..) => ("column holds the start", setting("start").into()),
             };
-        Err(format!("cannot tell which {missing}; pass {flags}"))
+        Err(message!("cannot tell which {missing}; pass ", flags))
     }
 
-    fn check_event_log(&mut self) -> Result<(), String> {
+    fn check_event_log(&mut self) -> Result<(), Message> {
         use Role::*;
         let is_stray = |role: &Role| self.has(*role) && !self.implied.contains(role);
         if let Some(role) = [Start, End, Duration, Arrival].into_iter().find(is_stray) {
-            return Err(format!("‹{}› does not apply to an event log", role.name()));
+            return Err(message!(setting(role.name()), " does not apply to an event log"));
         }
         self.guess_by(Id, |name| name.is_among(VIEWER_SYNONYMS, Id))?;
         match [Time, Event, Id].into_iter().find(|&role| !self.has(role)).map(Role::name) {
-            Some(role) => Err(format!(
-                "cannot tell which column of this event log holds the {role}; pass ‹{role}›"
+            Some(role) => Err(message!(
+                "cannot tell which column of this event log holds the {role}; pass ",
+                setting(role)
             )),
             None => Ok(()),
         }
@@ -202,10 +233,12 @@ impl<'a> Search<'a> {
         self.found[role as usize] = Some(indices);
     }
 
-    fn take_named(&mut self, role: Role, list: &str) -> Result<(), String> {
+    fn take_named(&mut self, role: Role, list: &str) -> Result<(), Message> {
         let indices = match self.named(list) {
             Err(_) if list == "none" => Vec::new(),
-            named => named.map_err(|problem| format!("{problem}; check ‹{}›", role.name()))?,
+            named => {
+                named.map_err(|problem| message!("{problem}; check ", setting(role.name())))?
+            }
         };
         self.take(role, indices);
         Ok(())
@@ -219,14 +252,14 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn guess(&mut self, role: Role) -> Result<(), String> {
+    fn guess(&mut self, role: Role) -> Result<(), Message> {
         self.guess_by(role, |name| name.key == role.name())?;
         self.guess_by(role, |name| name.is_among(role.name(), role))?;
         self.guess_by(role, |name| name.is_among(role.synonyms(), role))
     }
 
     /// Gives `role`, if it is still open, to the one free column that `fits`.
-    fn guess_by(&mut self, role: Role, fits: impl Fn(&Name) -> bool) -> Result<(), String> {
+    fn guess_by(&mut self, role: Role, fits: impl Fn(&Name) -> bool) -> Result<(), Message> {
         if self.found[role as usize].is_some() {
             return Ok(());
         }
@@ -242,8 +275,9 @@ impl<'a> Search<'a> {
             [first, second, ..] => {
                 let [first, second] = [first, second].map(|index| quoted(self.names[index]));
                 let role = role.name();
-                return Err(format!(
-                    "both {first} and {second} could hold the {role}; pass ‹{role}›"
+                return Err(message!(
+                    "both {first} and {second} could hold the {role}; pass ",
+                    setting(role)
                 ));
             }
         }

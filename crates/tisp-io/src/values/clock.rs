@@ -1,5 +1,7 @@
 //! Times of day and lengths that are written with colons or units.
 
+use tisp_core::{message, setting};
+
 use super::Decimal;
 use crate::{
     NumberUnit,
@@ -47,10 +49,13 @@ pub fn written_length(text: &str, unit: Option<NumberUnit>) -> Result<Decimal> {
             Some((minutes * 60 + seconds).into())
         }
         (Some(_), _) => {
-            return Err(Fault::file(format!(
-                "{} could be hours and minutes or minutes and seconds; pass ‹time_unit = min› or \
-                 ‹time_unit = s› for its last part",
-                quoted(text)
+            return Err(Fault::file(message!(
+                quoted(text),
+                " could be hours and minutes or minutes and seconds; pass ",
+                setting("time_unit").to("min"),
+                " or ",
+                setting("time_unit").to("s"),
+                " for its last part"
             )));
         }
         (None, _) => {

@@ -7,10 +7,15 @@ use jiff::{
     tz::{AmbiguousOffset, TimeZone},
 };
 
-use super::{Decimal, convention::Convention};
+use tisp_core::{message, setting};
+
+use super::{
+    Decimal,
+    convention::Convention,
+    date_syntax::{self, DateField, WrittenDate, Zone},
+};
 use crate::{
     ReadOptions,
-    date_syntax::{self, DateField, WrittenDate, Zone},
     error::{Fault, FaultKind, Result, quoted},
 };
 
@@ -56,21 +61,18 @@ impl Dates {
                     .map(|(month, day)| if day < month { First::Day } else { First::Month })
             }
             Some(other) => {
-                return Err(Fault::usage(format!(
-                    "‹time_format› {}: expected dmy, mdy, ymd or a pattern such as '%d/%m/%Y %H:%M'",
-                    quoted(other)
+                return Err(Fault::usage(message!(
+                    setting("time_format"),
+                    " ",
+                    quoted(other),
+                    ": expected dmy, mdy, ymd or a pattern such as '%d/%m/%Y %H:%M'"
                 )));
             }
         };
         Ok(Self {
             order: Convention::new(order),
             pattern: pattern.map(Into::into),
-            zone: options
-                .timezone
-                .as_deref()
-                .map(crate::zone::rules_of)
-                .transpose()?
-                .zip(options.timezone.clone()),
+            zone: crate::zone::zone_of(options)?.zip(options.timezone.clone()),
             needed_zone: false,
             met_clock_change: false,
             are_utc: false,
@@ -192,9 +194,12 @@ impl Dates {
             [Short(first), Short(second), Short(year)] => {
                 let is_given = matches!(self.order, Convention::Given(_));
                 if !is_given && !matches!(written.separator, Some('/' | '.')) {
-                    return Err(Fault::file(format!(
-                        "any part of {} could be the year; pass ‹time_format = ymd›, dmy or mdy",
-                        quoted(text)
+                    return Err(Fault::file(message!(
+                        "any part of ",
+                        quoted(text),
+                        " could be the year; pass ",
+                        setting("time_format").to("ymd"),
+                        ", dmy or mdy"
                     )));
                 }
                 (full_year(year), first, second)
@@ -220,10 +225,12 @@ impl Dates {
         // No country that writes dates with points puts the month first.
         let usual = (written.separator == Some('.')).then_some(First::Day);
         self.order.rely(usual).ok_or_else(|| {
-            let message = format!(
-                "{} could have the day or the month first, and no other date settles it; pass \
-                 ‹time_format = dmy› or ‹time_format = mdy›",
-                quoted(text)
+            let message = message!(
+                quoted(text),
+                " could have the day or the month first, and no other date settles it; pass ",
+                setting("time_format").to("dmy"),
+                " or ",
+                setting("time_format").to("mdy")
             );
             Fault::new(FaultKind::Ambiguous, message)
         })
@@ -233,10 +240,12 @@ impl Dates {
         if self.order.witness(order) && self.order != Convention::Mixed {
             return Ok(order);
         }
-        Err(Fault::file(format!(
-            "{} has day and month the other way round from earlier dates; pass ‹time_format = dmy› \
-             or ‹time_format = mdy›",
-            quoted(text)
+        Err(Fault::file(message!(
+            quoted(text),
+            " has day and month the other way round from earlier dates; pass ",
+            setting("time_format").to("dmy"),
+            " or ",
+            setting("time_format").to("mdy")
         )))
     }
 
@@ -263,10 +272,12 @@ impl Dates {
             }
             Zone::Abbreviation(name) => {
                 zone.and_then(|zone| offset_named(zone, local, name)).ok_or_else(|| {
-                    Fault::file(format!(
-                        "the zone abbreviation {} does not fix an offset; pass the ‹timezone› \
-                         that uses it, such as America/New_York",
-                        quoted(name)
+                    Fault::file(message!(
+                        "the zone abbreviation ",
+                        quoted(name),
+                        " does not fix an offset; pass the ",
+                        setting("timezone"),
+                        " that uses it, such as America/New_York"
                     ))
                 })
             }

@@ -3,12 +3,12 @@
 mod clock;
 mod convention;
 mod date;
-
+mod date_syntax;
 mod number;
 mod time;
-#[cfg(feature = "parquet")]
 pub mod typed;
 
+pub use date_syntax::parse_offset;
 pub use number::Numbers;
 pub use time::{Times, unix_unit};
 pub use tisp_core::Decimal;
@@ -27,5 +27,5 @@ pub fn is_value(text: &str) -> bool {
 
 /// Whether `text` has the form of a date.
 pub fn is_date(text: &str) -> bool {
-    crate::date_syntax::parse(text).is_some()
+    date_syntax::parse(text).is_some()
 }

@@ -1,6 +1,6 @@
 //! Numbers with decimal points, decimal commas, thousands marks and exponents.
 
-use tisp_core::{Decimal, DecimalError};
+use tisp_core::{Decimal, DecimalError, message, setting};
 
 use super::convention::Convention;
 use crate::{
@@ -62,10 +62,13 @@ impl Numbers {
         let usual = text.contains('.').then_some(DecimalMark::Point);
         self.assumed_point |= usual.is_some() && self.mark == Convention::Unknown;
         self.mark.rely(usual).ok_or_else(|| {
-            let message = format!(
-                "{} could have a fraction or a thousands mark; pass ‹decimal_mark = point› (as in \
-                 1,234.5) or ‹decimal_mark = comma› (as in 1.234,5)",
-                quoted(text)
+            let message = message!(
+                quoted(text),
+                " could have a fraction or a thousands mark; pass ",
+                setting("decimal_mark").to("point"),
+                " (as in 1,234.5) or ",
+                setting("decimal_mark").to("comma"),
+                " (as in 1.234,5)"
             );
             Fault::new(FaultKind::Ambiguous, message)
         })
@@ -76,10 +79,13 @@ impl Numbers {
         if self.mark.witness(mark) {
             return Ok(());
         }
-        Err(Fault::file(format!(
-            "{} has another decimal mark than earlier numbers were read with; pass \
-             ‹decimal_mark = point› (as in 1,234.5) or ‹decimal_mark = comma› (as in 1.234,5)",
-            quoted(text)
+        Err(Fault::file(message!(
+            quoted(text),
+            " has another decimal mark than earlier numbers were read with; pass ",
+            setting("decimal_mark").to("point"),
+            " (as in 1,234.5) or ",
+            setting("decimal_mark").to("comma"),
+            " (as in 1.234,5)"
         )))
     }
 }

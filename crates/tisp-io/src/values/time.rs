@@ -2,7 +2,7 @@
 
 use std::{cmp::Ordering, ops::Range};
 
-use tisp_core::{TimeKind, TimeUnit};
+use tisp_core::{TimeKind, TimeUnit, message, setting};
 
 use super::{
     Decimal, Numbers,
@@ -109,8 +109,12 @@ impl Times {
         } else {
             let message = format!("{} is not a number or a date that tisp knows", quoted(text));
             let has_digit = text.contains(|c: char| c.is_ascii_digit());
-            let hint = if has_digit { " (‹time_format› takes a pattern)" } else { "" };
-            return Err(Fault::row("not a time", message + hint));
+            let hint = if has_digit {
+                message!(" (", setting("time_format"), " takes a pattern)")
+            } else {
+                Default::default()
+            };
+            return Err(Fault::row("not a time", message!(message, hint)));
         };
         use Spelling::{Counted, Date, Unix};
         match (*self.spelling.get_or_insert(spelling), spelling) {
@@ -156,9 +160,11 @@ impl Times {
                 };
             (value, date)
         } else {
-            return Err(Fault::usage(format!(
-                "‹where›: write {} with a decimal point and no other marks",
-                quoted(limit)
+            return Err(Fault::usage(message!(
+                setting("where"),
+                ": write ",
+                quoted(limit),
+                " with a decimal point and no other marks"
             )));
         };
         value.map(|value| value.cmp(&limit_value)).ok_or_else(|| {
@@ -201,9 +207,11 @@ impl Times {
             }
         };
         if is_plain {
-            return Err(Fault::file(format!(
-                "the length {} has a unit, but the start has none; name it with ‹time_unit›",
-                quoted(text)
+            return Err(Fault::file(message!(
+                "the length ",
+                quoted(text),
+                " has a unit, but the start has none; name it with ",
+                setting("time_unit")
             )));
         }
         Ok(seconds)
@@ -213,13 +221,19 @@ impl Times {
     pub fn report(&self, places: u32, reading: &mut Reading) {
         reading.time_unit = self.describe(self.spelling.unwrap_or(Spelling::Plain));
         if self.assumed_seconds {
-            reading.warn("durations were taken as seconds; if they are not, pass ‹time_unit›");
+            reading.warn(message!(
+                "durations were taken as seconds; if they are not, pass ",
+                setting("time_unit")
+            ));
         }
         if self.looks_like_serial_days && places >= 4 {
-            reading.warn(
+            reading.warn(message!(
                 "the times look like a spreadsheet's day numbers, which are rounded; export them \
-                 as dates, or pass ‹time_unit = d› ‹decimals = 0›",
-            );
+                 as dates, or pass ",
+                setting("time_unit").to("d"),
+                " ",
+                setting("decimals").to("0")
+            ));
         }
         if self.dates.met_clock_change {
             reading.warn(

@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
-use tisp_core::{format_fixed, push_date_time};
+use tisp_core::{date_time, format_fixed};
 
-pub const NANOS_PER_SECOND: i128 = 1_000_000_000;
-const SECONDS_PER_DAY: i64 = 86_400;
+const NANOS_PER_SECOND: i128 = 1_000_000_000;
+pub const NANOS_PER_DAY: i128 = 86_400 * NANOS_PER_SECOND;
 
 /// What a cell holds.
 #[derive(Clone, Copy)]
@@ -53,35 +53,24 @@ impl Value<'_> {
             Self::Double(value) => write!(text, "{value}"),
             Self::Decimal { digits, places } => text.write_str(&format_fixed(digits, places)),
             Self::Date { days_from_1970: days } => {
-                if push_date_time(text, days.saturating_mul(SECONDS_PER_DAY), 0) {
-                    return text.truncate(text.len() - "T00:00:00".len());
+                match date_time(i128::from(days) * NANOS_PER_DAY) {
+                    Some(midnight) => write!(text, "{}", midnight.date()),
+                    None => write!(text, "day {days}"),
                 }
-                write!(text, "day {days}")
             }
-            Self::Moment { nanos_from_1970, is_utc } => {
-                let (seconds, nanos) = seconds_and_nanos(nanos_from_1970);
-                if push_date_time(text, seconds.try_into().unwrap_or(i64::MAX), nanos) {
-                    return text.extend(is_utc.then_some('Z'));
-                }
-                write!(text, "timestamp {seconds} s")
-            }
+            Self::Moment { nanos_from_1970, is_utc } => match date_time(nanos_from_1970) {
+                Some(moment) => write!(text, "{moment}{}", if is_utc { "Z" } else { "" }),
+                None => write!(text, "timestamp {} s", nanos_from_1970 / NANOS_PER_SECOND),
+            },
             // Hours, minutes and seconds can be read both as a point and as a length.
             Self::Elapsed { nanos } => {
                 text.extend((nanos < 0).then_some('-'));
-                let (seconds, nanos) = seconds_and_nanos(nanos.abs());
+                let (seconds, nanos) =
+                    (nanos.abs() / NANOS_PER_SECOND, nanos.abs() % NANOS_PER_SECOND);
                 let (hours, minutes) = (seconds / 3600, seconds / 60 % 60);
                 write!(text, "{hours}:{minutes:02}:{:02}.{nanos:09}", seconds % 60)
             }
         };
         written.expect("a string takes any text");
     }
-}
-
-fn seconds_and_nanos(nanos: i128) -> (i128, u32) {
-    // Most fit 64 bits, whose division is far quicker.
-    let seconds = match i64::try_from(nanos) {
-        Ok(nanos) => nanos.div_euclid(NANOS_PER_SECOND as i64).into(),
-        Err(_) => nanos.div_euclid(NANOS_PER_SECOND),
-    };
-    (seconds, (nanos - seconds * NANOS_PER_SECOND) as u32)
 }

@@ -2,27 +2,22 @@
 
 use std::io::{self, Write};
 
-use tisp_core::{Request, Tick, TimeKind, TimeUnit, Trace, format_fixed};
+use tisp_core::{Id, Request, Tick, TimeKind, TimeUnit, Trace, format_fixed};
 
-use crate::{
-    ids::{Id, SeenIds},
-    spreadsheet_safe,
-    table::Role,
-    values::trim,
-};
+use crate::{ids::SeenIds, spreadsheet_safe, table::Role, values::trim};
 
 /// The seconds from 1970 that are written as dates: the years 1 to 9998.
 const DATE_SECONDS: std::ops::Range<i64> = -62_135_596_800..253_370_764_800;
 
-/// One value, before it is quoted.
-enum Value {
+/// One value to be written, before it is quoted.
+enum Field {
     Whole(i128),
     Fraction(String),
     Date(String),
     Name(String),
 }
 
-impl Value {
+impl Field {
     fn fixed(value: impl Into<i128>, places: u32) -> Self {
         if places == 0 {
             Self::Whole(value.into())
@@ -60,8 +55,8 @@ impl Value {
     }
 }
 
-/// Turns the requests of a trace into values.
-struct Values<'a> {
+/// Turns the requests of a trace into fields.
+struct Fields<'a> {
     trace: &'a Trace,
     time_unit: TimeUnit,
     /// The optional columns that the trace needs.
@@ -69,7 +64,7 @@ struct Values<'a> {
     seen: SeenIds,
 }
 
-impl<'a> Values<'a> {
+impl<'a> Fields<'a> {
     fn of(trace: &'a Trace) -> Self {
         let Trace { requests, units, resource_names, .. } = trace;
         let mut time_unit = units.time;
@@ -94,44 +89,44 @@ impl<'a> Values<'a> {
     }
 
     /// An id that no earlier request has, since rows that share one would be read as one request.
-    fn id(&mut self, index: usize) -> Value {
+    fn id(&mut self, index: usize) -> Field {
         let mut is_new = |id: Id<'_>| self.seen.first_position(id, Some(index)).is_none();
-        let own = match Id::of(&self.trace.ids, index) {
+        let id = match Id::of(&self.trace.ids, index) {
             Id::Text(text) => Id::parse(trim(text)),
             number => number,
         };
-        if own != Id::Text("") && is_new(own) {
-            return match own {
-                Id::Number(number) => Value::Whole(number.into()),
-                Id::Text(text) => Value::Name(text.into()),
+        if id != Id::Text("") && is_new(id) {
+            return match id {
+                Id::Number(number) => Field::Whole(number.into()),
+                Id::Text(text) => Field::Name(text.into()),
             };
         }
-        let mut name = own.to_string();
+        let mut name = id.to_string();
         loop {
             name = format!("{name}#{}", index + 1);
             if is_new(Id::Text(&name)) {
-                return Value::Name(name);
+                return Field::Name(name);
             }
         }
     }
 
-    fn time(&self, time: Tick) -> Value {
+    fn time(&self, time: Tick) -> Field {
         match self.time_unit.kind {
-            TimeKind::Clock => Value::Date(self.time_unit.format_time(time)),
-            _ => Value::fixed(time, self.time_unit.places),
+            TimeKind::Clock => Field::Date(self.time_unit.format_time(time)),
+            _ => Field::fixed(time, self.time_unit.places),
         }
     }
 
-    fn extras(&self, request: Request<'a>) -> impl Iterator<Item = (Role, Value)> {
+    fn extras(&self, request: Request<'a>) -> impl Iterator<Item = (Role, Field)> {
         let Trace { units, resource_names, .. } = self.trace;
         let value = move |role| match role {
             Role::Arrival => self.time(request.arrival().unwrap_or_default()),
-            Role::Weight => Value::fixed(request.weight(), units.weight_places),
-            Role::Demand => Value::fixed(request.demand(), units.demand_places),
-            Role::Predicted => Value::Whole(request.predicted().into()),
+            Role::Weight => Field::fixed(request.weight(), units.weight_places),
+            Role::Demand => Field::fixed(request.demand(), units.demand_places),
+            Role::Predicted => Field::Whole(request.predicted().into()),
             _ => match resource_names.get(request.resource() as usize) {
-                Some(name) => Value::Name(name.clone()),
-                None => Value::Whole(request.resource().into()),
+                Some(name) => Field::Name(name.clone()),
+                None => Field::Whole(request.resource().into()),
             },
         };
         self.extra_roles.iter().map(move |&role| (role, value(role)))
@@ -139,17 +134,17 @@ impl<'a> Values<'a> {
 }
 
 pub fn write_table(trace: &Trace, separator: u8, output: &mut dyn Write) -> io::Result<()> {
-    let mut values = Values::of(trace);
-    let roles = [Role::Id, Role::Start, Role::End].iter().chain(&values.extra_roles);
+    let mut fields = Fields::of(trace);
+    let roles = [Role::Id, Role::Start, Role::End].iter().chain(&fields.extra_roles);
     let names: Vec<_> = roles.map(|role| role.name()).collect();
     writeln!(output, "{}", names.join(&char::from(separator).to_string()))?;
     let (mut line, mut tail) = (Vec::new(), Vec::new());
     for (index, request) in trace.requests.iter().enumerate() {
         line.clear();
-        values.id(index).write_cell(separator, &mut line)?;
+        fields.id(index).write_cell(separator, &mut line)?;
         let id_bytes = line.len();
         tail.clear();
-        for (_, value) in values.extras(request) {
+        for (_, value) in fields.extras(request) {
             tail.push(separator);
             value.write_cell(separator, &mut tail)?;
         }
@@ -158,7 +153,7 @@ pub fn write_table(trace: &Trace, separator: u8, output: &mut dyn Write) -> io::
             line.truncate(id_bytes);
             for time in [segment.start(), segment.end()] {
                 line.push(separator);
-                values.time(time).write_cell(separator, &mut line)?;
+                fields.time(time).write_cell(separator, &mut line)?;
             }
             line.extend_from_slice(&tail);
             output.write_all(&line)?;
@@ -178,19 +173,19 @@ pub fn write_json_array(trace: &Trace, output: &mut dyn Write) -> io::Result<()>
 }
 
 fn write_objects(trace: &Trace, between: &[u8], output: &mut dyn Write) -> io::Result<()> {
-    let (mut values, mut line) = (Values::of(trace), Vec::new());
+    let (mut fields, mut line) = (Fields::of(trace), Vec::new());
     for (index, request) in trace.requests.iter().enumerate() {
         line.clear();
         line.extend(b"{\"id\":");
-        values.id(index).write_json(&mut line)?;
+        fields.id(index).write_json(&mut line)?;
         for (position, segment) in request.segments().iter().enumerate() {
             line.extend(if position == 0 { ",\"segments\":[[" } else { "],[" }.as_bytes());
-            values.time(segment.start()).write_json(&mut line)?;
+            fields.time(segment.start()).write_json(&mut line)?;
             line.push(b',');
-            values.time(segment.end()).write_json(&mut line)?;
+            fields.time(segment.end()).write_json(&mut line)?;
         }
         line.extend(b"]]");
-        for (role, value) in values.extras(request) {
+        for (role, value) in fields.extras(request) {
             write!(line, ",\"{}\":", role.name())?;
             value.write_json(&mut line)?;
         }

@@ -39,7 +39,7 @@ fn a_date_and_a_time_of_day_are_joined() {
     );
     let text = "date,start,end\n2025-03-07,20:00,21:30\n";
     assert_reads(text, "--start date,start --end date,end", expected);
-    assert!(read(text, "").1.warnings[0].contains("\"date\" is not used"));
+    assert!(read(text, "").1.warnings[0].with_flags().contains("\"date\" is not used"));
 }
 
 #[test]

@@ -56,7 +56,7 @@ fn text_is_decoded_from_what_it_was_saved_in() {
     ] {
         let bytes = encoding.encode(&table(name)).0.into_owned();
         assert_reads(&bytes, "", &format!("{name}[0,5)"));
-        assert!(read(&bytes, "").1.warnings[0].contains("--encoding"));
+        assert!(read(&bytes, "").1.warnings[0].with_flags().contains("--encoding"));
         assert!(read(&bytes, &format!("--encoding {}", encoding.name())).1.warnings.is_empty());
         assert_refused(&bytes, "--encoding utf-8", &["line 2", "--encoding"]);
     }
@@ -150,7 +150,7 @@ fn no_rows_are_no_requests() {
 #[test]
 fn a_log_that_runs_newest_first_earns_a_warning() {
     let text = "start,end\n30,31\n20,21\n10,11\n0,1\n";
-    assert!(read(text, "").1.warnings[0].contains("--order start"));
+    assert!(read(text, "").1.warnings[0].with_flags().contains("--order start"));
     assert!(read(text, "--order file").1.warnings.is_empty());
     assert_reads(text, "--order start", "4[0,1) 3[10,11) 2[20,21) 1[30,31)");
 }

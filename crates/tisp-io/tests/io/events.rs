@@ -36,7 +36,8 @@ fn stray_events_are_counted() {
         [("pause or stop before any play", 1), ("unknown event", 1)]
     );
     assert!(
-        reading.warnings[0].contains("never stop") && reading.warnings[1].contains("heartbeat")
+        reading.warnings[0].with_flags().contains("never stop")
+            && reading.warnings[1].with_flags().contains("heartbeat")
     );
     assert_refused("time,id,event\n0,a,go\n1,a,halt\n", "", &["\"go\", \"halt\""]);
     assert_refused("time,event\n0,play\n", "", &["--id"]);

@@ -32,21 +32,35 @@ fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
     writer.finish().unwrap().into_inner()
 }
 
-fn tar(files: &[(&str, &[u8])]) -> Vec<u8> {
-    let mut archive = Vec::new();
-    for (name, content) in files {
-        let mut header = [0; 512];
-        let size = format!("{:011o}", content.len());
-        for (at, text) in [(0, *name), (124, &size), (148, "        0"), (257, "ustar\x0000")] {
-            header[at..at + text.len()].copy_from_slice(text.as_bytes());
-        }
-        let sum: u32 = header.iter().map(|&byte| u32::from(byte)).sum();
-        header[148..155].copy_from_slice(format!("{sum:06o}\0").as_bytes());
-        archive.extend(header.iter().chain(*content));
-        archive.resize(archive.len().next_multiple_of(512), 0);
+fn tar_entry(kind: char, name: &str, content: &[u8]) -> Vec<u8> {
+    let mut entry = vec![0; 512];
+    let (size, blank_sum) = (format!("{:011o}", content.len()), format!("        {kind}"));
+    for (at, text) in [(0, name), (124, &size), (148, &blank_sum), (257, "ustar\x0000")] {
+        entry[at..at + text.len()].copy_from_slice(text.as_bytes());
     }
-    archive.extend([0; 1024]);
-    archive
+    let sum: u32 = entry.iter().map(|&byte| u32::from(byte)).sum();
+    entry[148..155].copy_from_slice(format!("{sum:06o}\0").as_bytes());
+    entry.extend(content);
+    entry.resize(entry.len().next_multiple_of(512), 0);
+    entry
+}
+
+fn tar(files: &[(&str, &[u8])]) -> Vec<u8> {
+    let entries = files.iter().flat_map(|(name, content)| tar_entry('0', name, content));
+    entries.chain([0; 1024]).collect()
+}
+
+/// `FIRST` under a long name as GNU tar writes it, and `SECOND` under one as pax does.
+fn tar_with_long_names() -> Vec<u8> {
+    let name = |letter: &str| format!("{}/{letter}.csv", "d".repeat(120));
+    let entries = [
+        tar_entry('L', "././@LongLink", name("a").as_bytes()),
+        tar_entry('0', "ddd", FIRST.as_bytes()),
+        tar_entry('x', "PaxHeader", format!("136 path={}\n", name("b")).as_bytes()),
+        tar_entry('0', "ddd", SECOND.as_bytes()),
+        vec![0; 1024],
+    ];
+    entries.concat()
 }
 
 /// Cells stand between bars. `d` marks a date, `t` a time of day, `h` a length and `n` a number.
@@ -207,22 +221,38 @@ fn a_damaged_archive_is_refused_or_read_rightly() {
         &[("S", &["id|start|end", "a|n:0|n:5", "b|n:1|n:2", "b|n:7|n:9", "c|n:7|n:8"])],
         false,
     );
-    let archives = [zip(&files), gzip(tar(&files)), sheet, tar(&files)];
-    let mut refused = 0;
-    for seed in 0..1200 {
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed as u64);
-        let mut archive = archives[seed % 4].clone();
-        let at = random.random_range(4..archive.len());
-        archive[at] = random.random();
-        match with_file("trace", archive, |path| read_path(path, "")) {
-            // A tar has no checksum of its content, nor a zip of its names, which give the order.
-            Ok((trace, _)) => {
-                assert!(seed % 4 == 0 || seed % 4 == 3 || show(&trace) == JOINED, "seed {seed}")
+    // No checksum covers these, so no reader can tell that they are damaged.
+    let (zip_names, tar_contents) = (["a.csv", "b.csv"], [FIRST, SECOND]);
+    let archives: [(_, &[&str]); 5] = [
+        (zip(&files), &zip_names),
+        (gzip(tar(&files)), &[]),
+        (sheet, &[]),
+        (tar(&files), &tar_contents),
+        (tar_with_long_names(), &tar_contents),
+    ];
+    for (kind, (whole, unchecked)) in archives.iter().enumerate() {
+        assert_reads(whole, "", JOINED);
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(kind as u64);
+        let mut refused = 0;
+        for _ in 0..500 {
+            let (at, mut archive) = (random.random_range(4..whole.len()), whole.clone());
+            let covers = |text: &&str| {
+                (at.saturating_sub(text.len() - 1)..=at)
+                    .any(|from| whole[from..].starts_with(text.as_bytes()))
+            };
+            archive[at] ^= random.random_range(1..=u8::MAX);
+            match with_file("trace", archive, |path| read_path(path, "")) {
+                Ok(_) if unchecked.iter().any(covers) => {}
+                Ok((trace, reading)) => {
+                    let says_so =
+                        reading.merges.iter().any(|merge| merge.reason.contains("passed over"));
+                    assert!(show(&trace) == JOINED || says_so, "archive {kind}, byte {at}");
+                }
+                Err(_) => refused += 1,
             }
-            Err(_) => refused += 1,
         }
+        assert!(refused > 50, "archive {kind}: {refused}");
     }
-    assert!(refused > 300);
 }
 
 #[test]

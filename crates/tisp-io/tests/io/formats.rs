@@ -105,7 +105,7 @@ fn archives_are_known_by_content_and_refused_when_cut() {
 fn bed_columns_are_blocks_only_if_they_span_the_feature() {
     let counts = "chr2\t50\t90\t1\t1\t1\t1\t1\t1\t1\t4\t6\n";
     assert_reads(counts, "--resource none", "1[50,90)");
-    assert!(read(counts, "").1.warnings[0].contains("taken whole"));
+    assert!(read(counts, "").1.warnings[0].with_flags().contains("taken whole"));
     assert_reads("chr2\t50\t90\tg 0 - 50 90 0 2 5,5 0,35\n", "--resource none", "g[50,55)[85,90)");
     assert_reads("chr2\t50\t90\tmy gene\t0\t+\n", "--resource none", "my gene[50,90)");
     assert_refused("chr2\t0\t9\tg\t0\t+\t0\t9\t0\t2\t1,1,\t0,?,\n", "", &["line 1", "blockStarts"]);

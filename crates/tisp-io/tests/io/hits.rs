@@ -96,7 +96,7 @@ fn cdns_and_plain_tables_give_the_same_viewings() {
 fn short_rows_earn_a_warning_that_names_hits() {
     let rows: String = (0..6).map(|second| format!("2024-06-02 09:00:0{second},s,0.2\n")).collect();
     let text = format!("timestamp,session_id,duration_s\n{rows}");
-    assert!(read(&text, "").1.warnings[0].contains("--hits"));
+    assert!(read(&text, "").1.warnings[0].with_flags().contains("--hits"));
     assert_reads(text, "--hits --tail 1s", "viewer 1[2024-06-02T09:00:00Z,2024-06-02T09:00:06Z)");
 }
 

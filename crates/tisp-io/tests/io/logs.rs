@@ -225,7 +225,7 @@ fn unknown_rates_become_the_median() {
         demands(&text, "--demand bandwidth"),
         (vec![300, 300, 100, 300, 900], Some("kbit/s"))
     );
-    assert!(read(&text, "--demand bandwidth").1.warnings[0].contains("2 of 5"));
+    assert!(read(&text, "--demand bandwidth").1.warnings[0].with_flags().contains("2 of 5"));
 }
 
 #[test]
@@ -248,7 +248,7 @@ fn conditions_leave_rows_out_and_count_them() {
     ] {
         let (trace, reading) = read(text, &format!("--where {conditions}"));
         assert_eq!([trace.ids.get(0), trace.ids.get(1)].concat(), ids);
-        assert_eq!(counts(&reading.skips), [("left out by ‹where›", 2)]);
+        assert_eq!(counts(&reading.skips), [("left out by --where", 2)]);
     }
     for (condition, part) in [
         ("kind", "expected a condition"),
@@ -270,7 +270,7 @@ fn conditions_leave_rows_out_and_count_them() {
 fn an_open_row_lasts_to_the_end_of_the_log() {
     let text = "id,start,end\na,1,\nb,2,9\nc,3,NULL\n";
     assert_reads(text, "", "a[1,9) b[2,9) c[3,9)");
-    assert!(read(text, "").1.warnings[0].contains("2 of 3 rows have no end"));
+    assert!(read(text, "").1.warnings[0].with_flags().contains("2 of 3 rows have no end"));
     assert_refused("start,end\n1,\n2,\n", "", &["no row has an end"]);
 }
 
@@ -299,16 +299,18 @@ fn doubtful_readings_are_questioned() {
     assert_refused(hours, "--skip-invalid", &["hours of the day", "\"opened\" and \"closed\""]);
     let swapped = "start,end\n5,1\n6,2\n1,2\n";
     assert_refused(swapped, "", &["line 2", "2 of the first 3 rows"]);
-    assert!(read(swapped, "--skip-invalid").1.warnings[1].contains("2 of 3 rows"));
+    assert!(read(swapped, "--skip-invalid").1.warnings[1].with_flags().contains("2 of 3 rows"));
     assert!(
-        read("start,end,resource\n0,1,East\n0,1,EAST\n", "").1.warnings[0].contains("letter case")
+        read("start,end,resource\n0,1,East\n0,1,EAST\n", "").1.warnings[0]
+            .with_flags()
+            .contains("letter case")
     );
 }
 
 #[test]
 fn rows_with_a_unit_out_of_order_earn_a_warning() {
     let text = "start,end\n5,6\n7,8\n0,9\n";
-    assert!(read(text, "--time-unit s").1.warnings[0].contains("--order start"));
+    assert!(read(text, "--time-unit s").1.warnings[0].with_flags().contains("--order start"));
     for flags in ["", "--time-unit s --order file"] {
         assert!(read(text, flags).1.warnings.is_empty());
     }
@@ -320,6 +322,6 @@ fn differing_demands_give_both_peaks() {
     for rows in ["a,0,1,2\na,5,6,9\nb,0,1,5\nb,8,9,5.5\n", "a,5,6,9\nb,0,1,5\na,0,1,2\nb,8,9,5.5\n"]
     {
         let warnings = read(format!("id,start,end,demand\n{rows}"), "").1.warnings;
-        assert!(warnings[0].contains("then 14.5, and 9 with"), "{warnings:?}");
+        assert!(warnings[0].with_flags().contains("then 14.5, and 9 with"), "{warnings:?}");
     }
 }

@@ -1,6 +1,9 @@
 //! Parquet files that pyarrow and DuckDB wrote.
 
-use crate::support::{assert_reads, assert_refused, fixture, pieces, read_path, show};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::support::{assert_reads, assert_refused, fixture, pieces, read_path, show, with_file};
 
 #[test]
 fn native_types_are_exact_under_each_codec() {
@@ -51,4 +54,34 @@ fn a_page_that_fails_its_checksum_is_refused() {
     let at = file.windows(8).position(|bytes| bytes == seconds).unwrap();
     file[at] ^= 1;
     assert_refused(file, "--start at --duration duration", &["damaged"]);
+}
+
+#[test]
+fn a_damaged_file_never_panics_and_checked_pages_never_misread() {
+    let samples = [
+        ("typed.parquet", "--start at --duration duration"),
+        ("snappy.parquet", ""),
+        ("zstd.parquet", ""),
+        ("int96.parquet", ""),
+        ("interval.parquet", ""),
+    ];
+    for (seed, (name, flags)) in samples.into_iter().enumerate() {
+        let whole = std::fs::read(fixture(name)).unwrap();
+        let expected = show(&read_path(&fixture(name), flags).unwrap().0);
+        let footer_bytes = u32::from_le_bytes(*whole[whole.len() - 8..].first_chunk().unwrap());
+        let pages_end = whole.len() - 8 - footer_bytes as usize;
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed as u64);
+        let mut refused = 0;
+        for _ in 0..400 {
+            let (at, mut file) = (random.random_range(4..whole.len()), whole.clone());
+            file[at] ^= 1 << random.random_range(0..8);
+            // Only this file has checksums, and no file has one of its footer.
+            let is_checked = name == "typed.parquet" && at < pages_end;
+            match with_file(name, file, |path| read_path(path, flags)) {
+                Ok((trace, _)) => assert!(!is_checked || show(&trace) == expected, "byte {at}"),
+                Err(_) => refused += 1,
+            }
+        }
+        assert!(refused > 20, "{name}: {refused}");
+    }
 }

@@ -5,8 +5,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use tisp_core::{Source, Trace, format_fixed};
-use tisp_io::{ReadOptions, Reading};
+use tisp_core::{Message, Source, Trace, format_fixed};
+use tisp_io::{ReadError, ReadOptions, Reading};
 
 /// Options from settings that are written as on the command line, which is short.
 pub fn options(settings: &str) -> ReadOptions {
@@ -16,11 +16,9 @@ pub fn options(settings: &str) -> ReadOptions {
     })
 }
 
-/// `message`, with its settings written in the same way.
-fn spelled(message: impl ToString) -> String {
-    tisp_core::spell_settings(&message.to_string(), |name, value| {
-        format!("--{} {}", name.replace('_', "-"), value.unwrap_or_default()).trim().into()
-    })
+/// `error`, with its settings written in the same way.
+fn spelled(error: ReadError) -> String {
+    Message::from(&error).with_flags()
 }
 
 pub fn with_file<T>(name: &str, content: impl AsRef<[u8]>, use_it: impl FnOnce(&Path) -> T) -> T {
@@ -31,9 +29,7 @@ pub fn with_file<T>(name: &str, content: impl AsRef<[u8]>, use_it: impl FnOnce(&
 }
 
 pub fn read_path(path: &Path, flags: &str) -> Result<(Trace, Reading), String> {
-    let (trace, mut reading) = tisp_io::read(path, &options(flags), 1).map_err(spelled)?;
-    reading.warnings = reading.warnings.iter().map(spelled).collect();
-    Ok((trace, reading))
+    tisp_io::read(path, &options(flags), 1).map_err(spelled)
 }
 
 #[track_caller]
@@ -92,7 +88,10 @@ pub fn assert_refused(content: impl AsRef<[u8]>, flags: &str, parts: &[&str]) {
 
 pub fn pieces(path: &Path, flags: &str) -> Result<Vec<Trace>, String> {
     let mut stream = tisp_io::stream(&[path.into()], &options(flags)).map_err(spelled)?;
-    std::iter::from_fn(|| stream.next_piece().map_err(spelled).transpose()).collect()
+    std::iter::from_fn(|| {
+        stream.next_piece().map_err(|error| spelled(*error.downcast().unwrap())).transpose()
+    })
+    .collect()
 }
 
 pub fn counts(counts: &[tisp_io::Count]) -> Vec<(&str, u64)> {

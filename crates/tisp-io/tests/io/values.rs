@@ -46,7 +46,9 @@ fn the_decimal_mark_is_learned_from_the_whole_file() {
     let points = "start;end\n1.250;2.500\n3,5;4\n";
     assert_refused(points, "", &["line 3", "--decimal-mark"]);
     assert_reads(points, "--decimal-mark comma", "1[1250,2500) 2[3.5,4)");
-    assert!(read("start;end\n1.250;2.500\n", "").1.warnings[0].contains("--decimal-mark"));
+    assert!(
+        read("start;end\n1.250;2.500\n", "").1.warnings[0].with_flags().contains("--decimal-mark")
+    );
 }
 
 #[test]
@@ -145,7 +147,11 @@ fn durations_have_many_forms() {
     ] {
         assert_reads(format!("start,{name}\n2025-03-07 20:00,{value}\n"), flags, expected);
     }
-    assert!(read("start,duration\n2025-03-07,90\n", "").1.warnings[0].contains("--time-unit"));
+    assert!(
+        read("start,duration\n2025-03-07,90\n", "").1.warnings[0]
+            .with_flags()
+            .contains("--time-unit")
+    );
     assert_refused("start,duration\n2025-03-07,1:30\n", "", &["--time-unit"]);
     assert_refused("start,duration_ms\n1741377600,5\n", "", &["--time-unit"]);
     assert_refused("start,duration\n5,-1\n", "", &["negative"]);

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use anyhow::Result;
-use tisp_io::Growth;
+use tisp_plan::{Growth, Sizing};
 use tisp_report::{
     Amount,
     load::ResourceLoad,
@@ -12,7 +12,6 @@ use tisp_report::{
 
 use super::{
     report::{point, service},
-    search::{self, Sizing},
     settings::Machines,
     unwrapped,
 };
@@ -43,10 +42,10 @@ impl Answer<'_> {
         let own: Vec<_> = self.numbers_in_log().into_iter().zip(capacities).collect();
         // The seeds of different plans share no resample.
         let seed = |number: u64| self.seed.rotate_left(32) ^ number;
-        let resample = |number| Ok(growth.resampled(sizing.growth, seed(number))?);
+        let resample = |number| growth.resampled(sizing.growth, seed(number));
         let (total, each) = sizing.sizes(&own, &resample).map_err(unwrapped)?;
 
-        report.resamples = search::resamples(sizing.traffic);
+        report.resamples = tisp_plan::resamples(sizing.traffic);
         report.answer = Some(self.size(total, &each));
         let resource = |(place, load): (usize, ResourceLoad)| ResourcePlan {
             load,
@@ -59,7 +58,7 @@ impl Answer<'_> {
         }
         if let Some(capacity) = self.present_capacity.filter(|_| !each.is_empty()) {
             let (served, who) = sizing.at(capacity).map_err(unwrapped)?;
-            let grown = |factor| Ok(growth.grown(factor, self.seed)?);
+            let grown = |factor| growth.grown(factor, self.seed);
             let (growth_room, has_more_room) =
                 sizing.room(capacity, self.same_on_each, &grown).map_err(unwrapped)?;
             report.present = Some(Present {
@@ -83,8 +82,8 @@ impl Answer<'_> {
     }
 
     /// `size` is that of the `resources` together. They cannot share a server.
-    fn size(&self, size: search::Size, resources: &[search::Size]) -> Size {
-        let servers = |of: fn(&search::Size) -> u128| {
+    fn size(&self, size: tisp_plan::Size, resources: &[tisp_plan::Size]) -> Size {
+        let servers = |of: fn(&tisp_plan::Size) -> u128| {
             let machines = self.machines?;
             Some(
                 resources

@@ -2,7 +2,6 @@
 
 mod answer;
 mod report;
-mod search;
 mod settings;
 mod unit;
 mod work;
@@ -10,12 +9,10 @@ mod work;
 use std::fmt::Display;
 
 use anyhow::Result;
-use tisp_engine::{
-    RunError,
-    plan::{PlanError, Target},
-};
-use tisp_io::ReadError;
+use tisp_plan::{PlanError, Target};
 use tisp_report::{Body, plan::PlanReport};
+
+use tisp_core::{message, setting};
 
 use crate::{
     Error, Input, Report,
@@ -136,8 +133,10 @@ impl Plan {
     }
 
     fn plan(&self) -> Result<PlanReport> {
-        let target: Target =
-            self.target.parse().map_err(|why| bad_setting(format!("‹target›: {why}")))?;
+        let target: Target = self
+            .target
+            .parse()
+            .map_err(|why| bad_setting(message!(setting("target"), ": {why}")))?;
         let defaults = DEFAULT_SELECTORS.map(String::from);
         let specs = selector_specs(
             if self.selectors.is_empty() { &defaults } else { &self.selectors },
@@ -146,8 +145,11 @@ impl Plan {
         let is_grown = self.input.options.given().contains(&"grow");
         let seeds = self.seeds.unwrap_or(if is_grown { SEEDS_WHEN_GROWN } else { 1 });
         if !(1..=MAX_SEEDS).contains(&seeds) || !(1..=MAX_TRIALS).contains(&self.trials) {
-            return Err(bad_setting(format!(
-                "‹seeds› must be from 1 to {MAX_SEEDS}, and ‹trials› from 1 to {MAX_TRIALS}"
+            return Err(bad_setting(message!(
+                setting("seeds"),
+                " must be from 1 to {MAX_SEEDS}, and ",
+                setting("trials"),
+                " from 1 to {MAX_TRIALS}"
             )));
         }
         self.report(target, specs, seeds)
@@ -157,10 +159,6 @@ impl Plan {
 /// The cause itself, which is what tells an error's kind.
 fn unwrapped(error: PlanError) -> anyhow::Error {
     match error {
-        PlanError::Run(RunError::Source(cause)) => match cause.downcast::<ReadError>() {
-            Ok(cause) => (*cause).into(),
-            Err(other) => RunError::Source(other).into(),
-        },
         PlanError::Run(error) => error.into(),
         PlanError::Setup(error) => error.into(),
     }

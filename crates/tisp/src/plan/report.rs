@@ -1,20 +1,14 @@
-//! The engine's answer in the user's units.
+//! The planner's answer in the user's units.
 
 use tisp_core::{Spec, Units, format_fixed};
-use tisp_engine::{
-    Estimate, percentile_95,
-    plan::{self as engine, ErlangEstimate, Goal, Served, Traffic},
-};
+use tisp_engine::{Estimate, percentile_95};
+use tisp_plan::{Comparison, ErlangEstimate, Goal, Need, Served, Traffic};
 use tisp_report::{
     Amount, Bracket,
     plan::{CurvePoint, ErlangB, Group, LivePlan, OverSeeds, Plan, PlanReport, Service},
 };
 
-use super::{
-    search::{self, Comparison},
-    settings::has_demands,
-    work::LIVE,
-};
+use super::{settings::has_demands, work::LIVE};
 use crate::{Trace, run::experiment::interval};
 
 /// The part of the report that needs no search.
@@ -66,7 +60,7 @@ pub fn with_plans(
     trace: &Trace,
 ) -> PlanReport {
     let units = trace.data.units;
-    let plan = |plan: &search::Plan, selector: String| Plan {
+    let plan = |plan: &Need, selector: String| Plan {
         selector,
         capacity: plan.capacity.map(|amount| capacity(amount, units)),
         proven_least: plan.proven_least,
@@ -121,10 +115,10 @@ fn capacity(amount: u64, units: Units) -> Amount {
     Amount::fixed(amount.into(), units.demand_places)
 }
 
-pub fn service(service: &engine::Service, trace: &Trace) -> Service {
+pub fn service(service: &tisp_plan::Service, trace: &Trace) -> Service {
     let Units { time, weight_places, demand_places } = trace.data.units;
     let calendar = trace.calendar();
-    let bands = |bands: &[engine::Group<u64>], show: &dyn Fn(u64) -> String| {
+    let bands = |bands: &[tisp_plan::Group<u64>], show: &dyn Fn(u64) -> String| {
         let label = |first, last| {
             if first == last { show(first) } else { format!("{} to {}", show(first), show(last)) }
         };
@@ -143,7 +137,7 @@ pub fn service(service: &engine::Service, trace: &Trace) -> Service {
     }
 }
 
-fn group<K>(group: engine::Group<K>, label: impl FnOnce(K, K) -> String) -> Group {
+fn group<K>(group: tisp_plan::Group<K>, label: impl FnOnce(K, K) -> String) -> Group {
     Group {
         label: label(group.first, group.last),
         requests: group.requests,

@@ -1,8 +1,8 @@
 //! The settings of a plan that can be checked only in the units of its trace.
 
 use anyhow::Result;
-use tisp_core::Decimal;
-use tisp_engine::plan::{Goal, Target};
+use tisp_core::{Decimal, message, setting};
+use tisp_plan::{Goal, Target};
 use tisp_report::{Amount, plan::Servers};
 
 use super::{Plan, unit::rate_named};
@@ -30,7 +30,7 @@ impl Plan {
         let wait = self.wait.as_deref().filter(|_| !trace.data.requests.is_empty());
         let wait = wait.map(|text| {
             let ticks = calendar.unit.parse_length(text);
-            ticks.map_err(|why| bad_setting(format!("‹wait› {text:?}: {why}")))
+            ticks.map_err(|why| bad_setting(message!(setting("wait"), " {text:?}: {why}")))
         });
         Ok(Goal {
             target,
@@ -56,15 +56,21 @@ impl Plan {
         let Some(text) = &self.server_size else {
             return match self.spare {
                 0 => Ok(None),
-                _ => Err(bad_setting("‹spare› needs ‹server_size›, the capacity of one server")),
+                _ => Err(bad_setting(message!(
+                    setting("spare"),
+                    " needs ",
+                    setting("server_size"),
+                    ", the capacity of one server"
+                ))),
             };
         };
         let places = trace.data.units.demand_places;
         let size = text.parse::<Decimal>().ok().and_then(|size| size.floor_to_fixed(places));
         let Some(size) = size.filter(|&size| size > 0).map(i128::unsigned_abs) else {
             let least = Amount::fixed(1, places);
-            return Err(bad_setting(format!(
-                "‹server_size› {text:?}: expected a number from {least}"
+            return Err(bad_setting(message!(
+                setting("server_size"),
+                " {text:?}: expected a number from {least}"
             )));
         };
         let saved = Servers { size: Amount::fixed(size, places), spare: self.spare.into() };
@@ -75,7 +81,11 @@ impl Plan {
     pub(super) fn unit_of_demands(&self, trace: &Trace) -> Result<Option<String>> {
         match &self.demand_unit {
             Some(_) if !has_demands(trace) && !trace.data.requests.is_empty() => {
-                Err(bad_setting("‹demand_unit› needs demands; name their column with ‹demand›"))
+                Err(bad_setting(message!(
+                    setting("demand_unit"),
+                    " needs demands; name their column with ",
+                    setting("demand")
+                )))
             }
             Some(unit) if unit.chars().all(char::is_alphabetic) => {
                 Ok(rate_named(unit).or_else(|| Some(unit.clone())))

@@ -1,19 +1,14 @@
 //! The steps of a plan, from reading to the report.
 
 use anyhow::Result;
-use tisp_core::{Capacity, Spec, TimeKind, parallel};
-use tisp_engine::plan::{Pauses, Server, Target, Traffic};
-use tisp_io::{Order, ReadOptions};
+use rayon::prelude::*;
+use tisp_core::{Capacity, Spec, TimeKind};
+use tisp_io::{OUT_OF_ORDER, Order, ReadOptions};
+use tisp_plan::{Pauses, Planner, Server, Sizing, Target, Traffic, resamples};
 use tisp_report::plan::PlanReport;
 use tisp_select::Conditions;
 
-use super::{
-    Plan,
-    answer::Answer,
-    report,
-    search::{Planner, Sizing, resamples},
-    unwrapped,
-};
+use super::{Plan, answer::Answer, report, unwrapped};
 use crate::{Trace, load::loads, model::policies};
 
 /// The live servers come first in every list of servers.
@@ -32,8 +27,8 @@ impl Plan {
         // A file is read once, since it may be a pipe.
         let original = self.original(seed)?;
         let planned = self.input.reshape(original.clone(), seed)?;
-        planned.warnings().iter().for_each(|warning| monitor.warn(warning.as_str()));
-        let growth = self.input.options.growth().filter(|&factor| factor != 1.0);
+        planned.reading.warnings.iter().for_each(|warning| monitor.warn(warning));
+        let growth = tisp_io::growth_factor(&self.input.options)?;
         let log = match growth {
             Some(_) => self.reshaped(original.clone(), self.input.options.clone().grow(1.0))?,
             None => planned.clone(),
@@ -63,7 +58,7 @@ impl Plan {
         let steps = monitor.steps("planning", Some(total));
         steps.advance(1);
         let planner = Planner { seed, trials: self.trials, monitor, steps: &steps };
-        let (comparison, (report, loads)) = parallel::join(
+        let (comparison, (report, loads)) = rayon::join(
             || planner.compare(&traffic, &servers),
             || (report::of_traffic(&goal, &planned, &traffic), loads(&planned, &traffic.timelines)),
         );
@@ -97,7 +92,8 @@ impl Plan {
                 .map_err(unwrapped)
         };
         if seeds > 1 {
-            let mut by_seed = parallel::try_map(1..seeds as usize, capacities_under)?;
+            let mut by_seed: Vec<_> =
+                (1..seeds as usize).into_par_iter().map(capacities_under).collect::<Result<_>>()?;
             by_seed.insert(0, comparison.plans.iter().map(|plan| plan.capacity).collect());
             report::add_seeds(&mut report, &by_seed, planned.data.units);
         }
@@ -119,7 +115,7 @@ impl Plan {
             return Ok(trace);
         }
         let mut sorted = self.reshaped(trace, ReadOptions::new().order(Order::Start))?;
-        sorted.reading.warnings.retain(|warning| !warning.contains("‹order = start›"));
+        sorted.reading.warnings.retain(|warning| warning.kind() != Some(OUT_OF_ORDER));
         Ok(sorted)
     }
 

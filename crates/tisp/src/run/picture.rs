@@ -65,9 +65,8 @@ mod tests {
     use super::*;
 
     fn picture_of(requests: Batch) -> Picture {
-        let data = std::sync::Arc::new(requests.into());
-        let reading = tisp_io::Reading::default();
-        picture(&Trace { name: String::new(), data, reading, is_from_file: false }, &[], 0, None)
+        let trace = Trace::new(String::new(), requests.into(), Default::default(), false);
+        picture(&trace, &[], 0, None)
     }
 
     #[test]

@@ -72,7 +72,7 @@ impl Run {
         let Streamed { totals, outcomes, partial } =
             feed.run(pipeline, rate, monitor, &mut estimate)?;
         let reading = input.reading.lock().expect("nothing panics under this lock");
-        reading.warnings.iter().for_each(|warning| monitor.warn(warning.as_str()));
+        reading.warnings.iter().for_each(|warning| monitor.warn(warning));
         let result =
             |((policy, estimator), timed): ((&Policy, StreamEstimator), &Outcome)| SelectorResult {
                 open_loop: rate.map(|rate| open_loop(rate, &timed.timing)),

@@ -1,7 +1,5 @@
 //! A trace of a program's own requests.
 
-use std::sync::Arc;
-
 use tisp_core::{Batch, Ids, Tick, TimeKind, TimeUnit};
 use tisp_io::Reading;
 
@@ -63,11 +61,7 @@ impl TraceBuilder {
     pub fn finish(self) -> Trace {
         let order = if self.trace.requests.has_arrivals() { "by arrival time" } else { "as given" };
         let trace = tisp_core::Trace { ids: Ids::Numbers(self.ids), ..self.trace };
-        Trace {
-            name: "own requests".into(),
-            data: Arc::new(tisp_io::by_arrival(trace)),
-            reading: Reading { order: order.into(), ..Reading::default() },
-            is_from_file: false,
-        }
+        let reading = Reading { order: order.into(), ..Reading::default() };
+        Trace::new("own requests".into(), trace.by_arrival(), reading, false)
     }
 }

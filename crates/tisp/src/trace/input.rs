@@ -3,8 +3,9 @@
 use std::sync::{Arc, Mutex};
 
 use anyhow::Result;
-use tisp_core::{Monitor, Source, Spec};
+use tisp_core::{Monitor, Source, Spec, message, setting};
 use tisp_io::{ReadOptions, Reading};
+use tisp_plan::Growth;
 
 use crate::{Error, Trace, error::bad_setting};
 
@@ -21,9 +22,7 @@ pub struct Input {
 
 #[derive(Clone, Debug)]
 pub enum Origin {
-    #[cfg(feature = "files")]
     Files(Vec<std::path::PathBuf>),
-    #[cfg(feature = "parquet")]
     Frame(Arc<dyn tisp_io::frame::Frame>),
     Workload(String),
     Memory(Box<Trace>),
@@ -43,7 +42,6 @@ impl Input {
     }
 
     /// The rows of a data frame, which are read as those of a file are.
-    #[cfg(feature = "parquet")]
     #[doc(hidden)]
     pub fn frame(frame: Arc<dyn tisp_io::frame::Frame>) -> Self {
         Self { origin: Origin::Frame(frame), options: ReadOptions::new() }
@@ -65,7 +63,7 @@ impl Input {
     /// Reads and reshapes all the requests, and passes on the reader's warnings.
     pub(crate) fn load(&self, seed: u64, monitor: &Monitor) -> Result<Trace> {
         let trace = self.reshape(self.original(seed, monitor)?, seed)?;
-        trace.reading.warnings.iter().for_each(|warning| monitor.warn(warning.as_str()));
+        trace.reading.warnings.iter().for_each(|warning| monitor.warn(warning));
         Ok(trace)
     }
 
@@ -74,35 +72,34 @@ impl Input {
         monitor.steps("reading", None);
         let for_files = self.options.given().into_iter().find(|name| !RESHAPING.contains(name));
         let (data, reading) = match (&self.origin, for_files) {
-            #[cfg(feature = "files")]
             (Origin::Files(paths), _) => {
                 let loaded = tisp_io::load(paths, &self.options, monitor);
                 monitor.check()?;
                 loaded?
             }
-            #[cfg(feature = "parquet")]
             (Origin::Frame(frame), _) => {
                 let loaded = tisp_io::frame::load(&**frame, &self.options, monitor);
                 monitor.check()?;
                 loaded?
             }
-            (_, Some(name)) => return Err(bad_setting(format!("‹{name}› applies only to a file"))),
+            (_, Some(name)) => {
+                return Err(bad_setting(message!(setting(name), " applies only to a file")));
+            }
             (Origin::Workload(spec), _) => {
                 (tisp_workload::generate(&spec.parse()?, seed)?, Reading::default())
             }
             (Origin::Memory(trace), _) => return Ok((**trace).clone()),
         };
-        Ok(Trace {
-            name: self.name(),
-            data: Arc::new(data),
-            reading,
-            is_from_file: !self.is_workload(),
-        })
+        Ok(Trace::new(self.name(), data, reading, !self.is_workload()))
     }
 
     pub(crate) fn reshape(&self, mut trace: Trace, seed: u64) -> Result<Trace> {
         if self.options.given().iter().any(|name| RESHAPING.contains(name)) {
-            let data = Arc::unwrap_or_clone(trace.data);
+            let mut data = Arc::unwrap_or_clone(trace.data);
+            if let Some(factor) = tisp_io::growth_factor(&self.options)? {
+                let (grown, statement) = Growth::of(&data).trace(factor, seed)?;
+                (data, trace.reading.growth) = (grown, Some(statement));
+            }
             trace.data = Arc::new(tisp_io::reshape(data, &self.options, seed, &mut trace.reading)?);
         }
         Ok(trace)
@@ -111,25 +108,30 @@ impl Input {
     pub(crate) fn stream(&self, seed: u64) -> Result<InputStream> {
         let reading = Arc::<Mutex<Reading>>::default();
         let source: Box<dyn Source> = match (&self.origin, self.options.given().first()) {
-            #[cfg(feature = "files")]
             (Origin::Files(paths), _) => Box::new(super::files::Reported(
                 tisp_io::stream(paths, &self.options)?,
                 reading.clone(),
             )),
             (Origin::Workload(spec), None) => tisp_workload::stream(&spec.parse()?, seed)?,
-            (Origin::Workload(_), Some(name)) => {
-                return Err(bad_setting(format!("‹{name}› does not apply to a streamed workload")));
+            (Origin::Workload(_), Some(&name)) => {
+                return Err(bad_setting(message!(
+                    setting(name),
+                    " does not apply to a streamed workload"
+                )));
             }
-            _ => return Err(bad_setting("‹stream› needs a file or a workload")),
+            _ => {
+                return Err(bad_setting(message!(
+                    setting("stream"),
+                    " needs a file or a workload"
+                )));
+            }
         };
         Ok(InputStream { source, reading })
     }
 
     pub(crate) fn name(&self) -> String {
         match &self.origin {
-            #[cfg(feature = "files")]
             Origin::Files(paths) => super::files::name(paths),
-            #[cfg(feature = "parquet")]
             Origin::Frame(_) => "table".into(),
             Origin::Workload(text) => {
                 text.parse::<Spec>().map_or(text.clone(), |spec| spec.to_string())

@@ -1,7 +1,6 @@
 //! Requests in memory, and where they come from.
 
 mod builder;
-#[cfg(feature = "files")]
 mod files;
 mod input;
 mod stats;
@@ -24,9 +23,21 @@ pub struct Trace {
     pub(crate) data: Arc<tisp_core::Trace>,
     pub(crate) reading: Reading,
     pub(crate) is_from_file: bool,
+    /// The reader's warnings, as the library words them.
+    warnings: Vec<String>,
 }
 
 impl Trace {
+    pub(crate) fn new(
+        name: String,
+        data: tisp_core::Trace,
+        reading: Reading,
+        is_from_file: bool,
+    ) -> Self {
+        let warnings = reading.warnings.iter().map(ToString::to_string).collect();
+        Self { name, data: Arc::new(data), reading, is_from_file, warnings }
+    }
+
     /// Starts a trace of your own requests.
     pub fn builder() -> TraceBuilder {
         TraceBuilder::default()
@@ -39,7 +50,7 @@ impl Trace {
 
     /// What the reader would have you check.
     pub fn warnings(&self) -> &[String] {
-        &self.reading.warnings
+        &self.warnings
     }
 
     /// How it was read, and what it holds.

@@ -64,7 +64,7 @@ fn understood(reading: Reading) -> Understood {
         time_unit: reading.time_unit,
         skips: reading.skips.into_iter().map(tally).collect(),
         merges: reading.merges.into_iter().map(tally).collect(),
-        warnings: reading.warnings,
+        warnings: reading.warnings.iter().map(tisp_core::Message::with_flags).collect(),
     }
 }
 

@@ -5,12 +5,12 @@ mod take;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use tisp_core::{Attributes, Batch, Ids, Segment, Tick, merge_overlapping};
+use tisp_core::{Attributes, Batch, Id, Ids, Segment, Tick, merge_overlapping, message, setting};
 
 use super::{scale::Rescale, varied_demands::VariedDemands};
 use crate::{
     error::{Fault, Result, quoted},
-    ids::{Id, SeenIds},
+    ids::SeenIds,
     limits::{self, MAX_RESOURCES},
 };
 
@@ -170,26 +170,26 @@ impl Requests {
         let may_skip_checks = has_room && self.seen_earlier.entries() == 0;
         let mut taken = 0;
         for run in ids.chunk_by(|a, b| a == b) {
-            let (id, own) = (run[0], &segments[taken..taken + run.len()]);
+            let (id, parts) = (run[0], &segments[taken..taken + run.len()]);
             let is_inner = taken > 0 && taken + run.len() < ids.len();
             if may_skip_checks
                 && is_inner
-                && own.is_sorted_by(|a, b| a.end() <= b.start())
+                && parts.is_sorted_by(|a, b| a.end() <= b.start())
                 && self.seen.is_above_all(id)
             {
                 self.close();
                 self.seen.first_position(Id::Number(id), Some(self.run_count));
                 self.run_count += 1;
                 Id::Number(id).push_to(&mut self.ids, self.batch.len());
-                match own {
+                match parts {
                     // With a constant length, most of `push` compiles away.
                     [only] => self.batch.push(&[*only], Attributes::default()),
-                    _ => self.batch.push(own, Attributes::default()),
+                    _ => self.batch.push(parts, Attributes::default()),
                 }
-                taken += own.len();
+                taken += parts.len();
                 continue;
             }
-            for &segment in own {
+            for &segment in parts {
                 if self.add(Id::Number(id), Grouping::ById, &[segment], Given::default()).is_err() {
                     return taken;
                 }
@@ -260,10 +260,13 @@ impl Requests {
         if self.run_count > 0 && arrival.is_some() != previous.is_some() {
             Err(Fault::row("no arrival", "some requests have an arrival time and others have none"))
         } else if self.is_stream && arrival < previous {
-            Err(Fault::file(
+            Err(Fault::file(message!(
                 "this row arrives before the one above it, and a stream cannot go back; sort the \
-                 rows by arrival, leave out ‹stream›, or pass ‹order = file›",
-            ))
+                 rows by arrival, leave out ",
+                setting("stream"),
+                ", or pass ",
+                setting("order").to("file")
+            )))
         } else {
             Ok(())
         }
@@ -276,10 +279,12 @@ impl Requests {
         id: Id<'_>,
     ) -> Result<Attributes> {
         if self.is_stream {
-            return Err(Fault::file(format!(
-                "request {} was already complete, and in a stream its rows must be adjacent; \
-                 leave out ‹stream›, or stream what `tisp convert` makes of the file",
-                quoted(&id.to_string())
+            return Err(Fault::file(message!(
+                "request ",
+                quoted(&id.to_string()),
+                " was already complete, and in a stream its rows must be adjacent; leave out ",
+                setting("stream"),
+                ", or stream what `tisp convert` makes of the file"
             )));
         }
         let attributes = self.combine(self.batch.request(first_run).attributes(), given, id)?;
@@ -320,9 +325,10 @@ impl Requests {
         }
         let number = self.resource_names.len();
         if number == MAX_RESOURCES {
-            return Err(Fault::file(format!(
-                "there are more than {MAX_RESOURCES} resources, which is the limit; check that \
-                 ‹resource› names the right column"
+            return Err(Fault::file(message!(
+                "there are more than {MAX_RESOURCES} resources, which is the limit; check that ",
+                setting("resource"),
+                " names the right column"
             )));
         }
         Arc::make_mut(&mut self.resource_names).push(name.into());
@@ -359,11 +365,15 @@ impl Requests {
 }
 
 #[cold]
-fn disagreement(id: Id<'_>, role: &str) -> Fault {
-    let message = format!(
-        "the {role} differs from that in an earlier row of request {} (‹id› can name more \
-         columns, and ‹{role} = none› ignores this one)",
-        quoted(&id.to_string())
+fn disagreement(id: Id<'_>, role: &'static str) -> Fault {
+    let message = message!(
+        "the {role} differs from that in an earlier row of request ",
+        quoted(&id.to_string()),
+        " (",
+        setting("id"),
+        " can name more columns, and ",
+        setting(role).to("none"),
+        " ignores this one)"
     );
     Fault::row("disagrees with an earlier row", message)
 }

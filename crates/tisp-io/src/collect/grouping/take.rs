@@ -2,10 +2,10 @@
 
 use std::{mem, sync::Arc};
 
-use tisp_core::{Trace, Units, merge_overlapping};
+use tisp_core::{Id, Rebuild, Trace, Units, merge_overlapping, message, setting};
 
 use super::{OVERLAPS, Requests, STREAM_MEMORY_IDS};
-use crate::{Reading, collect::varied_demands, error::Result, ids::Id, limits, rebuild::Rebuild};
+use crate::{Reading, collect::varied_demands, error::Result, limits};
 
 impl Requests {
     /// Hands over the closed runs as requests.
@@ -32,10 +32,13 @@ impl Requests {
             self.rejoins_across_files,
         );
         if 4 * mem::take(&mut self.rejoins_across_files) > trace.requests.len() {
-            reading.warn(
+            reading.warn(message!(
                 "many ids come again in a later file, and their rows were joined; if each file \
-                 numbers its own, pass ‹id = none›, or add a column such as the date to ‹id›",
-            );
+                 numbers its own, pass ",
+                setting("id").to("none"),
+                ", or add a column such as the date to ",
+                setting("id")
+            ));
         }
         reading.count_merges(OVERLAPS, mem::take(&mut self.overlaps));
         reading.count_merges(

@@ -51,6 +51,11 @@ struct Block {
 }
 
 impl Block {
+    /// The columns that have a value for each request, or none at all.
+    fn optional_columns(&self) -> [&[u64]; 5] {
+        [&self.arrivals, &self.weights, &self.demands, &self.resources, &self.predictions]
+    }
+
     /// In the order stored.
     fn columns(&mut self, version: u32) -> impl Iterator<Item = &mut Vec<u64>> {
         let Self {

@@ -6,9 +6,9 @@ use std::{
 };
 
 use tisp_core::{
-    Attributes, Batch, Ids, MAX_DEMAND, Segment, Tick, TimeKind, TimeUnit, Trace, Units,
+    Attributes, Batch, Id, Ids, MAX_DEMAND, Segment, Tick, TimeKind, TimeUnit, Trace, Units,
+    message, setting,
 };
-use tisp_unpack::Bytes;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::{
@@ -19,7 +19,7 @@ use crate::{
     Order,
     collect::{Collector, are_valid_units},
     error::{Fault, Result},
-    ids::Id,
+    input::Bytes,
     limits::MAX_RESOURCES,
 };
 
@@ -48,9 +48,11 @@ impl Reader {
     pub fn new(mut bytes: Bytes, sink: &mut Collector) -> Result<Self> {
         let magic: [u8; MAGIC.len()] = read_array(&mut bytes)?;
         if magic != *MAGIC {
-            return Err(Fault::file(
-                "this is not a .tisp file; pass ‹format› to read it as another",
-            ));
+            return Err(Fault::file(message!(
+                "this is not a .tisp file; pass ",
+                setting("format"),
+                " to read it as another"
+            )));
         }
         let version = u32::from_le_bytes(read_array(&mut bytes)?);
         if !(1..=VERSION).contains(&version) {
@@ -62,9 +64,11 @@ impl Reader {
         let mut frames = Frames { bytes, buffer: Vec::new(), number: 0 };
         let header = Header::parse(frames.next()?).ok_or_else(damaged)?;
         if sink.options.time_unit.is_some() && header.units.time.kind == TimeKind::Plain {
-            return Err(Fault::usage(
-                "a .tisp file keeps its time unit; pass ‹time_unit› to `tisp convert` instead",
-            ));
+            return Err(Fault::usage(message!(
+                "a .tisp file keeps its time unit; pass ",
+                setting("time_unit"),
+                " to `tisp convert` instead"
+            )));
         }
         sink.reading.time_unit = match header.units.time.kind {
             TimeKind::Plain => "plain numbers",
@@ -119,25 +123,27 @@ impl Reader {
             .try_for_each(|column| fields.column(column))
             .ok_or_else(damaged)?;
         append_ids(&mut fields, block.segment_counts.len(), trace).ok_or_else(damaged)?;
-        self.check_block()
+        self.admit_block()
             .and_then(|()| self.append_requests(&mut trace.requests))
             .ok_or_else(damaged)?;
         Ok(true)
     }
 
-    fn check_block(&mut self) -> Option<()> {
+    /// Counts the block off against the header. `None` if its columns do not fit together.
+    fn admit_block(&mut self) -> Option<()> {
         let Self { block, header, .. } = self;
         let count = block.segment_counts.len();
         header.requests_left = header.requests_left.checked_sub(count)?;
         header.segments_left = header.segments_left.checked_sub(block.starts.len())?;
         let has_arrivals = !block.arrivals.is_empty();
-        let optional =
-            [&block.arrivals, &block.weights, &block.demands, &block.resources, &block.predictions];
         let resource_count =
             Some(header.resource_names.len()).filter(|&count| count > 0).unwrap_or(MAX_RESOURCES);
         let is_sound = count > 0
             && block.lengths.len() == block.starts.len()
-            && optional.iter().all(|column| column.is_empty() || column.len() == count)
+            && block
+                .optional_columns()
+                .iter()
+                .all(|column| column.is_empty() || column.len() == count)
             && *self.has_arrivals.get_or_insert(has_arrivals) == has_arrivals
             && block.predictions.iter().all(|&bit| bit <= 1)
             && block.demands.iter().all(|demand| (1..=MAX_DEMAND).contains(demand))
@@ -153,9 +159,7 @@ impl Reader {
         let stored = block.starts.iter().zip(&block.lengths);
         let bounds =
             stored.map(|(&start, &length)| (tick(start), tick(start.wrapping_add(length))));
-        let optional =
-            [&block.arrivals, &block.weights, &block.demands, &block.resources, &block.predictions];
-        if optional.iter().all(|column| column.is_empty()) {
+        if block.optional_columns().iter().all(|column| column.is_empty()) {
             return requests.extend_plain(&block.segment_counts, bounds).then_some(());
         }
         segments.clear();
@@ -164,8 +168,8 @@ impl Reader {
         }
         let mut rest = &segments[..];
         for (index, &count) in block.segment_counts.iter().enumerate() {
-            let own = rest.split_off(..usize::try_from(count).ok()?)?;
-            if own.is_empty() || !own.is_sorted_by(|a, b| a.end() <= b.start()) {
+            let parts = rest.split_off(..usize::try_from(count).ok()?)?;
+            if parts.is_empty() || !parts.is_sorted_by(|a, b| a.end() <= b.start()) {
                 return None;
             }
             let attributes = Attributes {
@@ -175,7 +179,7 @@ impl Reader {
                 resource: block.resources.get(index).map_or(0, |&resource| resource as u32),
                 predicted: block.predictions.get(index).map(|&bit| bit == 1),
             };
-            requests.push(own, attributes);
+            requests.push(parts, attributes);
         }
         rest.is_empty().then_some(())
     }

@@ -2,6 +2,8 @@
 
 use std::{borrow::Cow, sync::Arc};
 
+use tisp_core::{message, setting};
+
 use super::record::{self, SPACES};
 use crate::{
     ReadOptions,
@@ -75,9 +77,14 @@ impl Split<'_> {
         }
         let names = (1..=self.fields.len()).map(|number| number.to_string()).collect();
         self.layout(names, &options).map_err(|_| {
-            Fault::file(format!(
+            Fault::file(message!(
                 "this row has {width} fields and no header above it; add one such as \
-                 id,start,end, or give columns by number, as in ‹id = 1› ‹start = 2› ‹end = 3›"
+                 id,start,end, or give columns by number, as in ",
+                setting("id").to("1"),
+                " ",
+                setting("start").to("2"),
+                " ",
+                setting("end").to("3")
             ))
         })
     }
@@ -121,9 +128,11 @@ impl HeaderSearch {
             _ => SEPARATORS.iter().find(|(_, name)| *name == text).map(|known| known.0),
         };
         let byte = byte.ok_or_else(|| {
-            Fault::usage(format!(
-                "‹separator› {}: expected tab, space or one ASCII mark, such as ';'",
-                quoted(text)
+            Fault::usage(message!(
+                setting("separator"),
+                " ",
+                quoted(text),
+                ": expected tab, space or one ASCII mark, such as ';'"
             ))
         })?;
         let separator =
@@ -236,10 +245,11 @@ impl HeaderSearch {
             .rev()
             .max_by_key(|suspect| (suspect.separator != SPACES, suspect.width));
         self.failure.take().or(widest.map(|suspect| suspect.fault)).unwrap_or_else(|| {
-            Fault::file(
+            Fault::file(message!(
                 "found no header such as id,start,end and no rows of numbers; if this is not a \
-                 table, pass ‹format›",
-            )
+                 table, pass ",
+                setting("format")
+            ))
         })
     }
 }

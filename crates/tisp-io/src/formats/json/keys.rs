@@ -2,6 +2,8 @@
 
 use std::{borrow::Cow, sync::Arc};
 
+use tisp_core::{message, setting};
+
 use super::{Row, object};
 use crate::{
     ReadOptions,
@@ -66,7 +68,7 @@ impl Keys {
                         return match table.passes(&filters, &cell, sink)? {
                             false => Ok(()),
                             true if self.layouts.is_empty() => Err(fault),
-                            true => Err(Fault::row("missing key", fault.to_string())),
+                            true => Err(Fault::row("missing key", &fault)),
                         };
                     }
                 };
@@ -118,9 +120,12 @@ impl Keys {
     /// Refuses a filter on a key that no row had, which would be a misspelling.
     pub fn check_filters(&self) -> Result<()> {
         match self.unseen.iter().flatten().next() {
-            Some(name) => {
-                Err(Fault::file(format!("no row has the key {}; check ‹where›", quoted(name))))
-            }
+            Some(name) => Err(Fault::file(message!(
+                "no row has the key ",
+                quoted(name),
+                "; check ",
+                setting("where")
+            ))),
             None => Ok(()),
         }
     }

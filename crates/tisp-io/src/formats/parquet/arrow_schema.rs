@@ -7,22 +7,33 @@ use parquet::file::metadata::FileMetaData;
 
 const DURATION_TYPE: u8 = 18;
 
+// The places of values in the tables of Arrow's `Message.fbs` and `Schema.fbs`.
+const MESSAGE_HEADER: usize = 2;
+const SCHEMA_FIELDS: usize = 1;
+const FIELD_NAME: usize = 0;
+const FIELD_TYPE_KIND: usize = 2;
+const FIELD_TYPE: usize = 3;
+const FIELD_CHILDREN: usize = 5;
+const DURATION_UNIT: usize = 0;
+
 /// The nanoseconds in one unit of `column`, if Arrow wrote it as a duration.
 pub fn duration_nanos(metadata: &FileMetaData, column: &str) -> Option<i128> {
     let entry = metadata.key_value_metadata()?.iter().find(|entry| entry.key == "ARROW:schema")?;
     let bytes = STANDARD.decode(entry.value.as_ref()?).ok()?;
     let buffer = Buffer(bytes.strip_prefix(&[0xff; 4]).unwrap_or(&bytes).get(4..)?);
-    let schema = buffer.child(buffer.follow(0)?, 2)?;
-    let (mut fields, mut field) = (buffer.child(schema, 1), None);
+    let schema = buffer.child(buffer.follow(0)?, MESSAGE_HEADER)?;
+    let (mut fields, mut field) = (buffer.child(schema, SCHEMA_FIELDS), None);
     for name in column.split('.') {
         field = buffer.field_named(fields?, name);
-        fields = buffer.child(field?, 5);
+        fields = buffer.child(field?, FIELD_CHILDREN);
     }
-    if *buffer.0.get(buffer.slot(field?, 2)?)? != DURATION_TYPE {
+    if *buffer.0.get(buffer.slot(field?, FIELD_TYPE_KIND)?)? != DURATION_TYPE {
         return None;
     }
     // Seconds, milliseconds (the default), microseconds or nanoseconds.
-    let unit = buffer.slot(buffer.child(field?, 3)?, 0).map_or(Some(1), |at| buffer.short(at))?;
+    let unit = buffer
+        .slot(buffer.child(field?, FIELD_TYPE)?, DURATION_UNIT)
+        .map_or(Some(1), |at| buffer.short(at))?;
     [1_000_000_000, 1_000_000, 1_000, 1].get(unit).copied()
 }
 
@@ -55,7 +66,7 @@ impl Buffer<'_> {
 
     fn field_named(&self, list: usize, name: &str) -> Option<usize> {
         let name_of = |field| {
-            let at = self.child(field, 0)?;
+            let at = self.child(field, FIELD_NAME)?;
             self.0.get(at + 4..)?.get(..self.word(at)? as usize)
         };
         let mut fields =

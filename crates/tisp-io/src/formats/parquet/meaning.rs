@@ -6,9 +6,7 @@ use parquet::{
     schema::types::ColumnDescriptor,
 };
 
-use crate::values::typed::{NANOS_PER_SECOND, Value};
-
-const NANOS_PER_DAY: i128 = 86_400 * NANOS_PER_SECOND;
+use crate::values::typed::{NANOS_PER_DAY, Value};
 
 /// The old form of a timestamp.
 pub fn moment(value: &Int96) -> Value<'static> {
@@ -32,7 +30,7 @@ pub enum Meaning {
         is_utc: bool,
     },
     Date,
-    /// Or a length, which is written alike.
+    /// A time of day or a duration, which are written alike.
     TimeOfDay {
         nanos: i128,
     },
@@ -93,7 +91,7 @@ impl Meaning {
                     [0, days, millis] => {
                         Value::Elapsed { nanos: days * NANOS_PER_DAY + millis * 1_000_000 }
                     }
-                    // They have no fixed length, and will be refused.
+                    // Months have no fixed length. This text is no duration, so the row is refused.
                     _ => Value::Text("some months"),
                 }
             }

@@ -15,10 +15,9 @@ use parquet::{
     basic::ConvertedType,
     column::reader::ColumnReader,
     errors::ParquetError,
-    file::reader::FileReader,
+    file::reader::{FileReader, SerializedFileReader},
     schema::types::{ColumnDescPtr, ColumnDescriptor},
 };
-use tisp_unpack::{Bytes, footer};
 
 use self::{
     meaning::{Meaning, moment},
@@ -28,6 +27,7 @@ use super::RowReader;
 use crate::{
     collect::Collector,
     error::{Fault, Result, quoted},
+    input::Bytes,
     table::{Columns, Role, Table, TypedRows},
     values::typed::Value,
 };
@@ -46,15 +46,15 @@ pub struct ParquetReader {
 
 impl ParquetReader {
     pub fn new(mut bytes: Bytes, table: &mut Table, sink: &mut Collector) -> Result<Self> {
-        let file = if let Some(path) = &bytes.plain_file {
+        let file: Box<dyn FileReader> = if let Some(path) = &bytes.plain_file {
             let file = File::open(path)?;
-            guarded(|| footer::open_file(file))?
+            guarded(|| Ok(Box::new(SerializedFileReader::new(file)?) as _))?
         } else {
             // The index is at the end of the file.
             sink.forbid_stream("Parquet from a pipe or an archive")?;
             let mut whole = Vec::new();
             bytes.read_to_end(&mut whole)?;
-            guarded(|| footer::open_bytes(whole))?
+            guarded(|| Ok(Box::new(SerializedFileReader::new(bytes::Bytes::from(whole))?) as _))?
         };
         let schema = file.metadata().file_metadata().schema_descr_ptr();
         let names: Vec<_> = schema.columns().iter().map(|column| column.path().string()).collect();
@@ -153,17 +153,17 @@ fn values_of<'a>(
     };
     let value = move |at: usize| match &rows.values {
         Values::Bool(all) => {
-            all.get(at).map(|&own| Value::Text(if own { "true" } else { "false" }))
+            all.get(at).map(|&value| Value::Text(if value { "true" } else { "false" }))
         }
         Values::Int32(all) => {
-            all.get(at).map(|&own| integer(own.into(), own.cast_unsigned().into()))
+            all.get(at).map(|&value| integer(value.into(), value.cast_unsigned().into()))
         }
-        Values::Int64(all) => all.get(at).map(|&own| integer(own, own.cast_unsigned())),
+        Values::Int64(all) => all.get(at).map(|&value| integer(value, value.cast_unsigned())),
         Values::Int96(all) => all.get(at).map(moment),
         Values::Float(all) => all.get(at).copied().map(Value::Single),
         Values::Double(all) => all.get(at).copied().map(Value::Double),
-        Values::ByteArray(all) => all.get(at).map(|own| meaning.of_bytes(own.data())),
-        Values::FixedLenByteArray(all) => all.get(at).map(|own| meaning.of_bytes(own.data())),
+        Values::ByteArray(all) => all.get(at).map(|value| meaning.of_bytes(value.data())),
+        Values::FixedLenByteArray(all) => all.get(at).map(|value| meaning.of_bytes(value.data())),
     };
     let (full_level, mut places) = (column.max_def_level(), 0..);
     (0..rows.count).map(move |row| match rows.levels.get(row) {

@@ -1,0 +1,4 @@
+//! The planner, against naive models and queueing theory.
+
+mod growth;
+mod live;
