@@ -10,12 +10,15 @@ use crate::{
     model::Model,
 };
 
-/// The search lists the holders of every row, and is skipped if that takes more than this for
-/// each request, run and row, beyond a first allowance. Rounding does well at such capacities.
+/// Annealing needs a slot for each request that can hold a row, which takes too much memory at a
+/// large capacity. Rounding does well there, so annealing is skipped if it needs more slots than
+/// `BASE_SLOTS`, plus `SLOTS_PER_SIZE` for each request, run and row.
+const BASE_SLOTS: u64 = 1 << 20;
 const SLOTS_PER_SIZE: u64 = 8;
-const SLOT_ALLOWANCE: u64 = 1 << 20;
 /// The first allowance for a loss is about this share of a typical accepted request's value.
 const FIRST_TEMPERATURE: f64 = 0.12;
+/// This last share of the work allows no loss at all, so that the schedule ends on a local optimum.
+const FROZEN_SHARE: f64 = 0.1;
 /// The work of trying a move, apart from the rows that it looks at.
 const MOVE_WORK: u64 = 8;
 /// Work is charged, and the temperature lowered, after this many moves.
@@ -28,12 +31,12 @@ struct Row {
     holder_count: u32,
 }
 
-struct State<'a> {
+struct Annealer<'a> {
     model: &'a Model,
     schedule: Vec<bool>,
     value: u128,
     rows: Vec<Row>,
-    /// The accepted requests over each row.
+    /// The *holders* of one row after another: the accepted requests that cover it.
     slots: Vec<u32>,
     /// The requests that the move being tried would evict.
     victims: Vec<usize>,
@@ -47,31 +50,32 @@ pub fn anneal(model: &Model, candidates: &[u32], bracket: &mut Bracket, budget: 
     if candidates.is_empty() || budget.is_spent() {
         return;
     }
-    let Some(mut state) = State::new(model) else { return };
-    accepted(&bracket.schedule).for_each(|request| state.accept(request));
+    let Some(mut annealer) = Annealer::new(model) else { return };
+    accepted(&bracket.schedule).for_each(|request| annealer.accept(request));
     let typical_value = bracket.lower as f64 / accepted(&bracket.schedule).count().max(1) as f64;
     let total_work = budget.left() as f64;
     let mut candidate_cycle = candidates.iter().map(|&request| request as usize).cycle();
-    let mut work_since_offer = 0;
-    while !budget.is_spent() && state.value < bracket.upper {
-        let cooling_factor = (budget.left() as f64 / total_work - 0.1).max(0.0);
+    let mut work_since_saving = 0;
+    while !budget.is_spent() && annealer.value < bracket.upper {
+        let cooling_factor = (budget.left() as f64 / total_work - FROZEN_SHARE).max(0.0);
         for request in candidate_cycle.by_ref().take(MOVES_PER_STEP) {
-            state.try_move(request, FIRST_TEMPERATURE * typical_value * cooling_factor);
+            annealer.try_move(request, FIRST_TEMPERATURE * typical_value * cooling_factor);
         }
-        work_since_offer += state.work;
-        budget.spend(std::mem::take(&mut state.work));
-        if state.value > bracket.lower && work_since_offer > model.size() {
-            bracket.offer(model, state.schedule.clone());
-            work_since_offer = 0;
+        work_since_saving += annealer.work;
+        budget.spend(std::mem::take(&mut annealer.work));
+        // Saving a schedule takes a pass over the model, so as much work is done in between.
+        if annealer.value > bracket.lower && work_since_saving > model.size() {
+            bracket.keep_if_better(model, annealer.schedule.clone());
+            work_since_saving = 0;
         }
     }
-    bracket.offer(model, state.schedule);
+    bracket.keep_if_better(model, annealer.schedule);
 }
 
-impl<'a> State<'a> {
+impl<'a> Annealer<'a> {
     fn new(model: &'a Model) -> Option<Self> {
         let least_demand = *model.demands.iter().min()?;
-        let max_slots = (SLOT_ALLOWANCE + SLOTS_PER_SIZE * model.size()).min(u32::MAX.into());
+        let max_slots = (BASE_SLOTS + SLOTS_PER_SIZE * model.size()).min(u32::MAX.into());
         let mut rows = Vec::with_capacity(model.row_count());
         let mut slot_count = 0;
         for &room in &model.capacities {

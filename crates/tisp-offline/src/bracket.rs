@@ -12,7 +12,7 @@ pub struct Bracket {
 }
 
 impl Bracket {
-    /// Accept nothing; no schedule beats accepting everything.
+    /// From the value of accepting nothing to that of accepting everything.
     pub fn trivial(model: &Model) -> Self {
         Self { schedule: vec![false; model.request_count()], lower: 0, upper: model.total_value() }
     }
@@ -22,7 +22,7 @@ impl Bracket {
     }
 
     /// Keeps a valid `schedule` if it is the best so far.
-    pub fn offer(&mut self, model: &Model, schedule: Vec<bool>) {
+    pub fn keep_if_better(&mut self, model: &Model, schedule: Vec<bool>) {
         let value = value_of(model, &schedule);
         if value > self.lower {
             (self.schedule, self.lower) = (schedule, value);
@@ -30,8 +30,13 @@ impl Bracket {
     }
 
     /// Lowers the upper end to `bound`, but not below the best schedule so far.
-    pub fn limit(&mut self, bound: u128) {
+    pub fn cap_upper(&mut self, bound: u128) {
         self.upper = self.upper.min(bound.max(self.lower));
+    }
+
+    /// Records that the best schedule so far is optimal.
+    pub fn close(&mut self) {
+        self.upper = self.lower;
     }
 }
 
@@ -52,7 +57,11 @@ pub fn rooms(model: &Model, schedule: &[bool]) -> Option<Vec<u64>> {
 }
 
 /// Adds to a valid `schedule` each of `candidates` that still fits.
-pub fn fill(model: &Model, schedule: &mut [bool], candidates: impl IntoIterator<Item = usize>) {
+pub fn add_what_fits(
+    model: &Model,
+    schedule: &mut [bool],
+    candidates: impl IntoIterator<Item = usize>,
+) {
     let mut headroom = Headroom::new(model, &rooms(model, schedule).expect("it is valid"));
     for request in candidates {
         schedule[request] = schedule[request] || headroom.admit(request);

@@ -5,16 +5,25 @@ use std::time::Instant;
 use tisp_core::Monitor;
 
 /// When to stop, whatever work is left: at a time, or once the caller cancels.
-#[derive(Clone)]
-pub struct Deadline(pub Option<Instant>, pub Monitor);
+pub struct Deadline {
+    time: Option<Instant>,
+    monitor: Monitor,
+}
 
 impl Deadline {
+    pub fn new(time: Option<Instant>, monitor: &Monitor) -> Self {
+        Self { time, monitor: monitor.clone() }
+    }
+
     pub fn has_passed(&self) -> bool {
-        self.0.is_some_and(|time| Instant::now() >= time) || self.1.is_cancelled()
+        self.time.is_some_and(|time| Instant::now() >= time) || self.monitor.is_cancelled()
     }
 }
 
-/// Work is counted in passes over one request, run or row, which take a few nanoseconds each.
+/// An allowance of work. Unlike a time limit, it gives the same result on every machine.
+///
+/// A unit is one look at a request, run or row, which takes a few nanoseconds. A *pass* looks at all
+/// of a model, and so costs its [`size`](crate::model::Model::size).
 pub struct Budget<'a> {
     work: u64,
     deadline: &'a Deadline,

@@ -2,7 +2,10 @@
 
 use tisp_core::Objective;
 
-use crate::{Problem, model::sorted_ticks};
+use crate::{
+    Problem,
+    endpoints::{Side, sweep},
+};
 
 /// The time for which the resources can be busy, counted once for each request served. `None` under
 /// another objective. It is close to the optimum under overload, where prices settle slowly.
@@ -12,21 +15,14 @@ pub fn bound(Problem { requests, capacity, objective }: Problem<'_>) -> Option<u
     }
     let least_demand = requests.iter().map(|request| request.demand()).min()?;
     let most_served = capacity.units().checked_div(least_demand)?;
-    let mut starts = sorted_ticks(requests, |segment| segment.start()).into_iter().peekable();
-    let (mut busy, mut open, mut now) = (0, 0, 0_i64);
-    let mut advance = |tick: i64, open: u64| {
-        busy += u128::from(tick.abs_diff(now)) * u128::from(open.min(most_served));
-        now = tick;
-    };
-    for end in sorted_ticks(requests, |segment| segment.end()) {
-        while let Some(start) =
-            starts.next_if(|start| start.group_and_tick() < end.group_and_tick())
-        {
-            advance(start.group_and_tick().1, open);
-            open += 1;
+    let (mut busy, mut open, mut now) = (0, 0_u64, 0);
+    sweep(requests, |side, endpoint| {
+        busy += u128::from(endpoint.tick.abs_diff(now)) * u128::from(open.min(most_served));
+        now = endpoint.tick;
+        match side {
+            Side::Start => open += 1,
+            Side::End => open -= 1,
         }
-        advance(end.group_and_tick().1, open);
-        open -= 1;
-    }
+    });
     Some(busy)
 }

@@ -1,11 +1,14 @@
 //! Turns prices into a bound, in exact integer arithmetic.
 //!
+//! Each row has a *price* for a unit of demand. A request's *cost* is its demand at the prices of its
+//! rows, and its *margin* is its value less that cost.
+//!
 //! At any prices of at least 0, no schedule is worth more than the price of all capacity plus the
 //! margins of the requests that are worth more than their cost. So the prices can be rounded to
 //! fixed point first: that may weaken the bound, but cannot make it wrong.
 
 use crate::{
-    kernel::Verdict,
+    kernel::Ruling,
     model::{Model, Run},
 };
 
@@ -16,7 +19,7 @@ pub struct Certificate {
     /// The number of fractional bits in the other fields.
     shift: u32,
     bound: i128,
-    /// The sum of the prices.
+    /// What a unit of capacity in every row costs: the sum of the prices.
     unit_price: i128,
     /// Each request's value less its cost.
     margins: Vec<i128>,
@@ -35,9 +38,9 @@ impl Certificate {
         for (row, (price, &capacity)) in prices.iter().zip(&model.capacities).enumerate() {
             let price = ((price * scale) as i128).max(0);
             let cost = price.saturating_mul(capacity.into());
-            let is_useful = cost <= ceiling - bound;
-            bound += if is_useful { cost } else { 0 };
-            sums.push(sums[row] + if is_useful { price } else { 0 });
+            let (price, cost) = if cost <= ceiling - bound { (price, cost) } else { (0, 0) };
+            bound += cost;
+            sums.push(sums[row] + price);
         }
         let margin = |request| {
             let price_of = |run: &Run| sums[run.end as usize] - sums[run.start as usize];
@@ -55,7 +58,7 @@ impl Certificate {
         (self.bound >> self.shift).cast_unsigned()
     }
 
-    /// The same if every row had `units` less, which is no more than any has.
+    /// The bound if every row had `units` less capacity. No row may have fewer than `units`.
     pub fn bound_with_less(&self, units: u64) -> u128 {
         ((self.bound - self.unit_price * i128::from(units)) >> self.shift).cast_unsigned()
     }
@@ -74,14 +77,14 @@ impl Certificate {
     }
 
     /// What every schedule that is worth more than `value` does with `request`.
-    pub fn verdict(&self, request: usize, value: u128) -> Verdict {
+    pub fn ruling(&self, request: usize, value: u128) -> Ruling {
         let margin = self.margins[request];
         if (self.bound - margin.abs()) >> self.shift > value.cast_signed() {
-            Verdict::Open
+            Ruling::Open
         } else if margin > 0 {
-            Verdict::Accept
+            Ruling::Accept
         } else {
-            Verdict::Decline
+            Ruling::Decline
         }
     }
 }

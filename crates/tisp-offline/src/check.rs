@@ -1,42 +1,26 @@
 //! Verifies a schedule on the trace itself, sharing no code with the solver.
 
-use std::{collections::BTreeMap, error::Error, fmt};
+use std::collections::BTreeMap;
 
-use tisp_core::{Batch, Keyed, Tick};
+use rayon::slice::ParallelSliceMut;
+use tisp_core::{Batch, Tick};
 
 use crate::{Problem, Seat};
 
 /// Why a schedule is not valid. Requests are named by their place in the trace, from 0.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message explains its fields")]
 pub enum Violation {
+    #[error("the schedule has {decisions} decisions for {requests} requests")]
     WrongLength { decisions: usize, requests: usize },
+    #[error("request {request} exceeds the capacity at tick {tick}")]
     Overload { request: usize, tick: Tick },
+    #[error("request {request} does not hold exactly the channels that it needs")]
     WrongSeats { request: usize },
+    #[error("request {request} takes a channel that is in use at tick {tick}")]
     SharedChannel { request: usize, tick: Tick },
 }
-
-impl fmt::Display for Violation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::WrongLength { decisions, requests } => {
-                write!(f, "the schedule has {decisions} decisions for {requests} requests")
-            }
-            Self::Overload { request, tick } => {
-                write!(f, "request {request} exceeds the capacity at tick {tick}")
-            }
-            Self::WrongSeats { request } => {
-                write!(f, "request {request} does not hold exactly the channels that it needs")
-            }
-            Self::SharedChannel { request, tick } => {
-                write!(f, "request {request} takes a channel that is in use at tick {tick}")
-            }
-        }
-    }
-}
-
-impl Error for Violation {}
 
 /// The value of `schedule`, if it is valid. `seats` is read only under pinned capacity.
 pub fn check(problem: Problem<'_>, schedule: &[bool], seats: &[Seat]) -> Result<u128, Violation> {
@@ -52,6 +36,7 @@ pub fn check(problem: Problem<'_>, schedule: &[bool], seats: &[Seat]) -> Result<
     Ok(problem.value_of(schedule))
 }
 
+/// A holder takes capacity, or gives it back. A holder is a request or a seat.
 struct Event {
     tick: Tick,
     is_start: bool,
@@ -68,23 +53,24 @@ fn events(
     for (holder, request) in holders {
         let request = requests.request(request);
         for segment in request.segments() {
-            starts.push(Keyed::at(request.resource(), segment.start(), holder));
-            ends.push(Keyed::at(request.resource(), segment.end(), holder));
+            starts.push((request.resource(), segment.start(), holder as u32));
+            ends.push((request.resource(), segment.end(), holder as u32));
         }
     }
     let [mut starts, mut ends] = [starts, ends].map(|mut all| {
-        Keyed::sort_in_parallel(&mut all);
+        // The order is that of the tuples, but one number compares without branches.
+        all.par_sort_unstable_by_key(|&(resource, tick, holder)| {
+            u128::from(resource) << 96
+                | u128::from(tick.abs_diff(Tick::MIN)) << 32
+                | u128::from(holder)
+        });
         all.into_iter().peekable()
     });
     std::iter::from_fn(move || {
-        let end = ends.peek()?.group_and_tick();
-        let start = starts.next_if(|start| start.group_and_tick() < end);
-        let next = start.or_else(|| ends.next())?;
-        Some(Event {
-            tick: next.group_and_tick().1,
-            is_start: start.is_some(),
-            holder: next.index(),
-        })
+        let &(end_resource, end, _) = ends.peek()?;
+        let start = starts.next_if(|&(resource, start, _)| (resource, start) < (end_resource, end));
+        let (_, tick, holder) = start.or_else(|| ends.next())?;
+        Some(Event { tick, is_start: start.is_some(), holder: holder as usize })
     })
 }
 

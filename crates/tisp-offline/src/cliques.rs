@@ -11,9 +11,9 @@ const WORDS: usize = 4;
 pub const MAX_REQUESTS: usize = 64 * WORDS;
 
 #[derive(Clone, Copy, Default)]
-struct Set([u64; WORDS]);
+struct RequestSet([u64; WORDS]);
 
-impl Set {
+impl RequestSet {
     fn of(members: impl Iterator<Item = usize>) -> Self {
         members.fold(Self::default(), Self::toggled)
     }
@@ -35,6 +35,10 @@ impl Set {
         Self(std::array::from_fn(|word| self.0[word] & !other.0[word]))
     }
 
+    fn count(self) -> u32 {
+        self.0.iter().map(|bits| bits.count_ones()).sum()
+    }
+
     fn first(self) -> Option<usize> {
         let word = self.0.iter().position(|&bits| bits != 0)?;
         Some(64 * word + self.0[word].trailing_zeros() as usize)
@@ -44,13 +48,13 @@ impl Set {
 /// A request to branch on, with a bound on what it and those before it can add.
 type Branch = (usize, u128);
 
-struct Search<'a, 'b> {
+struct CliqueSearch<'a, 'b> {
     values: &'a [u64],
-    neighbours: &'a [Set],
+    neighbours: &'a [RequestSet],
     /// The part of each value that no clique has covered yet.
     uncovered: &'a mut [u64],
     clique: &'a mut [usize],
-    best: Option<Set>,
+    best: Option<RequestSet>,
     best_value: u128,
     budget: &'a mut Budget<'b>,
 }
@@ -61,12 +65,12 @@ pub fn search(model: &Model, bracket: &mut Bracket, floor: u128, budget: &mut Bu
     let count = model.request_count();
     let neighbours_among = |request, order: &[usize]| {
         let is_neighbour = |other| other != request && share_a_row(model, request, other);
-        Set::of((0..count).filter(|&at| is_neighbour(order[at])))
+        RequestSet::of((0..count).filter(|&at| is_neighbour(order[at])))
     };
     let order = arena.alloc_slice_fill_iter(model.requests());
     let neighbours = arena.alloc_slice_fill_with(count, |request| neighbours_among(request, order));
     put_highest_degree_last(order, neighbours);
-    let mut search = Search {
+    let mut search = CliqueSearch {
         values: arena.alloc_slice_fill_with(count, |at| model.values[order[at]]),
         neighbours: arena.alloc_slice_fill_with(count, |at| neighbours_among(order[at], order)),
         uncovered: arena.alloc_slice_fill_default(count),
@@ -76,31 +80,36 @@ pub fn search(model: &Model, bracket: &mut Bracket, floor: u128, budget: &mut Bu
         budget,
     };
     let scratch = arena.alloc_slice_fill_default(count * (count + 1) / 2);
-    let is_complete = search.expand(Set::default(), 0, Set::of(0..count), scratch);
+    let is_complete = search.expand(RequestSet::default(), 0, RequestSet::of(0..count), scratch);
     if let Some(best) = search.best {
         let mut schedule = vec![false; count];
         (0..count).for_each(|at| schedule[order[at]] = best.contains(at));
-        bracket.offer(model, schedule);
+        bracket.keep_if_better(model, schedule);
     }
     if is_complete {
-        bracket.limit(search.best_value);
+        bracket.cap_upper(search.best_value);
     }
 }
 
 /// Branching starts from the back, and a request with many neighbours leaves little to search.
-fn put_highest_degree_last(order: &mut [usize], neighbours: &[Set]) {
-    let mut left = Set::of(0..order.len());
+fn put_highest_degree_last(order: &mut [usize], neighbours: &[RequestSet]) {
+    let mut left = RequestSet::of(0..order.len());
     for last in (0..order.len()).rev() {
-        let degree =
-            |&at: &usize| neighbours[order[at]].and(left).0.map(u64::count_ones).iter().sum();
-        order.swap((0..=last).max_by_key::<u32, _>(degree).unwrap_or(last), last);
+        let degree = |&at: &usize| neighbours[order[at]].and(left).count();
+        order.swap((0..=last).max_by_key(degree).unwrap_or(last), last);
         left = left.toggled(order[last]);
     }
 }
 
-impl Search<'_, '_> {
+impl CliqueSearch<'_, '_> {
     /// Tries the ways to extend `chosen` from `open`. False if the budget ran out first.
-    fn expand(&mut self, chosen: Set, value: u128, mut open: Set, scratch: &mut [Branch]) -> bool {
+    fn expand(
+        &mut self,
+        chosen: RequestSet,
+        value: u128,
+        mut open: RequestSet,
+        scratch: &mut [Branch],
+    ) -> bool {
         if value > self.best_value {
             (self.best, self.best_value) = (Some(chosen), value);
         }
@@ -122,8 +131,10 @@ impl Search<'_, '_> {
         true
     }
 
-    /// Lists `open` in `branches` in the order that cliques use up their values, and counts them.
-    fn cover(&mut self, mut open: Set, branches: &mut [Branch]) -> usize {
+    /// Covers `open` with cliques. Each takes the least uncovered value of its members from all of
+    /// them, and adds that to the bound. A request joins `branches` once its value is used up. Returns
+    /// the number of branches.
+    fn cover(&mut self, mut open: RequestSet, branches: &mut [Branch]) -> usize {
         self.uncovered.copy_from_slice(self.values);
         let (mut count, mut bound, mut work) = (0, 0, 8);
         while open.first().is_some() {

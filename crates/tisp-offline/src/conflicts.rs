@@ -1,16 +1,17 @@
 //! The conflict graph: two requests are *neighbours* if they share a row.
 
-use tisp_core::{Segment, parallel};
+use rayon::prelude::*;
+use tisp_core::Segment;
 use tisp_store::interval_tree::IntervalTree;
 
 use crate::model::{Model, Run};
 
 /// A request whose runs overlap more runs than this gets no list.
 const MAX_LISTED: usize = 1024;
-/// Beyond a first allowance, all lists together hold no more than this for each run, so that the
-/// conflict graph of a dense trace is never built.
+/// The conflict graph of a dense trace would not fit in memory. So all lists together hold at most
+/// `BASE_LISTED` neighbours, plus `LISTED_PER_RUN` for each run.
+const BASE_LISTED: usize = 1 << 20;
 const LISTED_PER_RUN: usize = 6;
-const LISTED_ALLOWANCE: usize = 1 << 20;
 /// Requests are listed in chunks of this many, in parallel.
 const CHUNK: usize = 1 << 14;
 
@@ -47,7 +48,8 @@ impl Conflicts {
             }
             lists
         };
-        Self { chunks: parallel::map(overlaps.chunks(CHUNK).enumerate(), list_chunk) }
+        let chunks = overlaps.par_chunks(CHUNK).enumerate().with_max_len(1);
+        Self { chunks: chunks.map(list_chunk).collect() }
     }
 
     /// All neighbours of `request` in order, or none if it has too many.
@@ -78,17 +80,18 @@ fn segment(run: Run) -> Segment {
 
 /// For each request, how many times one of its runs overlaps that of another.
 fn count_overlaps(model: &Model) -> Vec<usize> {
-    // For each row, the runs that start before it and those that are over by then.
-    let mut before = vec![(0u32, 0u32); model.row_count() + 1];
+    // For each row, how many runs start before it, and how many are over by then.
+    let mut started = vec![0u32; model.row_count() + 1];
+    let mut ended = started.clone();
     for run in model.runs() {
-        before[run.start as usize + 1].0 += 1;
-        before[run.end as usize].1 += 1;
+        started[run.start as usize + 1] += 1;
+        ended[run.end as usize] += 1;
     }
-    for row in 1..before.len() {
-        before[row] = (before[row].0 + before[row - 1].0, before[row].1 + before[row - 1].1);
+    for row in 1..started.len() {
+        started[row] += started[row - 1];
+        ended[row] += ended[row - 1];
     }
-    let count =
-        |run: &Run| (before[run.end as usize].0 - before[run.start as usize].1 - 1) as usize;
+    let count = |run: &Run| (started[run.end as usize] - ended[run.start as usize] - 1) as usize;
     model.requests().map(|request| model.runs_of(request).iter().map(count).sum()).collect()
 }
 
@@ -99,11 +102,13 @@ fn listing_limit(overlaps: &[usize], run_count: usize) -> usize {
         entries[count] += count;
     }
     let mut total = 0;
-    let is_too_many = |entries: &usize| {
+    for (count, entries) in entries.into_iter().enumerate() {
         total += entries;
-        total > LISTED_ALLOWANCE + LISTED_PER_RUN * run_count
-    };
-    entries.iter().position(is_too_many).map_or(MAX_LISTED, |count| count - 1)
+        if total > BASE_LISTED + LISTED_PER_RUN * run_count {
+            return count - 1;
+        }
+    }
+    MAX_LISTED
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ use crate::{budget::Budget, model::Model};
 const PASSES_PER_CHANNEL: u64 = 8;
 
 #[derive(Clone, Copy)]
-enum Arc {
+enum FlowArc {
     Idle,
     /// Accepts the request if it goes forwards, and takes it back otherwise.
     Request(u32),
@@ -75,7 +75,7 @@ impl<'a> Network<'a> {
     }
 
     /// The arcs with room for one more channel, each with where it leads and what it earns.
-    fn arcs_from(&self, from: usize) -> impl Iterator<Item = (Arc, usize, i128)> {
+    fn arcs_from(&self, from: usize) -> impl Iterator<Item = (FlowArc, usize, i128)> {
         let onward = (from < self.idle.len()).then_some(from + 1);
         let back = from.checked_sub(1).filter(|&row| self.idle[row] > 0);
         let through_request = move |&request: &u32| {
@@ -85,16 +85,16 @@ impl<'a> Network<'a> {
                 true => (run.end, run.start, -value),
                 false => (run.start, run.end, value),
             };
-            (tail as usize == from).then_some((Arc::Request(request), head as usize, gain))
+            (tail as usize == from).then_some((FlowArc::Request(request), head as usize, gain))
         };
-        let idle = onward.into_iter().chain(back).map(|to| (Arc::Idle, to, 0));
+        let idle = onward.into_iter().chain(back).map(|to| (FlowArc::Idle, to, 0));
         idle.chain(self.incident[from].iter().filter_map(through_request))
     }
 
     /// Dijkstra's algorithm on what each path loses against the potentials.
     fn route_channel(&mut self) {
         let mut losses = vec![i128::MAX; self.potentials.len()];
-        let mut reached_by = vec![(Arc::Idle, 0); losses.len()];
+        let mut reached_by = vec![(FlowArc::Idle, 0); losses.len()];
         let mut frontier = BinaryHeap::from([Reverse((0, 0))]);
         losses[0] = 0;
         while let Some(Reverse((loss, from))) = frontier.pop() {
@@ -114,9 +114,9 @@ impl<'a> Network<'a> {
         while to > 0 {
             let (arc, from) = reached_by[to];
             match arc {
-                Arc::Request(request) => self.schedule[request as usize] ^= true,
-                Arc::Idle if from < to => self.idle[from] += 1,
-                Arc::Idle => self.idle[to] -= 1,
+                FlowArc::Request(request) => self.schedule[request as usize] ^= true,
+                FlowArc::Idle if from < to => self.idle[from] += 1,
+                FlowArc::Idle => self.idle[to] -= 1,
             }
             to = from;
         }

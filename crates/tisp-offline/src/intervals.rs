@@ -1,8 +1,6 @@
 //! Exact methods for models in which every request is one run.
 
-use std::collections::BinaryHeap;
-
-use tisp_core::Keyed;
+use std::{cmp::Reverse, collections::BinaryHeap};
 
 use crate::{
     bracket::rooms,
@@ -25,8 +23,10 @@ pub fn solve(model: &Model) -> Option<Vec<bool>> {
 
 /// Prices that prove `schedule` optimal, if [`solve`] gave it for equal values.
 ///
-/// From last to first, each dropped request that is still free is charged its value in its first
-/// full row. No accepted request is charged twice, since a dropped one would then have ended sooner.
+/// The proof needs every dropped request to cost at least its value, and no accepted one to cost more.
+/// So from last to first, a dropped request that covers no priced row yet gets its first full row
+/// priced at one value. No accepted request covers two such rows, since it would have been dropped in
+/// favour of one that ends sooner.
 pub fn prices_of_equal_values(model: &Model, schedule: &[bool]) -> Vec<f64> {
     let mut least_end = vec![u32::MAX; model.row_count()];
     for (run, _) in model.runs().iter().zip(schedule).filter(|(_, accepted)| !**accepted) {
@@ -105,8 +105,9 @@ fn weighted_scheduling(model: &Model) -> Vec<bool> {
 
 /// With a single row, the best schedule is simply the `count` best requests.
 fn most_valuable(model: &Model, count: usize) -> Vec<bool> {
-    let order = Keyed::order(model.requests().map(|at| Keyed::new(0, !model.values[at], at)));
+    let mut order: Vec<_> = model.requests().collect();
+    order.sort_by_cached_key(|&request| Reverse(model.values[request]));
     let mut schedule = vec![false; model.request_count()];
-    order.take(count).for_each(|request| schedule[request] = true);
+    order.into_iter().take(count).for_each(|request| schedule[request] = true);
     schedule
 }

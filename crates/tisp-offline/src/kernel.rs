@@ -1,9 +1,7 @@
 //! What is left of a model once everything easy is settled.
 
-use tisp_core::Keyed;
-
 use crate::{
-    bracket::{Bracket, accepted, fill, rooms, value_of},
+    bracket::{Bracket, accepted, add_what_fits, rooms, value_of},
     contained::irreplaceable,
     headroom::Headroom,
     intervals,
@@ -13,15 +11,15 @@ use crate::{
     split::{Component, split},
 };
 
-/// What has been decided about a request beforehand.
+/// What a branch of the search has fixed about a request.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
+pub enum Ruling {
     Open,
     Accept,
     Decline,
 }
 
-/// The optimum, under the verdicts given, is `settled_value` plus the optimum of each component.
+/// The optimum, under the rulings given, is `settled_value` plus the optimum of each component.
 pub struct Kernel {
     /// Connected, and smallest first.
     pub components: Vec<Component>,
@@ -34,16 +32,15 @@ pub struct Kernel {
 impl Kernel {
     /// The kernel with nothing decided beforehand.
     pub fn of(model: &Model) -> Self {
-        Self::under(model, |_| Verdict::Open).expect("accepting nothing is valid")
+        Self::under(model, |_| Ruling::Open).expect("accepting nothing is valid")
     }
 
     /// `None` if the requests to accept do not fit together.
-    pub fn under(model: &Model, verdict: impl Fn(usize) -> Verdict) -> Option<Self> {
-        let settled: Vec<_> = model.requests().map(|at| verdict(at) == Verdict::Accept).collect();
+    pub fn under(model: &Model, ruling: impl Fn(usize) -> Ruling) -> Option<Self> {
+        let settled: Vec<_> = model.requests().map(|at| ruling(at) == Ruling::Accept).collect();
         let rooms = rooms(model, &settled)?;
         let mut origins: Vec<_> = (0..model.request_count() as u32).collect();
-        origins
-            .retain(|&at| verdict(at as usize) == Verdict::Open && model.values[at as usize] > 0);
+        origins.retain(|&at| ruling(at as usize) == Ruling::Open && model.values[at as usize] > 0);
         if rooms.iter().min() < model.demands.iter().max() {
             let headroom = Headroom::new(model, &rooms);
             origins.retain(|&request| headroom.fits(request as usize));
@@ -54,14 +51,15 @@ impl Kernel {
         let open = Component { model: tighten(model, &origins, &rooms), origins };
         drop(rooms);
         kernel.decompose(open);
-        Keyed::arrange(&mut kernel.components, |own, index| Keyed::new(0, own.model.size(), index));
+        kernel.components.sort_by_cached_key(|component| component.model.size());
         Some(kernel)
     }
 
     /// Reduces `open` and splits it, keeping the components that cannot be solved directly.
     fn decompose(&mut self, open: Component) {
         let Some(mut open) = self.settle_easy(open) else { return };
-        // Each round lists the neighbours of requests that had too many in the round before.
+        // A smaller model has room to list the neighbours of more requests, so the rules are applied
+        // again for as long as a round removes an eighth of them.
         let mut is_shrinking = open.model.is_exclusive();
         while is_shrinking {
             let count_before = open.origins.len();
@@ -126,7 +124,7 @@ impl Kernel {
                 .for_each(|at| schedule[component.origins[at] as usize] = true);
         }
         if !self.deferred.is_empty() {
-            fill(model, &mut schedule, self.deferred.iter().rev().map(|&at| at as usize));
+            add_what_fits(model, &mut schedule, self.deferred.iter().rev().map(|&at| at as usize));
         }
         let upper =
             self.settled_value + brackets.iter().map(|component| component.upper).sum::<u128>();

@@ -1,5 +1,8 @@
 //! The offline optimum of t-interval selection, with its certificate.
 //!
+//! [`solve`] restates the trace as a `Model`, settles the easy requests (`kernel`), and narrows a
+//! `Bracket` on each component that is left (`search`). docs/optimum.md describes every step.
+//!
 //! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
 
 mod anneal;
@@ -11,6 +14,7 @@ mod check;
 mod cliques;
 mod conflicts;
 mod contained;
+mod endpoints;
 mod flow;
 mod headroom;
 mod intervals;

@@ -28,9 +28,6 @@ pub enum Demands {
 /// Writes `problem` for another solver. Variable `x7` is 1 if the request at place 7, counted from
 /// 0, is accepted. Pinned capacity is written as pooled, whose optimum bounds it from above.
 /// Values count `10^-value_places` of the unit that the objective is written in.
-///
-/// Each constraint gives the load at one point as the load at the point before plus what starts and
-/// less what ends between them, so the file grows with the trace and not with its depth.
 pub fn write_lp(
     problem: Problem<'_>,
     value_places: u32,
@@ -43,13 +40,6 @@ pub fn write_lp(
     let contested_demands = contested.map(|at| model.demands[at]);
     let unit = contested_demands.clone().fold(0, gcd).max(1);
     let is_fine = contested_demands.max().is_some_and(|most| most / unit >= FINE_DEMAND_UNITS);
-    let mut changes = Vec::with_capacity(2 * model.runs().len());
-    for request in model.requests() {
-        for run in model.runs_of(request) {
-            changes.extend([(run.start, request as u32, '+'), (run.end, request as u32, '-')]);
-        }
-    }
-    changes.sort_unstable();
 
     let Problem { capacity, objective, .. } = problem;
     writeln!(out, "\\ Interval selection by {objective} at pooled capacity {}", capacity.units())?;
@@ -60,17 +50,7 @@ pub fn write_lp(
     write!(out, "Maximize\n value: 0 load0")?;
     let value = |request: usize| format_fixed(model.values[request].into(), value_places);
     write_terms(&mut out, model.requests().map(|at| format!("+ {} x{at}", value(at))))?;
-    writeln!(out, "\nSubject To\n point0: load0 = 0")?;
-    let changes_by_row = changes.chunk_by(|a, b| a.0 == b.0).take(model.row_count());
-    let mut changes_by_row = changes_by_row.peekable();
-    for row in 0..model.row_count() {
-        write!(out, " point{0}: load{row} - load{0}", row + 1)?;
-        let changes = changes_by_row.next_if(|changes| changes[0].0 as usize == row);
-        let term =
-            |&(_, at, sign): &_| format!("{sign} {} x{at}", model.demands[at as usize] / unit);
-        write_terms(&mut out, changes.into_iter().flatten().map(term))?;
-        writeln!(out, " = 0")?;
-    }
+    write_constraints(&mut out, &model, unit)?;
     writeln!(out, "Bounds")?;
     for (row, capacity) in model.capacities.iter().enumerate() {
         writeln!(out, " load{} <= {}", row + 1, capacity / unit)?;
@@ -79,6 +59,31 @@ pub fn write_lp(
     write_terms(&mut out, model.requests().map(|request| format!("x{request}")))?;
     writeln!(out, "\nEnd")?;
     Ok(if is_fine { Demands::Fine } else { Demands::Coarse })
+}
+
+/// Each constraint gives the load at one point as the load at the point before plus what starts and
+/// less what ends between them, so the file grows with the trace and not with its depth.
+fn write_constraints(out: &mut impl Write, model: &Model, unit: u64) -> io::Result<()> {
+    let mut changes = Vec::with_capacity(2 * model.runs().len());
+    for request in model.requests() {
+        for run in model.runs_of(request) {
+            changes.extend([(run.start, request as u32, '+'), (run.end, request as u32, '-')]);
+        }
+    }
+    changes.sort_unstable();
+    let mut changes = changes.into_iter().peekable();
+
+    writeln!(out, "\nSubject To\n point0: load0 = 0")?;
+    for row in 0..model.row_count() {
+        write!(out, " point{0}: load{row} - load{0}", row + 1)?;
+        let in_row = std::iter::from_fn(|| changes.next_if(|&(at, ..)| at as usize == row));
+        let term = |(_, request, sign)| {
+            format!("{sign} {} x{request}", model.demands[request as usize] / unit)
+        };
+        write_terms(out, in_row.map(term))?;
+        writeln!(out, " = 0")?;
+    }
+    Ok(())
 }
 
 fn write_terms(out: &mut impl Write, terms: impl Iterator<Item = impl Display>) -> io::Result<()> {

@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
-use tisp_core::{Batch, Keyed, Segment, Tick};
-
-use crate::Problem;
+use crate::{
+    Problem,
+    endpoints::{Side, sweep},
+};
 
 /// Consecutive rows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,18 +35,6 @@ pub struct Model {
     runs: Vec<Run>,
 }
 
-/// One end of each segment with its number, by resource and then in order of time.
-pub fn sorted_ticks(requests: &Batch, tick_of: fn(Segment) -> Tick) -> Vec<Keyed> {
-    let mut ticks = Vec::with_capacity(requests.segments().len());
-    for request in requests.iter() {
-        for &segment in request.segments() {
-            ticks.push(Keyed::at(request.resource(), tick_of(segment), ticks.len()));
-        }
-    }
-    Keyed::sort_in_parallel(&mut ticks);
-    ticks
-}
-
 impl Model {
     /// A model without requests.
     pub fn new(capacities: Vec<u64>) -> Self {
@@ -56,19 +45,15 @@ impl Model {
     /// load peaks only there. Resources lie one after another.
     pub fn of(problem: Problem<'_>) -> Self {
         let Problem { requests, capacity, objective } = problem;
-        let mut starts = sorted_ticks(requests, |segment| segment.start()).into_iter().peekable();
         let mut runs = vec![Run::default(); requests.segments().len()];
-        let mut row_count = 0;
-        for end in sorted_ticks(requests, |segment| segment.end()) {
-            let row = row_count;
-            while let Some(start) =
-                starts.next_if(|start| start.group_and_tick() < end.group_and_tick())
-            {
-                runs[start.index()].start = row;
-                row_count = row + 1;
+        let (mut rows_passed, mut row_count) = (0, 0);
+        sweep(requests, |side, endpoint| {
+            let run = &mut runs[endpoint.segment as usize];
+            match side {
+                Side::Start => (run.start, row_count) = (rows_passed, rows_passed + 1),
+                Side::End => (run.end, rows_passed) = (row_count, row_count),
             }
-            runs[end.index()].end = row_count;
-        }
+        });
         Self {
             capacities: vec![capacity.units(); row_count as usize],
             values: requests.iter().map(|request| objective.value(&request)).collect(),

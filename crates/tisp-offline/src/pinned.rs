@@ -1,7 +1,5 @@
 //! Under pinned capacity the pooled bound holds, but a schedule also needs channels.
 
-use tisp_core::Keyed;
-
 use crate::{
     Optimum, Seat,
     anneal::anneal,
@@ -30,15 +28,9 @@ pub fn assign_channels<'a>(
         Optimum { lower: value_of(model, &schedule), upper: pooled.upper, schedule, seats }
     };
     // In order of start, first-fit places every valid pooled schedule of single segments.
-    let key = |request: usize| {
-        Keyed::new(
-            (!pooled.schedule[request]).into(),
-            model.runs_of(request)[0].start.into(),
-            request,
-        )
-    };
-    let order = Keyed::order(model.requests().map(key));
-    let mut best = optimum_of(first_fit(model, channels, order));
+    let mut order: Vec<_> = model.requests().collect();
+    order.sort_by_cached_key(|&at| (!pooled.schedule[at], model.runs_of(at)[0].start));
+    let mut best = optimum_of(first_fit(model, channels, order.into_iter()));
     for schedule in known {
         if value_of(model, schedule) > best.lower {
             let assigned = optimum_of(first_fit(model, channels, accepted(schedule)));
@@ -53,8 +45,8 @@ pub fn assign_channels<'a>(
 }
 
 /// Improves an assignment of unit demands by local search on a copy of each request for each
-/// channel. The copies of a request share one extra row, so evicting
-/// one for another moves it between channels.
+/// channel. The copies of a request share one extra row, so evicting one for another moves it
+/// between channels.
 fn reassign_channels(
     model: &Model,
     channels: usize,

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use tisp_core::Keyed;
+use rayon::slice::ParallelSliceMut;
 
 use crate::{
-    bracket::{Bracket, fill},
+    bracket::{Bracket, add_what_fits},
     budget::Budget,
     certificate::Certificate,
     model::Model,
@@ -55,11 +55,11 @@ pub fn price(
             passes += 1;
         }
         let certificate = Certificate::new(model, relaxation.prices());
-        bracket.limit(certificate.bound());
+        bracket.cap_upper(certificate.bound());
         let shares = relaxation.shares().to_vec();
         let priced = Priced { certificate, prices: relaxation.prices().to_vec(), shares };
         if !is_enough(bracket) {
-            bracket.offer(model, round(model, &priced));
+            bracket.keep_if_better(model, round(model, &priced));
         }
         budget.spend(ROUNDING_PASSES * model.size());
 
@@ -74,7 +74,8 @@ pub fn price(
     }
 }
 
-/// Accepts greedily: by share, and among similar shares by how far value exceeds cost.
+/// Turns the shares into a schedule, by offering the requests one by one: the greatest shares first,
+/// and among similar shares those whose value most exceeds their cost.
 fn round(model: &Model, Priced { certificate, shares, .. }: &Priced) -> Vec<bool> {
     let largest = |amounts: &[u64]| amounts.iter().copied().max().unwrap_or(1);
     let has_many_concurrent =
@@ -86,15 +87,14 @@ fn round(model: &Model, Priced { certificate, shares, .. }: &Priced) -> Vec<bool
             return 1.0 + start / model.row_count() as f64;
         }
         let (cost, area) = (value - certificate.margin(request), model.area(request));
-        let group = if share < FRACTIONAL_SHARES.start { 2.0 } else { 0.0 };
-        // The area decides only before there are any prices.
-        group + 1.0 - share + 0.5 * cost / (value + cost) + 1e-6 * area / (area + value)
+        let penalty = if share < FRACTIONAL_SHARES.start { 2.0 } else { 0.0 };
+        // The last term is so small that it decides only while there are no prices yet.
+        penalty + 1.0 - share + 0.5 * cost / (value + cost) + 1e-6 * area / (area + value)
     };
     // Floats of at least 0 sort in the same order as their bits.
-    let mut order: Vec<_> =
-        model.requests().map(|at| Keyed::new(0, rank(at).to_bits(), at)).collect();
-    Keyed::sort_in_parallel(&mut order);
+    let mut order: Vec<_> = model.requests().map(|at| (rank(at).to_bits(), at)).collect();
+    order.par_sort_unstable();
     let mut schedule = vec![false; order.len()];
-    fill(model, &mut schedule, order.into_iter().map(Keyed::index));
+    add_what_fits(model, &mut schedule, order.into_iter().map(|(_, request)| request));
     schedule
 }

@@ -7,7 +7,8 @@ use crate::{
     model::Model,
 };
 
-/// The pairs of requests that may be compared at first, so that reducing stops early where it fails.
+/// Reducing must give up early on a model where the rules seldom apply. So it may compare this many
+/// pairs of requests, and earns more only by succeeding.
 const FIRST_COMPARISONS: usize = 1 << 19;
 /// The further comparisons allowed each time a rule applies.
 const COMPARISONS_PER_SUCCESS: usize = 64;
@@ -73,8 +74,8 @@ impl Reducer<'_> {
                 .all(|count| reducer.conflicts_with_all(neighbours[count], &neighbours[..count]))
         };
         if neighbours_value <= value.into() || is_clique(self) {
-            // It can be accepted last unless a neighbour is, so count its value now and charge
-            // that to each neighbour.
+            // Some best schedule has this request or else a neighbour. So its value is counted now,
+            // and a neighbour is worth only what it adds to that.
             self.reduction.deferred.push(request as u32);
             self.reduction.settled_value += u128::from(value);
             self.reduction.values[request] = 0;

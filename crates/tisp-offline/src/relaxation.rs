@@ -6,9 +6,9 @@
 
 use crate::model::{Model, Run};
 
-/// Restart once the residual has fallen to this share of what it was after the last restart...
+/// The method restarts once the residual has fallen to this share of what it was after the last restart.
 const RESTART_DECAY: f64 = 0.2;
-/// ...or the passes since then are this share of all.
+/// It also restarts once the passes since the last restart are this share of all passes.
 const RESTART_AGE: f64 = 0.36;
 /// A restart is considered once in this many passes.
 const RESTART_PERIOD: u64 = 8;
@@ -90,13 +90,14 @@ impl<'a> Relaxation<'a> {
     /// Every request of `model` has a run and a value, and every row a request.
     pub fn new(model: &'a Model) -> Self {
         let floats = |numbers: &[u64]| numbers.iter().map(|&number| number as f64).collect();
-        let owned = |request| std::iter::repeat_n(request as u32, model.runs_of(request).len());
+        let once_per_run =
+            |request| std::iter::repeat_n(request as u32, model.runs_of(request).len());
         let loads: Vec<_> = model.loads(model.requests()).iter().map(|&load| load as f64).collect();
         let total_load: f64 = loads.iter().sum();
         let load_ratio = total_load / model.capacities.iter().map(|&room| room as f64).sum::<f64>();
         Self {
             model,
-            owners: model.requests().flat_map(owned).collect(),
+            owners: model.requests().flat_map(once_per_run).collect(),
             values: floats(&model.values),
             demands: floats(&model.demands),
             capacities: floats(&model.capacities),
@@ -177,6 +178,7 @@ impl<'a> Relaxation<'a> {
             + self.prices.distance(&self.prices.scratch) / self.balance
     }
 
+    /// Also moves the balance towards the ratio of how far prices and shares have really moved.
     fn restart(&mut self) {
         let wanted = (self.prices.restart() / self.shares.restart()).sqrt();
         if wanted.is_normal() {

@@ -15,6 +15,7 @@ pub fn tighten_with_rows(model: &Model, requests: &[u32], capacities: &[u64]) ->
         loads.iter().zip(capacities).map(|(&load, &room)| load > room.into()).collect();
     let total_demand: i128 = requests.clone().map(|at| i128::from(model.demands[at])).sum();
     let least_room = capacities.iter().min();
+    // If every request covers a row of the least capacity, no other row matters.
     let dominates_all =
         |&row: &usize| loads[row] == total_demand && Some(&capacities[row]) == least_room;
     if let Some(dominant) = (0..loads.len()).find(dominates_all) {
@@ -28,7 +29,7 @@ pub fn tighten_with_rows(model: &Model, requests: &[u32], capacities: &[u64]) ->
     (keep_rows(&binding, binding.requests(), &binding.capacities, &is_undominated), rows.collect())
 }
 
-/// A row is dominated if an adjacent row has all its requests and no more capacity.
+/// Whether each row is kept. A row is dominated if an adjacent row has all its requests and no more capacity.
 fn undominated_rows(model: &Model) -> Vec<bool> {
     let mut has_start = vec![false; model.row_count() + 1];
     let mut has_end = has_start.clone();

@@ -1,6 +1,6 @@
 //! Narrows the bracket of one connected model: price, improve, fix, branch.
 
-use tisp_core::parallel;
+use rayon::prelude::*;
 
 use crate::{
     anneal::anneal,
@@ -8,7 +8,7 @@ use crate::{
     budget::{Budget, Deadline},
     certificate::Certificate,
     cliques, flow,
-    kernel::{Kernel, Verdict},
+    kernel::{Kernel, Ruling},
     model::Model,
     pricing::{Priced, price},
     shortlist, single_runs,
@@ -42,15 +42,16 @@ pub enum FirstStep {
 
 /// Where in the search a model stands.
 #[derive(Clone, Copy, Default)]
-struct Node {
+struct SearchNode {
     /// Only a schedule worth more than this is of use.
     floor: u128,
     depth: u32,
     first_step: FirstStep,
 }
 
-/// Divides `work` by size among the components that are still open, so that no share depends on
-/// how threads are scheduled. It gives the prices of each that was priced as a whole.
+/// Narrows the bracket of each component, and returns the prices of those that were priced as a whole.
+///
+/// `work` is divided beforehand, by size, so that no share depends on how threads are scheduled.
 pub fn narrow_components(
     kernel: &Kernel,
     brackets: &mut [Bracket],
@@ -66,17 +67,19 @@ pub fn narrow_components(
             return None;
         }
         let mut budget = Budget::new(whole.share(model.size(), total_size), deadline);
+        // This empties the budget if the deadline has passed.
         budget.spend(0);
-        Node { first_step, ..Node::default() }.narrow(model, bracket, &mut budget)
+        SearchNode { first_step, ..SearchNode::default() }.narrow(model, bracket, &mut budget)
     };
-    parallel::map(kernel.components.iter().zip(brackets), narrow)
+    kernel.components.par_iter().zip(brackets).with_max_len(1).map(narrow).collect()
 }
 
-impl Node {
+impl SearchNode {
     fn to_beat(self, bracket: &Bracket) -> u128 {
         self.floor.max(bracket.lower)
     }
 
+    /// Whether nothing of use is left to find.
     fn is_closed(self, bracket: &Bracket) -> bool {
         bracket.upper <= self.to_beat(bracket)
     }
@@ -85,6 +88,8 @@ impl Node {
         self.depth < MAX_DEPTH && budget.left() / model.size() >= BRANCHING_PASSES
     }
 
+    /// Tries each method in turn, the cheapest first, until the bracket is closed. Returns the prices
+    /// of the whole model, if it came to those.
     fn narrow(
         self,
         model: &Model,
@@ -92,17 +97,13 @@ impl Node {
         budget: &mut Budget,
     ) -> Option<Certificate> {
         if let Some(schedule) = flow::solve(model, budget) {
-            bracket.offer(model, schedule);
-            bracket.limit(0);
+            bracket.keep_if_better(model, schedule);
+            bracket.close();
             return None;
         }
         let fits_bit_sets = model.request_count() <= cliques::MAX_REQUESTS && model.is_exclusive();
-        let search_bit_sets = |bracket: &mut Bracket, budget: &mut Budget| {
-            budget
-                .lend(budget.share(3, 4), |loan| cliques::search(model, bracket, self.floor, loan));
-        };
         if fits_bit_sets && model.request_count() <= TINY_REQUESTS {
-            search_bit_sets(bracket, budget);
+            self.search_bit_sets(model, bracket, budget);
         }
         if self.first_step == FirstStep::SingleRuns
             && !self.is_closed(bracket)
@@ -121,7 +122,7 @@ impl Node {
         }
         let gap = bracket.upper.saturating_sub(self.to_beat(bracket));
         if fits_bit_sets && gap > bracket.upper / LOOSE_GAP_PARTS {
-            search_bit_sets(bracket, budget);
+            self.search_bit_sets(model, bracket, budget);
         }
         if can_branch && !self.is_closed(bracket) {
             self.branch(model, &priced, bracket, budget);
@@ -129,12 +130,17 @@ impl Node {
         Some(priced.certificate)
     }
 
+    fn search_bit_sets(self, model: &Model, bracket: &mut Bracket, budget: &mut Budget) {
+        budget.lend(budget.share(3, 4), |loan| cliques::search(model, bracket, self.floor, loan));
+    }
+
     fn price(self, model: &Model, bracket: &mut Bracket, budget: &mut Budget) -> Priced {
         let is_closed = |bracket: &Bracket| self.is_closed(bracket);
         budget.lend(budget.share(1, 2), |loan| price(model, bracket, is_closed, loan))
     }
 
-    /// Spends the budget on a shortlist, if it is too small to search the whole model.
+    /// Spends the budget on a shortlist, if it is too small to search the whole model. Says whether
+    /// it did.
     fn try_shortlist(
         self,
         model: &Model,
@@ -152,8 +158,7 @@ impl Node {
             && shortlist::narrow(model, rough, bracket, budget, &search)
     }
 
-    /// Looks for a better schedule: among those that agree with the relaxation wherever it has
-    /// decided, then by local search.
+    /// Looks for a better schedule. If it `can_branch` afterwards, it leaves work for that.
     fn improve(
         self,
         model: &Model,
@@ -162,74 +167,84 @@ impl Node {
         can_branch: bool,
         budget: &mut Budget,
     ) {
-        let verdict = |request: usize| match priced.shares[request] {
-            share if share > 1.0 - INTEGRALITY_TOLERANCE && bracket.schedule[request] => {
-                Verdict::Accept
-            }
-            share if share < INTEGRALITY_TOLERANCE && !bracket.schedule[request] => {
-                Verdict::Decline
-            }
-            _ => Verdict::Open,
+        self.solve_undecided(model, priced, bracket, budget);
+        if self.is_closed(bracket) {
+            return;
+        }
+        let is_worth_trying = |&request: &u32| {
+            priced.certificate.ruling(request as usize, bracket.lower) != Ruling::Decline
         };
-        let open = model.requests().filter(|&request| verdict(request) == Verdict::Open).count();
+        let candidates: Vec<_> =
+            (0..model.request_count() as u32).filter(is_worth_trying).collect();
+        let passes = ANNEALING_PASSES.min(model.size());
+        let work = match can_branch {
+            true => budget.share(1, 2).min(passes * model.size()),
+            false => budget.left(),
+        };
+        budget.lend(work, |loan| anneal(model, &candidates, bracket, loan));
+    }
+
+    /// Fixes the requests on which the relaxation and the best schedule agree, and searches the rest.
+    fn solve_undecided(
+        self,
+        model: &Model,
+        priced: &Priced,
+        bracket: &mut Bracket,
+        budget: &mut Budget,
+    ) {
+        let ruling = |request: usize| match priced.shares[request] {
+            share if share > 1.0 - INTEGRALITY_TOLERANCE && bracket.schedule[request] => {
+                Ruling::Accept
+            }
+            share if share < INTEGRALITY_TOLERANCE && !bracket.schedule[request] => Ruling::Decline,
+            _ => Ruling::Open,
+        };
+        let open = model.requests().filter(|&request| ruling(request) == Ruling::Open).count();
         let is_affordable = budget.left() > 2 * KERNEL_PASSES * model.size();
         if !self.is_closed(bracket) && is_affordable && open <= model.request_count() / 2 {
-            let explore = |loan: &mut Budget| self.explore(model, verdict, loan);
+            let explore = |loan: &mut Budget| self.explore(model, ruling, loan);
             if let Some(found) = budget.lend(budget.share(1, 3), explore) {
-                bracket.offer(model, found.schedule);
+                bracket.keep_if_better(model, found.schedule);
             }
-        }
-        if !self.is_closed(bracket) {
-            let is_worth_trying = |&request: &u32| {
-                priced.certificate.verdict(request as usize, bracket.lower) != Verdict::Decline
-            };
-            let candidates: Vec<_> =
-                (0..model.request_count() as u32).filter(is_worth_trying).collect();
-            let passes = ANNEALING_PASSES.min(model.size());
-            let work = match can_branch {
-                true => budget.share(1, 2).min(passes * model.size()),
-                false => budget.left(),
-            };
-            budget.lend(work, |loan| anneal(model, &candidates, bracket, loan));
         }
     }
 
     /// Fixes what the prices prove, and branches on the open request that is most fractional,
     /// weighted by its value and its runs.
     fn branch(self, model: &Model, priced: &Priced, bracket: &mut Bracket, budget: &mut Budget) {
-        let proven = |request, to_beat| priced.certificate.verdict(request, to_beat);
+        let proven = |request, to_beat| priced.certificate.ruling(request, to_beat);
         let branching_score = |request: usize| {
             let share = priced.shares[request];
             let weight = model.values[request] as f64 * model.runs_of(request).len() as f64;
             (share.min(1.0 - share) + 1e-6) * weight
         };
         let to_beat = self.to_beat(bracket);
-        let pivot = (model.requests().filter(|&request| proven(request, to_beat) == Verdict::Open))
+        let pivot = (model.requests().filter(|&request| proven(request, to_beat) == Ruling::Open))
             .max_by(|&a, &b| branching_score(a).total_cmp(&branching_score(b)));
         let mut bound = 0;
-        for choice in [Verdict::Accept, Verdict::Decline] {
+        for choice in [Ruling::Accept, Ruling::Decline] {
             if budget.is_spent() || self.is_closed(bracket) {
                 return;
             }
             let floor = self.to_beat(bracket);
-            let verdict = |at| if Some(at) == pivot { choice } else { proven(at, floor) };
-            if let Some(found) = (Self { floor, ..self }).explore(model, verdict, budget) {
-                bracket.offer(model, found.schedule);
+            let ruling = |at| if Some(at) == pivot { choice } else { proven(at, floor) };
+            if let Some(found) = (Self { floor, ..self }).explore(model, ruling, budget) {
+                bracket.keep_if_better(model, found.schedule);
                 bound = bound.max(found.upper);
             }
         }
-        bracket.limit(bound.max(self.floor));
+        bracket.cap_upper(bound.max(self.floor));
     }
 
-    /// A bracket on the schedules that follow `verdict`, if there are any.
+    /// A bracket on the schedules that follow `ruling`, if there are any.
     fn explore(
         self,
         model: &Model,
-        verdict: impl Fn(usize) -> Verdict,
+        ruling: impl Fn(usize) -> Ruling,
         budget: &mut Budget,
     ) -> Option<Bracket> {
         budget.spend(KERNEL_PASSES * model.size());
-        let kernel = Kernel::under(model, verdict)?;
+        let kernel = Kernel::under(model, ruling)?;
         let mut size_left: u64 =
             kernel.components.iter().map(|component| component.model.size()).sum();
         let mut bound_so_far = kernel.settled_value;

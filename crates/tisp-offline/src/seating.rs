@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use tisp_core::Keyed;
-
 use crate::{
     Seat,
     model::{Model, Run},
@@ -22,36 +20,41 @@ pub fn first_fit(model: &Model, channels: u64, order: impl Iterator<Item = usize
     let mut seats = Vec::new();
     let mut first = 0;
     while first < channels && !waiting.is_empty() {
-        let missing = u64::MAX.unbounded_shl((channels - first).min(BANK_CHANNELS) as u32);
+        let width = (channels - first).min(BANK_CHANNELS);
+        let missing = u64::MAX.unbounded_shl(width as u32);
         let first_new = seats.len();
         bank.clear();
         for &request in &waiting {
-            let runs = model.runs_of(request);
-            let free = !runs.iter().fold(missing, |busy, &run| bank.busy(run, busy));
-            let wanted = needs[request].min(free.count_ones().into());
-            if wanted > 0 {
-                let taken = free ^ (0..wanted).fold(free, |bits, _| bits & (bits - 1));
-                runs.iter().for_each(|&run| bank.take(run, taken));
-                needs[request] -= wanted;
-                seats.extend(ranges(taken, first).map(|channels| Seat { request, channels }));
-            }
+            let taken = bank.take_lowest(model.runs_of(request), needs[request], missing);
+            needs[request] -= u64::from(taken.count_ones());
+            seats.extend(ranges(taken, first).map(|channels| Seat { request, channels }));
         }
-        first = channels.min(first + BANK_CHANNELS);
-        // A request that got channels here and needs more took every free one. So if all of them
-        // need more, each took the whole bank, and the next channels go to the same requests until
-        // one has its demand. Allocating those at once keeps huge demands cheap.
-        let new_seats = &mut seats[first_new..];
-        let repeated =
-            new_seats.iter().map(|seat| needs[seat.request]).fold(channels - first, u64::min);
-        for seat in new_seats {
-            seat.channels.end += repeated;
-            needs[seat.request] -= repeated;
-        }
-        first += repeated;
+        first += width;
+        first += widen_together(&mut seats[first_new..], &mut needs, channels - first);
         waiting.retain(|&request| needs[request] > 0);
     }
     seats.retain(|seat| needs[seat.request] == 0);
-    Keyed::arrange(&mut seats, |seat, index| Keyed::new(0, seat.request as u64, index));
+    seats.sort_by_cached_key(|seat| seat.request);
+    join_adjacent(&mut seats);
+    seats
+}
+
+/// Skips the banks that would only repeat the last one, which keeps huge demands cheap. Returns how
+/// many channels it gave out, of the `available` ones.
+///
+/// A request that got `seats` in a bank and needs more took every free channel. So if all of them
+/// need more, each took the whole bank, and the next channels go to the same requests until one has
+/// its demand.
+fn widen_together(seats: &mut [Seat], needs: &mut [u64], available: u64) -> u64 {
+    let added = seats.iter().map(|seat| needs[seat.request]).fold(available, u64::min);
+    for seat in seats {
+        seat.channels.end += added;
+        needs[seat.request] -= added;
+    }
+    added
+}
+
+fn join_adjacent(seats: &mut Vec<Seat>) {
     seats.dedup_by(|next, kept| {
         let touches = next.request == kept.request && next.channels.start == kept.channels.end;
         if touches {
@@ -59,7 +62,6 @@ pub fn first_fit(model: &Model, channels: u64, order: impl Iterator<Item = usize
         }
         touches
     });
-    seats
 }
 
 /// The ranges of consecutive set bits, with bit 0 numbered `first`.
@@ -92,6 +94,18 @@ impl Bank {
 
     fn clear(&mut self) {
         self.nodes.fill(Node::default());
+    }
+
+    /// Takes up to `wanted` of the channels that are free in all `runs`, and returns them. The last
+    /// bank may have channels `missing`.
+    fn take_lowest(&mut self, runs: &[Run], wanted: u64, missing: u64) -> u64 {
+        let free = !runs.iter().fold(missing, |busy, &run| self.busy(run, busy));
+        let count = wanted.min(free.count_ones().into());
+        let taken = free ^ (0..count).fold(free, |bits, _| bits & (bits - 1));
+        if taken != 0 {
+            runs.iter().for_each(|&run| self.take(run, taken));
+        }
+        taken
     }
 
     /// Adds to `busy` the channels that are busy anywhere in `run`.

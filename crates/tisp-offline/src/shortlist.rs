@@ -14,17 +14,17 @@ use crate::{
 };
 
 /// The first prices are rough, so a request is listed if its cost exceeds its value by no more than
-/// this many times the value...
+/// this many times the value.
 const FIRST_EXCESS: f64 = 1.5;
-/// ...and the prices of that list add those within this.
+/// The prices of that list are better, and add the requests that are within this smaller excess.
 const SECOND_EXCESS: f64 = 0.5;
 /// A list of a greater share of the requests saves too little.
 const MAX_LISTED_SHARE: f64 = 0.6;
 /// What making a list and certifying its prices cost, in passes over the whole model.
 const LISTING_PASSES: u64 = 20;
 
-/// Spends `budget` on a shortlist, unless `rough` prices leave too many requests for one. `search`
-/// narrows the bracket of the final list.
+/// Spends `budget` on a shortlist and returns true, unless `rough` prices leave too many requests for
+/// one. `search` narrows the bracket of the final list.
 pub fn narrow(
     model: &Model,
     rough: &Certificate,
@@ -70,7 +70,11 @@ impl<'a> Shortlist<'a> {
         let (mut model, rows) = tighten_with_rows(whole, &listed, &whole.capacities);
         let (mut origins, mut free) = (Vec::new(), Vec::new());
         for (at, &request) in listed.iter().enumerate() {
-            if model.runs_of(at).is_empty() { &mut free } else { &mut origins }.push(request);
+            if model.runs_of(at).is_empty() {
+                free.push(request);
+            } else {
+                origins.push(request);
+            }
         }
         model.drop_requests_without_runs();
         (!origins.is_empty()).then_some(Self { whole, model, origins, rows, free })
@@ -84,19 +88,19 @@ impl<'a> Shortlist<'a> {
         search: &dyn Fn(&Model, &mut Bracket, &mut Budget) -> Priced,
     ) -> Certificate {
         budget.spend(LISTING_PASSES * self.whole.size());
-        let mut own = Bracket::trivial(&self.model);
+        let mut of_list = Bracket::trivial(&self.model);
         let known = self.origins.iter().map(|&request| bracket.schedule[request as usize]);
-        own.offer(&self.model, known.collect());
-        let priced = search(&self.model, &mut own, budget);
+        of_list.keep_if_better(&self.model, known.collect());
+        let priced = search(&self.model, &mut of_list, budget);
 
         let mut schedule = vec![false; self.whole.request_count()];
-        let requests = accepted(&own.schedule).map(|at| &self.origins[at]).chain(&self.free);
+        let requests = accepted(&of_list.schedule).map(|at| &self.origins[at]).chain(&self.free);
         requests.for_each(|&request| schedule[request as usize] = true);
-        bracket.offer(self.whole, schedule);
+        bracket.keep_if_better(self.whole, schedule);
         let mut prices = vec![0.0; self.whole.row_count()];
         self.rows.iter().zip(priced.prices).for_each(|(&row, price)| prices[row as usize] = price);
         let certificate = Certificate::new(self.whole, &prices);
-        bracket.limit(certificate.bound());
+        bracket.cap_upper(certificate.bound());
         certificate
     }
 }

@@ -1,7 +1,7 @@
 //! A first bracket, from problems of one run for each request, which are solved exactly.
 
 use crate::{
-    bracket::{Bracket, accepted, fill, value_of},
+    bracket::{Bracket, accepted, add_what_fits, value_of},
     budget::Budget,
     certificate::Certificate,
     flow, intervals,
@@ -14,9 +14,9 @@ pub fn narrow(model: &Model, bracket: &mut Bracket, budget: &mut Budget) -> Opti
     if !model.has_unit_demands() {
         return None;
     }
-    // Requests that need only their longest run can only do better.
+    // Cutting each request down to its longest run cannot lower the optimum, so that is a bound.
     let mut relaxed = Model::new(model.capacities.clone());
-    // Those that have no other run give a valid schedule.
+    // Any schedule of the requests that have a single run is valid for the whole model.
     let mut restricted = relaxed.clone();
     let mut origins = Vec::new();
     for request in model.requests() {
@@ -34,11 +34,11 @@ pub fn narrow(model: &Model, bracket: &mut Bracket, budget: &mut Budget) -> Opti
     if let Some(best_restricted) = best_restricted {
         let mut schedule = vec![false; model.request_count()];
         accepted(&best_restricted).for_each(|at| schedule[origins[at]] = true);
-        fill(model, &mut schedule, best_relaxed.iter().flat_map(|best| accepted(best)));
-        bracket.offer(model, schedule);
+        add_what_fits(model, &mut schedule, best_relaxed.iter().flat_map(|best| accepted(best)));
+        bracket.keep_if_better(model, schedule);
     }
     let best_relaxed = best_relaxed?;
-    bracket.limit(value_of(model, &best_relaxed));
+    bracket.cap_upper(value_of(model, &best_relaxed));
     let prices = || intervals::prices_of_equal_values(&relaxed, &best_relaxed);
     model.has_equal_values().then(|| Certificate::new(model, &prices()))
 }
@@ -54,7 +54,7 @@ mod tests {
     #[test]
     fn the_prices_of_single_runs_prove_their_optimum() {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-        let deadline = Deadline(None, Default::default());
+        let deadline = Deadline::new(None, &Default::default());
         for _ in 0..500 {
             let mut model = Model::new((0..30).map(|_| rng.random_range(1..5)).collect());
             for _ in 0..rng.random_range(1..80) {

@@ -53,17 +53,7 @@ pub fn split(whole: Component) -> Vec<Component> {
 /// The component of each row, and their number.
 fn label_rows(model: &Model) -> (Vec<u32>, u32) {
     // A union-find forest in which a parent never comes after its child.
-    let mut parents = vec![0; model.row_count()];
-    for run in model.runs() {
-        parents[run.start as usize] = run.end.max(parents[run.start as usize]);
-    }
-    let (mut first, mut reach) = (0, 0);
-    for (slot, row) in parents.iter_mut().zip(0..) {
-        if reach <= row {
-            first = row;
-        }
-        reach = reach.max(std::mem::replace(slot, first));
-    }
+    let mut parents = join_within_runs(model);
     for pair in model.requests().flat_map(|request| model.runs_of(request).windows(2)) {
         let (a, b) = (root(&mut parents, pair[0].start), root(&mut parents, pair[1].start));
         parents[a.max(b) as usize] = a.min(b);
@@ -76,6 +66,23 @@ fn label_rows(model: &Model) -> (Vec<u32>, u32) {
         count += u32::from(parent == row);
     }
     (labels, count)
+}
+
+/// For each row, the first row of the stretch that overlapping runs join it to.
+fn join_within_runs(model: &Model) -> Vec<u32> {
+    // Each slot first holds the furthest end of the runs that start in its row.
+    let mut slots = vec![0; model.row_count()];
+    for run in model.runs() {
+        slots[run.start as usize] = run.end.max(slots[run.start as usize]);
+    }
+    let (mut first, mut reach) = (0, 0);
+    for (slot, row) in slots.iter_mut().zip(0..) {
+        if reach <= row {
+            first = row;
+        }
+        reach = reach.max(std::mem::replace(slot, first));
+    }
+    slots
 }
 
 fn root(parents: &mut [u32], mut row: u32) -> u32 {
