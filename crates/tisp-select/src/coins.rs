@@ -1,4 +1,7 @@
-//! Chance, drawn so that the engine can either sample it or walk every outcome.
+//! A selector's random draws.
+//!
+//! The engine can *sample* a draw, by taking one outcome at random, or *walk* it, by running the
+//! selector once for each outcome and weighting the results. Walking gives an exact expectation.
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
@@ -70,6 +73,7 @@ impl Draws {
     }
 }
 
+/// Which draws are walked.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Walk {
     Nothing,
@@ -77,7 +81,7 @@ enum Walk {
     All,
 }
 
-/// The kinds of draw that were sampled.
+/// The kind of draw, of those sampled so far, that can change a result the most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Sampled {
     Nothing,
@@ -89,7 +93,6 @@ enum Sampled {
 #[derive(Clone)]
 pub struct Coins {
     rng: Xoshiro256PlusPlus,
-
     walk: Walk,
     /// The outcomes of the walked draws. Those from `depth` on are yet to be replayed.
     path: Vec<(bool, Chance)>,
@@ -101,7 +104,11 @@ impl Coins {
     /// True with the given chance. For draws that are made request after request.
     #[inline]
     pub fn flip(&mut self, chance: Chance) -> bool {
-        if self.walk == Walk::All { self.step(chance) } else { self.sample(chance, Sampled::Flips) }
+        if self.walk == Walk::All {
+            self.follow_path(chance)
+        } else {
+            self.sample(chance, Sampled::Flips)
+        }
     }
 
     /// True with the given chance. For the few draws that shape a whole run, such as picking a class.
@@ -111,13 +118,13 @@ impl Coins {
         if self.walk == Walk::Nothing {
             self.sample(chance, Sampled::Picks)
         } else {
-            self.step(chance)
+            self.follow_path(chance)
         }
     }
 
     /// Calls `run` once for each outcome of the walked draws, from the present state each time.
     ///
-    /// `run` says whether to go on, and this says whether every outcome was run.
+    /// It stops early if `run` returns false. Returns whether every outcome was run.
     #[doc(hidden)]
     pub fn for_each_outcome(&self, mut run: impl FnMut(&mut Self) -> bool) -> bool {
         let mut path = Vec::new();
@@ -165,7 +172,7 @@ impl Coins {
         self.sampled != Sampled::Nothing
     }
 
-    /// Whether one of those was a pick.
+    /// Whether any [`pick`](Self::pick) so far was sampled.
     #[doc(hidden)]
     pub fn has_sampled_a_pick(&self) -> bool {
         self.sampled == Sampled::Picks
@@ -178,8 +185,9 @@ impl Coins {
         (drawn as u64) < chance.numerator
     }
 
+    /// The outcome that the path has for the next walked draw. A new draw takes `true` first.
     #[cold]
-    fn step(&mut self, chance: Chance) -> bool {
+    fn follow_path(&mut self, chance: Chance) -> bool {
         if chance.numerator == 0 || chance.numerator == chance.denominator {
             return chance.numerator != 0;
         }

@@ -4,7 +4,7 @@ use tisp_core::{Batch, Tick};
 use tisp_store::SegmentSet;
 
 use crate::{
-    Case, Coins, Conditions, Decision, Offer, Selector, offer::Stores, resource::Resource,
+    Coins, Conditions, Decision, Offer, ProofCase, Selector, offer::Stores, resource::Resource,
 };
 
 /// Requests decided between two rounds of prefetching.
@@ -12,8 +12,9 @@ const GROUP_REQUESTS: usize = 4;
 /// How far ahead blocks are fetched: about one memory latency of work. Hints go twice as far.
 const LOOK_AHEAD_SEGMENTS: usize = 16;
 
-/// A selector with the stores of one resource. The loop is behind the pointer, so that the
-/// selector's `decide` is inlined into it.
+/// A selector with the stores of one resource.
+///
+/// One dynamic call decides many requests, so the selector's `decide` is inlined into their loop.
 pub trait Decider: Send + Sync {
     /// Decides the requests of `batch` from `first` on, one for each place in `accepted`.
     fn decide(&mut self, batch: &Batch, first: usize, accepted: &mut [bool], coins: &mut Coins);
@@ -28,7 +29,7 @@ pub trait Decider: Send + Sync {
     fn fork(&self) -> Box<dyn Decider>;
 
     /// The ratio that is proven in `case`.
-    fn guarantee(&self, case: &Case<'_>) -> Option<f64>;
+    fn guarantee(&self, case: &ProofCase<'_>) -> Option<f64>;
 
     /// As [`Selector::flips_are_local`].
     fn flips_are_local(&self) -> bool;
@@ -41,7 +42,7 @@ struct WithStores<S> {
 
 /// `selector` on an empty resource.
 pub(crate) fn start<S: Selector>(selector: S, conditions: &Conditions) -> Box<dyn Decider> {
-    Box::new(WithStores { selector, resource: Resource::new(conditions, S::REVOKES) })
+    Box::new(WithStores { selector, resource: Box::new(Resource::new(conditions, S::REVOKES)) })
 }
 
 impl<S: Selector> Decider for WithStores<S> {
@@ -51,9 +52,10 @@ impl<S: Selector> Decider for WithStores<S> {
         let mut piece = Piece { selector, marks, batch, first, accepted, coins };
         // The constant keeps revoking out of the loops of other selectors.
         if S::REVOKES {
-            let holdings = holdings.as_deref_mut().expect("it was made with them");
+            let holdings = holdings.as_deref_mut().expect("a selector that revokes has holdings");
             return piece.decide(Stores::Revoking(schedule, holdings));
         }
+        // Capacity 1 has a loop of its own, with the segment set inlined for the best back end.
         let is_done = schedule.exclusive().is_some_and(|set| {
             backend.enable_if_best(
                 #[inline(always)]
@@ -75,10 +77,10 @@ impl<S: Selector> Decider for WithStores<S> {
     }
 
     fn fork(&self) -> Box<dyn Decider> {
-        Box::new(Self { selector: self.selector.clone(), resource: self.resource.copy() })
+        Box::new(Self { selector: self.selector.clone(), resource: self.resource.clone() })
     }
 
-    fn guarantee(&self, case: &Case<'_>) -> Option<f64> {
+    fn guarantee(&self, case: &ProofCase<'_>) -> Option<f64> {
         self.selector.guarantee(case)
     }
 
@@ -121,7 +123,8 @@ impl<S: Selector> Piece<'_, S> {
     }
 }
 
-/// Prefetches as many later segments as the group from `first` has. No decision can see it.
+/// Prefetches the stores' blocks for segments that come later. It takes as many as the group of
+/// requests from `first` has, and so keeps pace with the decisions. No selector can see it.
 #[inline(always)]
 fn look_ahead(stores: &Stores<'_>, marks: &SegmentSet, batch: &Batch, first: usize) {
     let Some(&[from, .., to]) = batch.offsets().get(first..=first + GROUP_REQUESTS) else { return };
@@ -136,6 +139,7 @@ fn look_ahead(stores: &Stores<'_>, marks: &SegmentSet, batch: &Batch, first: usi
     }
 }
 
+/// The same out of line, for the loops that do not inline their stores.
 #[inline(never)]
 fn look_ahead_by_call(stores: Stores<'_>, marks: &SegmentSet, batch: &Batch, first: usize) {
     look_ahead(&stores, marks, batch, first);

@@ -13,6 +13,7 @@ pub struct Held {
     /// Its place among the arrivals.
     pub(crate) number: u64,
     pub(crate) predicted: bool,
+    /// Whether it is chosen to make room for the request at hand.
     pub(crate) is_victim: bool,
 }
 
@@ -57,6 +58,7 @@ pub struct Revocation {
     pub by: u64,
     /// What was dropped.
     pub victim: Held,
-    /// How much of it lay before the arrival of the other, or without arrivals, before its start.
+    /// How much of the victim had been served when the other request arrived. In a trace without
+    /// arrival times, a request arrives at its start.
     pub played_ticks: u64,
 }

@@ -13,16 +13,18 @@ pub struct Offer<'a> {
     request: Request<'a>,
     stores: Stores<'a>,
     marks: &'a mut SegmentSet,
-    /// The answer to the last question put to the schedule, if that settles a plain `fits`.
+    /// What [`fits`](Self::fits) answers, if the last question put to the schedule has settled that.
     fits: Option<bool>,
 }
 
-/// The schedule, as one kind of loop uses it. The kind is a constant once all is inlined.
+/// How the innermost loop reaches the schedule. Each copy of the loop has one variant, so inlining
+/// removes the matches.
 pub(crate) enum Stores<'a> {
     /// At capacity 1 a decision is so quick that the sets are inlined.
     Exclusive(&'a mut SegmentSet, Backend),
-    /// The stores are called, so that they are compiled once for all selectors.
+    /// Any capacity, with calls to the stores.
     Any(&'a mut Schedule),
+    /// The same for a selector that revokes.
     Revoking(&'a mut Schedule, &'a mut Holdings),
 }
 
@@ -90,7 +92,8 @@ impl<'a> Offer<'a> {
                 (schedule.fits(&self.request, spare), schedule.is_pinned())
             }
         };
-        // A pool with room to spare has room. Channels must be found again for the demand alone.
+        // Fitting with room to spare implies fitting. But a pinned schedule has then looked for
+        // channels for the spare too, and must look again for the demand alone.
         self.fits = (spare == 0 || fits && !is_pinned).then_some(fits);
         fits
     }

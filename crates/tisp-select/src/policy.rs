@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tisp_core::{Batch, Shape};
 
-use crate::{Case, Conditions, Decider, Errors, Group};
+use crate::{Conditions, Decider, Errors, Group, ProofCase};
 
 /// A selector with its parameters and conditions settled. Each run starts from a copy of it.
 #[derive(Clone)]
@@ -67,10 +67,15 @@ impl Policy {
         shape: &Shape,
         errors: Errors,
     ) -> Option<f64> {
-        let case = Case { requests, shape, conditions: &self.conditions, errors };
-        (!requests.is_empty() && !requests.has_demands())
-            .then(|| self.prototype.guarantee(&case))
-            .flatten()
+        if requests.is_empty() || requests.has_demands() {
+            return None;
+        }
+        self.prototype.guarantee(&ProofCase {
+            requests,
+            shape,
+            conditions: &self.conditions,
+            errors,
+        })
     }
 
     /// A fresh run on one resource.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tisp_core::{Parameter, Spec, SpecError};
+use tisp_core::{Parameter, Spec, SpecError, message, setting};
 
 use crate::{
     Conditions, Decider, Forecast, Policy, Selector, Setup, decider, greedy, paper, practical,
@@ -11,7 +11,7 @@ use crate::{
 
 type Build = dyn Fn(&mut Setup<'_>) -> Result<Box<dyn Decider>, SpecError> + Send + Sync;
 
-/// Selectors that play another game than the paper's.
+/// Selectors that are allowed more than the paper's, and so are reported apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Group {
     /// They revoke, and take no predictions.
@@ -21,10 +21,10 @@ pub enum Group {
 }
 
 impl Group {
-    /// Both.
+    /// Every group.
     pub const ALL: [Self; 2] = [Self::Revoking, Self::Predicted];
 
-    /// What stands for all its selectors where one is named.
+    /// The name that stands for all its selectors, as in `-s revoking`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Revoking => "revoking",
@@ -41,6 +41,7 @@ pub struct SelectorKind {
     parameters: Vec<Parameter>,
     revokes: bool,
     group: Option<Group>,
+    /// Whether it runs when no selector is named.
     is_default: bool,
     build: Arc<Build>,
 }
@@ -169,10 +170,12 @@ impl Registry {
     pub fn build(&self, spec: &Spec, conditions: &Conditions) -> Result<Policy, SpecError> {
         let kind = self.find(spec)?;
         if kind.revokes && conditions.capacity.is_pinned() && conditions.capacity.units() > 1 {
-            return Err(SpecError::new(format!(
-                "{} revokes, which needs a pool; leave out ‹pinned›",
-                kind.name
-            )));
+            let name = kind.name;
+            return Err(message!(
+                "{name} revokes, which needs a pool; leave out ",
+                setting("pinned")
+            )
+            .into());
         }
         let mut setup = Setup::new(spec, conditions, self.forecast.as_deref());
         let prototype = (kind.build)(&mut setup)?.into();

@@ -1,4 +1,4 @@
-//! The stores of one resource. Nothing here depends on the selector, so it is compiled once.
+//! The stores of one resource.
 
 use tisp_core::{Segment, Tick, parts_from};
 use tisp_store::{Backend, Schedule, SegmentSet};
@@ -16,20 +16,14 @@ pub struct Resource {
 }
 
 impl Resource {
-    #[inline(never)]
-    pub(crate) fn new(conditions: &Conditions, revokes: bool) -> Box<Self> {
+    pub(crate) fn new(conditions: &Conditions, revokes: bool) -> Self {
         let Conditions { capacity, backend, .. } = *conditions;
-        Box::new(Self {
+        Self {
             schedule: Schedule::new(capacity, backend),
             marks: SegmentSet::with_backend(backend),
             holdings: revokes.then(|| Box::new(Holdings::new(conditions))),
             backend,
-        })
-    }
-
-    #[inline(never)]
-    pub(crate) fn copy(&self) -> Box<Self> {
-        Box::new(self.clone())
+        }
     }
 
     /// Moves the revocations since the last call to `all`.
@@ -50,7 +44,6 @@ impl Resource {
         }
     }
 
-    #[inline(never)]
     pub(crate) fn forget_before(&mut self, time: Tick) {
         self.holdings.iter_mut().for_each(|holdings| holdings.forget_before(time));
         self.schedule.forget_before(time);

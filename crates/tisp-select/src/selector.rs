@@ -2,7 +2,7 @@
 
 use tisp_core::{Objective, Shape, Tick};
 
-use crate::{Case, Coins, Offer};
+use crate::{Coins, Offer, ProofCase};
 
 /// A selector's answer to one request.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,17 +48,18 @@ pub trait Selector: Clone + Send + Sync + 'static {
         None
     }
 
-    /// The ratio proven in `case`, which has requests, all with a demand of 1.
+    /// The ratio proven in `case`, for proofs with other conditions than those of
+    /// [`proven_ratio`](Self::proven_ratio). The trace is not empty, and every demand is 1.
     #[doc(hidden)]
-    fn guarantee(&self, case: &Case<'_>) -> Option<f64> {
-        case.is_exclusive_by(Objective::Count).then(|| self.proven_ratio(case.shape)).flatten()
+    fn guarantee(&self, case: &ProofCase<'_>) -> Option<f64> {
+        if case.is_exclusive_by(Objective::Count) { self.proven_ratio(case.shape) } else { None }
     }
 
     /// Whether each [`flip`](Coins::flip) settles only the request at hand, and leaves no trace in
     /// the selector but a mark.
     ///
-    /// An interval leaves room for an outcome that no trial showed. If this is true, such an outcome
-    /// is taken to change what one request can displace, and otherwise everything.
+    /// A confidence interval must allow for a rare outcome that no trial showed. If this is true, such
+    /// an outcome can change only what one request can displace, so the interval is narrower.
     fn flips_are_local(&self) -> bool {
         false
     }

@@ -2,7 +2,10 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use tisp_core::{Batch, Capacity, Decimal, Objective, Spec, SpecError, Units};
+use tisp_core::{
+    Batch, Capacity, Decimal, Message, Objective, Spec, SpecError, Units, format_fixed, message,
+    setting,
+};
 use tisp_store::Backend;
 
 use crate::Forecast;
@@ -56,14 +59,15 @@ impl Conditions {
 
 /// The parameters that the user gave a selector, and the circumstances of the run.
 ///
-/// A getter takes the value to use if the user gave none; without either, its error asks for the key
-/// by name. Reports show every value that was got.
+/// Each getter takes a default, for when the user gave no value. Without either, its error asks for the
+/// key by name. Reports show every value that a getter returned.
 pub struct Setup<'a> {
     pub(crate) spec: &'a Spec,
     pub(crate) conditions: &'a Conditions,
     forecast: Option<&'a Forecast>,
     settings: Vec<(String, String)>,
     from_whole_trace: Vec<String>,
+    /// Whether the selector asked for the [`length_range`](Self::length_range).
     has_shown_range: AtomicBool,
 }
 
@@ -85,8 +89,8 @@ impl<'a> Setup<'a> {
 
     /// The value of each parameter, and the keys of those that come from the whole trace.
     pub(crate) fn finish(mut self) -> (Vec<(String, String)>, Vec<String>) {
-        if let (true, Some(range)) =
-            (self.has_shown_range.into_inner(), self.conditions.length_range)
+        if self.has_shown_range.into_inner()
+            && let Some(range) = self.conditions.length_range
         {
             let time = self.conditions.units.time;
             let [shortest, longest] =
@@ -103,7 +107,9 @@ impl<'a> Setup<'a> {
         key: &str,
         default: impl FnOnce((u64, u64)) -> u64,
     ) -> Result<u64, SpecError> {
-        self.from_whole_trace.extend(self.spec.text(key).is_none().then(|| key.into()));
+        if self.spec.text(key).is_none() {
+            self.from_whole_trace.push(key.into());
+        }
         self.length(key, self.conditions.length_range.map(default))
     }
 
@@ -130,8 +136,10 @@ impl<'a> Setup<'a> {
     /// # Errors
     /// If the user gave no forecast.
     pub fn forecast(&self) -> Result<&'a Forecast, SpecError> {
-        self.forecast
-            .ok_or_else(|| self.lacks("a forecast; give a run ‹forecast› or ‹predict = forecast›"))
+        self.forecast.ok_or_else(|| {
+            let made = setting("predict").to("forecast");
+            self.needs(message!("a forecast; give a run ", setting("forecast"), " or ", made))
+        })
     }
 
     /// Makes sure that the requests have [predicted bits](tisp_core::Request::predicted).
@@ -139,20 +147,27 @@ impl<'a> Setup<'a> {
     /// # Errors
     /// If they have none.
     pub fn require_predicted_bits(&self) -> Result<(), SpecError> {
-        let remedy =
-            "predicted bits; name their column with ‹predicted›, or give a run ‹predict = bits›";
-        if self.conditions.has_predictions { Ok(()) } else { Err(self.lacks(remedy)) }
+        if self.conditions.has_predictions {
+            return Ok(());
+        }
+        let (read, made) = (setting("predicted"), setting("predict").to("bits"));
+        Err(self.needs(message!(
+            "predicted bits; name their column with ",
+            read,
+            ", or give a run ",
+            made
+        )))
     }
 
-    fn lacks(&self, what: &str) -> SpecError {
-        SpecError::new(format!("{} needs {what}", self.spec.name()))
+    fn needs(&self, what: Message) -> SpecError {
+        message!(self.spec.name(), " needs ", what).into()
     }
 
     /// A length in ticks. The user writes it in the trace's own units, such as `500` or `1h30m`.
     pub fn length(&mut self, key: &str, default: Option<u64>) -> Result<u64, SpecError> {
         let time = self.conditions.units.time;
         let given = self.spec.get(key, |text| time.parse_length(text))?;
-        self.settle(key, given.or(default), |ticks| time.format_length(ticks.into()))
+        self.record(key, given.or(default), |ticks| time.format_length(ticks.into()))
     }
 
     /// An amount of capacity, in the units of a request's demand.
@@ -162,7 +177,7 @@ impl<'a> Setup<'a> {
 
     /// A finite number.
     pub fn number(&mut self, key: &str, default: Option<f64>) -> Result<f64, SpecError> {
-        self.settle(key, self.spec.number(key)?.or(default), |number| number.to_string())
+        self.record(key, self.spec.number(key)?.or(default), |number| number.to_string())
     }
 
     /// The error for a value of `key` that cannot be used. `why` should name the remedy.
@@ -180,16 +195,14 @@ impl<'a> Setup<'a> {
         let given = self.spec.get(key, |text| {
             let fixed = text.parse::<Decimal>().ok().and_then(|number| number.to_fixed(places));
             fixed.and_then(|fixed| u64::try_from(fixed).ok()).ok_or_else(|| {
-                format!(
-                    "expected 0 or a positive multiple of {}",
-                    tisp_core::format_fixed(1, places)
-                )
+                format!("expected 0 or a positive multiple of {}", format_fixed(1, places))
             })
         })?;
-        self.settle(key, given.or(default), |fixed| tisp_core::format_fixed(fixed.into(), places))
+        self.record(key, given.or(default), |fixed| format_fixed(fixed.into(), places))
     }
 
-    fn settle<T: Copy>(
+    /// Keeps the `value` of `key` for reports, or asks for it if there is none.
+    fn record<T: Copy>(
         &mut self,
         key: &str,
         value: Option<T>,

@@ -4,7 +4,8 @@ use tisp_core::{Batch, Segment, Tick};
 
 use crate::{Coins, Decider, Draws, Policy, Revocation};
 
-/// Forgetting on one resource costs as much as about ten decisions.
+/// One resource forgets its past for every this many requests. That costs about ten decisions, and so
+/// adds about 4% to their time.
 const REQUESTS_PER_FORGETTING: usize = 256;
 
 /// One trial. Each resource has its own selector and coins, so none depends on the others.
@@ -13,8 +14,8 @@ pub struct Trial {
     draws: Draws,
     /// By resource number, made when first asked for.
     deciders: Vec<Option<(Box<dyn Decider>, Coins)>>,
-    /// Where [`forget_before`](Self::forget_before) goes on.
-    next_to_forget: usize,
+    /// The resource that last had its turn in [`forget_before`](Self::forget_before).
+    last_to_forget: usize,
     requests_since_forgetting: usize,
     decided: u64,
     revocations: Vec<Revocation>,
@@ -27,7 +28,7 @@ impl Trial {
             policy: policy.clone(),
             draws: Draws::new(seed, trial),
             deciders: Vec::new(),
-            next_to_forget: 0,
+            last_to_forget: 0,
             requests_since_forgetting: 0,
             decided: 0,
             revocations: Vec::new(),
@@ -42,7 +43,8 @@ impl Trial {
         accepted
     }
 
-    /// Takes the revocations, and applies them to the fates of the latest requests.
+    /// Takes the revocations, and clears the flags of their victims in `accepted`, which has one for
+    /// each of the latest requests.
     pub fn strike_revoked(&mut self, accepted: &mut [bool]) {
         let first = self.decided - accepted.len() as u64;
         for revocation in self.take_revocations().filter(|revocation| revocation.number >= first) {
@@ -61,8 +63,10 @@ impl Trial {
         self.decided
     }
 
-    /// Gives back what the held request `number` has of `segments` from `time` on. That is something,
-    /// and is not forgotten. The capacity is not pinned.
+    /// Ends the held request `number` early, and frees what its `segments` have from `time` on.
+    ///
+    /// The request must end after `time`, which must not lie in the forgotten past. The capacity must
+    /// not be pinned.
     pub fn release(
         &mut self,
         resource: u32,
@@ -79,9 +83,7 @@ impl Trial {
         self.requests_since_forgetting += accepted.len();
         while !accepted.is_empty() {
             let resource = batch.request(first).resource();
-            let differs = |offset: &usize| batch.request(first + offset).resource() != resource;
-            let other = batch.has_resources().then(|| (1..accepted.len()).find(differs)).flatten();
-            let (run, rest) = accepted.split_at_mut(other.unwrap_or(accepted.len()));
+            let (run, rest) = accepted.split_at_mut(on_one_resource(batch, first, accepted.len()));
             if self.policy.revokes() {
                 self.decide_revoking(resource, batch, first, run);
             } else {
@@ -109,8 +111,8 @@ impl Trial {
         let turns = self.requests_since_forgetting / REQUESTS_PER_FORGETTING;
         self.requests_since_forgetting %= REQUESTS_PER_FORGETTING;
         for _ in 0..turns.min(self.deciders.len()) {
-            self.next_to_forget = (self.next_to_forget + 1) % self.deciders.len();
-            if let Some((decider, _)) = &mut self.deciders[self.next_to_forget] {
+            self.last_to_forget = (self.last_to_forget + 1) % self.deciders.len();
+            if let Some((decider, _)) = &mut self.deciders[self.last_to_forget] {
                 decider.forget_before(time);
             }
         }
@@ -121,7 +123,7 @@ impl Trial {
         self.deciders.iter().flatten().any(|(_, coins)| coins.has_sampled())
     }
 
-    /// Whether one of those draws was a pick.
+    /// Whether it has drawn a [`pick`](Coins::pick), which may have shaped the whole trial.
     pub fn has_sampled_a_pick(&self) -> bool {
         self.deciders.iter().flatten().any(|(_, coins)| coins.has_sampled_a_pick())
     }
@@ -135,4 +137,14 @@ impl Trial {
             (self.policy.start(), Draws { resource, ..self.draws }.sampled())
         })
     }
+}
+
+/// How many requests in a row, from `first` on and at `most`, are for the same resource.
+#[inline]
+fn on_one_resource(batch: &Batch, first: usize, most: usize) -> usize {
+    if !batch.has_resources() {
+        return most;
+    }
+    let resource = batch.request(first).resource();
+    (1..most).find(|offset| batch.request(first + offset).resource() != resource).unwrap_or(most)
 }

@@ -1,9 +1,10 @@
 //! Who holds one resource, and the victims chosen for the request at hand.
 //!
-//! Choosing a victim changes nothing. Only once the request fits without them do they leave.
+//! A *victim* is a held request that would be revoked to make room. Choosing one changes nothing: the
+//! victims leave only once the new request is accepted, and fits without them.
 
 mod owners;
-mod search;
+mod room;
 
 use std::cmp::Reverse;
 
@@ -11,7 +12,7 @@ use smallvec::SmallVec;
 use tisp_core::{Objective, Request, Segment, Tick, parts_before, parts_from};
 use tisp_store::{Backend, Schedule};
 
-use self::{owners::Owners, search::Search};
+use self::{owners::Owners, room::RoomSearch};
 use crate::{Conditions, Held, Revocation};
 
 #[derive(Clone)]
@@ -21,13 +22,13 @@ pub(crate) struct Holdings {
     backend: Backend,
     /// A free slot has no segments.
     slots: Vec<Held>,
-    free: Vec<u32>,
+    free_slots: Vec<u32>,
     owners: Owners,
     /// The schedule has forgotten what is before this.
     past: Tick,
-    /// The requests that the last forgetting left.
-    kept: usize,
-    search: Search,
+    /// How many requests were still held after the last sweep for those that have ended.
+    held_after_sweep: usize,
+    search: RoomSearch,
     /// The number of the request at hand.
     pub number: u64,
     pub revocations: Vec<Revocation>,
@@ -40,11 +41,11 @@ impl Holdings {
             capacity: conditions.capacity.units(),
             backend: conditions.backend,
             slots: Vec::new(),
-            free: Vec::new(),
+            free_slots: Vec::new(),
             owners: Owners::new(conditions.capacity.units()),
             past: Tick::MIN,
-            kept: 0,
-            search: Search::new(),
+            held_after_sweep: 0,
+            search: RoomSearch::new(),
             number: 0,
             revocations: Vec::new(),
         }
@@ -68,7 +69,7 @@ impl Holdings {
         victim.is_victim = true;
         search.victims.push(slot);
         if self.capacity > 1 {
-            search.free(victim);
+            search.count_as_free(victim);
         }
         Some(victim)
     }
@@ -85,14 +86,23 @@ impl Holdings {
             #[inline(always)]
             || {
                 for part in parts_from(request.segments(), search.cursor) {
-                    let has_found = match owners {
-                        Owners::ByEnd(by_end) => search.finds_owner(part, by_end, slots, schedule),
-                        Owners::Overlapping(index) => {
-                            search.reaches_full_tick(part, request.demand(), *capacity, schedule)
-                                && search.lists_those_over_cursor(index, slots)
+                    match owners {
+                        Owners::ByEnd(by_end) => {
+                            search.advance_to_owner(part, by_end, slots, schedule)
                         }
-                    };
-                    if has_found {
+                        Owners::Overlapping(index) => {
+                            search.advance_to_full_tick(
+                                part,
+                                request.demand(),
+                                *capacity,
+                                schedule,
+                            );
+                            if search.cursor < part.end() {
+                                search.list_candidates(index, slots);
+                            }
+                        }
+                    }
+                    if !search.candidates.is_empty() {
                         return;
                     }
                 }
@@ -182,11 +192,12 @@ impl Holdings {
         }
     }
 
-    /// Drops what has ended by `time`, whenever there are twice as many as were kept.
+    /// Drops the requests that have ended by `time`. That takes a sweep of all slots, so it waits until
+    /// the number held has doubled, and half of the slots are in use.
     pub fn forget_before(&mut self, time: Tick) {
         self.past = self.past.max(time);
-        let held = self.slots.len() - self.free.len();
-        if held <= (2 * self.kept).max(self.slots.len() / 2) {
+        let held = self.slots.len() - self.free_slots.len();
+        if held <= (2 * self.held_after_sweep).max(self.slots.len() / 2) {
             return;
         }
         for slot in 0..self.slots.len() {
@@ -194,11 +205,11 @@ impl Holdings {
                 self.take(slot as u32);
             }
         }
-        self.kept = self.slots.len() - self.free.len();
+        self.held_after_sweep = self.slots.len() - self.free_slots.len();
     }
 
     fn put(&mut self, held: Held) {
-        let slot = self.free.pop().unwrap_or_else(|| {
+        let slot = self.free_slots.pop().unwrap_or_else(|| {
             self.slots.push(Held::default());
             self.slots.len() as u32 - 1
         });
@@ -209,7 +220,7 @@ impl Holdings {
     fn take(&mut self, slot: u32) -> Held {
         let held = std::mem::take(&mut self.slots[slot as usize]);
         self.owners.remove(&held.segments, slot, self.backend);
-        self.free.push(slot);
+        self.free_slots.push(slot);
         held
     }
 }

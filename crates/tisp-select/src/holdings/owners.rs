@@ -1,12 +1,14 @@
-//! Whose each held segment is, as the slot of its request.
+//! From a held segment to the slot of the request that owns it.
 
 use tisp_core::{Segment, Tick};
 use tisp_store::{Backend, EndTable, IntervalIndex};
 
 #[derive(Clone)]
 pub enum Owners {
-    /// At capacity 1 the schedule knows where the segment in the way ends, and no other ends there.
+    /// At capacity 1 no two segments end at one tick, and the schedule knows where the one in the way
+    /// ends. So a hash table of ends is enough.
     ByEnd(EndTable),
+    /// In a pool.
     Overlapping(IntervalIndex),
 }
 

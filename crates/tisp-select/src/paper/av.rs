@@ -2,7 +2,7 @@
 
 use tisp_core::Shape;
 
-use super::threshold::{LONG_HELP, Threshold};
+use super::short_long::{LONG_HELP, ShortLong};
 use crate::{Chance, Coins, Decision, Offer, Selector, SelectorKind};
 
 const RATIO_ON_TWO_LENGTHS: f64 = 16.0;
@@ -10,12 +10,12 @@ pub const RATIO_ON_TWO_DOUBLINGS: f64 = 24.0;
 
 pub fn kind() -> SelectorKind {
     let summary = "Greedy on short requests; a fair coin accepts a long one or makes it virtual";
-    SelectorKind::new("av", summary, |setup| Threshold::read(setup).map(Av))
+    SelectorKind::new("av", summary, |setup| ShortLong::read(setup).map(Av))
         .parameter("long", LONG_HELP)
 }
 
 #[derive(Clone)]
-struct Av(Threshold);
+struct Av(ShortLong);
 
 impl Selector for Av {
     #[inline(always)]

@@ -4,7 +4,7 @@ use tisp_core::Shape;
 
 use super::{
     av::{self, RATIO_ON_TWO_DOUBLINGS},
-    classes::{Classes, Group, MAX_HELP, MIN_HELP},
+    classes::{ClassPair, Classes, MAX_HELP, MIN_HELP},
     lottery::Lottery,
 };
 use crate::{Coins, Decision, Offer, Selector, SelectorKind};
@@ -44,7 +44,7 @@ impl Selector for AvGroups {
     }
 }
 
-/// A_v in the group that wins `lottery`.
+/// A_v in the pair of classes that wins `lottery`.
 #[inline(always)]
 pub fn decide(
     offer: &mut Offer<'_>,
@@ -52,9 +52,9 @@ pub fn decide(
     lottery: &mut Lottery,
     class: impl Fn(u64) -> usize,
 ) -> Decision {
-    let group = Group::of(offer.request().segments(), &class);
-    if !lottery.is_winner(group.number(), coins) {
+    let pair = ClassPair::of(offer.request().segments(), &class);
+    if !lottery.enter(pair.number(), coins) {
         return Decision::Decline;
     }
-    av::decide(offer, coins, |length| class(length) > group.lowest_class())
+    av::decide(offer, coins, |length| class(length) > pair.lowest_class())
 }

@@ -10,10 +10,10 @@ pub const MAX_HELP: &str = "The length that classes must reach. Default: the lon
 /// Classes are numbered below this.
 pub const CLASS_LIMIT: usize = u64::BITS as usize + 1;
 
-/// The doublings of one length, up and down.
+/// Classes whose borders are one length, the *anchor*, doubled or halved any number of times.
 #[derive(Clone, Copy)]
 pub struct Doublings {
-    /// That length, shifted until its top bit is set.
+    /// The anchor, shifted until its top bit is set.
     mantissa: u64,
 }
 
@@ -80,10 +80,10 @@ impl Classes {
 
 /// The pair of classes that a request is grouped by.
 #[derive(Clone, Copy)]
-pub struct Group(usize, usize);
+pub struct ClassPair(usize, usize);
 
-impl Group {
-    /// The classes of two segments in their order, and the extremes of any other number.
+impl ClassPair {
+    /// For two segments, their classes in order. For any other number, the lowest and the highest class.
     #[inline(always)]
     pub fn of(segments: &[Segment], class: impl Fn(u64) -> usize) -> Self {
         if let [first, second] = segments {

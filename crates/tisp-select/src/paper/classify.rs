@@ -30,7 +30,7 @@ impl Selector for Classify {
     #[inline(always)]
     fn decide(&mut self, offer: &mut Offer<'_>, coins: &mut Coins) -> Decision {
         let class = self.classes.class(offer.request().longest());
-        Decision::accept_if(self.lottery.is_winner(class, coins))
+        Decision::accept_if(self.lottery.enter(class, coins))
     }
 
     fn proven_ratio(&self, shape: &Shape) -> Option<f64> {

@@ -31,7 +31,7 @@ impl Selector for ClassifyZeta {
     fn decide(&mut self, offer: &mut Offer<'_>, coins: &mut Coins) -> Decision {
         let length = offer.request().longest();
         let class = self.doublings.get_or_insert_with(|| Doublings::of(length)).class(length);
-        Decision::accept_if(self.lottery.is_winner(class, coins))
+        Decision::accept_if(self.lottery.enter(class, coins))
     }
 
     fn proven_ratio(&self, shape: &Shape) -> Option<f64> {

@@ -38,9 +38,9 @@ impl Lottery {
         Self { odds, winner: None, drawn: Vec::new(), draws: 0 }
     }
 
-    /// Whether `class`, which is a small number, is the one picked.
+    /// Draws for `class` if it is new, and says whether it is the winner. Classes are small numbers.
     #[inline(always)]
-    pub fn is_winner(&mut self, class: usize, coins: &mut Coins) -> bool {
+    pub fn enter(&mut self, class: usize, coins: &mut Coins) -> bool {
         if let Some(winner) = self.winner {
             return class == winner;
         }

@@ -8,7 +8,7 @@ mod classify;
 mod classify_zeta;
 mod lottery;
 mod rog;
-mod threshold;
+mod short_long;
 mod two_length;
 mod zeta;
 

@@ -9,9 +9,9 @@ pub const LONG_HELP: &str =
 
 /// The least length that counts as long.
 #[derive(Clone, Copy)]
-pub struct Threshold(u64);
+pub struct ShortLong(u64);
 
-impl Threshold {
+impl ShortLong {
     pub fn read(setup: &mut Setup<'_>) -> Result<Self, SpecError> {
         let above_geometric_mean = |(shortest, longest): (u64, u64)| {
             ((u128::from(shortest) * u128::from(longest)).isqrt() as u64).saturating_add(1)

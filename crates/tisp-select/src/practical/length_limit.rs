@@ -6,7 +6,7 @@ use crate::Setup;
 
 /// A limit on a request's total length.
 #[derive(Clone)]
-pub enum Cutoff {
+pub enum LengthLimit {
     Fixed(u64),
     /// Twice the mean of the requests so far, which needs no look-ahead.
     TwiceMean {
@@ -15,7 +15,7 @@ pub enum Cutoff {
     },
 }
 
-impl Cutoff {
+impl LengthLimit {
     /// The length that the user gave as `key`, or else twice the running mean.
     pub fn from_setup(setup: &mut Setup<'_>, key: &str) -> Result<Self, SpecError> {
         Ok(match setup.spec.text(key) {
@@ -24,15 +24,21 @@ impl Cutoff {
         })
     }
 
-    /// Whether the next request, of this `length`, is past the limit.
+    /// Counts the next request, of this `length`, into the mean.
     #[inline]
-    pub fn is_exceeded_by(&mut self, length: u64) -> bool {
-        match self {
-            Self::Fixed(limit) => length > *limit,
+    pub fn record(&mut self, length: u64) {
+        if let Self::TwiceMean { total_length, requests } = self {
+            *total_length += u128::from(length);
+            *requests += 1;
+        }
+    }
+
+    #[inline]
+    pub fn is_exceeded_by(&self, length: u64) -> bool {
+        match *self {
+            Self::Fixed(limit) => length > limit,
             Self::TwiceMean { total_length, requests } => {
-                *total_length += u128::from(length);
-                *requests += 1;
-                u128::from(length) * u128::from(*requests) > 2 * *total_length
+                u128::from(length) * u128::from(requests) > 2 * total_length
             }
         }
     }

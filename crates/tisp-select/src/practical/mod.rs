@@ -1,7 +1,7 @@
 //! Selectors meant for deployment.
 
 mod adaptive;
-mod cutoff;
+mod length_limit;
 mod reserve;
 mod threshold;
 

@@ -2,11 +2,12 @@
 
 use tisp_core::{Decimal, SpecError};
 
-use super::cutoff::Cutoff;
+use super::length_limit::LengthLimit;
 use crate::{Coins, Decision, Offer, Selector, SelectorKind, Setup};
 
-/// What a tenth of the capacity keeps from any demand, however fine its units are.
-fn a_tenth(setup: &Setup<'_>) -> u64 {
+/// The default reserve. It is taken from the capacity as the user gave it, so that the same requests
+/// get the other nine tenths however many decimal places their demands have.
+fn tenth_of_capacity(setup: &Setup<'_>) -> u64 {
     let open = setup.conditions.given_capacity.and_then(|given| {
         given.checked_mul(Decimal::new(9, 1))?.floor_to_fixed(setup.conditions.units.demand_places)
     });
@@ -24,10 +25,10 @@ pub fn kind() -> SelectorKind {
 }
 
 fn build(setup: &mut Setup<'_>) -> Result<Reserve, SpecError> {
-    let reserved = setup.demand("r", Some(a_tenth(setup)))?;
+    let reserved = setup.demand("r", Some(tenth_of_capacity(setup)))?;
     let long = match (setup.spec.text("long"), setup.spec.text("low")) {
-        (None, Some(_)) => Cutoff::Fixed(u64::MAX),
-        _ => Cutoff::from_setup(setup, "long")?,
+        (None, Some(_)) => LengthLimit::Fixed(u64::MAX),
+        _ => LengthLimit::from_setup(setup, "long")?,
     };
     let low = setup.fixed_point("low", setup.conditions.units.weight_places, Some(0))?;
     Ok(Reserve { reserved, long, low })
@@ -36,7 +37,7 @@ fn build(setup: &mut Setup<'_>) -> Result<Reserve, SpecError> {
 #[derive(Clone)]
 struct Reserve {
     reserved: u64,
-    long: Cutoff,
+    long: LengthLimit,
     low: u64,
 }
 
@@ -44,7 +45,9 @@ impl Selector for Reserve {
     #[inline(always)]
     fn decide(&mut self, offer: &mut Offer<'_>, _: &mut Coins) -> Decision {
         let request = offer.request();
-        let is_limited = self.long.is_exceeded_by(request.length()) || request.weight() < self.low;
+        let length = request.length();
+        self.long.record(length);
+        let is_limited = self.long.is_exceeded_by(length) || request.weight() < self.low;
         Decision::accept_if(!is_limited || offer.fits_leaving(self.reserved))
     }
 }

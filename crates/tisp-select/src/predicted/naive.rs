@@ -1,6 +1,6 @@
 //! Follow the bits (Karavasilis, 2025).
 
-use crate::{Case, Coins, Decision, Offer, Selector, SelectorKind};
+use crate::{Coins, Decision, Offer, ProofCase, Selector, SelectorKind};
 
 pub fn kind() -> SelectorKind {
     SelectorKind::new("naive", "Accepts what is predicted to be in the optimum", |setup| {
@@ -19,7 +19,7 @@ impl Selector for Naive {
         Decision::accept_if(offer.request().predicted())
     }
 
-    fn guarantee(&self, case: &Case<'_>) -> Option<f64> {
+    fn guarantee(&self, case: &ProofCase<'_>) -> Option<f64> {
         case.ratio_after_losing(case.errors.of_bits?)
     }
 }

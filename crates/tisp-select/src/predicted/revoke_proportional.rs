@@ -2,7 +2,7 @@
 
 use tisp_core::Objective;
 
-use crate::{Case, Coins, Decision, Offer, Selector, SelectorKind, revoking::replace};
+use crate::{Coins, Decision, Offer, ProofCase, Selector, SelectorKind, revoking::replace};
 
 /// The factors are exact, in millionths.
 const PLACES: u32 = 6;
@@ -50,10 +50,10 @@ impl Selector for RevokeProportional {
         )
     }
 
-    fn guarantee(&self, case: &Case<'_>) -> Option<f64> {
+    fn guarantee(&self, case: &ProofCase<'_>) -> Option<f64> {
         let lambda = self.lambda as f64 / ONE as f64;
-        let top = if case.errors.bits_are_right { 3.0 } else { 4.0 * lambda + 2.0 };
+        let factor = if case.errors.bits_are_right { 3.0 } else { 4.0 * lambda + 2.0 };
         let applies = case.is_plain_by(Objective::Length) && self.rho == ONE && self.lambda > ONE;
-        applies.then(|| top * lambda / (lambda - 1.0))
+        applies.then(|| factor * lambda / (lambda - 1.0))
     }
 }

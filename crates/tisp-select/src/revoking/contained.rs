@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use tisp_core::{Objective, Request, Segment};
 
-use super::replace;
-use crate::{Case, Coins, Decision, Held, Offer, Selector, SelectorKind};
+use super::replace_one;
+use crate::{Coins, Decision, Held, Offer, ProofCase, Selector, SelectorKind};
 
 pub fn kind() -> SelectorKind {
     let summary = "Replaces one request that strictly contains the new one";
@@ -20,28 +20,23 @@ impl Selector for Contained {
 
     #[inline(always)]
     fn decide(&mut self, offer: &mut Offer<'_>, _: &mut Coins) -> Decision {
-        let (request, mut victims) = (offer.request(), 0);
-        replace(
-            offer,
-            |held| Reverse((strictly_contains(held, &request), held.end())),
-            |victim| {
-                victims += 1;
-                victims == 1 && strictly_contains(victim, &request)
-            },
-        )
+        let request = offer.request();
+        let contains_it = |held: &Held| strictly_contains(held, &request);
+        replace_one(offer, |held| Reverse((contains_it(held), held.end())), contains_it)
     }
 
-    fn guarantee(&self, case: &Case<'_>) -> Option<f64> {
+    fn guarantee(&self, case: &ProofCase<'_>) -> Option<f64> {
         case.is_plain_by(Objective::Count).then(|| 2.0 * case.shape.lengths().len() as f64)
     }
 }
 
 fn strictly_contains(held: &Held, request: &Request<'_>) -> bool {
-    let own = held.segments();
-    let contains = |new: &Segment| {
-        own[own.partition_point(|one| one.end() < new.end())].start() <= new.start()
+    let outer = held.segments();
+    let contains = |inner: &Segment| {
+        let first_to_reach = outer.partition_point(|segment| segment.end() < inner.end());
+        outer[first_to_reach].start() <= inner.start()
     };
     held.end() >= request.end()
         && request.segments().iter().all(contains)
-        && own.iter().map(|one| one.length()).sum::<u64>() > request.length()
+        && outer.iter().map(|segment| segment.length()).sum::<u64>() > request.length()
 }

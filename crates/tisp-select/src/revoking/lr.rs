@@ -4,7 +4,7 @@
 use tisp_core::Objective;
 
 use super::replace;
-use crate::{Case, Coins, Decision, Held, Offer, Selector, SelectorKind};
+use crate::{Coins, Decision, Held, Offer, ProofCase, Selector, SelectorKind};
 
 pub fn kind() -> SelectorKind {
     let summary = "Replaces requests if the new one is worth over 1.618 times each";
@@ -32,7 +32,7 @@ impl Selector for ByGreatest {
         })
     }
 
-    fn guarantee(&self, case: &Case<'_>) -> Option<f64> {
+    fn guarantee(&self, case: &ProofCase<'_>) -> Option<f64> {
         case.is_plain_by(Objective::Length).then(|| 2.0 + 5_f64.sqrt())
     }
 }

@@ -25,3 +25,14 @@ pub fn replace<K: Ord>(
     }
     Decision::Accept
 }
+
+/// As [`replace`], but it declines if one victim is not enough.
+#[inline(always)]
+fn replace_one<K: Ord>(
+    offer: &mut Offer<'_>,
+    order: impl Fn(&Held) -> K,
+    allows: impl Fn(&Held) -> bool,
+) -> Decision {
+    let mut is_first = true;
+    replace(offer, order, |victim| std::mem::take(&mut is_first) && allows(victim))
+}

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use tisp_core::Objective;
 
 use super::replace;
-use crate::{Case, Coins, Decision, Offer, Selector, SelectorKind};
+use crate::{Coins, Decision, Offer, ProofCase, Selector, SelectorKind};
 
 pub fn kind() -> SelectorKind {
     let summary = "Replaces what is worth under half as much, or no more and ends later";
@@ -33,7 +33,7 @@ impl Selector for Woeginger {
         )
     }
 
-    fn guarantee(&self, case: &Case<'_>) -> Option<f64> {
+    fn guarantee(&self, case: &ProofCase<'_>) -> Option<f64> {
         let is_plain = case.is_plain_by(Objective::Count) || case.is_plain_by(Objective::Length);
         (is_plain && case.is_in_start_order()).then_some(4.0)
     }

@@ -105,8 +105,8 @@ fn it_takes_long_requests_again_once_they_block_nothing() {
     let requests = Batch::from_bounds(crowded.chain(alone).map(|bounds| [bounds]));
     let accepted = fates("adaptive", Capacity::ONE, Objective::Count, &requests);
     let count = |fates: &[bool]| fates.iter().filter(|&&fate| fate).count();
-    // `greedy` gets 62,000 in all, and no threshold gets more.
-    assert!(count(&accepted[..20_000]) > 6 * 2000 && count(&accepted) > 62_000);
+    // A threshold gets 18,000 of the first part and none of the second, or 2,000 and 60,000.
+    assert!(count(&accepted[..20_000]) > 14_000 && count(&accepted[20_000..]) > 50_000);
     assert!(!accepted[30_000..].contains(&false));
 }
 

@@ -4,13 +4,16 @@
 
 /// Up to this many channels, the formula itself is summed.
 const SUMMED_CHANNELS: f64 = 16.0;
-/// Each leaves a quarter of the range in which a load is sought.
+/// Each round of the search for a load leaves a quarter of its range. These find it to about 0.1%.
 const SEARCH_ROUNDS: usize = 7;
 /// The small pool blocks nearly all of this load, and the powers of a much larger one would overflow.
 const MOST_SMALL_LOAD: f64 = 1e9;
 
-/// Erlang's B for one pool. For a large one it is an approximation: it loses as many standard
-/// deviations of its load as a small one does, when each is that many from full.
+/// Erlang's B for one pool.
+///
+/// The formula has a term for each channel, so a large pool is scaled down to a *small* one. Measured in
+/// standard deviations of the load, pools of any size lose about the same when they are equally far
+/// from full.
 #[derive(Clone, Copy)]
 pub struct Erlang {
     channels: f64,

@@ -1,49 +1,55 @@
-//! How the starts of the requests lie in time.
+//! How the starts of the requests lie in time, which turns their work into a load.
 
 use tisp_core::{Request, Tick, gcd};
 
+use super::FADING_FLOOR;
+
 #[derive(Clone, Default)]
-pub struct Timeline {
-    starts: Span,
+pub struct Starts {
+    span: Span,
+    /// The length of the span at the last update.
     counted_ticks: u64,
     /// What the recent requests added to the span.
     recent_ticks: f64,
-    /// It divides the lengths and the spans that were sampled.
+    /// The step that times come in, such as a day: the greatest common divisor of those sampled.
     step_ticks: u64,
     requests: f64,
     /// The sum over the requests of how far each starts before the latest start, by sampling.
     ticks_behind: f64,
 }
 
-/// The earliest and the latest start.
 #[derive(Clone, Copy)]
-struct Span(Tick, Tick);
+struct Span {
+    earliest: Tick,
+    latest: Tick,
+}
 
 impl Default for Span {
     fn default() -> Self {
-        Self(Tick::MAX, Tick::MIN)
+        Self { earliest: Tick::MAX, latest: Tick::MIN }
     }
 }
 
-impl Timeline {
+impl Starts {
     #[inline(always)]
     pub fn record(&mut self, start: Tick) {
-        self.starts = Span(self.starts.0.min(start), self.starts.1.max(start));
+        self.span.earliest = self.span.earliest.min(start);
+        self.span.latest = self.span.latest.max(start);
     }
 
     /// Counts in `new_requests` that were recorded, with `sample` standing for them.
     pub fn update(&mut self, new_requests: f64, sample: &Request<'_>) {
-        let Span(first, last) = self.starts;
-        let all_ticks = last.abs_diff(first);
+        let Span { earliest, latest } = self.span;
+        let all_ticks = latest.abs_diff(earliest);
         self.recent_ticks += (all_ticks - self.counted_ticks) as f64;
         self.counted_ticks = all_ticks;
         self.step_ticks = gcd(gcd(self.step_ticks, sample.length()), all_ticks);
         self.requests += new_requests;
-        self.ticks_behind += new_requests * last.abs_diff(sample.start()) as f64;
+        self.ticks_behind += new_requests * latest.abs_diff(sample.start()) as f64;
     }
 
     pub fn fade(&mut self, kept: f64) {
-        self.recent_ticks = (self.recent_ticks * kept).max(1e-30);
+        self.recent_ticks = (self.recent_ticks * kept).max(FADING_FLOOR);
     }
 
     /// The time in which the recent requests start.
@@ -55,8 +61,9 @@ impl Timeline {
         self.step_ticks as f64
     }
 
-    /// Requests that keep coming for the same stretch of time fill it, and then nearly all are
-    /// blocked. Yet they are no denser than all so far, over that stretch. Infinite in start order.
+    /// How dense the requests would be if all so far lay in the stretch that is being booked. That
+    /// stretch is taken to be twice their mean distance from the latest start. In start order it has
+    /// no length, and this is infinite.
     pub fn most_requests_per_tick(&self) -> f64 {
         self.requests / (2.0 * self.ticks_behind / self.requests)
     }
