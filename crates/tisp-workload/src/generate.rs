@@ -1,7 +1,8 @@
 //! Runs a generator, into one trace or into the pieces of a stream.
 
 use tisp_core::{
-    Attributes, Batch, Ids, Segment, Source, SourceError, Spec, SpecError, Tick, Trace, Units,
+    Attributes, Batch, Decimal, Ids, Segment, Source, SourceError, Spec, SpecError, Tick, Trace,
+    Units, message, setting,
 };
 
 use crate::{
@@ -17,26 +18,26 @@ const PIECE_SEGMENTS: f64 = 65_536.0;
 
 /// The whole trace that `spec` and `seed` name.
 pub fn generate(spec: &Spec, seed: u64) -> Result<Trace, SpecError> {
-    let mut supply = Supply::new(spec, seed)?;
-    let segments = supply.segments_in(supply.requests);
+    let mut generator = Generator::new(spec, seed)?;
+    let segments = generator.segments_to_reserve(generator.requests);
     let request_bytes = size_of::<u32>() + size_of::<Tick>();
     let bytes =
-        segments * size_of::<Segment>() as f64 + supply.requests as f64 * request_bytes as f64;
+        segments * size_of::<Segment>() as f64 + generator.requests as f64 * request_bytes as f64;
     if segments > Batch::MAX_SEGMENTS as f64 || total_memory_bytes().is_some_and(|all| bytes > all)
     {
         let gigabytes = bytes / 1e9;
-        let why = tisp_core::message!(
+        let why = message!(
             "too large to hold at once ({gigabytes:.0} GB); lower n, or run it with ",
-            tisp_core::setting("stream")
+            setting("stream")
         );
         return Err(spec.invalid("n", why));
     }
-    Ok(supply.take(supply.requests))
+    Ok(generator.take(generator.requests))
 }
 
 /// The same requests as [`generate`] gives, made a few thousand at a time.
 pub fn stream(spec: &Spec, seed: u64) -> Result<Box<dyn Source>, SpecError> {
-    Ok(Box::new(Supply::new(spec, seed)?))
+    Ok(Box::new(Generator::new(spec, seed)?))
 }
 
 /// The machine's memory, where the system tells it.
@@ -74,7 +75,8 @@ impl Draft {
     }
 }
 
-struct Supply {
+/// A workload at work: it has `made` some of its `requests`.
+struct Generator {
     recipe: Recipe,
     dice: Dice,
     draft: Draft,
@@ -82,7 +84,7 @@ struct Supply {
     made: u64,
 }
 
-impl Supply {
+impl Generator {
     fn new(spec: &Spec, seed: u64) -> Result<Self, SpecError> {
         let workload = generators::find(spec)?;
         let requests = spec.count("n")?.unwrap_or(DEFAULT_REQUESTS);
@@ -102,13 +104,14 @@ impl Supply {
     }
 
     /// A little more than these requests are expected to have, so that one allocation is enough.
-    fn segments_in(&self, requests: u64) -> f64 {
+    fn segments_to_reserve(&self, requests: u64) -> f64 {
         let expected = requests as f64 * self.recipe.mean_segments;
         expected + 8.0 * expected.sqrt()
     }
 
     fn take(&mut self, count: u64) -> Trace {
-        let mut requests = Batch::with_capacity(count as usize, self.segments_in(count) as usize);
+        let mut requests =
+            Batch::with_capacity(count as usize, self.segments_to_reserve(count) as usize);
         for _ in 0..count {
             self.draft.segments.clear();
             (self.recipe.next_request)(&mut self.dice, &mut self.draft);
@@ -122,7 +125,7 @@ impl Supply {
     }
 }
 
-impl Source for Supply {
+impl Source for Generator {
     fn next_piece(&mut self) -> Result<Option<Trace>, SourceError> {
         let piece = ((PIECE_SEGMENTS / self.recipe.mean_segments) as u64).clamp(1, PIECE_REQUESTS);
         let count = piece.min(self.requests - self.made);
@@ -131,7 +134,7 @@ impl Source for Supply {
 }
 
 fn parse_shift(text: &str) -> Result<Tick, String> {
-    let whole = text.replace('_', "").parse::<tisp_core::Decimal>().ok();
+    let whole = text.replace('_', "").parse::<Decimal>().ok();
     whole
         .and_then(|number| Tick::try_from(number.to_fixed(0)?).ok())
         .ok_or_else(|| "expected a whole number from -2^63 to 2^63 - 1".into())

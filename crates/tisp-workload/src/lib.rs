@@ -4,12 +4,12 @@
 
 mod adversaries;
 mod dice;
+mod generate;
 mod generators;
 mod settings;
-mod supply;
 
 pub use adversaries::{
     ADVERSARIES, Adversary, Attack, Cell, Contradiction, Forced, OVERVIEW, TABLE_1,
 };
+pub use generate::{generate, stream};
 pub use generators::{VOD_EVENING, WORKLOADS, Workload};
-pub use supply::{generate, stream};

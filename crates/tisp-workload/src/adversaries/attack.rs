@@ -3,7 +3,9 @@
 use tisp_core::{Batch, Shape, Spec, SpecError, Tick};
 use tisp_select::{Conditions, Policy};
 
-use super::{ADVERSARIES, Forced, chances, construction::Construction, family::Family};
+use super::{
+    ADVERSARIES, Forced, chances, construction::Construction, random_family::RandomFamily,
+};
 
 /// Replicas that score a tailored trace, when its expectation is not exact.
 const SCORING_REPLICAS: u64 = 20_000;
@@ -19,27 +21,29 @@ pub struct Attack {
 pub(super) struct Claim {
     /// As the paper states it, in the limit.
     pub(super) stated: f64,
-    /// With these settings.
+    /// With the finite settings that the adversary has.
     pub(super) guaranteed: f64,
     needs_determinism: bool,
 }
 
 impl Claim {
+    /// A bound for any selector, which comes nearer to the `stated` one as the settings grow.
     pub(super) fn approaching(stated: f64, guaranteed: f64) -> Self {
         Self { stated, guaranteed, needs_determinism: false }
     }
 
+    /// A bound for deterministic selectors only.
     pub(super) fn if_deterministic(ratio: f64) -> Self {
         Self { stated: ratio, guaranteed: ratio, needs_determinism: true }
     }
 }
 
-/// Presents requests, and returns their optimum.
+/// Builds a trace to fit a selector, and returns its optimum.
 type Tailor = dyn Fn(&mut Construction<'_>) -> Tick + Send + Sync;
 
 enum Method {
     Tailored(Claim, Box<Tailor>),
-    ByCoins(Family),
+    ByCoins(RandomFamily),
 }
 
 impl Attack {
@@ -62,7 +66,7 @@ impl Attack {
     }
 
     /// One that draws its trace by its own coins, whatever the selector.
-    pub(super) fn by_coins(family: Family, length_range: (Tick, Tick)) -> Self {
+    pub(super) fn by_coins(family: RandomFamily, length_range: (Tick, Tick)) -> Self {
         Self { length_range, method: Method::ByCoins(family) }
     }
 

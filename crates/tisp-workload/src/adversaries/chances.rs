@@ -1,10 +1,13 @@
 //! How likely a selector is to accept each request: exactly if that is cheap, else from replicas.
+//!
+//! A *replica* is one run of the selector, with coins of its own.
 
 use tisp_core::Batch;
 use tisp_engine::{Estimator, Expectation, by_resource};
 use tisp_select::Policy;
 
-/// Room for a pick among all 65 classes of length. Each replica runs them all.
+/// A replica runs every outcome of the picks, up to this many. That leaves room for a pick among all 65
+/// classes of length.
 pub(super) const MOST_PICK_OUTCOMES: u64 = 256;
 
 /// Runs every outcome if they are no more than `replicas`, and else samples that many.

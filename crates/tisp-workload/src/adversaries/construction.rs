@@ -3,7 +3,7 @@
 use tisp_core::{Batch, Tick};
 use tisp_select::Policy;
 
-use super::{Bounds, chances};
+use super::{Segments, chances};
 
 /// Replicas behind each of the adversary's choices, when the probabilities are not exact.
 pub(super) const REPLICAS: u64 = 2000;
@@ -11,7 +11,7 @@ pub(super) const REPLICAS: u64 = 2000;
 pub(super) struct Construction<'a> {
     policy: &'a Policy,
     seed: u64,
-    pub(super) requests: Vec<Bounds>,
+    pub(super) requests: Vec<Segments>,
     /// Whether any choice so far rests on sampled probabilities.
     pub(super) has_sampled: bool,
 }
@@ -40,13 +40,17 @@ impl<'a> Construction<'a> {
     pub(super) fn chances_taken<const N: usize>(&mut self, ticks: [Tick; N]) -> [f64; N] {
         let chances = self.chances();
         ticks.map(|tick| {
-            let covers = |request: &Bounds| request.iter().any(|s| (s.0..s.1).contains(&tick));
-            // No two of them are ever accepted together, so their chances add up.
-            self.requests.iter().zip(&chances).filter(|(r, _)| covers(r)).map(|(_, c)| c).sum()
+            let covers = |request: &Segments| {
+                request.iter().any(|&(start, end)| (start..end).contains(&tick))
+            };
+            // No two requests over one tick are ever accepted together, so their chances add up.
+            let over_tick =
+                self.requests.iter().zip(&chances).filter(|(request, _)| covers(request));
+            over_tick.map(|(_, chance)| chance).sum()
         })
     }
 
-    /// The present end, where the part under construction has this optimum.
+    /// A stop after the requests so far. The part under construction has this `optimum` there.
     pub(super) fn stop(&self, optimum: Tick) -> Stop {
         Stop::after(self.requests.len(), optimum)
     }

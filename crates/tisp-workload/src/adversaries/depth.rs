@@ -6,8 +6,8 @@ use super::{
     Adversary,
     attack::{Attack, Claim},
     construction::Stop,
-    size,
     stack::Stack,
+    tick_setting,
 };
 
 pub(super) const ADVERSARY: Adversary = Adversary {
@@ -15,7 +15,7 @@ pub(super) const ADVERSARY: Adversary = Adversary {
     summary: "One unit interval alone, or a stack of depth s, whichever is worse",
     parameters: &[Parameter { name: "s", help: "The most intervals over a point. Default 2" }],
     attack: |spec| {
-        let stack = Stack::smallest(size(spec, "s", 1, 1000, 2)?);
+        let stack = Stack::smallest(tick_setting(spec, "s", 1, 1000, 2)?);
         let ratio = 2.0 - 1.0 / stack.height as f64;
         let claim = Claim::approaching(ratio, ratio);
         Ok(Attack::tailored(claim, (stack.length, stack.length), move |construction| {

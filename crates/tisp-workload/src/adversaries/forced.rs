@@ -7,7 +7,9 @@ use super::{attack::Claim, construction::REPLICAS};
 /// Standard errors past a bound that count as a contradiction. One table makes hundreds of
 /// comparisons, and each is then a false alarm less than once in a million times.
 const ALARM_DEVIATIONS: f64 = 5.0;
+/// The chance that a normal estimate is that far out.
 const ALARM_RISK: f64 = 6e-7;
+/// The share by which an exact ratio may miss a bound, through the rounding of floats.
 const ROUNDING: f64 = 1e-9;
 
 /// The result of one adversary against one selector.

@@ -2,7 +2,7 @@
 
 use tisp_core::{Parameter, Tick};
 
-use super::{Adversary, Bounds, attack::Attack, family::Family, size};
+use super::{Adversary, Segments, attack::Attack, random_family::RandomFamily, tick_setting};
 
 pub(super) const ADVERSARY: Adversary = Adversary {
     name: "halving",
@@ -10,15 +10,15 @@ pub(super) const ADVERSARY: Adversary = Adversary {
     parameters: &[Parameter { name: "n", help: "Number of intervals, up to 62. Default 10" }],
     attack: |spec| {
         // Times need n bits, and compressing them would tell the selector what is to come.
-        let count = size(spec, "n", 1, 62, 10)?;
+        let count = tick_setting(spec, "n", 1, 62, 10)?;
         Ok(Attack::by_coins(
-            Family { requests: count as usize, layout: intervals },
+            RandomFamily { requests: count as usize, layout: intervals },
             (1, 1 << (count - 1)),
         ))
     },
 };
 
-fn intervals(is_good: &[bool]) -> Vec<Bounds> {
+fn intervals(is_good: &[bool]) -> Vec<Segments> {
     let (mut start, mut length): (Tick, Tick) = (0, 1 << is_good.len());
     let next = |&is_good: &bool| {
         length /= 2;

@@ -4,11 +4,11 @@ mod attack;
 mod chances;
 mod construction;
 mod depth;
-mod family;
 mod forced;
 mod graph;
 mod halving;
 mod nested;
+mod random_family;
 mod stack;
 mod straddle;
 mod table;
@@ -47,9 +47,15 @@ pub struct Adversary {
 }
 
 /// A request, as the start and end of each segment.
-type Bounds = Vec<(Tick, Tick)>;
+type Segments = Vec<(Tick, Tick)>;
 
-/// A whole-number setting, as a tick.
-fn size(spec: &Spec, key: &str, least: u64, most: u64, default: u64) -> Result<Tick, SpecError> {
+/// A whole-number setting from `least` to `most`. It is a tick, since times are computed from it.
+fn tick_setting(
+    spec: &Spec,
+    key: &str,
+    least: u64,
+    most: u64,
+    default: u64,
+) -> Result<Tick, SpecError> {
     crate::settings::count_in(spec, key, least..=most, default).map(u64::cast_signed)
 }

@@ -6,7 +6,7 @@ use super::{
     Adversary,
     attack::{Attack, Claim},
     construction::place_of_least,
-    size,
+    tick_setting,
 };
 
 pub(super) const ADVERSARY: Adversary = Adversary {
@@ -14,7 +14,7 @@ pub(super) const ADVERSARY: Adversary = Adversary {
     summary: "Disjoint intervals until one is accepted; all later ones lie inside that one",
     parameters: &[Parameter { name: "n", help: "Number of intervals. Default 20" }],
     attack: |spec| {
-        let count = size(spec, "n", 2, 10_000, 20)?;
+        let count = tick_setting(spec, "n", 2, 10_000, 20)?;
         let claim = Claim::if_deterministic((count - 1) as f64);
         Ok(Attack::tailored(claim, (1, count), move |construction| {
             construction.requests.extend((0..count).map(|i| vec![(i * count, (i + 1) * count)]));

@@ -1,40 +1,42 @@
 //! The random family of traces behind Theorems 6 and 13.
 
-use tisp_core::{Batch, Shape, parallel};
+use rayon::prelude::*;
+use tisp_core::{Batch, Shape};
 use tisp_engine::{Estimate, Estimator, Expectation, by_resource};
 use tisp_select::Policy;
 
-use super::{Bounds, Forced, attack::Claim, chances::MOST_PICK_OUTCOMES};
+use super::{Forced, Segments, attack::Claim, chances::MOST_PICK_OUTCOMES};
 use crate::dice::Dice;
 
 /// A family of up to this many requests is scored on all its draws.
 const MOST_REQUESTS_WALKED: usize = 12;
 /// The runs that an exact score may take, over all draws and all the selector's outcomes.
 const MOST_RUNS_WALKED: u64 = 100_000;
+/// Otherwise the score is the mean over this many draws.
 const SAMPLED_DRAWS: u64 = 2048;
 
 /// A fair coin makes each request but the last good or bad, and a bad one conflicts with all that
 /// follow. The optimum is the good ones, and no selector expects more than 2.
 #[derive(Clone, Copy)]
-pub(super) struct Family {
+pub(super) struct RandomFamily {
     pub(super) requests: usize,
     /// Makes the requests from which of them are good.
-    pub(super) layout: fn(&[bool]) -> Vec<Bounds>,
+    pub(super) layout: fn(&[bool]) -> Vec<Segments>,
 }
 
-/// What a selector expects of one trace, and the ratio that it claims there.
+/// The number that a selector is expected to accept of one trace, and its proven ratio there.
 type Score = (f64, Option<f64>);
 
-impl Family {
+impl RandomFamily {
     pub(super) fn draw(self, seed: u64) -> Batch {
         let mut dice = Dice::new(seed);
         self.trace((1..self.requests).map(|_| dice.below(2) == 1))
     }
 
     pub(super) fn measure(self, policy: &Policy, seed: u64) -> Forced {
-        let exact_scores = self.score_all(policy);
+        let exact_scores = self.score_every_draw(policy);
         let is_exact = exact_scores.is_some();
-        let scores = exact_scores.unwrap_or_else(|| self.score_some(policy, seed));
+        let scores = exact_scores.unwrap_or_else(|| self.score_sampled_draws(policy, seed));
         let (means, bounds): (Vec<_>, Vec<_>) = scores.into_iter().unzip();
         let most = self.requests as f64;
         let sampled = Estimate::of_samples(&means, most, most);
@@ -50,7 +52,8 @@ impl Family {
         }
     }
 
-    fn score_all(self, policy: &Policy) -> Option<Vec<Score>> {
+    /// The exact score of every draw, unless that takes too many runs.
+    fn score_every_draw(self, policy: &Policy) -> Option<Vec<Score>> {
         let coins = (self.requests <= MOST_REQUESTS_WALKED).then_some(self.requests - 1)?;
         let mut runs_left = MOST_RUNS_WALKED;
         let score_one = |number: u64| {
@@ -62,7 +65,7 @@ impl Family {
         (0..1 << coins).map(score_one).collect()
     }
 
-    fn score_some(self, policy: &Policy, seed: u64) -> Vec<Score> {
+    fn score_sampled_draws(self, policy: &Policy, seed: u64) -> Vec<Score> {
         let first_draw = Dice::new(seed).below(u64::MAX);
         let score_one = |trial: u64| {
             let requests = self.draw(first_draw.wrapping_add(trial));
@@ -74,7 +77,7 @@ impl Family {
             };
             score(policy, &requests, &estimator.sample())
         };
-        parallel::map(0..SAMPLED_DRAWS, score_one)
+        (0..SAMPLED_DRAWS).into_par_iter().map(score_one).collect()
     }
 
     fn trace(self, coins: impl Iterator<Item = bool>) -> Batch {

@@ -6,7 +6,7 @@ use super::{
     Adversary,
     attack::{Attack, Claim},
     construction::{Construction, place_of_least},
-    size,
+    tick_setting,
 };
 
 pub(super) const HEIGHT: Parameter =
@@ -27,7 +27,7 @@ pub(super) const ADVERSARY: Adversary = Adversary {
 };
 
 pub(super) fn read_height(spec: &Spec) -> Result<Tick, SpecError> {
-    size(spec, HEIGHT.name, 1, 1000, 100)
+    tick_setting(spec, HEIGHT.name, 1, 1000, 100)
 }
 
 /// The stretch of time in which the intervals of a stack end.
@@ -37,11 +37,12 @@ pub(super) struct Window {
     pub(super) width: Tick,
 }
 
+/// Overlapping intervals of one length, each ending a step before the last. docs/adversaries.md draws one.
 #[derive(Clone, Copy)]
 pub(super) struct Stack {
-    /// The paper's q.
+    /// The most intervals in it: the paper's q.
     pub(super) height: Tick,
-    /// Of every segment.
+    /// The length of every segment.
     pub(super) length: Tick,
 }
 
@@ -66,7 +67,7 @@ impl Stack {
         Window { start: origin + slot * self.slot_width() + self.length, width: self.length }
     }
 
-    /// What any selector expects of a stack at most, of an optimum of 2.
+    /// The most requests of a stack that any selector can expect to accept. The optimum is 2.
     pub(super) fn most_accepted(self) -> f64 {
         1.0 + 1.0 / self.height as f64
     }

@@ -5,7 +5,7 @@ use tisp_core::{Parameter, Spec, SpecError, Tick};
 use super::{
     Adversary,
     attack::{Attack, Claim},
-    size,
+    tick_setting,
 };
 
 /// Two ticks, so that a segment can begin halfway through a unit interval.
@@ -22,8 +22,9 @@ pub(super) const ADVERSARY: Adversary = Adversary {
 };
 
 fn attack(spec: &Spec) -> Result<Attack, SpecError> {
-    let segments = size(spec, "t", 1, 256, 1)?;
-    let delta = size(spec, "delta", 1, 1024, if spec.text("t").is_some() { 1 } else { 16 })?;
+    let segments = tick_setting(spec, "t", 1, 256, 1)?;
+    let delta =
+        tick_setting(spec, "delta", 1, 1024, if spec.text("t").is_some() { 1 } else { 16 })?;
     let units = segments * (delta + 1);
     let claim = Claim::if_deterministic(units as f64);
     Ok(Attack::tailored(claim, (UNIT, delta * UNIT), move |construction| {

@@ -5,8 +5,8 @@ use tisp_core::{Parameter, Spec, SpecError};
 use super::{
     Adversary,
     attack::{Attack, Claim},
-    size,
     stack::{HEIGHT, Stack, read_height},
+    tick_setting,
 };
 
 pub(super) const ADVERSARY: Adversary = Adversary {
@@ -18,7 +18,7 @@ pub(super) const ADVERSARY: Adversary = Adversary {
 
 fn attack(spec: &Spec) -> Result<Attack, SpecError> {
     let short = Stack::smallest(read_height(spec)?);
-    let copies = size(spec, "k", 1, 200, 40)?;
+    let copies = tick_setting(spec, "k", 1, 200, 40)?;
     let long = short.stretched(copies * short.slot_width());
 
     let (k, c) = (copies as f64, short.most_accepted());

@@ -5,8 +5,8 @@ use tisp_core::{Parameter, Spec, SpecError, Tick};
 use super::{
     Adversary,
     attack::{Attack, Claim},
-    size,
     stack::{HEIGHT, read_height},
+    tick_setting,
     unit_pairs::Pairs,
 };
 
@@ -19,7 +19,7 @@ pub(super) const ADVERSARY: Adversary = Adversary {
 
 fn attack(spec: &Spec) -> Result<Attack, SpecError> {
     let short = Pairs::smallest(read_height(spec)?);
-    let copies = size(spec, "k", 3, 200, 16)?;
+    let copies = tick_setting(spec, "k", 3, 200, 16)?;
     let long = Pairs(short.0.stretched(copies * short.width()));
 
     let from_short = short.guaranteed_ratio() * (1.0 - 0.5 / copies as f64);

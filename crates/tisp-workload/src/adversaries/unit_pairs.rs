@@ -23,7 +23,8 @@ pub(super) const ADVERSARY: Adversary = Adversary {
     },
 };
 
-/// Three stacks of this kind: an outer one, and an inner one on each of its two X.
+/// Three stacks of 2-intervals. The first stage is the outer stack, which has a common step X in each
+/// of its two windows. The second stage adds an inner stack on each X.
 #[derive(Clone, Copy)]
 pub(super) struct Pairs(pub(super) Stack);
 

@@ -15,7 +15,7 @@ mod vod;
 use tisp_core::{Parameter, Spec, SpecError, TimeUnit};
 pub use vod::VOD_EVENING;
 
-use crate::{dice::Dice, supply::Draft};
+use crate::{dice::Dice, generate::Draft};
 
 /// Every workload, in the order that `tisp list` shows them.
 pub const WORKLOADS: &[Workload] = &[
@@ -54,7 +54,7 @@ impl Workload {
 
 type NextRequest = Box<dyn FnMut(&mut Dice, &mut Draft) + Send>;
 
-/// A workload with its settings read.
+/// A workload with its settings read: how to draw the next request, and what is known beforehand.
 pub(crate) struct Recipe {
     /// No time is later than this.
     pub(crate) horizon: f64,
@@ -76,8 +76,8 @@ impl Recipe {
 
 pub(crate) fn find(spec: &Spec) -> Result<&'static Workload, SpecError> {
     let workload = WORKLOADS.iter().find(|workload| workload.name == spec.name());
-    let workload =
-        workload.ok_or_else(|| spec.unknown("workload", WORKLOADS.iter().map(|w| w.name)))?;
+    let workload = workload
+        .ok_or_else(|| spec.unknown("workload", WORKLOADS.iter().map(|known| known.name)))?;
     spec.check_keys(&[workload.parameters, Workload::COMMON_PARAMETERS].concat())?;
     Ok(workload)
 }

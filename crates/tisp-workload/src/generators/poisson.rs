@@ -23,15 +23,16 @@ pub(super) const WORKLOAD: Workload = Workload {
     recipe,
 };
 
+/// How the lengths are distributed.
 #[derive(Clone, Copy)]
-enum Lengths {
+enum Distribution {
     Exponential,
     /// Pareto of the second kind with index 2: the mean is finite and the variance is not.
     Heavy,
     Fixed,
 }
 
-impl Lengths {
+impl Distribution {
     fn parse(text: &str) -> Result<Self, String> {
         match text {
             "exponential" => Ok(Self::Exponential),
@@ -52,7 +53,7 @@ impl Lengths {
 
 fn recipe(spec: &Spec, requests: u64) -> Result<Recipe, SpecError> {
     let mean_gap = MEAN_LENGTH / number_in(spec, "load", 0.001..=1e9, 1.0)?;
-    let lengths = spec.get("lengths", Lengths::parse)?.unwrap_or(Lengths::Exponential);
+    let lengths = spec.get("lengths", Distribution::parse)?.unwrap_or(Distribution::Exponential);
     let horizon = exponential_sum_bound(requests) * mean_gap + LONGEST * MEAN_LENGTH;
     // The fraction of a tick is carried over, so the rate is exact however short the gaps are.
     let (mut now, mut tick_fraction) = (0, 0.0);

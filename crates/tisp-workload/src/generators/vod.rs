@@ -93,6 +93,7 @@ struct Clock {
 }
 
 impl Clock {
+    /// Moves on by a gap that would be `peak_ms` long at the peak rate, and returns the time.
     fn advance(&mut self, mut peak_ms: f64, peak_ms_per_day: f64) -> u64 {
         if peak_ms > peak_ms_per_day {
             self.hour += 24 * (peak_ms / peak_ms_per_day) as u64;
