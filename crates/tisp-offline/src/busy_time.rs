@@ -17,8 +17,8 @@ pub fn bound(Problem { requests, capacity, objective }: Problem<'_>) -> Option<u
     let most_served = capacity.units().checked_div(least_demand)?;
     let (mut busy, mut open, mut now) = (0, 0_u64, 0);
     sweep(requests, |side, endpoint| {
-        busy += u128::from(endpoint.tick.abs_diff(now)) * u128::from(open.min(most_served));
-        now = endpoint.tick;
+        busy += u128::from(endpoint.tick().abs_diff(now)) * u128::from(open.min(most_served));
+        now = endpoint.tick();
         match side {
             Side::Start => open += 1,
             Side::End => open -= 1,

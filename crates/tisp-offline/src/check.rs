@@ -49,28 +49,28 @@ fn events(
     requests: &Batch,
     holders: impl Iterator<Item = (usize, usize)>,
 ) -> impl Iterator<Item = Event> {
+    // Packed into one number, which sorts faster than a tuple. The solver has its own such code.
+    let pack = |resource: u32, tick: Tick, holder: usize| {
+        u128::from(resource) << 96 | u128::from(tick.abs_diff(Tick::MIN)) << 32 | holder as u128
+    };
     let (mut starts, mut ends) = (Vec::new(), Vec::new());
     for (holder, request) in holders {
         let request = requests.request(request);
         for segment in request.segments() {
-            starts.push((request.resource(), segment.start(), holder as u32));
-            ends.push((request.resource(), segment.end(), holder as u32));
+            starts.push(pack(request.resource(), segment.start(), holder));
+            ends.push(pack(request.resource(), segment.end(), holder));
         }
     }
     let [mut starts, mut ends] = [starts, ends].map(|mut all| {
-        // The order is that of the tuples, but one number compares without branches.
-        all.par_sort_unstable_by_key(|&(resource, tick, holder)| {
-            u128::from(resource) << 96
-                | u128::from(tick.abs_diff(Tick::MIN)) << 32
-                | u128::from(holder)
-        });
+        all.par_sort_unstable();
         all.into_iter().peekable()
     });
     std::iter::from_fn(move || {
-        let &(end_resource, end, _) = ends.peek()?;
-        let start = starts.next_if(|&(resource, start, _)| (resource, start) < (end_resource, end));
-        let (_, tick, holder) = start.or_else(|| ends.next())?;
-        Some(Event { tick, is_start: start.is_some(), holder: holder as usize })
+        let end = *ends.peek()?;
+        let start = starts.next_if(|start| start >> 32 < end >> 32);
+        let next = start.or_else(|| ends.next())?;
+        let tick = Tick::MIN.wrapping_add_unsigned((next >> 32) as u64);
+        Some(Event { tick, is_start: start.is_some(), holder: next as u32 as usize })
     })
 }
 

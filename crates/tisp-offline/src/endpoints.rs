@@ -10,19 +10,31 @@ pub enum Side {
     End,
 }
 
-/// The start or the end of a segment.
-#[derive(Clone, Copy)]
-pub struct Endpoint {
-    pub tick: Tick,
-    resource: u32,
-    /// The segment's place among all those of the trace.
-    pub segment: u32,
-}
+/// The start or the end of a segment: its resource, tick and number, from the highest bits down.
+///
+/// Sorting these is most of the work on an easy trace, and one number sorts faster than three fields.
+/// With a struct, solving 2 million intervals in random order took a tenth longer.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Endpoint(u128);
 
 impl Endpoint {
-    /// Orders by resource, and then by time. One number sorts about a quarter faster than a pair.
-    fn position(&self) -> i128 {
-        (i128::from(self.resource) << Tick::BITS) + i128::from(self.tick)
+    fn new(resource: u32, tick: Tick, segment: usize) -> Self {
+        let tick = tick.abs_diff(Tick::MIN);
+        Self(u128::from(resource) << 96 | u128::from(tick) << 32 | segment as u128)
+    }
+
+    /// The resource and the tick together.
+    fn position(self) -> u128 {
+        self.0 >> 32
+    }
+
+    pub fn tick(self) -> Tick {
+        Tick::MIN.wrapping_add_unsigned(self.position() as u64)
+    }
+
+    /// The segment's place among all those of the trace.
+    pub fn segment(self) -> usize {
+        self.0 as u32 as usize
     }
 }
 
@@ -42,10 +54,9 @@ fn sorted(requests: &Batch, tick_of: fn(Segment) -> Tick) -> Vec<Endpoint> {
     let mut endpoints = Vec::with_capacity(requests.segments().len());
     for request in requests.iter() {
         for tick in request.segments().iter().copied().map(tick_of) {
-            let segment = endpoints.len() as u32;
-            endpoints.push(Endpoint { tick, resource: request.resource(), segment });
+            endpoints.push(Endpoint::new(request.resource(), tick, endpoints.len()));
         }
     }
-    endpoints.par_sort_unstable_by_key(Endpoint::position);
+    endpoints.par_sort_unstable();
     endpoints
 }

@@ -48,7 +48,7 @@ impl Model {
         let mut runs = vec![Run::default(); requests.segments().len()];
         let (mut rows_passed, mut row_count) = (0, 0);
         sweep(requests, |side, endpoint| {
-            let run = &mut runs[endpoint.segment as usize];
+            let run = &mut runs[endpoint.segment()];
             match side {
                 Side::Start => (run.start, row_count) = (rows_passed, rows_passed + 1),
                 Side::End => (run.end, rows_passed) = (row_count, row_count),
