@@ -1,7 +1,7 @@
 //! A hash table from the end of a segment to a number.
 //!
-//! In a large one each operation waits for memory. This one has its keys beside their values, so it
-//! waits once, and unlike the standard table it can be asked to fetch a place ahead of time.
+//! In a large table, cache misses take most of the time. This one keeps each key beside its value, so
+//! an operation misses once, and unlike the standard table it can prefetch a key's place.
 
 use tisp_core::Tick;
 
@@ -11,10 +11,11 @@ use crate::backend::prefetch;
 const FREE: (Tick, u32) = (Tick::MIN, 0);
 const MIN_PLACES: usize = 4;
 
-/// An entry is in the first free place from its home on. At least a third of the places are free.
+/// A table with linear probing: an entry lies at its home, the place that its end hashes to, or in the
+/// first free place after that. At least a third of the places are free.
 #[derive(Clone)]
 pub struct EndTable {
-    /// Their number is a power of two.
+    /// Each end with its number. The length is a power of two.
     places: Vec<(Tick, u32)>,
     len: usize,
 }
@@ -29,8 +30,8 @@ impl EndTable {
     /// The number for `end`.
     #[inline]
     pub fn get(&self, end: Tick) -> Option<u32> {
-        let (own, number) = self.places[self.place_of(end)];
-        (own == end).then_some(number)
+        let (found, number) = self.places[self.place_of(end)];
+        (found == end).then_some(number)
     }
 
     /// Adds `end`, which is not in the table.
@@ -50,7 +51,7 @@ impl EndTable {
     pub fn remove(&mut self, end: Tick) {
         let (mut gap, mask) = (self.place_of(end), self.places.len() - 1);
         debug_assert_eq!(self.places[gap].0, end);
-        // Each later entry that was put past the gap moves back into it.
+        // A search stops at a free place, so an entry whose search passes the gap must move into it.
         let mut place = (gap + 1) & mask;
         while self.places[place].0 != FREE.0 {
             let home = self.home_of(self.places[place].0);
@@ -70,6 +71,7 @@ impl EndTable {
         prefetch(&self.places[self.home_of(end)]);
     }
 
+    /// The place that holds `end`, or the free one where it belongs.
     #[inline]
     fn place_of(&self, end: Tick) -> usize {
         let mut place = self.home_of(end);

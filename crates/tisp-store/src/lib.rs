@@ -2,14 +2,15 @@
 //!
 //! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
 
+mod arena;
 mod backend;
 mod channels;
 mod end_table;
 mod interval_index;
 pub mod interval_tree;
-mod lanes;
 mod load_profile;
 mod pool;
+mod scans;
 mod schedule;
 mod segment_set;
 

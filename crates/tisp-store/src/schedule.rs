@@ -41,13 +41,15 @@ impl Schedule {
     }
 
     /// Whether `request` can be added, and still leave `spare` units free at all its times.
+    ///
+    /// It takes `&mut self` because the store notes where it looked, and may rearrange itself.
     #[inline]
     pub fn fits(&mut self, request: &Request<'_>, spare: u64) -> bool {
         self.has_room(request.segments(), request.demand().saturating_add(spare))
     }
 
-    /// Adds `request` whole. The call just before was [`fits`](Self::fits) and said yes; if it is
-    /// pinned, with no spare.
+    /// Adds `request` whole. The call just before must be one of [`fits`](Self::fits) that said yes,
+    /// since the stores reuse what that found. On pinned channels its `spare` must be 0.
     #[inline]
     pub fn add(&mut self, request: &Request<'_>) {
         self.occupy(request.segments(), request.demand());
@@ -69,6 +71,7 @@ impl Schedule {
         fits
     }
 
+    // These two are not inlined, so that each selector's loop does not hold a copy of every store.
     #[inline(never)]
     fn has_room(&mut self, segments: &[Segment], needed: u64) -> bool {
         let Some(limit) = self.units.checked_sub(needed) else { return false };
@@ -76,8 +79,8 @@ impl Schedule {
             #[inline(always)]
             || match &mut self.store {
                 Store::Exclusive(set) => set.is_free_inlined(self.backend, segments),
-                Store::Pooled(pool) => !pool.is_above(segments, limit),
-                Store::Pinned(channels) => channels.fits(segments, needed),
+                Store::Pooled(pool) => !pool.check_above(segments, limit),
+                Store::Pinned(channels) => channels.find_free(segments, needed),
             },
         )
     }

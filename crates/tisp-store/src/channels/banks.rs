@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use tisp_core::{Segment, Tick};
 
-use crate::load_profile::{Load, Tree};
+use crate::load_profile::{Load, LoadTree};
 
 const BANK_CHANNELS: u64 = u64::BITS as u64;
 
@@ -35,14 +35,14 @@ struct BankRun {
     count: u64,
     /// The bits that stand for no channel, which only the last bank can have.
     missing: u64,
-    busy: Tree<Busy>,
+    busy: LoadTree<Busy>,
 }
 
 /// Numbered channels. A request keeps the first that are free for all its segments.
 #[derive(Clone, Debug)]
 pub struct Banks {
     runs: Vec<BankRun>,
-    /// The runs in which the last `fits` found free channels, with their bits.
+    /// The runs in which the last `find_free` found free channels, with their bits.
     found: Vec<(usize, u64)>,
 }
 
@@ -53,13 +53,13 @@ impl Banks {
         let runs = [(whole, 0), (rest.min(1), u64::MAX << rest)]
             .into_iter()
             .filter(|&(count, _)| count > 0)
-            .map(|(count, missing)| BankRun { count, missing, busy: Tree::default() })
+            .map(|(count, missing)| BankRun { count, missing, busy: LoadTree::default() })
             .collect();
         Self { runs, found: Vec::new() }
     }
 
-    /// Whether `demand` channels are each free for all of `segments`.
-    pub fn fits(&mut self, segments: &[Segment], demand: u64) -> bool {
+    /// As [`Channels::find_free`](super::Channels::find_free).
+    pub fn find_free(&mut self, segments: &[Segment], demand: u64) -> bool {
         self.found.clear();
         let mut free_channels = 0;
         for (index, banks) in self.runs.iter().enumerate() {
@@ -77,9 +77,9 @@ impl Banks {
         false
     }
 
-    /// Takes the channels that `fits` has just found for the same `segments` and `demand`.
+    /// Takes the channels that `find_free` has just found for the same `segments` and `demand`.
     pub fn add(&mut self, segments: &[Segment], demand: u64) {
-        debug_assert!(self.has_found(segments, demand), "`add` follows a successful `fits`");
+        debug_assert!(self.has_found(segments, demand), "`add` follows a successful `find_free`");
         let mut wanted = demand;
         // Only the last run found can be split, so the other indices hold.
         for position in 0..self.found.len() {
@@ -93,6 +93,7 @@ impl Banks {
                 index += 1;
             }
             if wanted > 0 && whole_banks < available {
+                // The rest comes from one bank: its lowest `wanted` free bits.
                 let left_free = (0..wanted).fold(free, |bits, _| bits & (bits - 1));
                 self.take(index, 1, free ^ left_free, segments);
             }
@@ -121,6 +122,7 @@ impl Banks {
             let (bank, bit) = (channels.start / BANK_CHANNELS, channels.start % BANK_CHANNELS);
             let (available, wanted) = (self.runs[index].count, channels.end - channels.start);
             if bank > first_bank {
+                // Taking nothing splits off the banks that come before `channels`.
                 self.take(index, available.min(bank - first_bank), 0, &[]);
                 (index, first_bank) = (index + 1, first_bank + self.runs[index].count);
             } else {

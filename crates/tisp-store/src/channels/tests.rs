@@ -39,7 +39,7 @@ fn it_agrees_with_a_list_for_each_channel() {
                 .take(demand as usize)
                 .collect();
             let fits = free.len() as u64 == demand;
-            assert_eq!(channels.fits(&segments, demand), fits, "request {now} of {count}");
+            assert_eq!(channels.find_free(&segments, demand), fits, "request {now} of {count}");
             verdicts[usize::from(fits)] += 1;
             if fits {
                 channels.add(&segments, demand);
@@ -55,17 +55,17 @@ fn it_agrees_with_a_list_for_each_channel() {
 fn huge_counts_and_demands_take_no_memory() {
     let segments = [Segment::new(0, 1).unwrap()];
     let mut channels = Channels::new(MAX_DEMAND, Backend::best());
-    assert!(channels.fits(&segments, MAX_DEMAND - 70));
+    assert!(channels.find_free(&segments, MAX_DEMAND - 70));
     channels.add(&segments, MAX_DEMAND - 70);
-    assert!(channels.fits(&segments, 70));
-    assert!(!channels.fits(&segments, 71));
-    assert!(channels.fits(&[Segment::new(-1, 1).unwrap()], 70));
-    assert!(!channels.fits(&[Segment::new(-1, 1).unwrap()], 71));
+    assert!(channels.find_free(&segments, 70));
+    assert!(!channels.find_free(&segments, 71));
+    assert!(channels.find_free(&[Segment::new(-1, 1).unwrap()], 70));
+    assert!(!channels.find_free(&[Segment::new(-1, 1).unwrap()], 71));
     channels.verify();
 }
 
 #[test]
-#[should_panic(expected = "follows a successful `fits`")]
+#[should_panic(expected = "follows a successful `find_free`")]
 fn adding_without_asking_panics() {
     let mut channels = Channels::new(2, Backend::best());
     channels.forget_before(0);

@@ -8,15 +8,17 @@ use std::ops::ControlFlow;
 
 use tisp_core::{Segment, Tick};
 
-use self::node::{Node, WIDTH, node_of};
+use self::node::{CAPACITY, Node};
 
-/// A node splits only when full, so there cannot be more levels.
+/// Each level takes about 16 times as many insertions as the one below, so this is never reached.
 const MAX_HEIGHT: usize = 16;
+const KEPT_ON_SPLIT: usize = CAPACITY.div_ceil(2);
 
 /// Segments that may overlap, each with an id. A search takes O(log n) for each that it finds.
 #[derive(Clone, Default)]
 pub struct IntervalIndex {
     nodes: Vec<Node>,
+    /// The nodes that removals have emptied, which are used again.
     free: Vec<u32>,
     root: u32,
     /// The levels above the leaves.
@@ -40,7 +42,7 @@ impl IntervalIndex {
         }
         let leaf = &mut self.nodes[at as usize];
         leaf.insert(leaf.len as usize, (segment.start(), segment.end(), id));
-        if leaf.len as usize == WIDTH - 1 {
+        if leaf.len as usize == CAPACITY {
             self.split(at, &path[..self.height]);
         }
     }
@@ -49,17 +51,20 @@ impl IntervalIndex {
     #[inline(never)]
     fn split(&mut self, mut at: u32, path: &[(u32, u32)]) {
         let mut parents = path.iter().rev();
-        while self.nodes[at as usize].len as usize == WIDTH - 1 {
-            let mut entries: [_; WIDTH - 1] =
+        while self.nodes[at as usize].len as usize == CAPACITY {
+            let mut entries: [_; CAPACITY] =
                 std::array::from_fn(|slot| self.nodes[at as usize].get(slot));
-            if parents.len() == path.len() {
-                entries.select_nth_unstable_by_key(WIDTH / 2, |entry| entry.1);
+            // Unlike a branch, a leaf is not sorted.
+            let is_leaf = parents.len() == path.len();
+            if is_leaf {
+                entries.select_nth_unstable_by_key(KEPT_ON_SPLIT, |entry| entry.1);
             }
-            let (lower, upper) = (node_of(&entries[..WIDTH / 2]), node_of(&entries[WIDTH / 2..]));
+            let (lower, upper) =
+                (Node::of(&entries[..KEPT_ON_SPLIT]), Node::of(&entries[KEPT_ON_SPLIT..]));
             self.nodes[at as usize] = lower;
             let spans = [at, self.allocate(upper)].map(|id| self.nodes[id as usize].span(id));
             let Some(&(parent, slot)) = parents.next() else {
-                self.root = self.allocate(node_of(&spans));
+                self.root = self.allocate(Node::of(&spans));
                 self.height += 1;
                 return;
             };
@@ -110,19 +115,20 @@ impl IntervalIndex {
     #[inline(always)]
     pub fn remove(&mut self, segment: Segment, id: u32) {
         let (entry, mut path) = ((segment.start(), segment.end(), id), [(0, 0); MAX_HEIGHT]);
-        // These are the entries that contain it. The walk is in order of ends, so it comes early.
+        // This walks the entries that contain the segment. Of those it ends first, so it is met early.
         let found = self.walk(entry.1 - 1, entry.0 + 1, &mut path, |leaf, bits| {
             let slot = slots(bits).find(|&slot| leaf.get(slot) == entry);
             slot.map_or(ControlFlow::Continue(()), ControlFlow::Break)
         });
         let (mut at, slot) = found.expect("the segment is in the index");
-        self.nodes[at as usize].remove(slot, false);
+        self.nodes[at as usize].swap_remove(slot);
+        // Upwards: drop emptied nodes, and shrink the spans that the segment defined.
         for &(parent, bits) in path[..self.height].iter().rev() {
             let slot = bits.trailing_zeros() as usize;
             let (start, end, _) = self.nodes[parent as usize].get(slot);
             if self.nodes[at as usize].len == 0 {
                 self.free.push(at);
-                self.nodes[parent as usize].remove(slot, true);
+                self.nodes[parent as usize].remove(slot);
             } else if start == entry.0 || end == entry.1 {
                 let span = self.nodes[at as usize].span(at);
                 self.nodes[parent as usize].set(slot, span);
@@ -136,8 +142,11 @@ impl IntervalIndex {
         }
     }
 
-    /// Calls `visit` with each leaf that has entries which start before `before` and end after `after`,
-    /// and their bits. If it breaks, gives that leaf. The lowest bits of `path` then lead there.
+    /// Finds the entries that start before `before` and end after `after`. Calls `visit` with each leaf
+    /// that has some, and a bit for each of their slots. If `visit` breaks, returns that leaf's id.
+    ///
+    /// `path` holds each branch above the current leaf, with a bit for each child not yet finished. So
+    /// after a break, the lowest bit at each level is the way to that leaf.
     #[inline(always)]
     fn walk<B>(
         &self,
@@ -167,6 +176,7 @@ impl IntervalIndex {
     }
 }
 
+/// The positions of the set bits, lowest first.
 #[inline(always)]
 fn slots(mut bits: u32) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {

@@ -4,11 +4,14 @@
 
 use tisp_core::Tick;
 
-pub const WIDTH: usize = 32;
+/// The slots that a search tests at once: one for each bit of a `u32`.
+const WIDTH: usize = 32;
+/// The last id gives way to `len`, so that a node fills whole cache lines.
+pub const CAPACITY: usize = WIDTH - 1;
 
 /// A start, an end, and the id of a segment or of a child.
 pub type Entry = (Tick, Tick, u32);
-/// It overlaps nothing.
+/// Fills the unused slots. It overlaps nothing, so searches need not look at `len`.
 const UNUSED: Entry = (Tick::MAX, Tick::MIN, 0);
 
 /// The entries of a branch are sorted by end, and those of a leaf are in no order.
@@ -17,13 +20,19 @@ const UNUSED: Entry = (Tick::MAX, Tick::MIN, 0);
 pub struct Node {
     pub starts: [Tick; WIDTH],
     pub ends: [Tick; WIDTH],
-    pub ids: [u32; WIDTH - 1],
+    pub ids: [u32; CAPACITY],
     pub len: u32,
 }
 
 impl Node {
     pub const EMPTY: Self =
-        Self { starts: [UNUSED.0; WIDTH], ends: [UNUSED.1; WIDTH], ids: [0; WIDTH - 1], len: 0 };
+        Self { starts: [UNUSED.0; WIDTH], ends: [UNUSED.1; WIDTH], ids: [0; CAPACITY], len: 0 };
+
+    pub fn of(entries: &[Entry]) -> Self {
+        let mut node = Self::EMPTY;
+        entries.iter().enumerate().for_each(|(slot, &entry)| node.insert(slot, entry));
+        node
+    }
 
     #[inline(always)]
     pub fn get(&self, slot: usize) -> Entry {
@@ -46,16 +55,17 @@ impl Node {
         bits as u32
     }
 
-    /// The child for a segment that ends at `end`.
+    /// The child for a segment that ends at `end`: the first that reaches so far, or else the last.
     #[inline(always)]
     pub fn slot_for(&self, end: Tick) -> usize {
-        let mut from_there = 0;
-        for &own in &self.ends {
-            from_there += u64::from(own >= end);
+        let mut reaching = 0;
+        for &child_end in &self.ends {
+            reaching += u64::from(child_end >= end);
         }
-        self.len as usize - from_there.max(1) as usize
+        self.len as usize - reaching.max(1) as usize
     }
 
+    /// The entry that stands for this node, whose id is `id`, in its parent.
     #[inline(always)]
     pub fn span(&self, id: u32) -> Entry {
         let (mut start, mut end, _) = UNUSED;
@@ -72,20 +82,20 @@ impl Node {
         self.len += 1;
     }
 
+    /// Removes an entry, and keeps the order of the others.
     #[inline(always)]
-    pub fn remove(&mut self, slot: usize, keeps_order: bool) {
+    pub fn remove(&mut self, slot: usize) {
+        let last = self.len as usize - 1;
+        (slot..last).for_each(|to| self.set(to, self.get(to + 1)));
+        self.swap_remove(last);
+    }
+
+    /// Removes an entry by moving the last into its place.
+    #[inline(always)]
+    pub fn swap_remove(&mut self, slot: usize) {
         self.len -= 1;
         let last = self.len as usize;
-        match keeps_order {
-            true => (slot..last).for_each(|to| self.set(to, self.get(to + 1))),
-            false => self.set(slot, self.get(last)),
-        }
+        self.set(slot, self.get(last));
         self.set(last, UNUSED);
     }
-}
-
-pub fn node_of(entries: &[Entry]) -> Node {
-    let mut node = Node::EMPTY;
-    entries.iter().enumerate().for_each(|(slot, &entry)| node.insert(slot, entry));
-    node
 }

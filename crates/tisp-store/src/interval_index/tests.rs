@@ -17,9 +17,11 @@ impl IntervalIndex {
         let mut all: Vec<Entry> = Vec::new();
         for entry in entries {
             assert_eq!(self.nodes[entry.2 as usize].span(entry.2), entry);
-            let own = self.verify(entry.2, height - 1);
-            assert!(all.iter().map(|one| one.1).max() <= own.iter().map(|one| one.1).min());
-            all.extend(own);
+            let below = self.verify(entry.2, height - 1);
+            assert!(
+                all.iter().map(|entry| entry.1).max() <= below.iter().map(|entry| entry.1).min()
+            );
+            all.extend(below);
         }
         all
     }
@@ -47,17 +49,17 @@ fn it_agrees_with_a_list_as_it_grows_and_shrinks() {
             }
             assert_eq!(index.verify(index.root, index.height).len(), list.len());
             let (mut found, mut over_start) = (Vec::new(), 0);
-            index.search(segment, |own, id| {
-                found.push((own, id));
+            index.search(segment, |met, id| {
+                found.push((met, id));
                 ControlFlow::<()>::Continue(())
             });
             index.for_each_over(start, |_| over_start += 1);
             let mut expected = list.clone();
-            expected.retain(|own| own.0.overlaps(segment));
+            expected.retain(|(held, _)| held.overlaps(segment));
             found.sort_unstable();
             expected.sort_unstable();
             assert_eq!(found, expected);
-            assert_eq!(over_start, found.iter().filter(|own| own.0.start() <= start).count());
+            assert_eq!(over_start, found.iter().filter(|(held, _)| held.start() <= start).count());
         }
     }
 }

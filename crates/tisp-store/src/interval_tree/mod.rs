@@ -1,6 +1,6 @@
 //! A flattened augmented interval tree, for a fixed set of segments that may overlap.
 
-mod directory;
+mod radix_table;
 mod tier;
 
 use tisp_core::Segment;
@@ -9,10 +9,12 @@ use tier::Tier;
 
 /// Sets this small are not worth dividing by length.
 const MIN_DIVIDED: usize = 64;
-/// A long segment exceeds this many times the 7/8 quantile of lengths, which keeps the tiers few.
+/// A segment counts as long if it exceeds this many times the 7/8 quantile of lengths. So each tier
+/// passes at most an eighth of its segments on to the next, which keeps the tiers few.
 const LONG_LENGTH_FACTOR: u64 = 4;
-/// A long segment also spans more than this many typical gaps between starts.
-const LONG_REACH: u64 = 32;
+/// It must also span more than this many typical gaps between starts. A shorter one lies over only a
+/// few leaves, and slows no query much.
+const LONG_SPAN_IN_GAPS: u64 = 32;
 
 /// Lists the k segments that overlap a query in O((k + 1) log n), and typically in O(k + 1).
 ///
@@ -20,6 +22,7 @@ const LONG_REACH: u64 = 32;
 /// kept in a smaller tree of their own, where they are also next to each other in memory.
 #[derive(Clone, Debug)]
 pub struct IntervalTree {
+    /// Each holds longer segments than the one before.
     tiers: Vec<Tier>,
 }
 
@@ -64,8 +67,8 @@ fn longest_usual(entries: &[(Segment, u32)]) -> u64 {
     let mut lengths: Vec<_> = entries.iter().map(|(segment, _)| segment.length()).collect();
     let usual_length = *lengths.select_nth_unstable(count - count / 8).1;
     let middle_half = entries[count / 4].0.start().abs_diff(entries[count / 4 * 3].0.start());
-    let usual_reach = middle_half.saturating_mul(LONG_REACH) / (count as u64 / 2);
-    usual_length.saturating_mul(LONG_LENGTH_FACTOR).max(usual_reach)
+    let usual_span = middle_half.saturating_mul(LONG_SPAN_IN_GAPS) / (count as u64 / 2);
+    usual_length.saturating_mul(LONG_LENGTH_FACTOR).max(usual_span)
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use tisp_core::{Segment, Tick};
 
-use super::directory::Directory;
+use super::radix_table::RadixTable;
 
 /// Wide enough that most queries read one leaf, which they test without a branch.
 const LEAF_SEGMENTS: usize = 8;
@@ -25,7 +25,8 @@ fn mask(ticks: &[Tick; LEAF_SEGMENTS], test: impl Fn(Tick) -> bool) -> u32 {
 #[derive(Clone, Debug)]
 pub struct Tier {
     leaves: Vec<Leaf>,
-    first_starts: Directory,
+    /// The first start of each leaf.
+    first_starts: RadixTable,
     /// The greatest end under each node. Node `i` has the children `2i` and `2i + 1`, and the second
     /// half stands for the leaves.
     reaches: Vec<Tick>,
@@ -55,7 +56,7 @@ impl Tier {
         for node in (1..width).rev() {
             reaches[node] = reaches[2 * node].max(reaches[2 * node + 1]);
         }
-        let first_starts = Directory::new(leaves.iter().map(|leaf| leaf.starts[0]).collect());
+        let first_starts = RadixTable::new(leaves.iter().map(|leaf| leaf.starts[0]).collect());
         Self { leaves, first_starts, reaches }
     }
 
@@ -123,6 +124,7 @@ impl Tier {
     fn last_reaching(&self, index: usize, tick: Tick) -> usize {
         let width = self.reaches.len() / 2;
         let mut node = width + index;
+        // Up and to the left until a subtree reaches past `tick`, then down to its last leaf that does.
         while self.reaches[node] <= tick {
             node = (node >> node.trailing_zeros()) - 1;
         }

@@ -1,13 +1,12 @@
 //! A step function of time in a B+-tree, for requests in any order.
 
-mod arena;
-
 mod node;
 mod tree;
 
-pub(crate) use tree::Tree;
+pub(crate) use tree::LoadTree;
 
-/// What a [`Tree`] holds at each tick. `stack` distributes over `join`.
+/// What a [`LoadTree`] holds at each tick: for a pool a demand, with sum and maximum, and for
+/// channels a set of busy ones, with union for both. `stack` must distribute over `join`.
 pub(crate) trait Load: Copy + PartialEq {
     /// No load, which changes nothing under either operation.
     const NONE: Self;

@@ -1,4 +1,4 @@
-//! One flat block of the load profile's tree.
+//! The nodes of the load tree. Each is a few flat arrays.
 
 use std::ops::Range;
 
@@ -32,7 +32,8 @@ impl<L: Load, const WIDTH: usize> Steps<L, WIDTH> {
     #[inline]
     pub fn slot_of(&self, tick: Tick) -> usize {
         debug_assert!(tick < Tick::MAX, "the padding must compare as later");
-        // Two rounds of independent comparisons finish sooner than a chain of five.
+        // First the group of four, then the slot in it. The comparisons of a round run at the same
+        // time, where each step of a binary search would wait for the one before.
         let has_begun = |slot: usize| usize::from(self.starts[slot] <= tick);
         let group = 4 * (1..WIDTH / 4).map(|group| has_begun(4 * group)).sum::<usize>();
         group + (1..4).map(|offset| has_begun(group + offset)).sum::<usize>()
@@ -80,7 +81,7 @@ impl<L: Load, const WIDTH: usize> Steps<L, WIDTH> {
         insert(&mut self.peaks[slot..self.len], peak);
     }
 
-    /// Makes a stretch of a leaf start at `tick`, which is in the one at `slot`. Returns its slot.
+    /// Cuts the stretch at `slot` of a leaf at `tick`. Returns the slot of the part from `tick` on.
     #[inline]
     pub fn cut(&mut self, slot: usize, tick: Tick) -> usize {
         if self.starts[slot] >= tick {
@@ -104,7 +105,7 @@ impl<L: Load, const WIDTH: usize> Steps<L, WIDTH> {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Branch<L, const WIDTH: usize> {
     pub steps: Steps<L, WIDTH>,
-    /// Lazy additions: demand that covers the whole of a child, and is not written into it.
+    /// For each child, its lift: demand that covers all of it, and is noted here and not inside it.
     pub lifts: [L; WIDTH],
     pub children: [u32; WIDTH],
 }
@@ -152,13 +153,14 @@ impl<L: Load, const WIDTH: usize> Branch<L, WIDTH> {
     }
 }
 
-/// Puts `item` first, and drops the last.
+/// Shifts `items` up by one, dropping the last, and puts `item` first.
 #[inline]
 fn insert<T: Copy>(items: &mut [T], item: T) {
     items.copy_within(..items.len() - 1, 1);
     items[0] = item;
 }
 
+/// Takes out the items from `slot` on, and fills what is unused of both arrays with `pad`.
 fn split_off<T: Copy, const WIDTH: usize>(
     items: &mut [T; WIDTH],
     slot: usize,

@@ -7,15 +7,16 @@ use tisp_core::Tick;
 
 use crate::{
     Backend,
-    lanes::{Four, sum_until, sums_from},
+    scans::{Four, sum_until, sums_from},
 };
 
 /// A time, and the change of load from then on.
 pub type Event = (Tick, i64);
 
+/// The events in a cell: two vectors of times and two of changes, which fill two cache lines.
 pub const SLOTS: usize = 8;
 
-/// A slot that is not in use has no change, and a time that is not after the cell.
+/// An unused slot has a change of 0 and a time that is not after the cell, so scans need not skip it.
 #[derive(Clone)]
 #[repr(C, align(64))]
 pub struct Cell {
@@ -33,16 +34,18 @@ impl Cell {
         sum_until(backend, times, changes, time).0
     }
 
-    /// From `from` on, the highest sum of the changes, and the first time that it is above `room`,
-    /// or `Tick::MAX`.
+    /// The highest running sum of the changes at any time from `from` on, and the first such time at
+    /// which the sum is above `room`. That is `Tick::MAX` if it never is.
     #[inline(always)]
     pub fn peak_from(&self, backend: Backend, from: Tick, room: i64) -> (i64, Tick) {
         let (times, changes) = self.in_fours();
         let sums: [i64; SLOTS] = cast(sums_from(backend, times, changes, from));
         let at_first = self.change_until(backend, from);
         let peak = sums.into_iter().fold(at_first, i64::max);
-        if peak <= room || at_first > room {
-            return (peak, if peak <= room { Tick::MAX } else { from });
+        if peak <= room {
+            return (peak, Tick::MAX);
+        } else if at_first > room {
+            return (peak, from);
         }
         let time_above = |(sum, time)| select_unpredictable(sum > room, time, Tick::MAX);
         (peak, sums.into_iter().zip(self.times).map(time_above).fold(Tick::MAX, Tick::min))
@@ -58,13 +61,14 @@ impl Cell {
 pub fn peak_among(mut events: Vec<Event>, from: Tick, room: i64) -> (i64, Tick) {
     events.push((from, 0));
     events.sort_unstable();
-    let (mut sum, mut found) = (0, (i64::MIN, Tick::MAX));
+    let (mut sum, mut peak, mut first_above) = (0, i64::MIN, Tick::MAX);
     for at_once in events.chunk_by(|a, b| a.0 == b.0) {
         sum += at_once.iter().map(|event| event.1).sum::<i64>();
         let time = at_once[0].0;
         if time >= from {
-            found = (found.0.max(sum), found.1.min(if sum > room { time } else { Tick::MAX }));
+            peak = peak.max(sum);
+            first_above = first_above.min(if sum > room { time } else { Tick::MAX });
         }
     }
-    found
+    (peak, first_above)
 }

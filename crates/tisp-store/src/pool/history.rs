@@ -1,10 +1,10 @@
 //! What was added and removed, kept in case a request goes back in time.
 //!
-//! Touching fresh memory can take a third of a pool's time, so the usual entry is short.
+//! Writing it to fresh memory can take a third of a pool's time, so the usual entry is only 8 bytes.
 
 use tisp_core::{Segment, Tick};
 
-/// Growing by chunks never copies one.
+/// It grows by chunks of this size, so that growing copies nothing.
 const CHUNK_ENTRIES: usize = 4096;
 
 /// Each segment with its change of load. A removal comes after what it takes back.
@@ -12,15 +12,16 @@ const CHUNK_ENTRIES: usize = 4096;
 pub struct History {
     full: Vec<Chunk>,
     last: Chunk,
-    /// Those that the last trimming left.
+    /// How many entries were left when the past was last dropped.
     kept_entries: usize,
 }
 
 #[derive(Clone, Default)]
 struct Chunk {
     origin: Tick,
-    /// A change of 1, as the ticks from the origin to the start, and the length.
+    /// The usual entries, with a change of 1: the ticks from `origin` to the start, and the length.
     short: Vec<(i32, u32)>,
+    /// The entries that do not fit in that form.
     others: Vec<(Segment, i64)>,
 }
 
@@ -30,7 +31,7 @@ impl History {
         self.push_if(true, segment, change);
     }
 
-    /// It does not branch on `is_kept`.
+    /// Pushes the entry if `is_kept`, without a branch on that.
     #[inline(always)]
     pub fn push_if(&mut self, is_kept: bool, segment: Segment, change: i64) {
         if self.last.len().is_multiple_of(CHUNK_ENTRIES) {
@@ -51,7 +52,7 @@ impl History {
     fn start_chunk(&mut self, origin: Tick) {
         let Chunk { short, others, .. } = &self.last;
         if self.last.len() > 0 {
-            // The next is likely to hold the same kinds.
+            // The next chunk is likely to hold as many of each form.
             let (short, others) =
                 (Vec::with_capacity(short.len()), Vec::with_capacity(others.len()));
             self.full.push(std::mem::replace(&mut self.last, Chunk { origin, short, others }));
@@ -59,17 +60,19 @@ impl History {
         self.last.origin = origin;
     }
 
+    /// Within a chunk the short entries come first. They are additions, so no removal overtakes its own.
     pub fn into_entries(self) -> impl Iterator<Item = (Segment, i64)> {
         self.full.into_iter().chain([self.last]).flat_map(|Chunk { origin, short, others }| {
-            let whole = move |(offset, length): (i32, u32)| {
+            let expand = move |(offset, length): (i32, u32)| {
                 let start = origin.wrapping_add(offset.into());
                 (Segment::new(start, start + Tick::from(length)).expect("it has a length"), 1)
             };
-            short.into_iter().map(whole).chain(others)
+            short.into_iter().map(expand).chain(others)
         })
     }
 
-    /// Drops what has ended by `time`, whenever there are four times as many entries as were kept.
+    /// Drops what has ended by `time`. That copies the rest, so it waits until the entries have grown
+    /// fourfold since the last time.
     pub fn forget_before(&mut self, time: Tick) {
         if self.len() > 4 * self.kept_entries {
             let entries = std::mem::take(self).into_entries();

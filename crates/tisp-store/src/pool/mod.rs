@@ -1,14 +1,17 @@
 //! The load over time on a pooled resource.
 //!
-//! The first store is the simplest, and each hands over to the next when it must: a list of ends for
-//! a few plain intervals, a calendar while first starts never fall and it is worth its work, and a
-//! tree, into which the history is replayed. So an operation takes O(log n) amortised for each
-//! segment, in any order.
+//! A pool begins in the fastest of three stores, and moves on when its traffic no longer suits that:
+//!
+//! 1. [`OpenEnds`], for a few plain intervals in start order;
+//! 2. the [`Ring`], while first starts never fall and it does little extra work;
+//! 3. the [`LoadTree`], for anything. It is built by replaying the [`History`].
+//!
+//! So an operation takes O(log n) amortised for each segment, in any order.
 
-mod calendar;
 mod cell;
 mod history;
 mod open_ends;
+mod ring;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -17,8 +20,8 @@ use std::hint::select_unpredictable;
 
 use tisp_core::{Segment, Tick};
 
-use self::{calendar::Calendar, history::History, open_ends::OpenEnds};
-use crate::{Backend, load_profile::Tree};
+use self::{history::History, open_ends::OpenEnds, ring::Ring};
+use crate::{Backend, load_profile::LoadTree};
 
 /// A step function that starts at 0 everywhere, and stays at most 2⁵³.
 ///
@@ -27,7 +30,7 @@ use crate::{Backend, load_profile::Tree};
 pub struct Pool {
     backend: Backend,
     store: Store,
-    /// Empty once there is a tree.
+    /// What a tree would be built from. Empty once there is one.
     history: History,
 }
 
@@ -35,8 +38,8 @@ pub struct Pool {
 #[allow(clippy::large_enum_variant, reason = "a pointer would cost each decision a load")]
 enum Store {
     Few(OpenEnds),
-    InOrder(Calendar),
-    AnyOrder(Tree<i64>),
+    InOrder(Ring),
+    AnyOrder(LoadTree<i64>),
 }
 
 impl Pool {
@@ -45,32 +48,33 @@ impl Pool {
         Self { backend, store: Store::Few(OpenEnds::default()), history: History::default() }
     }
 
-    /// Whether the load exceeds `limit` anywhere in `segments`.
+    /// Says whether the load exceeds `limit` anywhere in `segments`, and prepares for adding them: it
+    /// moves the present to their first start, and changes to a store that can take them.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn is_above(&mut self, segments: &[Segment], limit: u64) -> bool {
+    pub fn check_above(&mut self, segments: &[Segment], limit: u64) -> bool {
         debug_assert!(segments.is_sorted_by(|a, b| a.end() <= b.start()));
         if let Store::Few(ends) = &mut self.store {
-            match ends.is_above(self.backend, segments, limit.cast_signed()) {
-                Some(is_above) => return is_above,
-                None => self.leave_open_ends(),
+            match ends.advance_to(self.backend, segments) {
+                Some(load) => return load > limit.cast_signed(),
+                None => self.move_on_from_open_ends(),
             }
         }
-        if let Store::InOrder(calendar) = &mut self.store
-            && calendar.advance(segments[0].start())
+        if let Store::InOrder(ring) = &mut self.store
+            && ring.try_advance(segments[0].start())
         {
-            return calendar.is_above(segments, limit.cast_signed());
+            return ring.is_above(segments, limit.cast_signed());
         }
         self.is_above_in_tree(segments, limit.cast_signed())
     }
 
-    /// The first tick with a load above `limit`, in a `part` of the segments that were last asked
-    /// about. They can still be added.
+    /// The first tick with a load above `limit`, in a `part` of the segments that were last checked.
+    /// The present stays where it is, so those segments can still be added.
     #[inline(never)]
     pub fn first_above_within(&mut self, part: Segment, limit: u64) -> Option<Tick> {
-        self.leave_open_ends();
+        self.move_on_from_open_ends();
         match &mut self.store {
-            Store::InOrder(calendar) => calendar.first_above_later(part, limit.cast_signed()),
-            _ => self.tree().first_above(part, limit.cast_signed()),
+            Store::InOrder(ring) => ring.first_above(part, limit.cast_signed()),
+            _ => self.move_to_tree().first_above(part, limit.cast_signed()),
         }
     }
 
@@ -82,7 +86,7 @@ impl Pool {
             move || match self.try_add_to_few(segments, demand, limit) {
                 Some(fits) => fits,
                 None => {
-                    let fits = !self.is_above(segments, limit);
+                    let fits = !self.check_above(segments, limit);
                     if fits {
                         self.add(segments, demand);
                     }
@@ -92,23 +96,24 @@ impl Pool {
         )
     }
 
-    /// A small pool is full so often that a branch on it would take most of the time.
+    /// [`try_add`](Self::try_add) without a branch, or `None` if the list of ends cannot do it. Whether
+    /// a small pool is full is so hard to predict that a branch would take most of the time.
     #[inline(always)]
     fn try_add_to_few(&mut self, segments: &[Segment], demand: u64, limit: u64) -> Option<bool> {
         let Store::Few(ends) = &mut self.store else { return None };
-        let is_above = ends.is_above(self.backend, segments, limit.cast_signed())?;
+        let is_above = ends.advance_to(self.backend, segments)? > limit.cast_signed();
         let added = select_unpredictable(is_above, 0, demand.cast_signed());
         ends.add(segments[0].end(), added);
         self.history.push_if(!is_above, segments[0], demand.cast_signed());
         Some(!is_above)
     }
 
-    /// Raises the load over `segments`, which were the last to be asked about.
+    /// Raises the load over `segments`, which were the last to be checked.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn add(&mut self, segments: &[Segment], demand: u64) {
         match &mut self.store {
             Store::Few(ends) => ends.add(segments[0].end(), demand.cast_signed()),
-            Store::InOrder(calendar) => calendar.add(segments, demand.cast_signed()),
+            Store::InOrder(ring) => ring.add(segments, demand.cast_signed()),
             Store::AnyOrder(_) => return self.add_to_tree(segments, demand.cast_signed()),
         }
         for &segment in segments {
@@ -118,27 +123,27 @@ impl Pool {
 
     /// Lowers the load over `segments`, over all of which `demand` was added.
     pub fn remove(&mut self, segments: &[Segment], demand: u64) {
-        self.leave_open_ends();
+        self.move_on_from_open_ends();
         let demand = demand.cast_signed();
-        if let Store::InOrder(calendar) = &mut self.store {
-            calendar.remove(segments, demand);
+        if let Store::InOrder(ring) = &mut self.store {
+            ring.remove(segments, demand);
             segments.iter().for_each(|&segment| self.history.push(segment, -demand));
         } else {
-            segments.iter().for_each(|&segment| self.tree().lower(segment, demand));
+            segments.iter().for_each(|&segment| self.move_to_tree().lower(segment, demand));
         }
     }
 
     /// Whether it is too large for the cache.
     #[inline(always)]
     pub fn wants_prefetch(&self) -> bool {
-        matches!(&self.store, Store::InOrder(calendar) if calendar.wants_prefetch())
+        matches!(&self.store, Store::InOrder(ring) if ring.wants_prefetch())
     }
 
     /// Fetches what adding `segments` would touch.
     #[inline(never)]
     pub fn prefetch(&self, segments: &[Segment]) {
-        if let Store::InOrder(calendar) = &self.store {
-            calendar.prefetch(segments);
+        if let Store::InOrder(ring) = &self.store {
+            ring.prefetch(segments);
         }
     }
 
@@ -151,26 +156,27 @@ impl Pool {
     }
 
     #[inline(never)]
-    fn leave_open_ends(&mut self) {
+    fn move_on_from_open_ends(&mut self) {
         if let Store::Few(ends) = &self.store {
-            self.store = Store::InOrder(ends.to_calendar(self.backend));
+            self.store = Store::InOrder(ends.to_ring(self.backend));
         }
     }
 
     #[inline(never)]
     fn is_above_in_tree(&mut self, segments: &[Segment], limit: i64) -> bool {
-        let tree = self.tree();
+        let tree = self.move_to_tree();
         segments.iter().any(|&segment| tree.first_above(segment, limit).is_some())
     }
 
     #[inline(never)]
     fn add_to_tree(&mut self, segments: &[Segment], demand: i64) {
-        let tree = self.tree();
+        let tree = self.move_to_tree();
         segments.iter().for_each(|&segment| tree.add(segment, demand));
     }
 
+    /// The tree, which is built first if the pool has none yet.
     #[inline]
-    fn tree(&mut self) -> &mut Tree<i64> {
+    fn move_to_tree(&mut self) -> &mut LoadTree<i64> {
         if !matches!(self.store, Store::AnyOrder(_)) {
             self.store = Store::AnyOrder(replay(std::mem::take(&mut self.history)));
         }
@@ -180,8 +186,8 @@ impl Pool {
 }
 
 #[cold]
-fn replay(history: History) -> Tree<i64> {
-    let mut tree = Tree::default();
+fn replay(history: History) -> LoadTree<i64> {
+    let mut tree = LoadTree::default();
     for (segment, change) in history.into_entries() {
         if change > 0 { tree.add(segment, change) } else { tree.lower(segment, -change) }
     }

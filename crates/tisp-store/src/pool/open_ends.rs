@@ -1,14 +1,16 @@
-//! The load of a few plain intervals whose starts never fall. It only falls from the present on, so
-//! their ends are all that matter.
+//! The load of a few plain intervals that come in start order.
+//!
+//! All that are held have begun, so the load can only fall from the present on. A new interval
+//! therefore meets its highest load at its start, and the ends are all that must be kept.
 
 use std::hint::select_unpredictable;
 
 use tisp_core::{Segment, Tick};
 
-use super::calendar::Calendar;
-use crate::{Backend, lanes::sum_until};
+use super::ring::Ring;
+use crate::{Backend, scans::sum_until};
 
-/// Beyond this many, the calendar is faster.
+/// Beyond this many, the ring is faster.
 const MOST_OPEN: usize = 32;
 
 #[derive(Clone)]
@@ -19,9 +21,9 @@ pub struct OpenEnds {
     ends: [Tick; MOST_OPEN],
     demands: [i64; MOST_OPEN],
     used: usize,
-    /// Of all slots, ended or not.
+    /// The demand in all slots, whether their segments have ended or not.
     total_demand: i64,
-    /// One whose segment had ended at the latest start.
+    /// Where the next segment goes: a slot that is unused, or whose segment has ended.
     free_slot: usize,
 }
 
@@ -39,9 +41,10 @@ impl Default for OpenEnds {
 }
 
 impl OpenEnds {
-    /// Whether the load over `segments` exceeds `limit`. `None` if this store cannot take them.
+    /// Moves the present to the start of `segments`, and returns the load there. `None` if this store
+    /// cannot take them: they are several, they start in the past, or no slot is free.
     #[inline(always)]
-    pub fn is_above(&mut self, backend: Backend, segments: &[Segment], limit: i64) -> Option<bool> {
+    pub fn advance_to(&mut self, backend: Backend, segments: &[Segment]) -> Option<i64> {
         let [only] = segments else { return None };
         self.now = Some(only.start()).filter(|&start| start >= self.now)?;
         let (ended_demand, ended) = match self.used {
@@ -50,11 +53,11 @@ impl OpenEnds {
             _ => self.ended::<MOST_OPEN>(backend),
         };
         self.free_slot = ended.trailing_zeros() as usize;
-        (self.free_slot < MOST_OPEN).then_some(self.total_demand - ended_demand > limit)
+        (self.free_slot < MOST_OPEN).then_some(self.total_demand - ended_demand)
     }
 
-    /// The demand that has ended in the first `SLOTS`, and a bit for each free slot. A fixed number
-    /// of them needs no loop.
+    /// The demand that has ended in the first `SLOTS` slots, and a bit for each free one, counting the
+    /// one after them. `SLOTS` is a constant so that the scan is unrolled.
     #[inline(always)]
     fn ended<const SLOTS: usize>(&self, backend: Backend) -> (i64, u64) {
         let (ends, demands) = (&self.ends[..SLOTS], &self.demands[..SLOTS]);
@@ -63,7 +66,7 @@ impl OpenEnds {
         (demand, bits | 1 << SLOTS)
     }
 
-    /// Adds the segment that was last asked about. With a demand of 0, its slot stays free.
+    /// Adds a segment from the present to `end`. With a demand of 0, its slot stays free.
     #[inline(always)]
     pub fn add(&mut self, end: Tick, demand: i64) {
         let end = select_unpredictable(demand == 0, Tick::MIN, end);
@@ -76,12 +79,12 @@ impl OpenEnds {
     }
 
     #[cold]
-    pub fn to_calendar(&self, backend: Backend) -> Calendar {
-        let mut calendar = Calendar::new(backend);
-        calendar.advance(self.now);
+    pub fn to_ring(&self, backend: Backend) -> Ring {
+        let mut ring = Ring::new(backend);
+        ring.try_advance(self.now);
         for (&end, &demand) in self.ends[..self.used].iter().zip(&self.demands) {
-            calendar.add(Segment::new(self.now, end).as_slice(), demand);
+            ring.add(Segment::new(self.now, end).as_slice(), demand);
         }
-        calendar
+        ring
     }
 }

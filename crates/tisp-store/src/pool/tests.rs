@@ -16,7 +16,7 @@ struct Traffic {
     late_request: usize,
 }
 
-/// Returns whether the calendar lasted.
+/// Returns whether the ring lasted.
 fn mirror(backend: Backend, traffic: Traffic, seed: u64) -> bool {
     let Traffic { origin, ticks, most_demand, late_request } = traffic;
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
@@ -38,17 +38,20 @@ fn mirror(backend: Backend, traffic: Traffic, seed: u64) -> bool {
         merge_overlapping(&mut segments);
         let demand = rng.random_range(1..=most_demand);
 
-        let all =
-            || held.iter().flat_map(|(own, demand)| own.iter().map(move |&one| (one, *demand)));
+        let all = || {
+            held.iter().flat_map(|(parts, demand)| parts.iter().map(move |&part| (part, *demand)))
+        };
         let covers = |segment: Segment, time| (segment.start()..segment.end()).contains(&time);
-        let load = |time| all().filter(|(own, _)| covers(*own, time)).map(|own| own.1).sum::<u64>();
-        let rises = all().map(|own| own.0).chain(segments.iter().copied()).map(Segment::start);
-        let asked = rises.filter(|&time| segments.iter().any(|&own| covers(own, time)));
+        let load = |time| {
+            all().filter(|(part, _)| covers(*part, time)).map(|(_, demand)| demand).sum::<u64>()
+        };
+        let rises = all().map(|(part, _)| part).chain(segments.iter().copied()).map(Segment::start);
+        let asked = rises.filter(|&time| segments.iter().any(|&part| covers(part, time)));
         let expected = asked.filter(|&time| load(time) > capacity - demand).min();
         let is_tried = number % 3 == 0;
         let is_above = match is_tried {
             true => !pool.try_add(&segments, demand, capacity - demand),
-            false => pool.is_above(&segments, capacity - demand),
+            false => pool.check_above(&segments, capacity - demand),
         };
         assert_eq!(is_above, expected.is_some(), "{number} of {traffic:?}");
         let (last, limit) = (segments[segments.len() - 1], capacity - demand);
@@ -58,7 +61,7 @@ fn mirror(backend: Backend, traffic: Traffic, seed: u64) -> bool {
             let first = segments.iter().find_map(|&part| copy.first_above_within(part, limit));
             assert_eq!(first, expected, "{number} of {traffic:?}");
         }
-        let rises = all().map(|own| own.0.start()).chain([last.start()]);
+        let rises = all().map(|(part, _)| part.start()).chain([last.start()]);
         let in_last = rises.filter(|&time| covers(last, time) && load(time) > limit).min();
         if number % 3 == 2 && number > 1200 {
             assert_eq!(pool.first_above_within(last, limit), in_last);
@@ -75,24 +78,24 @@ fn mirror(backend: Backend, traffic: Traffic, seed: u64) -> bool {
             // It leaves from some time on, which may be past, present or future.
             let from = origin + (now + rng.random_range(-100..20)) * ticks;
             let place = rng.random_range(0..held.len());
-            let (own, demand) = &mut held[place];
-            let left: Vec<_> = own
+            let (parts, demand) = &mut held[place];
+            let left: Vec<_> = parts
                 .iter()
-                .filter_map(|one| Segment::new(one.start().max(from), one.end()))
+                .filter_map(|part| Segment::new(part.start().max(from), part.end()))
                 .collect();
             pool.remove(&left, *demand);
-            *own = own
+            *parts = parts
                 .iter()
-                .filter_map(|one| Segment::new(one.start(), one.end().min(from)))
+                .filter_map(|part| Segment::new(part.start(), part.end().min(from)))
                 .collect();
         }
         if number % 50 == 0 {
             let past = origin + (now - 200) * ticks;
             pool.forget_before(past);
-            held.retain(|(own, _)| own.last().is_some_and(|last| last.end() > past));
+            held.retain(|(parts, _)| parts.last().is_some_and(|last| last.end() > past));
         }
         match &pool.store {
-            Store::InOrder(calendar) if number % 5 == 0 => calendar.verify(),
+            Store::InOrder(ring) if number % 5 == 0 => ring.verify(),
             Store::AnyOrder(tree) => tree.verify(),
             _ => {}
         }
@@ -120,7 +123,7 @@ fn it_agrees_with_a_list_in_any_order_and_units() {
 }
 
 #[test]
-fn traffic_that_defeats_the_calendar_goes_to_the_tree() {
+fn traffic_that_defeats_the_ring_goes_to_the_tree() {
     // The load is at the limit for a long way ahead, so no bound ever ends a search.
     let mut pool = Pool::new(Backend::best());
     let comb: Vec<_> =
@@ -131,7 +134,7 @@ fn traffic_that_defeats_the_calendar_goes_to_the_tree() {
     }
     for _ in 0..5000 {
         let asked = Segment::new(1, 20_000).unwrap();
-        assert!(pool.is_above(&[asked], 1));
+        assert!(pool.check_above(&[asked], 1));
         assert_eq!(pool.first_above_within(asked, 1), Some(9998));
     }
     assert!(matches!(pool.store, Store::AnyOrder(_)));

@@ -122,6 +122,7 @@ impl<const WORDS: usize> Block<WORDS> {
             let lanes = self.lanes_mut::<L>();
             let (count, first, last) = (lanes.len(), lanes[at], lanes[at + 1]);
             debug_assert!(first <= start && end <= last, "a removed segment is in the set");
+            // Whether a part of the segment stays before, and after, what is taken out.
             match (first < start, end < last) {
                 (false, false) => {
                     lanes.copy_within(at + 2.., at);
@@ -141,6 +142,7 @@ impl<const WORDS: usize> Block<WORDS> {
 
     #[inline(always)]
     pub fn prefetch(&self) {
+        // The first cache line holds the range and six words, and each other one eight.
         prefetch(&self.low);
         self.words.iter().skip(6).step_by(8).for_each(prefetch);
     }
@@ -189,13 +191,14 @@ impl<const WORDS: usize> Block<WORDS> {
         self.high.wrapping_sub(self.low).cast_unsigned()
     }
 
+    /// `time` as a lane of this block.
     #[inline(always)]
     fn lane<L: Lane>(&self, time: Tick) -> L {
         L::from_offset(time.wrapping_sub(self.low).cast_unsigned())
     }
 }
 
-/// `lanes` begin with the end of a segment that overlaps the next.
+/// Joins a segment with all the following ones that it overlaps. `lanes` begin with its end.
 #[inline(never)]
 fn join_following<L: Lane>(lanes: &mut [L]) {
     let end = lanes[0];

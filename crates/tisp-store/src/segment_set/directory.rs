@@ -5,17 +5,19 @@ use std::collections::BTreeMap;
 use tisp_core::Tick;
 
 use super::{
-    arena::{Arena, BlockId},
+    blocks::{BlockId, Blocks},
     hints::Hints,
 };
 
 /// How far to the right of a wrong hint a block is looked for, before the index is asked.
 const MAX_STEPS_FROM_HINT: usize = 3;
-/// After this many searches for each block, the hints are fitted to the data again.
+/// After this many searches for each block, the hints are fitted to the data again. A fit visits
+/// every block, so this keeps its cost well below that of the searches.
 const MAX_SEARCHES_PER_BLOCK: usize = 16;
-/// After this many, the next fit tries the other kind of hints.
+/// Hints that led to more searches than this have failed, and the next fit tries the other kind: regions
+/// in place of one table, or the reverse.
 const FAILED_SEARCHES_PER_BLOCK: usize = 2;
-/// A smaller set is quick to search, and may search often only because its table is short.
+/// A smaller set gets no regions. Its searches are quick, and may come only from its table being short.
 const MIN_BLOCKS_FOR_REGIONS: usize = 128;
 
 /// The order of the blocks, with hints that nearly always avoid a search.
@@ -24,9 +26,10 @@ pub struct Directory {
     pub hints: Hints,
     /// By id, the block that comes next in time.
     next: Vec<BlockId>,
-    /// The blocks that searches have come across. Most splits never need to touch it.
+    /// Blocks by their first tick. Only searches add to it, so a split costs nothing here.
     index: BTreeMap<Tick, BlockId>,
     block_count: usize,
+    /// How often the hints have been wrong since they were fitted.
     searches: usize,
 }
 
@@ -50,13 +53,13 @@ impl Directory {
 
     /// The block that holds `time`.
     #[inline]
-    pub fn locate<const WORDS: usize>(&mut self, blocks: &Arena<WORDS>, time: Tick) -> BlockId {
+    pub fn locate<const WORDS: usize>(&mut self, blocks: &Blocks<WORDS>, time: Tick) -> BlockId {
         let mut id = self.hints.get(time);
         for steps in 0..=MAX_STEPS_FROM_HINT {
             match (blocks[id].low <= time, time < blocks[id].high) {
                 (true, true) => {
                     if steps > 0 {
-                        self.note_walk(blocks, time, id);
+                        self.correct_hint(blocks, time, id);
                     }
                     return id;
                 }
@@ -68,7 +71,12 @@ impl Directory {
     }
 
     /// Learns from a hint for `time` that named a block before the right one, `id`.
-    fn note_walk<const WORDS: usize>(&mut self, blocks: &Arena<WORDS>, time: Tick, id: BlockId) {
+    fn correct_hint<const WORDS: usize>(
+        &mut self,
+        blocks: &Blocks<WORDS>,
+        time: Tick,
+        id: BlockId,
+    ) {
         if !self.hints.has_regions() {
             self.hints.correct(time, blocks[id].low, id);
         } else if blocks[id].high == Tick::MAX {
@@ -80,7 +88,7 @@ impl Directory {
     /// Records that `right` was split off `left`.
     pub fn add_after<const WORDS: usize>(
         &mut self,
-        blocks: &Arena<WORDS>,
+        blocks: &Blocks<WORDS>,
         left: BlockId,
         right: BlockId,
     ) {
@@ -94,16 +102,18 @@ impl Directory {
         }
     }
 
-    /// Drops the block after `left`, which starts at `low`.
-    pub fn remove_after(&mut self, left: BlockId, low: Tick) {
-        self.next[left as usize] = self.next(self.next(left));
-        self.index.remove(&low);
+    /// Frees the block after `left`. The caller then stretches `left` over its range.
+    pub fn remove_after<const WORDS: usize>(&mut self, blocks: &mut Blocks<WORDS>, left: BlockId) {
+        let removed = self.next(left);
+        self.next[left as usize] = self.next(removed);
+        self.index.remove(&blocks[removed].low);
+        blocks.remove(removed);
         self.block_count -= 1;
     }
 
     /// Panics unless the index is exact, and every hint and link can be followed.
     #[cfg(test)]
-    pub fn verify<const WORDS: usize>(&self, blocks: &Arena<WORDS>) {
+    pub fn verify<const WORDS: usize>(&self, blocks: &Blocks<WORDS>) {
         assert!(self.index.contains_key(&Tick::MIN), "every search has a block to start from");
         for (&low, &id) in &self.index {
             let block = &blocks[id];
@@ -115,8 +125,9 @@ impl Directory {
         self.hints.verify(blocks.slots());
     }
 
-    /// A block is walked over at most once before it is indexed, so this takes O(log n) amortised.
-    fn search<const WORDS: usize>(&mut self, blocks: &Arena<WORDS>, time: Tick) -> BlockId {
+    /// Finds the block of `time` without a hint: from the last indexed block before it, along the links.
+    /// Each block on the way is indexed, and so never walked over again: O(log n) amortised.
+    fn search<const WORDS: usize>(&mut self, blocks: &Blocks<WORDS>, time: Tick) -> BlockId {
         self.count_search(blocks);
         let (_, &(mut id)) =
             self.index.range(..=time).next_back().expect("a block starts at Tick::MIN");
@@ -129,23 +140,22 @@ impl Directory {
         id
     }
 
-    fn count_search<const WORDS: usize>(&mut self, blocks: &Arena<WORDS>) {
+    fn count_search<const WORDS: usize>(&mut self, blocks: &Blocks<WORDS>) {
         self.searches += 1;
         if self.searches > MAX_SEARCHES_PER_BLOCK * self.block_count {
             self.refit(blocks);
         }
     }
 
-    fn refit<const WORDS: usize>(&mut self, blocks: &Arena<WORDS>) {
+    fn refit<const WORDS: usize>(&mut self, blocks: &Blocks<WORDS>) {
         let has_failed = self.searches > FAILED_SEARCHES_PER_BLOCK * self.block_count;
         let mut ranges: Vec<_> = blocks.ranges().collect();
-        self.hints = if self.hints.has_regions() == has_failed
-            || self.block_count < MIN_BLOCKS_FOR_REGIONS
-        {
-            Hints::fitted(&ranges)
-        } else {
+        let wants_regions = self.hints.has_regions() != has_failed;
+        self.hints = if wants_regions && self.block_count >= MIN_BLOCKS_FOR_REGIONS {
             ranges.sort_unstable();
             Hints::fitted_by_region(&ranges)
+        } else {
+            Hints::fitted(&ranges)
         };
         self.searches = 0;
     }

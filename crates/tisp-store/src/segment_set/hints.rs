@@ -2,16 +2,17 @@
 
 use tisp_core::Tick;
 
-use super::{arena::BlockId, regions::Regions};
+use super::{blocks::BlockId, regions::Regions};
 use crate::backend::prefetch;
 
-/// With this many, blocks of typical span cover whole cells, so their hints are always right.
+/// With this many cells for each block, a block of typical span begins and ends with a cell, so its
+/// hints are always right. Each cell costs four bytes.
 const MIN_CELLS_PER_BLOCK: usize = 4;
 /// A block that spans more than this many times the median counts as a gap between clusters.
 const MAX_SPAN_OVER_MEDIAN: u64 = 8;
 /// Bounds the work of a split, and the hints that one wide block takes from others.
 const MAX_CELLS_PER_BLOCK: usize = 32;
-/// The blocks of this many cells fit in the second-level cache.
+/// The blocks of this many cells fit in the second-level cache, so prefetching among them gains nothing.
 const NEAR_CELLS: u64 = 512;
 
 /// Time is cut into cells, which wrap around the table. So it serves one dense range, clusters far
@@ -25,13 +26,13 @@ pub struct Hints {
     /// A cell is `2^cell_bits` ticks.
     cell_bits: u32,
     regions: Regions,
-    /// The blocks that the table has room for.
-    room: usize,
+    /// With more blocks than this, the hints must be fitted again.
+    most_blocks: usize,
 }
 
 impl Default for Hints {
     fn default() -> Self {
-        Self { table: vec![0], cell_bits: 0, regions: Regions::default(), room: 0 }
+        Self { table: vec![0], cell_bits: 0, regions: Regions::default(), most_blocks: 0 }
     }
 }
 
@@ -48,14 +49,14 @@ impl Hints {
         let max_span = median.saturating_mul(MAX_SPAN_OVER_MEDIAN);
         let total: u128 = spans.into_iter().map(|span| u128::from(span.min(max_span))).sum();
         let cell_bits = total.div_ceil(cell_count as u128).next_power_of_two().ilog2();
-        let (regions, room) = (Regions::default(), cell_count / MIN_CELLS_PER_BLOCK);
-        Self { table: vec![0; cell_count], cell_bits, regions, room }.pointing_at(blocks)
+        let (regions, most_blocks) = (Regions::default(), cell_count / MIN_CELLS_PER_BLOCK);
+        Self { table: vec![0; cell_count], cell_bits, regions, most_blocks }.pointing_at(blocks)
     }
 
-    /// The same with regions. The blocks are in order.
+    /// Hints with a width of cell for each region. The blocks are in order of time.
     pub fn fitted_by_region(blocks: &[(Tick, Tick, BlockId)]) -> Self {
         let regions = Regions::fitted(blocks, 2 * MIN_CELLS_PER_BLOCK);
-        Self { table: Vec::new(), cell_bits: 0, regions, room: 2 * blocks.len() }
+        Self { table: Vec::new(), cell_bits: 0, regions, most_blocks: 2 * blocks.len() }
             .pointing_at(blocks)
     }
 
@@ -69,7 +70,7 @@ impl Hints {
     }
 
     pub fn has_room_for(&self, block_count: usize) -> bool {
-        block_count <= self.room
+        block_count <= self.most_blocks
     }
 
     #[inline(always)]
@@ -114,7 +115,8 @@ impl Hints {
         }
         let (before, last) =
             (low.saturating_sub(1) >> self.cell_bits, (high - 1) >> self.cell_bits);
-        // The first and last blocks are unbounded, but are queried only next to the data.
+        // The first and last blocks span far more cells than the table has. They are queried only next
+        // to the data, so they get a few cells there.
         let most = if is_outer(low, high) { self.table.len() / 16 + 1 } else { usize::MAX };
         let count = last.abs_diff(before).min(most.min(MAX_CELLS_PER_BLOCK) as u64) as i64;
         let before = if low == Tick::MIN { last - count } else { before };
@@ -139,6 +141,7 @@ impl Hints {
     }
 }
 
+/// Whether this is the range of the first or the last block, which reach to the ends of time.
 fn is_outer(low: Tick, high: Tick) -> bool {
     low == Tick::MIN || high == Tick::MAX
 }

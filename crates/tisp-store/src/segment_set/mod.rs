@@ -3,8 +3,8 @@
 //! The blocks divide all of time among them. A segment that crosses from one into the next is cut
 //! there, so each block answers for its range alone, and a query reads one block, rarely two.
 
-mod arena;
 mod block;
+mod blocks;
 mod directory;
 mod hints;
 mod kernel;
@@ -19,14 +19,16 @@ mod verify;
 use tisp_core::{Segment, Tick};
 
 use self::{
-    arena::{Arena, BlockId},
     block::{Block, Full},
+    blocks::{BlockId, Blocks},
     directory::Directory,
 };
 use crate::Backend;
 
 /// Below this many blocks the set stays in the second-level cache, and prefetching only costs.
 const MIN_BLOCKS_TO_PREFETCH: usize = 1024;
+/// The hints of this many segments are kept between a check and an insertion. A request with more
+/// looks them up again.
 const KEPT_HINTS: usize = 8;
 
 /// A set of ticks: what is occupied at capacity 1, or the union of segments that may overlap.
@@ -35,9 +37,9 @@ const KEPT_HINTS: usize = 8;
 /// case. `WORDS` sizes the blocks: three cache lines, unless a test wants tiny ones.
 #[derive(Clone)]
 pub struct SegmentSet<const WORDS: usize = 22> {
-    blocks: Arena<WORDS>,
+    blocks: Blocks<WORDS>,
     directory: Directory,
-    /// Those of the segments last asked about, which are usually inserted next.
+    /// The hinted blocks of the segments last asked about, which are usually inserted next.
     last_hints: [BlockId; KEPT_HINTS],
     backend: Backend,
 }
@@ -48,11 +50,11 @@ impl Default for SegmentSet {
     }
 }
 
-// Debug builds do not inline the operations, since there it is slower.
+// The `_inlined` methods are forced inline only in release builds. In others that makes them slower.
 impl<const WORDS: usize> SegmentSet<WORDS> {
     /// An empty set that searches with `backend`.
     pub fn with_backend(backend: Backend) -> Self {
-        let mut blocks = Arena::default();
+        let mut blocks = Blocks::default();
         blocks.add(Block::new(Tick::MIN, Tick::MAX, &[]));
         Self { blocks, directory: Directory::default(), last_hints: [0; KEPT_HINTS], backend }
     }
@@ -111,7 +113,8 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
         true
     }
 
-    /// The end of the first segment that overlaps `part`, or a tick before it at which that is cut.
+    /// The end of the first segment that overlaps `part`. A segment that crosses from one block into
+    /// the next is stored in pieces, and then this is the end of the piece.
     #[inline(always)]
     pub fn first_end(&mut self, part: Segment) -> Option<Tick> {
         let (mut start, end, backend) = (part.start(), part.end(), self.backend);
@@ -194,7 +197,8 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
         self.directory.block_count() >= MIN_BLOCKS_TO_PREFETCH
     }
 
-    /// Warms the cache for segments that come `soon`, and for those that come `later`.
+    /// Fetches the blocks of the segments that come `soon`, and the hints of those that come `later`,
+    /// which the next calls will need to find their blocks.
     #[inline(always)]
     pub fn prefetch(&self, soon: &[Segment], later: &[Segment]) {
         // Input that is roughly in time order works on the same few blocks.
@@ -234,7 +238,8 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
                     if block.meets(self.backend, start, end.min(block.high)) {
                         return true;
                     }
-                    if start == block.low && block.high < end {
+                    let is_empty_and_passed = start == block.low && block.high < end;
+                    if is_empty_and_passed {
                         self.absorb_empty(id);
                     }
                     start = self.blocks[id].high;
@@ -255,8 +260,7 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
             if self.blocks[next].meets(self.backend, high, next_high) {
                 break;
             }
-            self.directory.remove_after(id, high);
-            self.blocks.remove(next);
+            self.directory.remove_after(&mut self.blocks, id);
             high = next_high;
         }
         self.blocks[id] = Block::new(low, high, &[]);
@@ -294,14 +298,14 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
                 break;
             }
             met |= self.blocks[next].meets(self.backend, high, next_high);
-            self.directory.remove_after(id, high);
-            self.blocks.remove(next);
+            self.directory.remove_after(&mut self.blocks, id);
             high = next_high;
         }
         self.blocks[id] = Block::new(low, high, &[low, high]);
         met
     }
 
+    /// Halves a block in which a segment that starts at `incoming` found no room.
     fn split(&mut self, id: BlockId, incoming: Tick) {
         let right_id = self.backend.enable(
             #[inline(always)]

@@ -2,7 +2,7 @@
 
 use tisp_core::Tick;
 
-use super::arena::BlockId;
+use super::blocks::BlockId;
 
 /// A region ends before a block whose span differs from that of its first by this factor.
 const SPAN_FACTOR: u64 = 8;
@@ -14,6 +14,7 @@ const MAX_CELLS_PER_BLOCK: usize = 256;
 /// Consecutive stretches of time, each with cells of its own width in its own part of a table.
 #[derive(Clone, Default)]
 pub struct Regions {
+    /// The first tick of each region.
     starts: Vec<Tick>,
     regions: Vec<Region>,
     /// For each cell, the block of its first tick.
@@ -22,6 +23,7 @@ pub struct Regions {
 
 #[derive(Clone, Copy)]
 struct Region {
+    /// A cell is `2^cell_bits` ticks.
     cell_bits: u32,
     /// The slot of its first cell.
     first: u32,
@@ -31,6 +33,7 @@ impl Regions {
     /// Regions for blocks given as `(low, high, id)` in order, with about this many cells for each.
     pub fn fitted(blocks: &[(Tick, Tick, BlockId)], cells_per_block: usize) -> Self {
         let span = |&(low, high, _): &(Tick, Tick, BlockId)| high.abs_diff(low);
+        // While there are too many regions, blocks of ever less similar spans may share one.
         let mut factor = SPAN_FACTOR;
         loop {
             let (mut fitted, mut rest, mut slots) = (Self::default(), blocks, 0);
@@ -54,7 +57,7 @@ impl Regions {
         }
     }
 
-    /// Kept out of the loops of data that needs no regions.
+    /// The hint for `time`. Most data needs no regions, so this is not inlined into the loops.
     #[cold]
     #[inline(never)]
     pub fn get(&self, time: Tick) -> BlockId {

@@ -30,7 +30,7 @@ pub fn split<const WORDS: usize>(block: &Block<WORDS>, incoming: Tick) -> [Block
 }
 
 /// The time in `from..=to` with the most trailing zero bits, which is likeliest to begin a cell of
-/// the directory.
+/// the hints.
 fn roundest(from: Tick, to: Tick) -> Tick {
     match ((from - 1) ^ to).cast_unsigned().ilog2() {
         63 => 0,

@@ -2,20 +2,21 @@
 
 use tisp_core::Segment;
 
-use super::{Branch, Load, Node, Steps, Tree, Visit};
+use super::{Branch, Load, LoadTree, Node, Steps, Visit};
 
-impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
+impl<L: Load, const WIDTH: usize> LoadTree<L, WIDTH> {
     /// Raises the load over `segment` by `demand`.
     pub fn add(&mut self, segment: Segment, demand: L) {
-        if self.leaves.slots() == 0 {
-            self.leaves.store(Steps::constant(L::NONE));
+        if self.leaves.is_unused() {
+            self.leaves.add(Steps::constant(L::NONE));
         }
         let (leaves, ends_with_leaf) = self.raise_branches(segment, demand);
         let peaks = self.raise_leaves(leaves, segment, ends_with_leaf, demand);
         let Some(peak) = self.propagate_peaks(peaks) else { return };
         self.highest = self.highest.join(peak);
         if self.steps(self.root).is_crowded() {
-            let id = self.branches.store(Branch::above(self.root.id, self.highest));
+            // The tree grows by a level.
+            let id = self.branches.add(Branch::above(self.root.id, self.highest));
             self.root = Node { id, height: self.root.height + 1 };
             self.last_paths.resize(self.root.height as usize, [Visit { id, slot: 0, peak }; 2]);
             self.split_child(self.root, 0);
@@ -34,16 +35,17 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
         {
             let (on_left, on_right) = (&branches[left], &branches[right]);
             let first = on_left.steps.slot_near(segment.start(), visits[0].slot);
-            let is_near = (visits[0].id, visits[0].slot) == (left, first);
+            let is_as_last_time = (visits[0].id, visits[0].slot) == (left, first);
             let is_in_one_child = left == right && segment.end() <= on_left.steps.starts[first + 1];
             let last =
                 if is_in_one_child { first } else { on_right.steps.slot_of(segment.end() - 1) };
             ends_with_leaf |= segment.end() == on_right.steps.starts[last + 1];
             let (children, len) =
                 ([on_left.children[first], on_right.children[last]], on_left.steps.len);
+            // The lowest two levels are the ones that do not fit in the cache.
             if level == 0 {
                 children.iter().for_each(|&leaf| self.leaves[leaf].prefetch());
-            } else if level == 1 && !is_near {
+            } else if level == 1 && !is_as_last_time {
                 children.iter().for_each(|&child| branches[child].prefetch());
             }
             let mut raise = |id: u32, slots| branches[id].raise(slots, demand);
@@ -106,9 +108,9 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
         let node = Node { id: visit.id, height };
         let (child, lift) = self.child(node, visit.slot);
         let peak = lift.stack(child_peak);
-        let known = &mut self.branches[node.id].steps.peaks[visit.slot];
-        let is_higher = !known.covers(peak);
-        *known = known.join(peak);
+        let recorded = &mut self.branches[node.id].steps.peaks[visit.slot];
+        let is_higher = !recorded.covers(peak);
+        *recorded = recorded.join(peak);
         let is_crowded = self.steps(child).is_crowded();
         if is_crowded {
             self.split_child(node, visit.slot);
@@ -121,10 +123,10 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
         let (child, _) = self.child(parent, slot);
         let id = if child.height == 0 {
             let moved = self.leaves[child.id].split_off(WIDTH / 2);
-            self.leaves.store(moved)
+            self.leaves.add(moved)
         } else {
             let moved = self.branches[child.id].split_off(WIDTH / 2);
-            self.branches.store(moved)
+            self.branches.add(moved)
         };
         let kept_peak = self.steps(child).peak_of(0..WIDTH);
         let moved = self.steps(Node { id, ..child });

@@ -1,13 +1,13 @@
 //! Lowering a range.
 
-use tisp_core::{Segment, Tick};
+use tisp_core::Segment;
 
-use super::{Node, Tree};
+use super::{LoadTree, Node};
 
-impl<const WIDTH: usize> Tree<i64, WIDTH> {
+impl<const WIDTH: usize> LoadTree<i64, WIDTH> {
     /// Lowers the load over `segment` by `demand`, which was added over all of it.
     pub fn lower(&mut self, segment: Segment, demand: i64) {
-        // Adding nothing makes steps begin at both ends.
+        // Adding 0 cuts the stretches at both ends of the segment, so that whole ones can be lowered.
         self.add(segment, 0);
         self.highest = self.lower_in(self.root, segment, demand);
     }
@@ -15,8 +15,7 @@ impl<const WIDTH: usize> Tree<i64, WIDTH> {
     /// Returns the new peak of `node`.
     fn lower_in(&mut self, node: Node, segment: Segment, demand: i64) -> i64 {
         let steps = self.steps(node);
-        let [first, last] =
-            [segment.start(), segment.end() - 1].map(|time: Tick| steps.slot_of(time));
+        let [first, last] = [segment.start(), segment.end() - 1].map(|time| steps.slot_of(time));
         if node.height == 0 {
             // All of the segment may have been forgotten.
             let last = if steps.starts[last] < segment.end() { last + 1 } else { first };

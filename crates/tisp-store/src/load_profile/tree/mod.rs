@@ -3,18 +3,22 @@
 mod add;
 mod lower;
 #[cfg(test)]
+mod tests;
+#[cfg(test)]
 mod verify;
 
 use tisp_core::{Segment, Tick};
 
 use super::{
     Load,
-    arena::Arena,
     node::{Branch, Steps},
 };
+use crate::arena::Arena;
 
-/// Stretches in a block: wider ones make the tree shallower, and each node slower to search.
-const BLOCK_WIDTH: usize = 32;
+/// The stretches in a node. More make the tree shallower, and each node slower to search.
+const NODE_WIDTH: usize = 32;
+/// Nodes are allocated this many at a time. Any size that makes allocation rare would do.
+const CHUNK_NODES: usize = 1024;
 
 /// A node, by its number and its height above the leaves.
 #[derive(Clone, Copy, Debug)]
@@ -23,20 +27,22 @@ struct Node {
     height: u32,
 }
 
-/// Where a descent went on from a branch.
+/// One step of a descent: the branch, and the slot of the child that it went on to.
 #[derive(Clone, Copy, Debug)]
 struct Visit<L> {
     id: u32,
     slot: usize,
-    /// The new peak of the children that it lifted there.
+    /// The new peak among the children of this branch that the added segment covers whole.
     peak: L,
 }
 
-/// `WIDTH` is a power of two, at least 8. No node is crowded between two calls.
+/// The load at every tick, which can be raised and searched over any segment in O(log n).
+///
+/// `WIDTH` is a power of two, at least 8. A node that becomes crowded is split before the call returns.
 #[derive(Clone, Debug)]
-pub(crate) struct Tree<L, const WIDTH: usize = BLOCK_WIDTH> {
-    leaves: Arena<Steps<L, WIDTH>>,
-    branches: Arena<Branch<L, WIDTH>>,
+pub(crate) struct LoadTree<L, const WIDTH: usize = NODE_WIDTH> {
+    leaves: Arena<Steps<L, WIDTH>, CHUNK_NODES>,
+    branches: Arena<Branch<L, WIDTH>, CHUNK_NODES>,
     root: Node,
     /// No load exceeds this. It is `NONE` until the root exists.
     highest: L,
@@ -44,12 +50,12 @@ pub(crate) struct Tree<L, const WIDTH: usize = BLOCK_WIDTH> {
     last_paths: Vec<[Visit<L>; 2]>,
 }
 
-impl<L: Load, const WIDTH: usize> Default for Tree<L, WIDTH> {
+impl<L: Load, const WIDTH: usize> Default for LoadTree<L, WIDTH> {
     fn default() -> Self {
         let root = Node { id: 0, height: 0 };
         Self {
-            leaves: Arena::new(),
-            branches: Arena::new(),
+            leaves: Arena::default(),
+            branches: Arena::default(),
             root,
             highest: L::NONE,
             last_paths: Vec::new(),
@@ -57,17 +63,17 @@ impl<L: Load, const WIDTH: usize> Default for Tree<L, WIDTH> {
     }
 }
 
-impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
+impl<L: Load, const WIDTH: usize> LoadTree<L, WIDTH> {
     /// The peak over `segment`, joined with `floor`.
     #[inline]
     pub fn peak(&self, segment: Segment, floor: L) -> L {
-        if self.leaves.slots() == 0 || floor.covers(self.highest) {
+        if self.leaves.is_unused() || floor.covers(self.highest) {
             return floor;
         }
         self.peak_in(self.root, L::NONE, segment, floor)
     }
 
-    /// `base` is the lifts above `node` together.
+    /// [`peak`](Self::peak) within `node`. `base` is the lifts of the branches above it, stacked.
     fn peak_in(&self, node: Node, base: L, segment: Segment, floor: L) -> L {
         let steps = self.steps(node);
         let (first, last) = (self.first_slot(node, segment), steps.slot_of(segment.end() - 1));
@@ -75,6 +81,8 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
         if node.height == 0 {
             return joined(floor, steps.peak_of(first..last + 1));
         }
+        // The two children at the edges are covered only in part. One is searched only if its own
+        // peak could raise the answer.
         let refine = |floor, slot: usize| {
             if L::covers(floor, base.stack(steps.peaks[slot])) {
                 return floor;
@@ -89,15 +97,9 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
         refine(refine(joined(floor, steps.peak_of(first + 1..last)), first), last)
     }
 
-    /// The leaves that it has room for.
-    #[cfg(test)]
-    pub fn leaves(&self) -> usize {
-        self.leaves.slots()
-    }
-
     /// Releases the nodes that lie wholly before `tick`.
     pub fn forget_before(&mut self, tick: Tick) {
-        if self.leaves.slots() == 0 {
+        if self.leaves.is_unused() {
             return;
         }
         self.highest = self.forget_in(self.root, tick.min(Tick::MAX - 1));
@@ -117,7 +119,7 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
         };
     }
 
-    /// Returns the peak of what is left.
+    /// Drops the stretches of `node` that end by `tick`. Returns the peak of what is left.
     fn forget_in(&mut self, node: Node, tick: Tick) -> L {
         let first_kept = self.steps(node).slot_of(tick);
         if node.height == 0 {
@@ -134,6 +136,7 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
         self.steps(node).peak_of(0..WIDTH)
     }
 
+    /// Releases `node` and all below it.
     fn release(&mut self, node: Node) {
         if node.height == 0 {
             return self.leaves.release(node.id);
@@ -169,7 +172,7 @@ impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
     }
 }
 
-impl<const WIDTH: usize> Tree<i64, WIDTH> {
+impl<const WIDTH: usize> LoadTree<i64, WIDTH> {
     /// The first tick of `segment` at which the load exceeds `limit`.
     #[inline]
     pub fn first_above(&self, segment: Segment, limit: i64) -> Option<Tick> {
@@ -194,6 +197,3 @@ impl<const WIDTH: usize> Tree<i64, WIDTH> {
         None
     }
 }
-
-#[cfg(test)]
-mod tests;

@@ -9,9 +9,9 @@ use super::*;
 const TICKS: usize = 3000;
 
 /// Mirrors seeded operations on an array with a load for each tick from `origin`.
-fn mirror(seed: u64, origin: Tick, max_demand: i64, forgets: bool) -> Tree<i64, 8> {
+fn mirror(seed: u64, origin: Tick, max_demand: i64, forgets: bool) -> LoadTree<i64, 8> {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let (mut tree, mut loads) = (Tree::default(), vec![0; TICKS]);
+    let (mut tree, mut loads) = (LoadTree::default(), vec![0; TICKS]);
     for round in 0..TICKS - 1 {
         let (now, reach) = if forgets { (round, 150) } else { (0, TICKS) };
         if forgets && round % 37 == 0 {
@@ -54,13 +54,13 @@ fn it_agrees_with_an_array_at_both_ends_of_time() {
 fn forgetting_keeps_the_answers_and_reuses_the_memory() {
     for seed in 0..10 {
         let tree = mirror(seed, Tick::MAX - TICKS as Tick, 5, true);
-        assert!(tree.leaves() < 80, "{} leaves", tree.leaves());
+        assert!(tree.leaves.slots() < 80, "{} leaves", tree.leaves.slots());
     }
 }
 
 #[test]
 fn a_load_outlasts_the_branches_that_held_it() {
-    let mut tree = Tree::<i64, 8>::default();
+    let mut tree = LoadTree::<i64, 8>::default();
     (0..500).for_each(|start| tree.add(Segment::new(2 * start, 2 * start + 1).unwrap(), 1));
     tree.add(Segment::new(Tick::MIN, Tick::MAX).unwrap(), 7);
     tree.forget_before(998);

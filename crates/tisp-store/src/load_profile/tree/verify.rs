@@ -2,14 +2,14 @@
 
 use tisp_core::Tick;
 
-use super::{Load, Node, Tree};
+use super::{Load, LoadTree, Node};
 
-impl<L: Load, const WIDTH: usize> Tree<L, WIDTH> {
+impl<L: Load, const WIDTH: usize> LoadTree<L, WIDTH> {
     /// Panics if the structure is inconsistent.
     pub fn verify(&self) {
         let (mut leaves, mut branches) = (Vec::new(), Vec::new());
         let mut peak = L::NONE;
-        if self.leaves.slots() > 0 {
+        if !self.leaves.is_unused() {
             peak = self.verify_node(self.root, Tick::MAX, &mut leaves, &mut branches);
         }
         assert!(self.highest == peak, "`highest` is the peak of the root");

@@ -2,7 +2,7 @@
 
 use super::{Block, Lane};
 
-// Where there is vector code, this is kept out of its loops.
+// On x86-64 these are only fallbacks, and inlining them would enlarge the loops that use AVX2.
 #[cfg_attr(target_arch = "x86_64", cold, inline(never))]
 pub fn rank<L: Lane, const WORDS: usize>(block: &Block<WORDS>, key: L) -> usize {
     block.lanes::<L>().partition_point(|&lane| lane <= key)

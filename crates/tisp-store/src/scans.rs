@@ -1,4 +1,6 @@
-//! Scans of unsorted times, for the pool and the channels. Left to itself, the compiler takes them one by one.
+//! Scans of unsorted times, for the pool and the channels.
+//!
+//! The compiler does not vectorise these loops, so each has an AVX2 version beside its portable one.
 #![allow(unsafe_code)]
 
 use tisp_core::{Segment, Tick};
@@ -8,7 +10,8 @@ use crate::Backend;
 /// As many values as a vector has.
 pub type Four = [i64; 4];
 
-/// The sum of the changes up to `time`, and a bit for each of those. There are at most 64.
+/// The sum of the `changes` whose `times` are at most `time`, and a bit for each of those changes.
+/// The arrays hold at most 64 values.
 #[inline(always)]
 pub fn sum_until(backend: Backend, times: &[Four], changes: &[Four], time: Tick) -> (i64, u64) {
     match backend {
@@ -19,7 +22,7 @@ pub fn sum_until(backend: Backend, times: &[Four], changes: &[Four], time: Tick)
     }
 }
 
-/// For each change, the sum of those up to its time, or up to `from` if that is later.
+/// For each of `times`, [`sum_until`] that time, or until `from` if that is later.
 #[inline(always)]
 pub fn sums_from(
     backend: Backend,
@@ -35,27 +38,32 @@ pub fn sums_from(
     }
 }
 
-/// A bit for each lane that is taken during `asked`: its `untils` is later than the start, or its
-/// `nexts` lies inside. There are at most 64.
+/// A bit for each of up to 64 channels that is known to be busy during `asked`: it is busy until after
+/// the start of `asked`, or its next segment starts inside `asked`.
 #[inline(always)]
-pub fn taken(backend: Backend, untils: &[Four], nexts: &[Four], asked: Segment) -> u64 {
+pub fn busy_during(
+    backend: Backend,
+    busy_until: &[Four],
+    next_starts: &[Four],
+    asked: Segment,
+) -> u64 {
     match backend {
-        Backend::Portable => portable::taken(untils, nexts, asked),
+        Backend::Portable => portable::busy_during(busy_until, next_starts, asked),
         #[cfg(target_arch = "x86_64")]
         // SAFETY: as above.
-        Backend::Avx2(_) => unsafe { avx2::taken(untils, nexts, asked) },
+        Backend::Avx2(_) => unsafe { avx2::busy_during(busy_until, next_starts, asked) },
     }
 }
 
 mod portable {
     use super::*;
 
-    // Where there is vector code, this is kept out of its loops.
+    // On x86-64 these are only fallbacks, and inlining them would enlarge the loops that use AVX2.
     #[cfg_attr(target_arch = "x86_64", cold, inline(never))]
     pub fn sum_until(times: &[Four], changes: &[Four], time: Tick) -> (i64, u64) {
         let events = times.as_flattened().iter().zip(changes.as_flattened());
-        events.rev().fold((0, 0), |(sum, bits), (&own, &change)| {
-            (sum + (change & -i64::from(own <= time)), bits << 1 | u64::from(own <= time))
+        events.rev().fold((0, 0), |(sum, bits), (&at, &change)| {
+            (sum + (change & -i64::from(at <= time)), bits << 1 | u64::from(at <= time))
         })
     }
 
@@ -65,9 +73,9 @@ mod portable {
     }
 
     #[cfg_attr(target_arch = "x86_64", cold, inline(never))]
-    pub fn taken(untils: &[Four], nexts: &[Four], asked: Segment) -> u64 {
+    pub fn busy_during(busy_until: &[Four], next_starts: &[Four], asked: Segment) -> u64 {
         let (start, end) = (asked.start(), asked.end());
-        let lanes = untils.as_flattened().iter().zip(nexts.as_flattened());
+        let lanes = busy_until.as_flattened().iter().zip(next_starts.as_flattened());
         lanes.rev().fold(0, |bits, (&until, &next)| {
             bits << 1 | u64::from((until > start) | (start < next) & (next < end))
         })
@@ -99,8 +107,8 @@ mod avx2 {
     #[target_feature(enable = "avx2")]
     pub fn sums_from(times: &[Four; 2], changes: &[Four; 2], from: Tick) -> [Four; 2] {
         let (from, mut sums) = (_mm256_set1_epi64x(from), [[0; 4]; 2]);
-        for (sums, &own) in sums.iter_mut().zip(times) {
-            let until = _mm256_blendv_epi8(from, cast(own), _mm256_cmpgt_epi64(cast(own), from));
+        for (sums, &four) in sums.iter_mut().zip(times) {
+            let until = _mm256_blendv_epi8(from, cast(four), _mm256_cmpgt_epi64(cast(four), from));
             for (&time, &change) in times.as_flattened().iter().zip(changes.as_flattened()) {
                 let is_later = _mm256_cmpgt_epi64(_mm256_set1_epi64x(time), until);
                 let counted = _mm256_andnot_si256(is_later, _mm256_set1_epi64x(change));
@@ -112,16 +120,16 @@ mod avx2 {
 
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub fn taken(untils: &[Four], nexts: &[Four], asked: Segment) -> u64 {
+    pub fn busy_during(busy_until: &[Four], next_starts: &[Four], asked: Segment) -> u64 {
         let (start, end) = (_mm256_set1_epi64x(asked.start()), _mm256_set1_epi64x(asked.end()));
         let mut bits = 0;
-        for (&untils, &nexts) in untils.iter().zip(nexts).rev() {
+        for (&busy_until, &next_starts) in busy_until.iter().zip(next_starts).rev() {
             let is_inside = _mm256_and_si256(
-                _mm256_cmpgt_epi64(cast(nexts), start),
-                _mm256_cmpgt_epi64(end, cast(nexts)),
+                _mm256_cmpgt_epi64(cast(next_starts), start),
+                _mm256_cmpgt_epi64(end, cast(next_starts)),
             );
-            let is_taken = _mm256_or_si256(_mm256_cmpgt_epi64(cast(untils), start), is_inside);
-            bits = bits << 4 | _mm256_movemask_pd(cast(is_taken)) as u64;
+            let is_busy = _mm256_or_si256(_mm256_cmpgt_epi64(cast(busy_until), start), is_inside);
+            bits = bits << 4 | _mm256_movemask_pd(cast(is_busy)) as u64;
         }
         bits
     }

@@ -5,18 +5,21 @@ use tisp_core::Tick;
 /// A bucket with no more keys than this is searched without a branch.
 const WINDOW: usize = 4;
 
-/// Sorted keys under a radix table. Where keys crowd, it falls back on binary search.
+/// Sorted keys, divided into buckets of equal width that hold about one key each. A bucket in which
+/// keys crowd gets a binary search.
 #[derive(Clone, Debug)]
-pub struct Directory {
-    /// Followed by a window of `Tick::MAX`, which is below no tick.
+pub struct RadixTable {
+    /// Padded with `WINDOW` times `Tick::MAX`, so that a whole window can be read from any key on.
     keys: Vec<Tick>,
     /// The number of keys before each bucket, and before the end.
     keys_before: Vec<u32>,
+    /// Where the first bucket starts. Keys outside all buckets count as in the nearest.
     origin: Tick,
+    /// A bucket is `2^shift` ticks.
     shift: u32,
 }
 
-impl Directory {
+impl RadixTable {
     /// `keys` are sorted, and there is at least one.
     pub fn new(mut keys: Vec<Tick>) -> Self {
         debug_assert!(!keys.is_empty() && keys.is_sorted());
@@ -28,15 +31,15 @@ impl Directory {
         let shift = (span / count as u64).checked_ilog2().map_or(0, |bits| bits + 1).min(63);
         let keys_before = vec![0; (span >> shift) as usize + 2];
         keys.extend([Tick::MAX; WINDOW]);
-        let mut directory = Self { keys, keys_before, origin, shift };
+        let mut table = Self { keys, keys_before, origin, shift };
         for index in 0..count {
-            let bucket = directory.bucket_of(directory.keys[index]);
-            directory.keys_before[bucket + 1] += 1;
+            let bucket = table.bucket_of(table.keys[index]);
+            table.keys_before[bucket + 1] += 1;
         }
-        for bucket in 1..directory.keys_before.len() {
-            directory.keys_before[bucket] += directory.keys_before[bucket - 1];
+        for bucket in 1..table.keys_before.len() {
+            table.keys_before[bucket] += table.keys_before[bucket - 1];
         }
-        directory
+        table
     }
 
     /// Panics unless it holds exactly `keys`, each in its bucket.
