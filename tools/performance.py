@@ -18,15 +18,13 @@ PAGE = ROOT / "docs" / "performance.md"
 # The peers are built with other flags than elsewhere, so they get a folder of their own.
 PEERS_TARGET = ROOT / "target" / "peers"
 TISP = ROOT / "target" / "release" / "tisp"
-# The commit of version 0.1.0, which the `release` tables compare with.
-RELEASE_COMMIT = "ffd5c9b"
-RELEASE = ROOT / "target" / RELEASE_COMMIT
 TABLE = re.compile(r"<!-- table: (\S+) -->\n.*?<!-- end -->", re.DOTALL)
 # The commands of the table `commands`, each timed once.
 COMMANDS = [
     "run",
     "bounds",
     "run --workload timeline:n=1e8 --stream -s greedy",
+    "plan --workload vod:n=1e6,load=1000",
     "opt --workload scatter:n=1e6,t=2",
     "opt --workload scatter:n=1e7,t=2",
 ]
@@ -41,18 +39,6 @@ def build() -> None:
         environment["RUSTC_WRAPPER"] = str(ROOT / "tools" / "avx2-for-peers")
     examples = ["--workspace", "--example", "ratios", "--example", "memory"]
     subprocess.run([*release, *examples], cwd=ROOT, env=environment, check=True)
-
-
-def build_release() -> None:
-    """Builds version 0.1.0, unless `TISP_RELEASE` names it already."""
-    os.environ["TISP_PROGRAM"] = str(TISP)
-    if "TISP_RELEASE" in os.environ:
-        return
-    RELEASE.mkdir(parents=True, exist_ok=True)
-    archive = subprocess.check_output(["git", "archive", RELEASE_COMMIT], cwd=ROOT)
-    subprocess.run(["tar", "-x"], cwd=RELEASE, input=archive, check=True)
-    subprocess.run(["cargo", "build", "--release", "--locked"], cwd=RELEASE, check=True)
-    os.environ["TISP_RELEASE"] = str(RELEASE / "target" / "release" / "tisp")
 
 
 def example(name: str, *arguments: str) -> str:
@@ -97,8 +83,6 @@ def main() -> None:
     if unknown := set(names) - set(known):
         sys.exit(f"no table {', '.join(sorted(unknown))}; choose from {', '.join(known)}")
     build()
-    if any(name.startswith("release") for name in names):
-        build_release()
     for name in names:
         measured = f"<!-- table: {name} -->\n{table(name).strip()}\n<!-- end -->"
         print(measured, flush=True)

@@ -12,6 +12,8 @@ pub struct Contest {
     pub items: u64,
     /// The implementations' names. The others are compared with the first.
     pub names: Vec<String>,
+    /// Whether it takes so long that `cargo bench` runs it only on request.
+    pub is_large: bool,
     prepare: Box<dyn Fn() -> Vec<Implementation>>,
 }
 
@@ -25,7 +27,14 @@ impl Contest {
         prepare: impl Fn() -> Vec<Implementation> + 'static,
     ) -> Self {
         let names = names.into_iter().map(Into::into).collect();
-        Self { family, case: case.into(), items, names, prepare: Box::new(prepare) }
+        Self {
+            family,
+            case: case.into(),
+            items,
+            names,
+            is_large: false,
+            prepare: Box::new(prepare),
+        }
     }
 
     /// Builds the implementations, in the order of their names.

@@ -6,7 +6,7 @@ use tisp_core::{Capacity, Spec, Trace};
 use tisp_engine::{Replay, Unobserved};
 use tisp_select::{Conditions, Policy, Registry};
 
-/// The suite.
+/// The rows of the `suite`, `wide` and `memory` tables.
 pub const WORKLOADS: [&str; 8] = [
     "scatter:n=1e4,t=2",
     "scatter:n=1e6,t=1",

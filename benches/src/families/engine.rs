@@ -66,7 +66,7 @@ fn stream(workload: &'static str) -> Vec<Implementation> {
     };
     let expected = in_turns();
     vec![
-        Implementation::new(expected, move || ingest(&greedy, source())),
+        Implementation::new(expected, move || streamed(&greedy, source())),
         Implementation::new(expected, in_turns),
     ]
 }
@@ -98,7 +98,7 @@ fn trials(workload: &str) -> Vec<Implementation> {
 }
 
 /// Runs `policy` on what a thread reads from `source`. Returns the number accepted.
-fn ingest(policy: &Policy, mut source: Box<dyn Source>) -> u64 {
+fn streamed(policy: &Policy, mut source: Box<dyn Source>) -> u64 {
     let (feeder, feed) = tisp_engine::feed(QUEUE_PIECES);
     thread::spawn(move || feeder.drain(source.as_mut()));
     let job = Job::new(policy, (suite::SEED, 0), None, None, Box::new(Unobserved));

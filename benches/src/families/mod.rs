@@ -4,7 +4,6 @@ mod engine;
 mod overlap;
 mod pooled;
 mod read;
-mod release;
 mod revoking;
 mod selectors;
 mod single;
@@ -20,7 +19,6 @@ pub fn contests() -> Vec<Contest> {
         engine::contests,
         single::contests,
         pooled::contests,
-        release::contests,
         revoking::contests,
         overlap::contests,
         read::contests,

@@ -11,46 +11,55 @@ use crate::{Contest, Implementation, peers::LoadMap, suite};
 const REQUESTS: u64 = 1_000_000;
 
 pub fn contests() -> Vec<Contest> {
-    let heap = [10, 1000, 100_000].map(|capacity| {
-        let case = format!("poisson, capacity {capacity}");
-        Contest::new("pooled-heap", case, REQUESTS, ["tisp", "BinaryHeap"], move || {
-            beside(&format!("poisson:n={REQUESTS},load={capacity}"), capacity, greedy_on_heap)
-        })
-    });
-    let map = Contest::new("pooled", "vod, capacity 100", REQUESTS, ["tisp", "BTreeMap"], || {
-        beside(&format!("vod:n={REQUESTS},load=110"), 100, greedy_on_map)
-    });
-    let names = ["40,000 requests", "ten runs of 4,000"];
-    let bitrates = [("500 Mb/s, unbroken", "poisson"), ("500 Mb/s, with breaks", "vod")].map(
-        |(case, workload)| {
-            Contest::new("pinned", case, 40_000, names, move || {
-                let capacity = Capacity::Pinned(500_000_000);
-                let mut short = repeatable("greedy", &bitrates(workload, 4000), capacity);
-                let ten_runs = Implementation::timing_itself(0, move || {
-                    (0, (0..10).map(|_| short.time()).sum())
-                });
-                vec![repeatable("greedy", &bitrates(workload, 40_000), capacity), ten_runs]
-            })
-        },
-    );
-    let at_twice_the_load =
-        [1, 10, 100, 1000, 30_000].map(|size| ("vod", REQUESTS, 2 * size, size));
+    let mut contests = Vec::from([10, 1000, 100_000].map(beside_heap));
+    contests.push(Contest::new(
+        "pooled",
+        "vod, capacity 100",
+        REQUESTS,
+        ["tisp", "BTreeMap"],
+        || beside(&format!("vod:n={REQUESTS},load=110"), 100, greedy_on_map),
+    ));
+    contests.push(pinned_bitrates("500 Mb/s, unbroken", "poisson"));
+    contests.push(pinned_bitrates("500 Mb/s, with breaks", "vod"));
+    for capacity in [1, 10, 100, 1000, 30_000] {
+        contests.push(adaptive("vod", REQUESTS, 2 * capacity, capacity));
+    }
     // Here `greedy` has least to do, or `adaptive` is still learning.
-    let hardest = [("poisson", REQUESTS, 10, 10), ("vod", REQUESTS, 30, 1), ("vod", 3000, 30, 1)];
-    let adaptive =
-        at_twice_the_load.into_iter().chain(hardest).map(|(name, count, load, capacity)| {
-            let workload = format!("{name}:n={count},load={load}");
-            let case = format!("{workload}, capacity {capacity}");
-            Contest::new("adaptive", case, count, ["greedy", "adaptive"], move || {
-                let trace = suite::trace(&workload);
-                ["greedy", "adaptive"]
-                    .map(|name| repeatable(name, &trace, Capacity::Pooled(capacity)))
-                    .into()
-            })
-        });
-    heap.into_iter().chain([map]).chain(bitrates).chain(adaptive).collect()
+    contests.push(adaptive("poisson", REQUESTS, 10, 10));
+    contests.push(adaptive("vod", REQUESTS, 30, 1));
+    contests.push(adaptive("vod", 3000, 30, 1));
+    contests
 }
 
+fn beside_heap(capacity: u64) -> Contest {
+    let case = format!("poisson, capacity {capacity}");
+    Contest::new("pooled-heap", case, REQUESTS, ["tisp", "BinaryHeap"], move || {
+        beside(&format!("poisson:n={REQUESTS},load={capacity}"), capacity, greedy_on_heap)
+    })
+}
+
+/// One long run beside ten short ones, which shows whether the time is linear in the requests.
+fn pinned_bitrates(case: &str, workload: &'static str) -> Contest {
+    Contest::new("pinned", case, 40_000, ["40,000 requests", "ten runs of 4,000"], move || {
+        let capacity = Capacity::Pinned(500_000_000);
+        let mut short = repeatable("greedy", &bitrates(workload, 4000), capacity);
+        // Each short run checks its own answer.
+        let ten_runs =
+            Implementation::timing_itself(0, move || (0, (0..10).map(|_| short.time()).sum()));
+        vec![repeatable("greedy", &bitrates(workload, 40_000), capacity), ten_runs]
+    })
+}
+
+fn adaptive(generator: &str, requests: u64, load: u64, capacity: u64) -> Contest {
+    let workload = format!("{generator}:n={requests},load={load}");
+    let (case, names) = (format!("{workload}, capacity {capacity}"), ["greedy", "adaptive"]);
+    Contest::new("adaptive", case, requests, names, move || {
+        let trace = suite::trace(&workload);
+        names.map(|name| repeatable(name, &trace, Capacity::Pooled(capacity))).into()
+    })
+}
+
+/// `greedy` in a pool, and a `peer` that must accept as many.
 fn beside(workload: &str, capacity: u64, peer: fn(&Batch, u64) -> u64) -> Vec<Implementation> {
     let trace = suite::trace(workload);
     let greedy = suite::policy_at("greedy", &trace, Capacity::Pooled(capacity));

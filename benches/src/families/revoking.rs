@@ -50,7 +50,7 @@ enum Rule {
 }
 
 impl Rule {
-    /// The least goes first.
+    /// Of the requests over a full point, the one of least rank is revoked first.
     fn rank(self, held: &Request<'_>) -> i128 {
         match self {
             Self::EarliestEnd => -i128::from(held.end()),
@@ -74,16 +74,17 @@ fn held_at_the_end(requests: &Batch, capacity: u64, rule: Rule) -> u64 {
         victims.clear();
         let accepts = loop {
             let Some(victim) = maps.first_in_the_way(request.segments()) else { break true };
-            let own = requests.request(victim);
-            if !rule.allows(&request, &own, victims.len()) {
+            let in_the_way = requests.request(victim);
+            if !rule.allows(&request, &in_the_way, victims.len()) {
                 break false;
             }
-            maps.remove(own.segments(), victim);
+            maps.remove(in_the_way.segments(), victim);
             victims.push(victim);
         };
+        // A declined request puts its victims back.
         for &number in if accepts { std::slice::from_ref(&number) } else { &victims } {
-            let own = requests.request(number);
-            maps.insert(own.segments(), number, rule.rank(&own));
+            let kept = requests.request(number);
+            maps.insert(kept.segments(), number, rule.rank(&kept));
         }
         if accepts {
             held = held + 1 - victims.len() as u64;
@@ -97,8 +98,9 @@ struct Maps {
     capacity: u64,
     /// From a segment's end and its request's number, to its start and the request's rank.
     by_end: BTreeMap<(Tick, usize), (Tick, i128)>,
-    /// Only a pool needs these two.
+    /// Kept only in a pool.
     loads: LoadMap,
+    /// The longest segment so far, which bounds how far after a point those over it can end.
     longest: u64,
 }
 

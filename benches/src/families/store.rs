@@ -10,29 +10,34 @@ use crate::{Contest, Implementation, peers, suite};
 
 const NAMES: [&str; 3] = ["tisp", peers::BRIE_TREE, "BTreeMap"];
 const SKEWED_REQUESTS: u64 = 1_000_000;
+/// The contests with this many segments take longer than all others together.
+const LARGE_SEGMENTS: u64 = 4_000_000;
 
 pub fn contests() -> Vec<Contest> {
-    let contest = |family, workload: &str, suffix: &str| {
-        let full_name = format!("{workload}{suffix}");
-
-        Contest::new(family, workload, suite::requests_in(workload), NAMES, move || {
-            implementations(suite::trace(&full_name))
-        })
-    };
-    let narrow = suite::WORKLOADS.map(|workload| contest("suite", workload, ""));
-    let wide = suite::WORKLOADS.map(|workload| contest("wide", workload, suite::WIDE));
-    let skewed = [("log-uniform starts", log_uniform as Draw), ("64 clusters", clustered)].map(
-        |(case, draw)| {
-            Contest::new("skewed", case, SKEWED_REQUESTS, NAMES, move || {
-                let mut rng = Xoshiro256PlusPlus::seed_from_u64(suite::SEED);
-                let bounds = (0..SKEWED_REQUESTS)
-                    .map(|_| draw(&mut rng))
-                    .map(|(start, length)| [(start, start + length)]);
-                implementations(Arc::new(Batch::from_bounds(bounds).into()))
-            })
-        },
-    );
+    let narrow = suite::WORKLOADS.map(|workload| generated("suite", workload, ""));
+    let wide = suite::WORKLOADS.map(|workload| generated("wide", workload, suite::WIDE));
+    let skewed = [skewed("log-uniform starts", log_uniform), skewed("64 clusters", clustered)];
     narrow.into_iter().chain(wide).chain(skewed).collect()
+}
+
+/// The row for `workload`, which is generated with the parameters of `suffix` too.
+fn generated(family: &'static str, workload: &str, suffix: &str) -> Contest {
+    let (full_name, requests) = (format!("{workload}{suffix}"), suite::requests_in(workload));
+    let prepare = move || implementations(suite::trace(&full_name));
+    let mut contest = Contest::new(family, workload, requests, NAMES, prepare);
+    let segments_each = suite::spec(workload).count("t").ok().flatten().unwrap_or(1);
+    contest.is_large = requests * segments_each >= LARGE_SEGMENTS;
+    contest
+}
+
+fn skewed(case: &str, draw: Draw) -> Contest {
+    Contest::new("skewed", case, SKEWED_REQUESTS, NAMES, move || {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(suite::SEED);
+        let bounds = (0..SKEWED_REQUESTS)
+            .map(|_| draw(&mut rng))
+            .map(|(start, length)| [(start, start + length)]);
+        implementations(Arc::new(Batch::from_bounds(bounds).into()))
+    })
 }
 
 /// Gives a start and a length.
