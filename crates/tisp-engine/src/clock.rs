@@ -12,7 +12,10 @@ pub trait Clock {
 
 /// The processor's time-stamp counter where it is steady, counted from its first use.
 #[derive(Clone, Copy)]
-pub struct SystemClock(&'static (quanta::Clock, u64));
+pub struct SystemClock {
+    counter: &'static quanta::Clock,
+    origin: u64,
+}
 
 impl Default for SystemClock {
     fn default() -> Self {
@@ -21,15 +24,14 @@ impl Default for SystemClock {
             let origin = clock.raw();
             (clock, origin)
         });
-        Self(&CALIBRATED)
+        Self { counter: &CALIBRATED.0, origin: CALIBRATED.1 }
     }
 }
 
 impl Clock for SystemClock {
     #[inline]
     fn now_ns(&self) -> u64 {
-        let (clock, origin) = self.0;
-        clock.delta_as_nanos(*origin, clock.raw())
+        self.counter.delta_as_nanos(self.origin, self.counter.raw())
     }
 
     fn wait_until(&self, time_ns: u64) {
@@ -55,5 +57,6 @@ pub fn clock_overhead_ns() -> f64 {
         let end_ns = (0..READINGS).fold(start_ns, |_, _| std::hint::black_box(clock.now_ns()));
         end_ns.saturating_sub(start_ns)
     };
+    // The fastest burst is the one that nothing interrupted.
     (0..10).map(burst_ns).min().unwrap_or(0) as f64 / f64::from(READINGS)
 }

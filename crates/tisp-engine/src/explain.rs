@@ -17,8 +17,8 @@ pub enum Fate {
     /// It fitted, but the selector turned it away.
     Refused,
     /// It did not fit. This is the id of an accepted request in its way: under pooled capacity, the
-    /// last one to be accepted over the first point that is too full. It is empty in the
-    /// rare case that this one was revoked, and the point is too full all the same.
+    /// last one to be accepted over the first point that is too full. The id is empty in the rare case
+    /// that no such request is known, because it was revoked and the point stayed too full.
     Blocked(Arc<str>),
     /// Its demand alone is more than the capacity.
     TooLarge,
@@ -30,7 +30,9 @@ pub struct Explainer {
     resources: HashMap<u32, (Schedule, Holders)>,
     /// If the selector revokes: the end and the id of each held request, by its number.
     held: Option<HashMap<u64, (Tick, Arc<str>)>>,
+    /// How many requests have been explained, which is the number of the next.
     explained: u64,
+    /// What lies before this has been freed.
     past: Tick,
 }
 
@@ -46,8 +48,8 @@ impl Explainer {
         }
     }
 
-    /// Follows the first of `revocations` if it makes room for the next request, which is on
-    /// `resource`, and gives the victim's id.
+    /// If the first of `revocations` made room for the next request, which is on `resource`, takes it
+    /// off the list and out of the schedule, and returns the victim's id.
     pub fn next_victim(
         &mut self,
         resource: u32,
@@ -90,10 +92,8 @@ impl Explainer {
             return Fate::Refused;
         }
         let limit = capacity.units() - request.demand();
-        let pooled =
-            if capacity.units() > 1 && !capacity.is_pinned() { request.segments() } else { &[] };
-        let full = pooled.iter().find_map(|&segment| schedule.first_above(segment, limit));
-        let full = full.and_then(|tick| Segment::new(tick, tick + 1));
+        let is_pool = capacity.units() > 1 && !capacity.is_pinned();
+        let full = if is_pool { first_point_above(schedule, request, limit) } else { None };
         let holder =
             full.iter().chain(request.segments()).find_map(|&segment| holders.first_in(segment));
         Fate::Blocked(holder.cloned().unwrap_or_default())
@@ -110,9 +110,16 @@ impl Explainer {
     }
 }
 
+/// The first tick of `request` at which a pool's load is above `limit`, as a segment.
+fn first_point_above(pool: &mut Schedule, request: &Request<'_>, limit: u64) -> Option<Segment> {
+    let tick = request.segments().iter().find_map(|&segment| pool.first_above(segment, limit))?;
+    Segment::new(tick, tick + 1)
+}
+
 /// For each stretch of time, the request that was last accepted over it.
 #[derive(Default)]
 struct Holders {
+    /// From the end of a stretch to its start and its holder's id. Stretches do not overlap.
     by_end: BTreeMap<Tick, (Tick, Arc<str>)>,
 }
 
@@ -121,6 +128,7 @@ impl Holders {
         self.first_stretch_in(segment).map(|(_, (_, id))| id)
     }
 
+    /// Makes `id` the holder of `segment`. Earlier holders keep what lies outside it.
     fn take(&mut self, segment: Segment, id: &Arc<str>) {
         while let Some((&end, (start, holder))) = self.first_stretch_in(segment) {
             let (start, holder) = (*start, holder.clone());
@@ -135,6 +143,7 @@ impl Holders {
         self.by_end.insert(segment.end(), (segment.start(), id.clone()));
     }
 
+    /// Drops the stretches that `id` still holds within `segment`.
     fn give_up(&mut self, segment: Segment, id: &Arc<str>) {
         let within =
             self.by_end.extract_if(segment.start() + 1..=segment.end(), |_, (_, holder)| {

@@ -8,9 +8,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::clock::Clock;
 
-/// A rate counts as held if the last request is late by at most this share of the run …
+/// A rate counts as held if the last request is late by at most this share of the run.
 const MAX_LAG_SHARE: f64 = 0.01;
-/// … or by this much, which a short run can lose to one interrupt.
+/// It also counts if it is late by at most this, which a short run can lose to one interrupt.
 const MAX_LAG_NS: f64 = 1e6;
 
 /// Latencies of single requests, in nanoseconds, to three significant digits.
@@ -36,7 +36,7 @@ impl Latencies {
             (&mut self.decision_ns, &other.decision_ns),
             (&mut self.response_ns, &other.response_ns),
         ] {
-            // Adding visits every bucket, which a short pass would notice.
+            // Adding visits every bucket, which takes longer than a short pass does. Copying is quick.
             if sum.is_empty() { sum.clone_from(more) } else { *sum += more }
         }
     }
@@ -89,8 +89,10 @@ pub struct Meter<C> {
     mean_sample_gap: u64,
     /// Gaps are random, so that sampling cannot fall into step with the input.
     gaps: Xoshiro256PlusPlus,
+    /// The number of the next request to be timed alone.
     next_sample: u64,
     start_ns: Option<u64>,
+    /// The latencies since `interval_start_ns`, which are not yet in `timing`.
     interval: Latencies,
     interval_start_ns: u64,
     timing: Timing,
@@ -122,6 +124,7 @@ impl<C: Clock> Meter<C> {
         while done < count {
             let next = self.timing.requests;
             let is_sample = next == self.next_sample;
+            // A sample is decided alone, and all requests up to the next sample together.
             let mut step = (self.next_sample - next).clamp(1, (count - done) as u64);
             // Arrivals follow the schedule whatever the selector does, so a stall delays all behind it.
             let intended_ns = self.spacing_ns.map(|spacing_ns| {
@@ -130,8 +133,8 @@ impl<C: Clock> Meter<C> {
                     self.clock.wait_until(intended_ns);
                 }
                 now_ns = self.clock.now_ns();
-                step =
-                    step.min(1 + (now_ns.saturating_sub(intended_ns) as f64 / spacing_ns) as u64);
+                let arrived = 1 + (now_ns.saturating_sub(intended_ns) as f64 / spacing_ns) as u64;
+                step = step.min(arrived);
                 intended_ns
             });
 
@@ -139,11 +142,8 @@ impl<C: Clock> Meter<C> {
             let end_ns = self.clock.now_ns();
             let took_ns = end_ns.saturating_sub(now_ns);
             if is_sample {
-                self.interval.decision_ns += took_ns;
-                if let Some(intended_ns) = intended_ns {
-                    self.interval.response_ns += end_ns.saturating_sub(intended_ns);
-                }
-                self.next_sample += self.gaps.random_range(1..2 * self.mean_sample_gap);
+                let response_ns = intended_ns.map(|intended_ns| end_ns.saturating_sub(intended_ns));
+                self.record_sample(took_ns, response_ns);
             }
             self.timing.busy_ns += took_ns;
             self.timing.requests += step;
@@ -158,8 +158,18 @@ impl<C: Clock> Meter<C> {
         self.timing.elapsed_ns = now_ns.saturating_sub(start_ns);
     }
 
+    /// Records the latencies of a sample, and chooses the next one.
+    #[inline]
+    fn record_sample(&mut self, decision_ns: u64, response_ns: Option<u64>) {
+        self.interval.decision_ns += decision_ns;
+        if let Some(response_ns) = response_ns {
+            self.interval.response_ns += response_ns;
+        }
+        self.next_sample += self.gaps.random_range(1..2 * self.mean_sample_gap);
+    }
+
     /// Ends the current interval if the clock has passed a multiple of `period_ns` since its start.
-    pub fn end_interval_each(&mut self, period_ns: u64) -> Option<(Range<u64>, Latencies)> {
+    pub fn end_interval_if_due(&mut self, period_ns: u64) -> Option<(Range<u64>, Latencies)> {
         let is_due = self.clock.now_ns() / period_ns > self.interval_start_ns / period_ns;
         is_due.then(|| self.end_interval())?
     }
@@ -212,7 +222,7 @@ mod tests {
                     next += 1;
                 }
             });
-            meter.end_interval_each(20_000_000);
+            meter.end_interval_if_due(20_000_000);
         }
         meter.finish()
     }

@@ -19,8 +19,8 @@ pub trait Observer: Send {
         Ok(())
     }
 
-    /// The latencies of the pieces begun in the second in which `times_ns` starts, counted from the
-    /// first use of the clock. The next interval starts no earlier than this one ends.
+    /// The latencies of one interval: those of the pieces begun in the second in which `times_ns`
+    /// starts. Times count from the first use of the clock. Intervals do not overlap.
     fn interval(&mut self, times_ns: Range<u64>, latencies: &Latencies) -> io::Result<()> {
         let _ = (times_ns, latencies);
         Ok(())

@@ -12,6 +12,7 @@ use crate::{
 
 /// How far the input may run ahead of a worker before it has to wait.
 const QUEUE_PIECES: usize = 8;
+/// Observers hear of the latencies once for each second.
 const INTERVAL_NS: u64 = 1_000_000_000;
 
 /// Consecutive requests of a trace. Workers share the trace, and none copies it.
@@ -45,8 +46,11 @@ pub struct Outcome {
 }
 
 impl Job {
-    /// Reading the clock this rarely costs about a percent of the fastest selector's time.
+    /// About one request in this many is timed alone. Reading the clock for those costs about a percent
+    /// of the fastest selector's time.
     const SAMPLE_GAP: u64 = 256;
+    /// A short trace is sampled more densely, to get about this many samples.
+    const FEWEST_SAMPLES: u64 = 16;
     /// Under a rate, up to this many requests a second are timed.
     const SAMPLES_PER_SECOND: f64 = 500_000.0;
 
@@ -61,7 +65,7 @@ impl Job {
         observer: Box<dyn Observer>,
     ) -> Self {
         let for_rate = per_second.map_or(u64::MAX, |rate| (rate / Self::SAMPLES_PER_SECOND) as u64);
-        let for_length = requests.map_or(u64::MAX, |count| count as u64 / 16);
+        let for_length = requests.map_or(u64::MAX, |count| count as u64 / Self::FEWEST_SAMPLES);
         let sample_gap = for_rate.min(for_length).clamp(1, Self::SAMPLE_GAP);
         Self {
             policy: policy.clone(),
@@ -74,14 +78,14 @@ impl Job {
 
     /// Decides `pieces` on this thread.
     pub(crate) fn run_here(self, pieces: impl Iterator<Item = Piece>) -> Result<Outcome, RunError> {
-        Ok(work(vec![self], pieces)?.remove(0))
+        Ok(run_jobs(vec![self], pieces)?.remove(0))
     }
 
     fn decide(&mut self, piece: &Piece, accepted: &mut Vec<bool>) -> Result<(), RunError> {
         let (batch, first) = (&piece.trace.requests, piece.range.start);
         accepted.resize(piece.range.len(), false);
-        // The wait for this piece may have been long.
-        self.report_past_second()?;
+        // The wait for this piece may have been long, and its latencies belong to a later second.
+        self.report_interval_if_due()?;
         guarded(&self.policy, || {
             self.meter.run(accepted.len(), |part| {
                 self.trial.decide(batch, first + part.start, &mut accepted[part])
@@ -95,11 +99,11 @@ impl Job {
         let revocations: Vec<_> = self.trial.take_revocations().collect();
         self.tally = self.tally.plus(tally).after(&revocations);
         self.observe(|observer| observer.decided(piece, accepted, &revocations))?;
-        self.report_past_second()
+        self.report_interval_if_due()
     }
 
-    fn report_past_second(&mut self) -> Result<(), RunError> {
-        let interval = self.meter.end_interval_each(INTERVAL_NS);
+    fn report_interval_if_due(&mut self) -> Result<(), RunError> {
+        let interval = self.meter.end_interval_if_due(INTERVAL_NS);
         self.report(interval)
     }
 
@@ -149,7 +153,7 @@ impl Pipeline {
             let (queue, pieces) = crossbeam_channel::bounded(QUEUE_PIECES);
             let thread = std::thread::Builder::new()
                 .name("selector".into())
-                .spawn(move || work(share, pieces));
+                .spawn(move || run_jobs(share, pieces));
             workers.push(Worker { queue, thread: thread.map_err(RunError::Thread)? });
         }
         Ok(Self { workers })
@@ -163,7 +167,7 @@ impl Pipeline {
         self.workers.iter().all(|worker| worker.queue.send(piece.clone()).is_ok())
     }
 
-    /// Whether a worker has failed.
+    /// Whether a worker has failed. Nothing else ends one while its queue is open.
     pub fn has_failed(&self) -> bool {
         self.workers.iter().any(|worker| worker.thread.is_finished())
     }
@@ -174,14 +178,15 @@ impl Pipeline {
         let threads: Vec<_> = self.workers.into_iter().map(|worker| worker.thread).collect();
         let mut outcomes = Vec::new();
         for thread in threads {
-            outcomes
-                .extend(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
+            let finished = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            outcomes.extend(finished?);
         }
         Ok(outcomes)
     }
 }
 
-fn work(
+/// Has each of `jobs` decide each piece in turn.
+fn run_jobs(
     mut jobs: Vec<Job>,
     pieces: impl IntoIterator<Item = Piece>,
 ) -> Result<Vec<Outcome>, RunError> {

@@ -1,6 +1,6 @@
 //! Summaries of a load by the clock, and of the lengths in it.
 
-use tisp_core::{Batch, Keyed, TimeKind};
+use tisp_core::{Batch, TimeKind};
 
 use crate::{Calendar, Timeline, slices::levels};
 
@@ -15,8 +15,7 @@ const FIRST_WEEKDAY: i128 = 3;
 pub fn percentile_95(timeline: &Timeline, calendar: &Calendar) -> Option<f64> {
     let ticks = BILLING_SECONDS * calendar.unit.ticks_per_second()?;
     let mut levels = levels(timeline, None, 0, ticks);
-    // Floats of at least 0 sort in the same order as their bits.
-    Keyed::arrange(&mut levels, |level, index| Keyed::new(0, level.work.to_bits(), index));
+    levels.sort_by(|a, b| a.work.total_cmp(&b.work));
     let rank = (95 * levels.iter().map(|level| level.count).sum::<u64>()).div_ceil(100);
     let mut seen = 0;
     let level = levels.iter().find(|level| {
@@ -39,10 +38,13 @@ impl Week {
     pub fn of(timeline: &Timeline, calendar: &Calendar) -> Option<Self> {
         let second = calendar.unit.ticks_per_second();
         let hour = 3600 * second.filter(|_| calendar.unit.kind == TimeKind::Clock)?;
+        // Slices begin on the local hour, which in some zones is not an hour of UTC.
         let origin = -calendar.offset_ticks(timeline.peak.at.into());
         let levels = levels(timeline, None, origin, hour);
-        (levels.iter().map(|level| level.count).sum::<u64>() <= MOST_HOURS).then_some(())?;
-        let (mut peaks, mut sums) = ([[None; 24]; 7], [(0.0, 0.0); 24]);
+        if levels.iter().map(|level| level.count).sum::<u64>() > MOST_HOURS {
+            return None;
+        }
+        let (mut peaks, mut work, mut ticks) = ([[None; 24]; 7], [0.0; 24], [0.0; 24]);
         for level in levels {
             for start in (0..level.count).map(|n| level.start + i128::from(n) * i128::from(hour)) {
                 let hours = (start + calendar.offset_ticks(start)).div_euclid(hour.into());
@@ -50,16 +52,17 @@ impl Week {
                 let of_day = hours.rem_euclid(24) as usize;
                 let peak: &mut f64 = peaks[weekday][of_day].get_or_insert(0.0);
                 *peak = peak.max(level.peak as f64);
-                sums[of_day].0 += level.work;
-                sums[of_day].1 += level.covered_ticks as f64;
+                work[of_day] += level.work;
+                ticks[of_day] += level.covered_ticks as f64;
             }
         }
-        Some(Self { peaks, means: sums.map(|(work, ticks)| (ticks > 0.0).then(|| work / ticks)) })
+        let mean = |of_day: usize| (ticks[of_day] > 0.0).then(|| work[of_day] / ticks[of_day]);
+        Some(Self { peaks, means: std::array::from_fn(mean) })
     }
 }
 
-/// How many segments are shorter than the first of the rising `edges`, from that to under the
-/// second, and so on, and from the last on.
+/// A histogram of the lengths of the segments. The rising `edges` divide its bins, and a length equal to
+/// an edge counts in the bin above it.
 pub fn count_lengths(requests: &Batch, edges: &[u64]) -> Vec<u64> {
     let mut counts = vec![0; edges.len() + 1];
     for segment in requests.segments() {

@@ -1,7 +1,7 @@
-//! The workload that saved times are relative to.
+//! A fixed workload whose time shows how fast the machine is just now. Saved times are relative to it.
 //!
-//! It is greedy admission into small sorted blocks, so that it feels the machine much as a selector
-//! does. It shares no code with one, and any change to it needs a new [`VERSION`].
+//! It is greedy admission into small sorted blocks, so that what slows a selector slows it
+//! alike. It shares no code with one, and any change to it needs a new [`VERSION`].
 
 use std::{hint::black_box, time::Instant};
 
@@ -22,7 +22,7 @@ struct Block {
 }
 
 impl Block {
-    fn admit(&mut self, start: u32, end: u32) -> bool {
+    fn try_admit(&mut self, start: u32, end: u32) -> bool {
         let place = self.ends[..self.count].iter().filter(|&&other| other <= start).count();
         if self.count == BLOCK_SEGMENTS || place < self.count && self.starts[place] < end {
             return false;
@@ -44,7 +44,7 @@ pub fn pass_ns() -> u64 {
 }
 
 fn admit_all(blocks: &mut [Block]) -> usize {
-    requests().filter(|&(block, start, end)| blocks[block].admit(start, end)).count()
+    requests().filter(|&(block, start, end)| blocks[block].try_admit(start, end)).count()
 }
 
 /// The block, start and end of each request, from Knuth's MMIX generator.

@@ -17,6 +17,7 @@ const MIN_TIME: Duration = Duration::from_millis(150);
 const MAX_PASSES: u64 = 100;
 /// A probe of the rate search replays no more of the trace than arrives in this time.
 const MAX_PROBE_SECONDS: f64 = 1.0;
+/// The search gives up below this many requests a second.
 const LOWEST_RATE: f64 = 1000.0;
 /// The search ends when a rate that holds is within this factor of one that does not.
 const RATE_PRECISION: f64 = 1.04;
@@ -87,6 +88,7 @@ impl Replay<'_> {
     ) -> Result<Outcome, RunError> {
         self.monitor.check()?;
         let job = Job::new(self.policy, (self.seed, trial), per_second, Some(count), observer);
+        // Under a rate a piece lasts a tenth of a second, so that a stop is noticed soon.
         let most =
             per_second.map_or(PIECE_REQUESTS, |rate| (rate as usize / 10).clamp(1, PIECE_REQUESTS));
         if count <= most {
@@ -103,22 +105,27 @@ impl Replay<'_> {
     }
 }
 
+/// The highest rate up to `ceiling` that `holds`. It divides by 4 until one does, and then bisects.
 fn search_rate(
     ceiling: f64,
     holds: impl Fn(f64) -> Result<bool, RunError>,
 ) -> Result<Option<f64>, RunError> {
-    let (mut good, mut bad) = (ceiling, ceiling);
-    while good < LOWEST_RATE || !holds(good)? {
-        if good <= LOWEST_RATE {
+    let (mut held, mut failed) = (ceiling, ceiling);
+    while held < LOWEST_RATE || !holds(held)? {
+        if held <= LOWEST_RATE {
             return Ok(None);
         }
-        (good, bad) = ((good / 4.0).max(LOWEST_RATE), good);
+        (held, failed) = ((held / 4.0).max(LOWEST_RATE), held);
     }
-    while bad > good * RATE_PRECISION {
-        let middle = (good * bad).sqrt();
-        *(if holds(middle)? { &mut good } else { &mut bad }) = middle;
+    while failed > held * RATE_PRECISION {
+        let middle = (held * failed).sqrt();
+        if holds(middle)? {
+            held = middle;
+        } else {
+            failed = middle;
+        }
     }
-    Ok(Some(good))
+    Ok(Some(held))
 }
 
 #[cfg(test)]

@@ -30,14 +30,14 @@ pub struct Level {
 
 impl Slices {
     /// The mean and the peak demand in each slice, of all requests or those that were `accepted`.
-    /// The slices cover them.
+    /// The slices must cover all requests.
     pub fn means_and_peaks(self, timeline: &Timeline, accepted: Option<&[bool]>) -> [Vec<f64>; 2] {
         let [mut means, mut peaks] = [vec![0.0; self.count], vec![0.0; self.count]];
         for level in levels(timeline, accepted, self.origin, self.ticks) {
             let first = ((level.start - self.origin) / i128::from(self.ticks)) as usize;
-            let own = first..first + level.count as usize;
-            means[own.clone()].fill(level.work / self.ticks as f64);
-            peaks[own].fill(level.peak as f64);
+            let slices = first..first + level.count as usize;
+            means[slices.clone()].fill(level.work / self.ticks as f64);
+            peaks[slices].fill(level.peak as f64);
         }
         [means, peaks]
     }
@@ -59,7 +59,7 @@ pub fn levels(
     let (mut levels, mut open) = (Vec::new(), empty(first - (first - origin).rem_euclid(length)));
     for (start, end, load) in timeline.stretches(accepted) {
         let (mut from, end) = (i128::from(start), i128::from(end));
-        // Converting 64 bits is many times as fast.
+        // Converting a `u128` to a float is many times as slow as converting a `u64`.
         let real_load = u64::try_from(load).map_or_else(|_| load as f64, |load| load as f64);
         while from < end {
             let to = end.min(open.start + length);
@@ -69,6 +69,7 @@ pub fn levels(
             from = to;
             if to == open.start + length {
                 levels.push(open);
+                // The whole slices that this stretch goes on to cover make one level.
                 let (count, work) = (((end - to) / length) as u64, real_load * ticks as f64);
                 let whole = Level { start: to, count, work, covered_ticks: ticks, peak: load };
                 levels.extend((count > 0).then_some(whole));

@@ -1,4 +1,4 @@
-//! The ingest queue: any number of threads feed it, and one hands its pieces to the workers.
+//! The feed of a streamed run: threads that read send pieces to it, and one hands them to the workers.
 
 use std::{sync::Arc, time::Duration};
 
@@ -10,9 +10,9 @@ use crate::{Outcome, Piece, Pipeline, RunError, pipeline::pieces};
 /// How soon an idle stream notices a stop or a failed worker.
 const POLL: Duration = Duration::from_millis(50);
 
-type Message = Result<Trace, SourceError>;
+type PieceOrError = Result<Trace, SourceError>;
 
-/// An ingest queue that holds `pieces` pieces, and at least one.
+/// A feed that holds `pieces` pieces, and at least one.
 pub fn feed(pieces: usize) -> (Feeder, Feed) {
     let (sender, receiver) = crossbeam_channel::bounded(pieces.max(1));
     (Feeder(sender), Feed { receiver, first: None })
@@ -20,7 +20,7 @@ pub fn feed(pieces: usize) -> (Feeder, Feed) {
 
 /// The sending end. The stream ends when every clone is dropped.
 #[derive(Clone)]
-pub struct Feeder(Sender<Message>);
+pub struct Feeder(Sender<PieceOrError>);
 
 impl Feeder {
     /// Queues `piece`, waiting while the queue is full. False once the run has ended.
@@ -31,9 +31,9 @@ impl Feeder {
 
     /// Queues all of `source`, or up to its error.
     pub fn drain(&self, source: &mut dyn Source) {
-        while let Some(message) = source.next_piece().transpose() {
-            let failed = message.is_err();
-            if self.0.send(message).is_err() || failed {
+        while let Some(piece) = source.next_piece().transpose() {
+            let failed = piece.is_err();
+            if self.0.send(piece).is_err() || failed {
                 return;
             }
         }
@@ -42,7 +42,8 @@ impl Feeder {
 
 /// The receiving end.
 pub struct Feed {
-    receiver: Receiver<Message>,
+    receiver: Receiver<PieceOrError>,
+    /// The piece that [`peek`](Self::peek) took, until the run begins.
     first: Option<Trace>,
 }
 
@@ -74,46 +75,57 @@ impl Feed {
         monitor: &Monitor,
         also: &mut dyn FnMut(&Piece) -> Result<(), RunError>,
     ) -> Result<Streamed, RunError> {
+        // Under a rate a piece lasts a fiftieth of a second.
         let most = per_second.map_or(usize::MAX, |rate| (rate as usize / 50).max(1));
         let mut totals = Totals::default();
-        let mut latest_arrival = Tick::MIN;
-        let mut hand_over = || {
-            while let Some(trace) = self.next(|| monitor.is_cancelled() || pipeline.has_failed())? {
-                check_promise(&trace, &mut latest_arrival)?;
-                let trace = Arc::new(trace);
-                for piece in pieces(&trace, trace.requests.len(), most) {
-                    let past = trace.requests.request(piece.range.end - 1).arrival();
-                    let piece = Piece { past, ..piece };
-                    if monitor.is_cancelled() || !pipeline.submit(&piece) {
-                        totals
-                            .add(&trace.requests.select(0..piece.range.start), trace.spare_places);
-                        return Ok(());
-                    }
-                    also(&piece)?;
-                }
-                totals.add(&trace.requests, trace.spare_places);
-            }
-            Ok(())
-        };
-        let handed_over: Result<(), RunError> = hand_over();
+        let handed_over = self.hand_over(&pipeline, most, monitor, also, &mut totals);
         let partial = monitor.is_cancelled();
         // Closing the queue frees the feeders that wait on it.
         drop(self);
         let outcomes = pipeline.finish()?;
-        // Ctrl-C also ends the program that writes the pipe, perhaps in the middle of a line.
+        // After a stop, an error of the input is expected: Ctrl-C also ends the program that writes the
+        // pipe, perhaps in the middle of a line.
         if !partial {
             handed_over?;
         }
         Ok(Streamed { totals, outcomes, partial })
     }
 
+    /// Submits the stream in pieces of at most `most` requests, and adds what it submits to `totals`.
+    fn hand_over(
+        &mut self,
+        pipeline: &Pipeline,
+        most: usize,
+        monitor: &Monitor,
+        also: &mut dyn FnMut(&Piece) -> Result<(), RunError>,
+        totals: &mut Totals,
+    ) -> Result<(), RunError> {
+        let mut latest_arrival = Tick::MIN;
+        while let Some(trace) = self.next(|| monitor.is_cancelled() || pipeline.has_failed())? {
+            check_arrivals(&trace, &mut latest_arrival)?;
+            let trace = Arc::new(trace);
+            for piece in pieces(&trace, trace.requests.len(), most) {
+                let past = trace.requests.request(piece.range.end - 1).arrival();
+                let piece = Piece { past, ..piece };
+                if monitor.is_cancelled() || !pipeline.submit(&piece) {
+                    totals.add(&trace.requests.select(0..piece.range.start), trace.spare_places);
+                    return Ok(());
+                }
+                also(&piece)?;
+            }
+            totals.add(&trace.requests, trace.spare_places);
+        }
+        Ok(())
+    }
+
+    /// Waits for a piece. `None` at the end of the stream, or once `give_up` says so.
     fn next(&mut self, give_up: impl Fn() -> bool) -> Result<Option<Trace>, RunError> {
         if let Some(first) = self.first.take() {
             return Ok(Some(first));
         }
         while !give_up() {
             match self.receiver.recv_timeout(POLL) {
-                Ok(message) => return message.map(Some).map_err(RunError::Source),
+                Ok(piece) => return piece.map(Some).map_err(RunError::Source),
                 Err(RecvTimeoutError::Disconnected) => break,
                 Err(RecvTimeoutError::Timeout) => {}
             }
@@ -122,8 +134,8 @@ impl Feed {
     }
 }
 
-/// Arrival times promise that nothing starts before the latest of them.
-fn check_promise(trace: &Trace, latest_arrival: &mut Tick) -> Result<(), RunError> {
+/// Fails if a request starts before the latest arrival time so far, since that past may be forgotten.
+fn check_arrivals(trace: &Trace, latest_arrival: &mut Tick) -> Result<(), RunError> {
     for (index, request) in trace.requests.iter().enumerate() {
         let Some(arrival) = request.arrival() else { break };
         *latest_arrival = arrival.max(*latest_arrival);

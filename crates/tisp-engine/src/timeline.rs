@@ -2,7 +2,8 @@
 
 use std::sync::OnceLock;
 
-use tisp_core::{Batch, Keyed, Tick, parallel};
+use rayon::prelude::*;
+use tisp_core::{Batch, Tick};
 
 use crate::{ResourceRequests, by_resource};
 
@@ -83,16 +84,18 @@ impl Timeline {
     pub fn of(requests: &Batch) -> Self {
         let mut events = Vec::with_capacity(2 * requests.segments().len());
         let mut indices: Vec<_> = (0..requests.len() as u32).collect();
-        let request = |index: &u32| requests.request(*index as usize);
+        let request_at = |index: &u32| requests.request(*index as usize);
         if !requests.iter().map(|request| request.start()).is_sorted() {
-            Keyed::arrange(&mut indices, |own, index| Keyed::at(0, request(own).start(), index));
+            indices.sort_by_cached_key(|index| request_at(index).start());
         }
         // The first starts are in order already, which the sort makes use of.
-        let ranked = || indices.iter().map(request).zip(0..);
-        events.extend(ranked().map(|(own, rank)| Event::new(own.start(), true, rank, false, 0)));
-        for (own, rank) in ranked() {
-            let last = own.segments().len() - 1;
-            for (number, segment) in own.segments().iter().enumerate() {
+        let ranked = || indices.iter().map(request_at).zip(0..);
+        events.extend(
+            ranked().map(|(request, rank)| Event::new(request.start(), true, rank, false, 0)),
+        );
+        for (request, rank) in ranked() {
+            let last = request.segments().len() - 1;
+            for (number, segment) in request.segments().iter().enumerate() {
                 if number > 0 {
                     events.push(Event::new(segment.start(), true, rank, true, number));
                 }
@@ -100,7 +103,7 @@ impl Timeline {
             }
         }
         events.sort();
-        let demands = ranked().map(|(own, _)| own.demand().cast_signed()).collect();
+        let demands = ranked().map(|(request, _)| request.demand().cast_signed()).collect();
         let timeline = Self { peak: Peak::default(), events, indices, demands };
         Self { peak: timeline.find_peak(), ..timeline }
     }
@@ -154,7 +157,11 @@ impl<'a> Timelines<'a> {
     /// Splits `requests` by resource.
     pub fn of(requests: &'a Batch) -> Self {
         let resources = by_resource(requests);
-        let each = parallel::map(&resources, |own| Timeline::of(&own.requests));
+        let each = resources
+            .par_iter()
+            .with_max_len(1)
+            .map(|input| Timeline::of(&input.requests))
+            .collect();
         Self { resources, each, requests, together: OnceLock::new() }
     }
 
@@ -168,7 +175,7 @@ impl<'a> Timelines<'a> {
 
     /// The highest peak on one resource, with the greatest depth on any.
     pub fn peak(&self) -> Peak {
-        let peaks = || self.each.iter().map(|own| own.peak);
+        let peaks = || self.each.iter().map(|timeline| timeline.peak);
         let highest = peaks().rev().max_by_key(|peak| peak.demand).unwrap_or_default();
         Peak { depth: peaks().map(|peak| peak.depth).max().unwrap_or(0), ..highest }
     }

@@ -2,7 +2,7 @@
 
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 
-use super::mean::Mean;
+use super::maybe_exact::MaybeExact;
 
 /// The chance that a reported interval misses.
 const RISK: f64 = 0.05;
@@ -21,7 +21,9 @@ pub struct Estimate {
 struct Spread {
     samples: f64,
     standard_error: f64,
+    /// The greatest possible value.
     most: f64,
+    /// How far from the mean an outcome may lie that no sample showed.
     unseen_step: f64,
 }
 
@@ -31,7 +33,8 @@ impl Estimate {
         Self { mean, whole: None, spread: None }
     }
 
-    pub(super) fn of_mean(mean: Mean) -> Self {
+    /// The mean over every outcome, so that nothing was sampled.
+    pub(super) fn of_all_outcomes(mean: MaybeExact) -> Self {
         Self { whole: mean.as_whole(), ..Self::exact(mean.get()) }
     }
 
@@ -58,8 +61,9 @@ impl Estimate {
 
     /// The interval that misses with a chance of about `risk`.
     ///
-    /// It is Student's, widened as Wilson's is for a share: outcomes as rare as z² in n + z² may
-    /// have been missed. One sample says nothing of the spread, so it leaves the whole range.
+    /// Samples that agree do not prove that there is no rare, different outcome. So Student's interval
+    /// is widened as Wilson's is for a share: by what outcomes as rare as z² in n + z² could add. One
+    /// sample says nothing of the spread, so it leaves the whole range.
     pub fn interval_at(self, risk: f64) -> (f64, f64) {
         let mean = self.mean;
         let Some(Spread { samples, standard_error, most, unseen_step }) = self.spread else {
@@ -68,6 +72,7 @@ impl Estimate {
         let Ok(student) = StudentsT::new(0.0, 1.0, samples - 1.0) else { return (0.0, most) };
         let seen = student.inverse_cdf(1.0 - risk / 2.0) * standard_error;
         let z_squared = Normal::standard().inverse_cdf(risk / 2.0).powi(2);
+        // `room` is the distance from the mean to the least or the greatest possible value.
         let margin = |room: f64| {
             let half_unseen = room.min(unseen_step) * z_squared / (samples + z_squared) / 2.0;
             (half_unseen + seen.hypot(half_unseen)).min(room)

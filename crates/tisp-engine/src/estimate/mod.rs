@@ -1,10 +1,11 @@
 //! What a selector accepts in expectation.
 //!
-//! A trial samples the flips, and runs every outcome of the picks with its probability. The result
+//! A selector draws on chance in two ways. *Flips* are many, so a trial samples them. *Picks* are few
+//! and matter much, so a trial runs each of their outcomes and weights it by its probability. The result
 //! depends on the seed, and not on the number of threads.
 
 mod interval;
-mod mean;
+mod maybe_exact;
 mod reach;
 mod runs;
 mod sample;
@@ -12,29 +13,34 @@ mod stream;
 
 use std::ops::Range;
 
-use tisp_core::{Batch, Monitor, parallel};
+use rayon::prelude::*;
+use tisp_core::{Batch, Monitor};
 use tisp_select::{Coins, Draws, Policy};
 
 pub use self::{interval::Estimate, sample::Expectation, stream::StreamEstimator};
-use self::{runs::Runs, sample::Sample};
+use self::{runs::ResourceRuns, sample::Sample};
 use crate::{ResourceRequests, RunError, Tally, by_resource, guarded};
 
 /// Up to this size, running every outcome of every coin is tried first.
 const MAX_EXACT_REQUESTS: usize = 24;
-/// More than one for each pair of length classes.
+/// The most outcomes that are run on one resource: more than one for each pair of length classes.
 const MAX_OUTCOMES: u64 = 1 << 14;
 
-/// Trials are added until their spread leaves this relative error …
+/// Trials are added until their spread alone leaves this relative error, and [`WANTED_ERROR`] is met.
 const WANTED_SEEN_ERROR: f64 = 0.002;
-/// … and this with the outcomes that they may have missed …
+/// The relative error that is wanted when outcomes that no trial showed are allowed for.
 const WANTED_ERROR: f64 = 0.02;
-/// … or this many segments have been decided: about a second. Counting work keeps it reproducible.
+/// No more trials are added than decide this many segments, which takes about a second. A limit on
+/// time would make results depend on the machine.
 const WORK_BUDGET_SEGMENTS: u64 = 60_000_000;
+/// So many run even on a trace that is too large for the budget, so that there is an interval.
 const FEWEST_TRIALS: u64 = 4;
-/// With fewer, a narrow interval may be luck.
+/// With fewer trials, a narrow interval may be luck.
 const TRIALS_TO_TRUST: u64 = 64;
+/// On a tiny trace, starting a trial costs more than its segments, so the budget alone is no limit.
 const MOST_TRIALS: u64 = 16_384;
-/// Trials are added up in this many blocks, so that the order of the sums is fixed.
+/// Threads share trials in this many blocks, which are added up in order. So the rounding of the sums
+/// does not depend on the number of threads.
 const BLOCKS: u64 = 32;
 
 /// What to estimate, and how.
@@ -83,6 +89,7 @@ pub fn expect(
     monitor.check()?;
 
     if resources.len() > 1 {
+        // The estimator lists the schedule resource after resource.
         let indices = requests.indices_by_resource().into_iter().flatten();
         for (index, accepted) in indices.zip(expectation.best_schedule.clone()) {
             expectation.best_schedule[index] = accepted;
@@ -91,10 +98,12 @@ pub fn expect(
     Ok(expectation)
 }
 
-/// Some trials: a sample of each, and their runs on each resource together.
+/// What some trials found.
 struct Trials {
+    /// One for each trial.
     samples: Vec<Sample>,
-    runs: Vec<Runs>,
+    /// One for each resource, over all the trials.
+    runs: Vec<ResourceRuns>,
 }
 
 impl<'a> Estimator<'a> {
@@ -117,7 +126,9 @@ impl<'a> Estimator<'a> {
     /// Like the other methods, it passes on a selector's panic, and its result means nothing once the
     /// monitor has cancelled.
     pub fn exactly(&self, most_outcomes: u64) -> Option<Expectation> {
-        let walk = |own| Runs::of(self, own, 0, &Draws::walking_all(), most_outcomes, u128::MAX);
+        let walk = |input| {
+            ResourceRuns::of(self, input, 0, &Draws::walking_all(), most_outcomes, u128::MAX)
+        };
         let runs = self.resources.iter().map(walk).collect::<Option<_>>()?;
         let offered = self.offered();
         Some(self.conclude(Trials::one(runs), offered, offered))
@@ -131,80 +142,98 @@ impl<'a> Estimator<'a> {
     /// As [`sample`](Self::sample), but `None` as soon as one resource has declined more than
     /// `allowed_loss` of value before its first draw.
     pub fn sample_unless_losing(&self, allowed_loss: u128) -> Option<Expectation> {
-        let first = self.trials.as_ref().map_or(0, |trials| trials.start);
-        // The first trial shows whether more are needed. Where they are likely, the other threads
-        // need not wait for it.
-        let is_likely = self.policy.flips_are_local()
-            && self.trials.as_ref().is_some_and(|trials| trials.end > first + 1);
-        let run_first = || self.trial(first, allowed_loss);
-        let (trials, second) = match is_likely {
-            true => parallel::join(run_first, || self.trial(first + 1, allowed_loss)),
-            false => (run_first(), None),
-        };
-        let (mut trials, offered) = (trials?, self.offered());
-        if !trials.samples[0].is_sampled() {
-            return Some(self.conclude(trials, offered, offered));
+        let (first, second) = self.opening_trials(allowed_loss);
+        let (first, offered) = (first?, self.offered());
+        if !first.samples[0].is_sampled() {
+            return Some(self.conclude(first, offered, offered));
         }
-        let segments = self.resources.iter().map(|own| own.requests.segments().len() as u64);
-        let work = segments.zip(&trials.runs).map(|(count, runs)| count * runs.sample.runs).sum();
-        trials = second.into_iter().fold(trials, Trials::plus);
-
-        let reach = self.flip_reach(offered);
+        let (work, reach) = (self.segments_decided(&first), self.flip_reach(offered));
+        let mut trials = second.into_iter().fold(first, Trials::plus);
         while !self.monitor.is_cancelled() {
             let end = match &self.trials {
                 Some(numbers) => numbers.end,
                 None => trials_wanted(&trials.samples, offered, reach, work),
             };
-            let next = first + trials.samples.len() as u64;
+            let next = self.first_trial_number() + trials.samples.len() as u64;
             if end <= next {
                 break;
             }
-            trials = self.in_blocks(next..end).into_iter().fold(trials, Trials::plus);
+            trials = self.run_in_blocks(next..end).into_iter().fold(trials, Trials::plus);
         }
         Some(self.conclude(trials, offered, reach))
     }
 
-    fn in_blocks(&self, numbers: Range<u64>) -> Vec<Trials> {
+    fn first_trial_number(&self) -> u64 {
+        self.trials.as_ref().map_or(0, |numbers| numbers.start)
+    }
+
+    /// Runs the first trial, which shows whether more are needed. Where that is likely, the second runs
+    /// beside it, so that a thread does not idle.
+    fn opening_trials(&self, allowed_loss: u128) -> (Option<Trials>, Option<Trials>) {
+        let first = self.first_trial_number();
+        let run = |number| self.run_trial(number, allowed_loss);
+        let wants_second = self.trials.as_ref().is_some_and(|numbers| numbers.end > first + 1);
+        if wants_second && self.policy.flips_are_local() {
+            rayon::join(|| run(first), || run(first + 1))
+        } else {
+            (run(first), None)
+        }
+    }
+
+    /// The work of one `trial`, over all its runs.
+    fn segments_decided(&self, trial: &Trials) -> u64 {
+        let segments = self.resources.iter().map(|input| input.requests.segments().len() as u64);
+        segments.zip(&trial.runs).map(|(count, runs)| count * runs.sample.runs).sum()
+    }
+
+    fn run_in_blocks(&self, numbers: Range<u64>) -> Vec<Trials> {
         let block_trials = (numbers.end - numbers.start).div_ceil(BLOCKS);
         let firsts: Vec<_> = numbers.clone().step_by(block_trials as usize).collect();
-        let block = |first: u64| {
-            let own = first..numbers.end.min(first + block_trials);
-            let own = own.take_while(|_| !self.monitor.is_cancelled());
-            own.filter_map(|number| self.trial(number, u128::MAX)).reduce(Trials::plus)
+        let run_block = |first: u64| {
+            (first..numbers.end.min(first + block_trials))
+                .take_while(|_| !self.monitor.is_cancelled())
+                .filter_map(|number| self.run_trial(number, u128::MAX))
+                .reduce(Trials::plus)
         };
-        parallel::map(firsts, block).into_iter().flatten().collect()
+        firsts.into_par_iter().with_max_len(1).filter_map(run_block).collect()
     }
 
-    fn trial(&self, trial: u64, allowed_loss: u128) -> Option<Trials> {
-        let on_resource = |own: &ResourceRequests<'_>| {
-            let draws = Draws { seed: self.seed, trial, resource: own.resource };
+    /// `None` if a resource loses more than `allowed_loss`.
+    fn run_trial(&self, trial: u64, allowed_loss: u128) -> Option<Trials> {
+        let on_resource = |input: &ResourceRequests<'_>| {
+            let draws = Draws { seed: self.seed, trial, resource: input.resource };
             let run = |coins: Coins| {
-                Runs::of(self, own, trial, &coins, self.most_pick_outcomes, allowed_loss)
+                ResourceRuns::of(self, input, trial, &coins, self.most_pick_outcomes, allowed_loss)
             };
-            run(draws.walking_picks()).or_else(|| run(draws.sampled())).filter(|runs| !runs.is_lost)
+            // If the picks have too many outcomes, they are sampled as the flips are.
+            let runs = run(draws.walking_picks()).or_else(|| run(draws.sampled()));
+            runs.filter(|runs| !runs.has_lost_too_much)
         };
         let runs = match self.resources {
-            [only] => vec![on_resource(only)],
-            several => parallel::map(several, on_resource),
+            [only] => on_resource(only).map(|runs| vec![runs]),
+            several => several.par_iter().with_max_len(1).map(on_resource).collect(),
         };
-        runs.into_iter().collect::<Option<_>>().map(Trials::one)
+        runs.map(Trials::one)
     }
 
+    /// The tally if every request were accepted.
     fn offered(&self) -> Tally {
         let objective = self.policy.conditions().objective;
         let all = self
             .resources
             .iter()
-            .map(|own| Tally::of_all(&own.requests, 0..own.requests.len(), objective));
+            .map(|input| Tally::of_all(&input.requests, 0..input.requests.len(), objective));
         all.fold(Tally::default(), Tally::plus)
     }
 
+    /// The most that the result is taken to change if one flip goes the other way.
     fn flip_reach(&self, offered: Tally) -> Tally {
         if !self.policy.flips_are_local() || self.policy.revokes() {
             return offered;
         }
         let objective = self.policy.conditions().objective;
-        let each = self.resources.iter().map(|own| reach::most_displaced(&own.requests, objective));
+        let each =
+            self.resources.iter().map(|input| reach::most_displaced(&input.requests, objective));
         each.fold(Tally::default(), |a, b| Tally {
             accepted: a.accepted.max(b.accepted),
             value: a.value.max(b.value),
@@ -219,24 +248,24 @@ impl<'a> Estimator<'a> {
         reach: Tally,
     ) -> Expectation {
         let mut expectation = Expectation::of(&samples, offered, reach);
-        for mut own in runs {
-            own.chances.iter_mut().for_each(|chance| *chance /= samples.len() as f64);
-            expectation.chances.push(own.chances);
-            expectation.best_schedule.append(&mut own.best_schedule);
+        for ResourceRuns { mut chances, best_schedule, .. } in runs {
+            chances.iter_mut().for_each(|chance| *chance /= samples.len() as f64);
+            expectation.chances.push(chances);
+            expectation.best_schedule.extend(best_schedule);
         }
         expectation
     }
 }
 
 impl Trials {
-    fn one(runs: Vec<Runs>) -> Self {
-        let sample = runs.iter().map(|own| own.sample).fold(Sample::default(), Sample::plus);
+    fn one(runs: Vec<ResourceRuns>) -> Self {
+        let sample = runs.iter().map(|runs| runs.sample).fold(Sample::default(), Sample::plus);
         Self { samples: vec![sample], runs }
     }
 
     fn plus(mut self, later: Self) -> Self {
         self.samples.extend(later.samples);
-        self.runs.iter_mut().zip(later.runs).for_each(|(own, more)| own.add(more));
+        self.runs.iter_mut().zip(later.runs).for_each(|(runs, more)| runs.add(more));
         self
     }
 }

@@ -4,39 +4,40 @@ use std::cmp::Reverse;
 
 use tisp_select::Coins;
 
-use super::{Estimator, mean::Mean, sample::Sample};
+use super::{Estimator, maybe_exact::MaybeExact, sample::Sample};
 use crate::{ResourceRequests, Tally, by_resource::CHUNK_REQUESTS};
 
 /// What some runs on one resource add up to.
 #[derive(Default)]
-pub(super) struct Runs {
+pub(super) struct ResourceRuns {
     pub sample: Sample,
     /// For each request, the probability of the runs that accepted it.
     pub chances: Vec<f64>,
+    /// Whether the most valuable run accepted each request.
     pub best_schedule: Vec<bool>,
-    /// Its value, and then the earlier trial, so that timing cannot change which is kept.
+    /// The value of that run, and its trial. On a tie the earlier trial wins, whichever finished first.
     best_rank: Option<(u128, Reverse<u64>)>,
-    /// Whether a run was cut short, having lost too much.
-    pub is_lost: bool,
+    /// Whether a run was cut short because it declined more than the allowed loss.
+    pub has_lost_too_much: bool,
 }
 
-impl Runs {
-    /// `None` if `coins` walks more than `most_outcomes`.
+impl ResourceRuns {
+    /// Runs each outcome that `coins` walks through. `None` if there are more than `most_outcomes`.
     pub fn of(
         estimator: &Estimator<'_>,
-        own: &ResourceRequests<'_>,
+        input: &ResourceRequests<'_>,
         trial: u64,
         coins: &Coins,
         most_outcomes: u64,
         allowed_loss: u128,
     ) -> Option<Self> {
-        let mut accepted = vec![false; own.requests.len()];
+        let mut accepted = vec![false; input.requests.len()];
         let chances = vec![0.0; if estimator.keeps_chances { accepted.len() } else { 0 }];
         let mut runs = Self { chances, ..Self::default() };
         let is_complete = coins.for_each_outcome(|coins| {
-            let tally = run(estimator, own, &mut accepted, coins, allowed_loss);
-            runs.is_lost |= tally.is_none();
-            let (tally, probability) = (tally.unwrap_or_default(), Mean::probability(coins));
+            let tally = run(estimator, input, &mut accepted, coins, allowed_loss);
+            runs.has_lost_too_much |= tally.is_none();
+            let (tally, probability) = (tally.unwrap_or_default(), MaybeExact::probability(coins));
             runs.sample = runs.sample.plus(Sample::of(tally, probability, coins));
             let probability = probability.get();
             for (chance, &fate) in runs.chances.iter_mut().zip(&accepted) {
@@ -47,6 +48,7 @@ impl Runs {
                 runs.best_rank = rank;
                 runs.best_schedule.clone_from(&accepted);
             }
+            // An outcome with many draws shows early that there will be too many outcomes.
             runs.sample.runs + (coins.fractions().count() as u64) < most_outcomes
         });
         is_complete.then_some(runs)
@@ -61,10 +63,11 @@ impl Runs {
     }
 }
 
-/// Fills `accepted` with what is held at the end. `None` once more than `allowed_loss` is lost before the first draw.
+/// Runs one outcome, and fills `accepted` with what is held at the end. `None` once more than
+/// `allowed_loss` of value is declined before the first draw.
 fn run(
     estimator: &Estimator<'_>,
-    own: &ResourceRequests<'_>,
+    input: &ResourceRequests<'_>,
     accepted: &mut [bool],
     coins: &mut Coins,
     allowed_loss: u128,
@@ -80,16 +83,18 @@ fn run(
             if estimator.monitor.is_cancelled() {
                 break;
             }
-            decider.forget_before(own.horizons[index]);
+            decider.forget_before(input.horizons[index]);
         }
-        decider.decide(&own.requests, first, fates, coins);
+        decider.decide(&input.requests, first, fates, coins);
         decider.resource().take_revocations(&mut revocations);
-        total = total.plus(Tally::of(&own.requests, first, fates, objective)).after(&revocations);
+        total = total.plus(Tally::of(&input.requests, first, fates, objective)).after(&revocations);
         revocations.drain(..).for_each(|revocation| accepted[revocation.number as usize] = false);
-        // What is lost by chance may be won in another outcome.
+        // After a draw a loss proves nothing, since another outcome may make up for it.
         if allowed_loss < u128::MAX && !coins.has_sampled() && coins.fractions().next().is_none() {
-            offered_value += Tally::of_all(&own.requests, chunk, objective).value;
-            (offered_value - total.value <= allowed_loss).then_some(())?;
+            offered_value += Tally::of_all(&input.requests, chunk, objective).value;
+            if offered_value - total.value > allowed_loss {
+                return None;
+            }
         }
     }
     Some(total)

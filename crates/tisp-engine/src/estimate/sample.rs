@@ -2,7 +2,7 @@
 
 use tisp_select::Coins;
 
-use super::{Estimate, mean::Mean};
+use super::{Estimate, maybe_exact::MaybeExact};
 use crate::Tally;
 
 /// What a selector accepts on average over its coins.
@@ -29,31 +29,33 @@ pub struct Expectation {
 /// One trial's mean over the outcomes that it ran.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Sample {
-    accepted: Mean,
-    pub value: Mean,
-    revoked: Mean,
-    played_ticks: Mean,
+    accepted: MaybeExact,
+    pub value: MaybeExact,
+    revoked: MaybeExact,
+    played_ticks: MaybeExact,
     pub runs: u64,
-    /// The probability of the likeliest outcome in which a draw was sampled.
+    /// The probability of the likeliest outcome in which a draw was sampled. It scales how much one
+    /// draw that went another way could change the mean.
     sampled_share: Option<f64>,
     has_sampled_a_pick: bool,
 }
 
 impl Sample {
     /// One outcome, which `coins` led to.
-    pub fn of(tally: Tally, probability: Mean, coins: &Coins) -> Self {
+    pub fn of(tally: Tally, probability: MaybeExact, coins: &Coins) -> Self {
         Self {
             has_sampled_a_pick: coins.has_sampled_a_pick(),
             ..Self::weighted(tally, probability, coins.has_sampled())
         }
     }
 
-    pub fn weighted(tally: Tally, probability: Mean, is_sampled: bool) -> Self {
+    /// An outcome that reached `tally`, weighted by its `probability`.
+    pub fn weighted(tally: Tally, probability: MaybeExact, is_sampled: bool) -> Self {
         Self {
-            accepted: probability.times(Mean::whole(tally.accepted.into())),
-            value: probability.times(Mean::whole(tally.value)),
-            revoked: probability.times(Mean::whole(tally.revoked.into())),
-            played_ticks: probability.times(Mean::whole(tally.played_ticks)),
+            accepted: probability.times(MaybeExact::whole(tally.accepted.into())),
+            value: probability.times(MaybeExact::whole(tally.value)),
+            revoked: probability.times(MaybeExact::whole(tally.revoked.into())),
+            played_ticks: probability.times(MaybeExact::whole(tally.played_ticks)),
             runs: 1,
             sampled_share: is_sampled.then(|| probability.get()),
             has_sampled_a_pick: false,
@@ -89,9 +91,9 @@ impl Expectation {
         let share = samples.iter().filter_map(|sample| sample.sampled_share).fold(0.0, f64::max);
         let has_sampled_a_pick = samples.iter().any(|sample| sample.has_sampled_a_pick);
         let reach = if has_sampled_a_pick { offered } else { flip_reach };
-        let estimate = |measure: fn(&Sample) -> Mean, most: f64, reach: f64| {
+        let estimate = |measure: fn(&Sample) -> MaybeExact, most: f64, reach: f64| {
             if is_exact {
-                return Estimate::of_mean(measure(&samples[0]));
+                return Estimate::of_all_outcomes(measure(&samples[0]));
             }
             let values: Vec<_> = samples.iter().map(|sample| measure(sample).get()).collect();
             Estimate::of_samples(&values, most, share * reach.min(most))

@@ -1,102 +1,131 @@
 //! The same estimate on a stream, where the outcomes of the picks run side by side.
 //!
-//! A branch decides each piece on a copy of itself. If it makes a pick there, it does so again for
-//! each other outcome, and the copies take its place.
+//! A stream cannot be replayed, so each outcome is a branch with its own copy of the selector. A branch
+//! decides each piece on a copy of itself. If it makes a pick there, it decides the piece again for each
+//! other outcome, and the copies take its place.
 
-use tisp_core::{Batch, Keyed, parallel};
+use std::ops::Range;
+
+use rayon::prelude::*;
+use tisp_core::{Batch, Tick};
 use tisp_select::{Coins, Decider, Draws, Policy};
 
-use super::{Expectation, MAX_OUTCOMES, mean::Mean, sample::Sample};
+use super::{Expectation, MAX_OUTCOMES, maybe_exact::MaybeExact, sample::Sample};
 use crate::{Outcome, Piece, RunError, Tally, guarded};
 
-/// A branch that has accepted more is too large to copy, and samples its later picks. So does a
-/// trial with no pick in this many times as many requests.
+/// A branch that has accepted more requests is too slow to copy for each piece, so it samples its later
+/// picks.
 const MAX_COPIED_REQUESTS: u64 = 4096;
-const WAIT_FOR_PICK_IN_COPIES: u64 = 16;
+/// A trial that has made no pick in this many requests is taken to make none, and stops copying.
+const PICK_WITHIN_REQUESTS: u64 = 16 * MAX_COPIED_REQUESTS;
 
 /// Trials of one selector on a stream.
 pub struct StreamEstimator {
     policy: Policy,
     seed: u64,
-    /// For each trial, the branches on each resource, by its number.
-    trials: Vec<Vec<Vec<Branch>>>,
+    trials: Vec<BranchedTrial>,
     offered: Tally,
 }
 
+#[derive(Default)]
+struct BranchedTrial {
+    /// The branches on each resource, by its number.
+    by_resource: Vec<Vec<Branch>>,
+}
+
+/// One outcome of the picks so far, on one resource.
 struct Branch {
     decider: Box<dyn Decider>,
     coins: Coins,
-    probability: Mean,
+    probability: MaybeExact,
     tally: Tally,
 }
 
 impl StreamEstimator {
     /// With no trials, the estimate is that of the timed one.
     pub fn new(policy: &Policy, seed: u64, trials: u64) -> Self {
-        let trials = (0..trials).map(|_| Vec::new()).collect();
+        let trials = (0..trials).map(|_| BranchedTrial::default()).collect();
         Self { policy: policy.clone(), seed, trials, offered: Tally::default() }
     }
 
     /// Decides the next piece in every trial.
     pub fn advance(&mut self, piece: &Piece) -> Result<(), RunError> {
         let (policy, seed, requests) = (&self.policy, self.seed, &piece.trace.requests);
-        let may_wait = self.offered.accepted < WAIT_FOR_PICK_IN_COPIES * MAX_COPIED_REQUESTS;
+        let is_early = self.offered.accepted < PICK_WITHIN_REQUESTS;
         let offered = Tally::of_all(requests, piece.range.clone(), policy.conditions().objective);
         self.offered = self.offered.plus(offered);
-        let has_picked = |trial: &[Vec<Branch>]| trial.iter().any(|own| own.len() > 1);
         // Without picks, the first trial is the same as the timed one.
-        if !may_wait && matches!(&self.trials[..], [only] if !has_picked(only)) {
+        if !is_early && matches!(&self.trials[..], [only] if !only.has_picked()) {
             self.trials.clear();
         }
         if self.trials.is_empty() {
             return Ok(());
         }
 
-        let resource_of = |index: usize| requests.request(index).resource();
-        let keys = piece.range.clone().map(|index| Keyed::new(resource_of(index), 0, index));
-        let order: Vec<_> = Keyed::order(keys).collect();
-        let batches: Vec<_> = (order.chunk_by(|&a, &b| resource_of(a) == resource_of(b)))
-            .map(|own| (resource_of(own[0]), requests.select(own.iter().copied())))
-            .collect();
-        let advance = |(number, trial): (usize, &mut Vec<Vec<Branch>>)| {
-            let may_pick = may_wait || has_picked(trial);
+        let batches = split_by_resource(requests, piece.range.clone());
+        let advance = |(number, trial): (usize, &mut BranchedTrial)| {
+            let may_branch = is_early || trial.has_picked();
             for &(resource, ref batch) in &batches {
                 let draws = Draws { seed, trial: number as u64, resource };
-                trial.resize_with(trial.len().max(resource as usize + 1), Vec::new);
-                let mut old = std::mem::take(&mut trial[resource as usize]);
-                if old.is_empty() {
-                    old.push(Branch::new(policy, draws));
-                }
-                let mut room =
-                    if may_pick { MAX_OUTCOMES.saturating_sub(old.len() as u64) } else { 0 };
-                let mut new: Vec<_> = old
-                    .into_iter()
-                    .flat_map(|branch| branch.decide(policy, batch, &mut room))
-                    .collect();
+                trial.decide(policy, draws, batch, may_branch);
                 if let Some(past) = piece.past {
-                    new.iter_mut().for_each(|branch| branch.decider.forget_before(past));
+                    trial.forget_before(resource, past);
                 }
-                trial[resource as usize] = new;
             }
         };
-        guarded(policy, || drop(parallel::map(self.trials.iter_mut().enumerate(), advance)))
+        guarded(policy, || self.trials.par_iter_mut().enumerate().with_max_len(1).for_each(advance))
     }
 
     /// The estimate, given how the `timed` trial went.
     pub fn finish(self, timed: &Outcome) -> Expectation {
-        let sample = |trial: &Vec<Vec<Branch>>| {
-            let each = trial
-                .iter()
-                .flatten()
-                .map(|own| Sample::of(own.tally, own.probability, &own.coins));
-            each.fold(Sample::default(), Sample::plus)
-        };
-        let mut samples: Vec<_> = self.trials.iter().map(sample).collect();
+        let mut samples: Vec<_> = self.trials.iter().map(BranchedTrial::sample).collect();
         if samples.is_empty() {
-            samples.push(Sample::weighted(timed.tally, Mean::whole(1), timed.sampled));
+            samples.push(Sample::weighted(timed.tally, MaybeExact::whole(1), timed.sampled));
         }
         // What one request can displace is not known without the whole trace.
         Expectation::of(&samples, self.offered, self.offered)
+    }
+}
+
+/// Each resource that has requests in `range`, with those requests in order.
+fn split_by_resource(requests: &Batch, range: Range<usize>) -> Vec<(u32, Batch)> {
+    let resource_of = |index: usize| requests.request(index).resource();
+    let mut order: Vec<_> = range.collect();
+    order.sort_by_key(|&index| resource_of(index));
+    (order.chunk_by(|&a, &b| resource_of(a) == resource_of(b)))
+        .map(|indices| (resource_of(indices[0]), requests.select(indices.iter().copied())))
+        .collect()
+}
+
+impl BranchedTrial {
+    fn has_picked(&self) -> bool {
+        self.by_resource.iter().any(|branches| branches.len() > 1)
+    }
+
+    /// Decides `batch` in every branch on the resource of `draws`.
+    fn decide(&mut self, policy: &Policy, draws: Draws, batch: &Batch, may_branch: bool) {
+        let resource = draws.resource as usize;
+        self.by_resource.resize_with(self.by_resource.len().max(resource + 1), Vec::new);
+        let branches = &mut self.by_resource[resource];
+        if branches.is_empty() {
+            branches.push(Branch::new(policy, draws));
+        }
+        let mut room =
+            if may_branch { MAX_OUTCOMES.saturating_sub(branches.len() as u64) } else { 0 };
+        let old = std::mem::take(branches).into_iter();
+        branches.extend(old.flat_map(|branch| branch.decide(policy, batch, &mut room)));
+    }
+
+    fn forget_before(&mut self, resource: u32, time: Tick) {
+        for branch in &mut self.by_resource[resource as usize] {
+            branch.decider.forget_before(time);
+        }
+    }
+
+    fn sample(&self) -> Sample {
+        (self.by_resource.iter().flatten())
+            .map(|branch| Sample::of(branch.tally, branch.probability, &branch.coins))
+            .fold(Sample::default(), Sample::plus)
     }
 }
 
@@ -105,12 +134,13 @@ impl Branch {
         Self {
             decider: policy.start(),
             coins: draws.walking_picks(),
-            probability: Mean::whole(1),
+            probability: MaybeExact::whole(1),
             tally: Tally::default(),
         }
     }
 
-    /// What it has become after `batch`. There is `room` for this many more branches.
+    /// Decides `batch`, and returns a branch for each outcome of the picks in it. They use up `room`. If
+    /// that does not suffice, the picks are sampled, and it stays one branch.
     fn decide(mut self, policy: &Policy, batch: &Batch, room: &mut u64) -> Vec<Self> {
         let mut accepted = vec![false; batch.len()];
         let mut run = |decider: &mut dyn Decider, coins: &mut Coins| {
@@ -126,7 +156,7 @@ impl Branch {
             let is_complete = self.coins.for_each_outcome(|coins| {
                 let mut decider = self.decider.fork();
                 let tally = run(decider.as_mut(), coins);
-                let probability = self.probability.times(Mean::probability(coins));
+                let probability = self.probability.times(MaybeExact::probability(coins));
                 outcomes.push(Self { decider, coins: coins.clone(), probability, tally });
                 (outcomes.len() + coins.fractions().count()) as u64 <= *room
             });

@@ -7,22 +7,29 @@ use std::{
 
 use tisp_core::Tick;
 
-/// Each producer's clock, as far as the selector has come in its requests.
+/// Each producer's clock as the selector knows it. A clock travels through the queue behind the
+/// requests, so it is never ahead of a request that is still waiting.
 #[derive(Default)]
-pub struct Clocks(Mutex<State>);
+pub struct ProducerClocks(Mutex<State>);
 
-#[derive(Default)]
 struct State {
     by_producer: BTreeMap<u64, Tick>,
     producers_made: u64,
-    past: Option<Tick>,
+    /// The earliest of the clocks. It never goes back, even when all producers are gone.
+    past: Tick,
 }
 
-impl Clocks {
-    /// The number of a new producer, and the time at which its clock starts.
-    pub fn join(&self) -> (u64, Tick) {
+impl Default for State {
+    fn default() -> Self {
+        Self { by_producer: BTreeMap::new(), producers_made: 0, past: Tick::MIN }
+    }
+}
+
+impl ProducerClocks {
+    /// Adds a producer. Returns its number, and the time at which its clock starts.
+    pub fn add_producer(&self) -> (u64, Tick) {
         let mut state = self.lock();
-        let (number, now) = (state.producers_made, state.past.unwrap_or(Tick::MIN));
+        let (number, now) = (state.producers_made, state.past);
         state.producers_made += 1;
         state.by_producer.insert(number, now);
         (number, now)
@@ -36,8 +43,9 @@ impl Clocks {
             Some(now) => state.by_producer.insert(producer, now),
             None => state.by_producer.remove(&producer),
         };
-        state.past = state.by_producer.values().copied().min().max(state.past);
-        state.past.unwrap_or(Tick::MIN)
+        state.past =
+            state.by_producer.values().min().map_or(state.past, |&least| least.max(state.past));
+        state.past
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {

@@ -1,11 +1,11 @@
-//! A selector behind a queue that a program's threads submit to.
+//! The ingest queue: a selector on a thread of its own, to which a program's threads submit requests.
 
 mod clocks;
+mod consumer;
 mod parcel;
 mod producer;
-mod worker;
 
-use std::{fmt, sync::Arc, thread::JoinHandle};
+use std::{sync::Arc, thread::JoinHandle};
 
 use crossbeam_channel::Sender;
 use tisp_core::Request;
@@ -13,12 +13,13 @@ use tisp_select::Policy;
 
 pub use self::producer::Producer;
 use self::{
-    clocks::Clocks,
-    worker::{Message, Worker},
+    clocks::ProducerClocks,
+    consumer::{Consumer, Delivery},
 };
 use crate::{RunError, guarded};
 
-/// Single requests share a slot only as far as this many slots are left, so that many producers can.
+/// When single requests share slots, the queue has fewer and larger ones, and holds as many requests as
+/// before. It keeps at least this many, since each producer needs a slot to itself.
 const MIN_SHARED_SLOTS: usize = 128;
 
 /// Hears each request's id, the request, and whether it was accepted.
@@ -26,11 +27,12 @@ pub type OnDecision = Box<dyn FnMut(Option<u64>, Request<'_>, bool) + Send>;
 
 /// The queue, and the thread that decides what comes out of it.
 pub struct Queue {
-    sender: Sender<Message>,
-    clocks: Arc<Clocks>,
+    sender: Sender<Delivery>,
+    clocks: Arc<ProducerClocks>,
     batch_requests: usize,
+    /// The most single requests that share a slot.
     parcel_requests: usize,
-    run: JoinHandle<Result<IngestSummary, RunError>>,
+    thread: JoinHandle<Result<IngestSummary, RunError>>,
 }
 
 /// What became of the submitted requests.
@@ -46,7 +48,8 @@ pub struct IngestSummary {
 }
 
 /// Why an `Ingest` could not start or go on, or a request could not be submitted.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
 pub struct IngestError(String);
 
 impl Queue {
@@ -60,21 +63,14 @@ impl Queue {
     ) -> Result<Self, IngestError> {
         let parcel_requests =
             if batch_requests == 1 { (batches / MIN_SHARED_SLOTS).max(1) } else { 1 };
-        let ((sender, messages), clocks) = (
-            crossbeam_channel::bounded((batches / parcel_requests).max(1)),
-            Arc::<Clocks>::default(),
-        );
-        let worker = Worker::new(&policy, seed, clocks.clone(), on_decision);
-        let run = std::thread::Builder::new()
+        let (sender, deliveries) = crossbeam_channel::bounded((batches / parcel_requests).max(1));
+        let clocks = Arc::<ProducerClocks>::default();
+        let consumer = Consumer::new(&policy, seed, clocks.clone(), on_decision);
+        let thread = std::thread::Builder::new()
             .name("selector".into())
-            .spawn(move || guarded(&policy, || worker.serve(&messages)));
-        Ok(Self {
-            sender,
-            clocks,
-            batch_requests,
-            parcel_requests,
-            run: run.map_err(IngestError::new)?,
-        })
+            .spawn(move || guarded(&policy, || consumer.serve(&deliveries)))
+            .map_err(IngestError::new)?;
+        Ok(Self { sender, clocks, batch_requests, parcel_requests, thread })
     }
 
     /// A handle for one thread.
@@ -85,7 +81,7 @@ impl Queue {
     /// Waits until every producer is gone and every request is decided.
     pub fn finish(self) -> Result<IngestSummary, IngestError> {
         drop(self.sender);
-        let outcome = self.run.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        let outcome = self.thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         outcome.map_err(IngestError::new)
     }
 }
@@ -96,11 +92,3 @@ impl IngestError {
         Self(cause.to_string())
     }
 }
-
-impl fmt::Display for IngestError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for IngestError {}

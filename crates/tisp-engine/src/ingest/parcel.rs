@@ -1,7 +1,9 @@
 //! The requests that one slot of the queue carries.
 //!
-//! A producer can add to a parcel that is already in the queue, until the selector empties it. So
-//! single requests wait for nothing, and under load the two threads still meet only once for many.
+//! A producer can add to a parcel that is already in the queue, until the selector empties it. So a
+//! single request is sent at once, and yet under load many share one trip through the queue. For single
+//! requests that takes a ninth of the processor time of a plain channel of batches. For batches of 1024
+//! it makes no difference.
 
 use std::{
     collections::VecDeque,
@@ -30,7 +32,7 @@ impl Requests {
     }
 }
 
-/// It is in the queue exactly while it is not empty.
+/// Requests that a producer and the selector share. A parcel is in the queue exactly while it is not empty.
 #[derive(Clone, Default)]
 pub struct Parcel(Arc<Mutex<Requests>>);
 
@@ -49,7 +51,7 @@ impl Parcels {
     /// Adds `request` to the newest parcel if that is in the queue with fewer than `most_requests`.
     /// Says whether it did, and never waits.
     #[inline(always)]
-    pub fn append(&self, request: NewRequest<'_>, most_requests: usize) -> bool {
+    pub fn try_append(&self, request: NewRequest<'_>, most_requests: usize) -> bool {
         let Some(Ok(mut open)) = self.0.back().map(|newest| newest.0.try_lock()) else {
             return false;
         };
@@ -63,7 +65,7 @@ impl Parcels {
     /// Moves `requests` into a parcel, which must then be sent.
     pub fn pack(&mut self, requests: &mut Requests) -> Parcel {
         let is_empty =
-            |oldest: &mut Parcel| oldest.0.try_lock().is_ok_and(|own| own.ids.is_empty());
+            |oldest: &mut Parcel| oldest.0.try_lock().is_ok_and(|held| held.ids.is_empty());
         let parcel = self.0.pop_front_if(is_empty).unwrap_or_default();
         parcel.swap(requests);
         self.0.push_back(parcel.clone());

@@ -5,36 +5,40 @@ use tisp_core::{NewRequest, Segment, Tick};
 
 use super::{
     IngestError,
-    clocks::Clocks,
+    clocks::ProducerClocks,
+    consumer::Delivery,
     parcel::{Parcels, Requests},
-    worker::Message,
 };
 
-/// A clock that has moved is sent after this many requests.
+/// A clock that has moved is sent at most once for this many requests, or on a flush with nothing else
+/// to send. Sending it takes a slot of the queue, and sending it late only frees the past later.
 const REQUESTS_PER_CLOCK: usize = 256;
 
 /// Submits requests from one thread. Dropping it sends what it still holds.
 pub struct Producer {
-    queue: Sender<Message>,
+    queue: Sender<Delivery>,
     batch_requests: usize,
     /// The most single requests that share a slot of the queue.
     parcel_requests: usize,
+    /// The batch that is not yet sent.
     gathered: Requests,
     parcels: Parcels,
+    /// What [`ProducerClocks`] knows it by.
     number: u64,
     now: Tick,
+    /// The clock that was last sent.
     sent_now: Tick,
     requests_since_clock: usize,
 }
 
 impl Producer {
     pub(super) fn new(
-        queue: Sender<Message>,
-        clocks: &Clocks,
+        queue: Sender<Delivery>,
+        clocks: &ProducerClocks,
         batch_requests: usize,
         parcel_requests: usize,
     ) -> Self {
-        let (number, now) = clocks.join();
+        let (number, now) = clocks.add_producer();
         Self {
             queue,
             batch_requests,
@@ -66,7 +70,7 @@ impl Producer {
     pub fn submit_request(&mut self, request: NewRequest<'_>) -> Result<(), IngestError> {
         request.check(self.now).map_err(IngestError::new)?;
         self.requests_since_clock += 1;
-        if self.batch_requests == 1 && self.parcels.append(request, self.parcel_requests) {
+        if self.batch_requests == 1 && self.parcels.try_append(request, self.parcel_requests) {
             return Ok(());
         }
         if !request.suits(&self.gathered.batch) {
@@ -93,19 +97,19 @@ impl Producer {
         let has_requests = !self.gathered.ids.is_empty();
         if has_requests {
             let parcel = self.parcels.pack(&mut self.gathered);
-            self.send(Message::Requests(parcel))?;
+            self.send(Delivery::Requests(parcel))?;
         }
         if self.now != self.sent_now
             && (!has_requests || self.requests_since_clock >= REQUESTS_PER_CLOCK)
         {
             (self.sent_now, self.requests_since_clock) = (self.now, 0);
-            self.send(Message::Clock { producer: self.number, now: Some(self.now) })?;
+            self.send(Delivery::Clock { producer: self.number, now: Some(self.now) })?;
         }
         Ok(())
     }
 
-    fn send(&mut self, message: Message) -> Result<(), IngestError> {
-        self.queue.send(message).map_err(|_| {
+    fn send(&mut self, delivery: Delivery) -> Result<(), IngestError> {
+        self.queue.send(delivery).map_err(|_| {
             // No later request may be added to a parcel that nobody will empty.
             self.parcels = Parcels::default();
             IngestError::new("the run has failed; `finish` says why")
@@ -117,6 +121,6 @@ impl Drop for Producer {
     fn drop(&mut self) {
         // `finish` reports a failure.
         let _ = self.flush();
-        let _ = self.send(Message::Clock { producer: self.number, now: None });
+        let _ = self.send(Delivery::Clock { producer: self.number, now: None });
     }
 }

@@ -3,7 +3,7 @@
 use tisp_core::{Batch, Objective};
 
 use super::{
-    Draws, Reference,
+    Noise, Reference,
     reference::{by_end, ended_by},
 };
 
@@ -11,21 +11,21 @@ use super::{
 pub struct BitErrors {
     /// The number of wrong bits.
     pub wrong: u64,
-    /// For plain intervals at capacity 1: the value of each member with bit 0, and for each other
-    /// request with bit 1, that of the members that it meets, less its own.
+    /// What the wrong bits could cost, for plain intervals at capacity 1. A member of the optimum with
+    /// bit 0 adds its value. Another request with bit 1 adds that of the members it overlaps, less its own.
     pub eta: Option<u128>,
 }
 
-/// `requests`, where a member has bit 0 with the chance `missed`, and another bit 1 with `extra`.
+/// `requests` with predicted bits. A member of `reference` wrongly gets 0 with the chance `missed`, and
+/// any other request wrongly gets 1 with the chance `extra`.
 pub fn with_bits(
     requests: &Batch,
     reference: &Reference,
     [missed, extra]: [f64; 2],
     seed: u64,
 ) -> Batch {
-    let mut draws = Draws::new(seed, b"bits    ");
-    let bit =
-        |&is_member: &bool| is_member != draws.happens(if is_member { missed } else { extra });
+    let mut noise = Noise::new(seed, b"bits    ");
+    let bit = |&is_member: &bool| is_member != noise.flip(if is_member { missed } else { extra });
     let mut predicted = requests.clone();
     predicted.set_predictions(reference.members.iter().map(bit));
     predicted
@@ -33,26 +33,31 @@ pub fn with_bits(
 
 /// The errors of the bits that `requests` have.
 pub fn bit_errors(requests: &Batch, objective: Objective, reference: &Reference) -> BitErrors {
-    let wrong = || {
-        requests
-            .iter()
-            .zip(&reference.members)
-            .filter(|(request, is_member)| request.predicted() != **is_member)
-    };
-    let eta = || {
-        let members =
-            by_end(requests, (0..requests.len()).filter(|&index| reference.members[index]));
-        let mut sums = vec![0];
-        for (place, &(.., index)) in members.iter().enumerate() {
-            sums.push(sums[place] + u128::from(objective.value(&requests.request(index))));
+    let is_wrong = |&index: &usize| requests.request(index).predicted() != reference.members[index];
+    let wrong: Vec<_> = (0..requests.len()).filter(is_wrong).collect();
+    let eta = reference.is_plain.then(|| eta(requests, objective, &reference.members, &wrong));
+    BitErrors { wrong: wrong.len() as u64, eta }
+}
+
+/// [`BitErrors::eta`], when the requests at the indices `wrong` have wrong bits.
+fn eta(requests: &Batch, objective: Objective, is_member: &[bool], wrong: &[usize]) -> u128 {
+    let value_of = |index| u128::from(objective.value(&requests.request(index)));
+    let members = by_end(requests, (0..requests.len()).filter(|&index| is_member[index]));
+    let mut value_before = vec![0];
+    for (place, member) in members.iter().enumerate() {
+        value_before.push(value_before[place] + value_of(member.index));
+    }
+    let cost = |&index: &usize| {
+        if is_member[index] {
+            return value_of(index);
         }
-        let errors = wrong().map(|(request, &is_member)| {
-            let (resource, own) = (request.resource(), u128::from(objective.value(&request)));
-            let begun = members.partition_point(|key| (key.0, key.2) < (resource, request.end()));
-            let met = sums[begun] - sums[ended_by(&members, resource, request.start())];
-            if is_member { own } else { met - own }
-        });
-        errors.sum()
+        // Members do not overlap each other, so they are in order of start too.
+        let request = requests.request(index);
+        let resource = request.resource();
+        let begun = members
+            .partition_point(|member| (member.resource, member.start) < (resource, request.end()));
+        let ended = ended_by(&members, resource, request.start());
+        value_before[begun] - value_before[ended] - value_of(index)
     };
-    BitErrors { wrong: wrong().count() as u64, eta: reference.is_plain.then(eta) }
+    wrong.iter().map(cost).sum()
 }

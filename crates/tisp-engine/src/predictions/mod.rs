@@ -13,16 +13,18 @@ pub use self::{
     reference::{Reference, reference},
 };
 
-/// Draws from raw words only, so that they are the same in every release.
-struct Draws(Xoshiro256PlusPlus);
+/// The randomness that makes predictions wrong. It uses only the generator's raw words, since the
+/// distributions of `rand` may change between its releases.
+struct Noise(Xoshiro256PlusPlus);
 
-impl Draws {
-    /// `purpose` keeps them apart from all other draws under the same seed.
+impl Noise {
+    /// `purpose` makes it independent of all other randomness under the same seed.
     fn new(seed: u64, purpose: &[u8; 8]) -> Self {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed ^ u64::from_be_bytes(*purpose)))
     }
 
-    fn happens(&mut self, chance: f64) -> bool {
+    /// Draws true with this `chance`.
+    fn flip(&mut self, chance: f64) -> bool {
         ((self.0.next_u64() >> 11) as f64) < chance * (1_u64 << 53) as f64
     }
 

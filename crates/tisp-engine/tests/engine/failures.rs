@@ -6,7 +6,7 @@ use tisp_core::Trace;
 use tisp_engine::{Job, Observer, Piece, Pipeline, Replay, Unobserved, expect, feed};
 use tisp_select::{Conditions, Decision, Policy};
 
-use crate::{built_in, disjoint, rule, streams::stream};
+use crate::{built_in, disjoint, rule, streams::stream, within_a_minute};
 
 const MESSAGE: &str = "selector rule panicked: no fives";
 
@@ -14,6 +14,15 @@ fn panicking() -> Policy {
     rule(|offer, _| {
         assert!(offer.request().start() != 5, "no fives");
         Decision::Accept
+    })
+}
+
+/// The text of the error that ends a replay of `trace`.
+fn replay_error(policy: Policy, trace: Arc<Trace>, observer: Box<dyn Observer>) -> String {
+    within_a_minute(move || {
+        let replay =
+            Replay { policy: &policy, trace: &trace, seed: 0, monitor: &Default::default() };
+        replay.pass(0, None, observer).err().unwrap().to_string()
     })
 }
 
@@ -26,13 +35,7 @@ fn a_panic_is_reported_from_trials_replays_and_full_queues() {
             .to_string(),
         MESSAGE
     );
-    let replayed =
-        Replay { policy: &panicking(), trace: &trace, seed: 0, monitor: &Default::default() }.pass(
-            0,
-            None,
-            Box::new(Unobserved),
-        );
-    assert_eq!(replayed.err().unwrap().to_string(), MESSAGE);
+    assert_eq!(replay_error(panicking(), trace, Box::new(Unobserved)), MESSAGE);
     let policies = [built_in("greedy", &Conditions::default()), panicking()];
     assert_eq!(stream(&policies, disjoint(10_000), 1, 2).err().unwrap().to_string(), MESSAGE);
 }
@@ -42,12 +45,9 @@ fn a_panic_is_noticed_while_the_input_is_idle() {
     let (feeder, feed) = feed(1);
     assert!(feeder.send(disjoint(10).into()));
     let job = Job::new(&panicking(), (0, 0), None, None, Box::new(Unobserved));
-    let streamed = feed.run(
-        Pipeline::start(vec![job], 1).unwrap(),
-        None,
-        &Default::default(),
-        &mut |_| Ok(()),
-    );
+    let pipeline = Pipeline::start(vec![job], 1).unwrap();
+    let streamed =
+        within_a_minute(|| feed.run(pipeline, None, &Default::default(), &mut |_| Ok(())));
     assert_eq!(streamed.err().unwrap().to_string(), MESSAGE);
     assert!(!feeder.send(disjoint(1).into()));
 }
@@ -65,9 +65,7 @@ fn an_output_error_names_the_selector() {
             Err(io::ErrorKind::StorageFull.into())
         }
     }
-    let (greedy, trace) =
-        (built_in("greedy", &Conditions::default()), Arc::new(disjoint(3).into()));
-    let replayed = Replay { policy: &greedy, trace: &trace, seed: 0, monitor: &Default::default() }
-        .pass(0, None, Box::new(FullDisk));
-    assert_eq!(replayed.err().unwrap().to_string(), "cannot record the results of selector greedy");
+    let greedy = built_in("greedy", &Conditions::default());
+    let error = replay_error(greedy, Arc::new(disjoint(3).into()), Box::new(FullDisk));
+    assert_eq!(error, "cannot record the results of selector greedy");
 }

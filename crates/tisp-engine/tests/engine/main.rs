@@ -5,6 +5,12 @@ mod failures;
 mod streams;
 mod trials;
 
+use std::{
+    sync::mpsc::{self, RecvTimeoutError},
+    thread,
+    time::Duration,
+};
+
 use tisp_core::Batch;
 use tisp_select::{Coins, Conditions, Decision, Offer, Policy, Registry, Selector, SelectorKind};
 
@@ -30,6 +36,17 @@ fn built_in(name: &str, conditions: &Conditions) -> Policy {
 
 fn workload(spec: &str) -> Batch {
     tisp_workload::generate(&spec.parse().unwrap(), 7).unwrap().requests
+}
+
+/// Runs `work` on a thread, so that a run that hangs fails its test.
+fn within_a_minute<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
+    let (sender, receiver) = mpsc::channel();
+    thread::spawn(move || sender.send(work()).is_ok());
+    match receiver.recv_timeout(Duration::from_secs(60)) {
+        Ok(result) => result,
+        Err(RecvTimeoutError::Timeout) => panic!("the run hangs"),
+        Err(RecvTimeoutError::Disconnected) => panic!("the run panicked"),
+    }
 }
 
 /// Requests that never conflict.

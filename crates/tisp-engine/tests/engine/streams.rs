@@ -8,7 +8,7 @@ use tisp_engine::{
 };
 use tisp_select::{Conditions, Policy, Registry, Trial};
 
-use crate::{built_in, workload};
+use crate::{built_in, within_a_minute, workload};
 
 /// Sends `requests` through the smallest queue, `piece` at a time.
 pub fn stream(
@@ -24,14 +24,13 @@ pub fn stream(
             .chunks(piece)
             .all(|chunk| feeder.send(requests.select(chunk.iter().copied()).into()))
     });
-    let jobs =
-        policies.iter().map(|policy| Job::new(policy, (3, 0), None, None, Box::new(Unobserved)));
-    let streamed =
-        feed.run(Pipeline::start(jobs.collect(), threads)?, None, &Default::default(), &mut |_| {
-            Ok(())
-        });
-    sender.join().unwrap();
-    streamed
+    let job = |policy| Job::new(policy, (3, 0), None, None, Box::new(Unobserved));
+    let pipeline = Pipeline::start(policies.iter().map(job).collect(), threads)?;
+    within_a_minute(move || {
+        let streamed = feed.run(pipeline, None, &Default::default(), &mut |_| Ok(()));
+        sender.join().unwrap();
+        streamed
+    })
 }
 
 #[test]

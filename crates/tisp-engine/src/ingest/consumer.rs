@@ -11,22 +11,24 @@ use tisp_select::{Policy, Trial};
 
 use super::{
     IngestSummary, OnDecision,
-    clocks::Clocks,
+    clocks::ProducerClocks,
     parcel::{Parcel, Requests},
 };
 
-pub enum Message {
+/// What a slot of the queue holds.
+pub enum Delivery {
     Requests(Parcel),
-    /// It follows the producer's earlier requests. `None` says that the producer is gone.
+    /// A producer's clock, sent after its earlier requests. `None` says that the producer is gone.
     Clock {
         producer: u64,
         now: Option<Tick>,
     },
 }
 
-pub struct Worker {
+/// The selector's trial, and what it has done so far.
+pub struct Consumer {
     trial: Trial,
-    clocks: Arc<Clocks>,
+    clocks: Arc<ProducerClocks>,
     on_decision: OnDecision,
     past: Tick,
     fates: Vec<bool>,
@@ -34,8 +36,13 @@ pub struct Worker {
     busy: Duration,
 }
 
-impl Worker {
-    pub fn new(policy: &Policy, seed: u64, clocks: Arc<Clocks>, on_decision: OnDecision) -> Self {
+impl Consumer {
+    pub fn new(
+        policy: &Policy,
+        seed: u64,
+        clocks: Arc<ProducerClocks>,
+        on_decision: OnDecision,
+    ) -> Self {
         let summary = IngestSummary { requests: 0, accepted: 0, requests_per_second: 0.0 };
         Self {
             trial: Trial::new(policy, seed, 0),
@@ -48,17 +55,17 @@ impl Worker {
         }
     }
 
-    /// Decides all that comes.
-    pub fn serve(mut self, messages: &Receiver<Message>) -> IngestSummary {
+    /// Decides requests until every sender is gone.
+    pub fn serve(mut self, deliveries: &Receiver<Delivery>) -> IngestSummary {
         let mut requests = Requests::default();
-        for message in messages {
-            match message {
-                Message::Requests(parcel) => {
+        for delivery in deliveries {
+            match delivery {
+                Delivery::Requests(parcel) => {
                     parcel.swap(&mut requests);
                     self.decide(&requests);
                     requests.clear();
                 }
-                Message::Clock { producer, now } => self.past = self.clocks.set(producer, now),
+                Delivery::Clock { producer, now } => self.past = self.clocks.set(producer, now),
             }
         }
         let requests_per_second = self.summary.requests as f64 / self.busy.as_secs_f64().max(1e-9);

@@ -3,30 +3,31 @@
 use tisp_core::gcd;
 use tisp_select::Coins;
 
-/// A number from 0 up: a float, and also a fraction if 128 bits hold that.
+/// A number from 0 up. It is always kept as a float, and also as an exact fraction while 128 bits
+/// hold its numerator and denominator.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Mean {
+pub struct MaybeExact {
     float: f64,
     fraction: Option<(u128, u128)>,
 }
 
-impl Default for Mean {
+impl Default for MaybeExact {
     fn default() -> Self {
         Self::whole(0)
     }
 }
 
-impl Mean {
+impl MaybeExact {
     pub fn whole(number: u128) -> Self {
         Self { float: number as f64, fraction: Some((number, 1)) }
     }
 
     /// The probability of the outcome that `coins` has walked.
     pub fn probability(coins: &Coins) -> Self {
-        let chance = |(above, below): (u64, u64)| Self {
-            float: above as f64 / below as f64,
+        let chance = |(numerator, denominator): (u64, u64)| Self {
+            float: numerator as f64 / denominator as f64,
             // After a sampled draw nothing is exact, and fractions would only cost time.
-            fraction: (!coins.has_sampled()).then_some((above.into(), below.into())),
+            fraction: (!coins.has_sampled()).then_some((numerator.into(), denominator.into())),
         };
         coins.fractions().map(chance).fold(Self::whole(1), Self::times)
     }
@@ -41,20 +42,23 @@ impl Mean {
     pub fn plus(self, other: Self) -> Self {
         let fraction = self.fraction.zip(other.fraction).and_then(|((a, b), (c, d))| {
             let shared = gcd(b, d);
-            let above = a.checked_mul(d / shared)?.checked_add(c.checked_mul(b / shared)?)?;
-            let below = b.checked_mul(d / shared)?;
-            let shared = gcd(above, below);
-            Some((above / shared, below / shared))
+            let numerator = a.checked_mul(d / shared)?.checked_add(c.checked_mul(b / shared)?)?;
+            let denominator = b.checked_mul(d / shared)?;
+            let shared = gcd(numerator, denominator);
+            Some((numerator / shared, denominator / shared))
         });
         Self { float: self.float + other.float, fraction }
     }
 
     pub fn get(self) -> f64 {
-        self.fraction.map_or(self.float, |(above, below)| above as f64 / below as f64)
+        self.fraction
+            .map_or(self.float, |(numerator, denominator)| numerator as f64 / denominator as f64)
     }
 
     /// The number, if it is known to be whole.
     pub fn as_whole(self) -> Option<u128> {
-        self.fraction.and_then(|(above, below)| above.is_multiple_of(below).then(|| above / below))
+        self.fraction.and_then(|(numerator, denominator)| {
+            numerator.is_multiple_of(denominator).then(|| numerator / denominator)
+        })
     }
 }
