@@ -10,9 +10,9 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 /// The fewest that criterion allows. Runs are long and many, so its defaults would take an hour.
 const SAMPLES: u32 = 10;
 const SHORTEST_MEASUREMENT: Duration = Duration::from_secs(1);
-/// Criterion warns unless a sample has time for more than one run. It rounds this up to two, also if
-/// the runs are somewhat slower or faster than the one that was timed beforehand.
-const RUNS_PER_SAMPLE: f64 = 1.7;
+/// Criterion warns unless a sample has time for more than one run. It rounds this up to two, also
+/// if the runs are somewhat slower or faster than the one that was timed beforehand.
+const RUNS_PER_SAMPLE: f64 = 1.5;
 
 fn main() {
     let mut criterion = Criterion::default()
@@ -22,7 +22,8 @@ fn main() {
         .nresamples(10_000)
         .configure_from_args();
     let with_large = env::var_os("TISP_BENCH_LARGE").is_some();
-    // With a filter, only criterion knows which contests will run, and the others must not be prepared.
+    // With a filter, only criterion knows which contests will run, and the others must not be
+    // prepared.
     let runs_all = env::args().skip(1).eq(["--bench"]);
     for contest in tisp_benches::contests() {
         if contest.is_large && !with_large {

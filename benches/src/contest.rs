@@ -18,7 +18,8 @@ pub struct Contest {
 }
 
 impl Contest {
-    /// `prepare` builds the input and an implementation for each name. It runs only if the contest does.
+    /// `prepare` builds the input and an implementation for each name. It runs only if the contest
+    /// does.
     pub fn new(
         family: &'static str,
         case: impl Into<String>,

@@ -1,6 +1,7 @@
 //! Greedy admission on other libraries' ordered maps.
 //!
-//! Both key a segment by its end, so that one search finds the only segment that could be in the way.
+//! Both key a segment by its end, so that one search finds the only segment that could be in the
+//! way.
 
 use std::{collections::BTreeMap, ops::Bound};
 

@@ -17,8 +17,8 @@ pub enum Fate {
     /// It fitted, but the selector turned it away.
     Refused,
     /// It did not fit. This is the id of an accepted request in its way: under pooled capacity, the
-    /// last one to be accepted over the first point that is too full. The id is empty in the rare case
-    /// that no such request is known, because it was revoked and the point stayed too full.
+    /// last one to be accepted over the first point that is too full. The id is empty in the rare
+    /// case that no such request is known, because it was revoked and the point stayed too full.
     Blocked(Arc<str>),
     /// Its demand alone is more than the capacity.
     TooLarge,
@@ -48,8 +48,8 @@ impl Explainer {
         }
     }
 
-    /// If the first of `revocations` made room for the next request, which is on `resource`, takes it
-    /// off the list and out of the schedule, and returns the victim's id.
+    /// If the first of `revocations` made room for the next request, which is on `resource`, takes
+    /// it off the list and out of the schedule, and returns the victim's id.
     pub fn next_victim(
         &mut self,
         resource: u32,

@@ -36,7 +36,8 @@ impl Latencies {
             (&mut self.decision_ns, &other.decision_ns),
             (&mut self.response_ns, &other.response_ns),
         ] {
-            // Adding visits every bucket, which takes longer than a short pass does. Copying is quick.
+            // Adding visits every bucket, which takes longer than a short pass does. Copying is
+            // quick.
             if sum.is_empty() { sum.clone_from(more) } else { *sum += more }
         }
     }
@@ -115,7 +116,8 @@ impl<C: Clock> Meter<C> {
         }
     }
 
-    /// Has the next `count` requests decided, by calls of `decide` on consecutive parts of `0..count`.
+    /// Has the next `count` requests decided, by calls of `decide` on consecutive parts of
+    /// `0..count`.
     #[inline]
     pub fn run(&mut self, count: usize, mut decide: impl FnMut(Range<usize>)) {
         let mut now_ns = self.clock.now_ns();
@@ -126,7 +128,8 @@ impl<C: Clock> Meter<C> {
             let is_sample = next == self.next_sample;
             // A sample is decided alone, and all requests up to the next sample together.
             let mut step = (self.next_sample - next).clamp(1, (count - done) as u64);
-            // Arrivals follow the schedule whatever the selector does, so a stall delays all behind it.
+            // Arrivals follow the schedule whatever the selector does, so a stall delays all behind
+            // it.
             let intended_ns = self.spacing_ns.map(|spacing_ns| {
                 let intended_ns = start_ns.saturating_add((next as f64 * spacing_ns) as u64);
                 if now_ns < intended_ns {

@@ -46,8 +46,8 @@ pub struct Outcome {
 }
 
 impl Job {
-    /// About one request in this many is timed alone. Reading the clock for those costs about a percent
-    /// of the fastest selector's time.
+    /// About one request in this many is timed alone. Reading the clock for those costs about a
+    /// percent of the fastest selector's time.
     const SAMPLE_GAP: u64 = 256;
     /// A short trace is sampled more densely, to get about this many samples.
     const FEWEST_SAMPLES: u64 = 16;

@@ -10,8 +10,8 @@ const MOST_HOURS: u64 = 1_000_000;
 /// 1970 began on a Thursday.
 const FIRST_WEEKDAY: i128 = 3;
 
-/// The figure that transit is billed on: of the n five-minute means on the clock, sorted, the one at
-/// ⌈0.95 n⌉. `None` if times have no unit, or there is no request.
+/// The figure that transit is billed on: of the n five-minute means on the clock, sorted, the one
+/// at ⌈0.95 n⌉. `None` if times have no unit, or there is no request.
 pub fn percentile_95(timeline: &Timeline, calendar: &Calendar) -> Option<f64> {
     let ticks = BILLING_SECONDS * calendar.unit.ticks_per_second()?;
     let mut levels = levels(timeline, None, 0, ticks);
@@ -61,8 +61,8 @@ impl Week {
     }
 }
 
-/// A histogram of the lengths of the segments. The rising `edges` divide its bins, and a length equal to
-/// an edge counts in the bin above it.
+/// A histogram of the lengths of the segments. The rising `edges` divide its bins, and a length
+/// equal to an edge counts in the bin above it.
 pub fn count_lengths(requests: &Batch, edges: &[u64]) -> Vec<u64> {
     let mut counts = vec![0; edges.len() + 1];
     for segment in requests.segments() {

@@ -62,8 +62,8 @@ impl Replay<'_> {
         Ok(timing)
     }
 
-    /// The highest rate, up to `ceiling_per_second`, that is held with a 99th-percentile response of at
-    /// most `p99_ns`. `None` if not even a thousand a second is.
+    /// The highest rate, up to `ceiling_per_second`, that is held with a 99th-percentile response
+    /// of at most `p99_ns`. `None` if not even a thousand a second is.
     pub fn highest_rate(
         self,
         p99_ns: u64,

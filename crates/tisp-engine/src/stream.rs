@@ -1,4 +1,5 @@
-//! The feed of a streamed run: threads that read send pieces to it, and one hands them to the workers.
+//! The feed of a streamed run: threads that read send pieces to it, and one hands them to the
+//! workers.
 
 use std::{sync::Arc, time::Duration};
 
@@ -83,15 +84,16 @@ impl Feed {
         // Closing the queue frees the feeders that wait on it.
         drop(self);
         let outcomes = pipeline.finish()?;
-        // After a stop, an error of the input is expected: Ctrl-C also ends the program that writes the
-        // pipe, perhaps in the middle of a line.
+        // After a stop, an error of the input is expected: Ctrl-C also ends the program that writes
+        // the pipe, perhaps in the middle of a line.
         if !partial {
             handed_over?;
         }
         Ok(Streamed { totals, outcomes, partial })
     }
 
-    /// Submits the stream in pieces of at most `most` requests, and adds what it submits to `totals`.
+    /// Submits the stream in pieces of at most `most` requests, and adds what it submits to
+    /// `totals`.
     fn hand_over(
         &mut self,
         pipeline: &Pipeline,
@@ -134,7 +136,8 @@ impl Feed {
     }
 }
 
-/// Fails if a request starts before the latest arrival time so far, since that past may be forgotten.
+/// Fails if a request starts before the latest arrival time so far, since that past may be
+/// forgotten.
 fn check_arrivals(trace: &Trace, latest_arrival: &mut Tick) -> Result<(), RunError> {
     for (index, request) in trace.requests.iter().enumerate() {
         let Some(arrival) = request.arrival() else { break };

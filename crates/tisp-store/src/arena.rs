@@ -33,7 +33,8 @@ impl<T, const CHUNK: usize> Arena<T, CHUNK> {
             return id;
         }
         if self.chunks.last().is_none_or(|chunk| chunk.len() == CHUNK) {
-            // The first chunk grows as needed, since thousands of resources may each hold few items.
+            // The first chunk grows as needed, since thousands of resources may each hold few
+            // items.
             let room = if self.chunks.is_empty() { 1 } else { CHUNK };
             self.chunks.push(Vec::with_capacity(room));
         }

@@ -41,8 +41,8 @@ impl Backend {
         }
     }
 
-    /// The same for `work` that is too large to compile twice, and so runs only on the best back end
-    /// of the architecture. It gets that as a constant. Says whether it ran.
+    /// The same for `work` that is too large to compile twice, and so runs only on the best back
+    /// end of the architecture. It gets that as a constant. Says whether it ran.
     #[inline(always)]
     pub fn enable_if_best(self, work: impl FnOnce(Self)) -> bool {
         match self {

@@ -1,7 +1,7 @@
 //! A hash table from the end of a segment to a number.
 //!
-//! In a large table, cache misses take most of the time. This one keeps each key beside its value, so
-//! an operation misses once, and unlike the standard table it can prefetch a key's place.
+//! In a large table, cache misses take most of the time. This one keeps each key beside its value,
+//! so an operation misses once, and unlike the standard table it can prefetch a key's place.
 
 use tisp_core::Tick;
 
@@ -11,8 +11,8 @@ use crate::backend::prefetch;
 const FREE: (Tick, u32) = (Tick::MIN, 0);
 const MIN_PLACES: usize = 4;
 
-/// A table with linear probing: an entry lies at its home, the place that its end hashes to, or in the
-/// first free place after that. At least a third of the places are free.
+/// A table with linear probing: an entry lies at its home, the place that its end hashes to, or in
+/// the first free place after that. At least a third of the places are free.
 #[derive(Clone)]
 pub struct EndTable {
     /// Each end with its number. The length is a power of two.
@@ -51,7 +51,8 @@ impl EndTable {
     pub fn remove(&mut self, end: Tick) {
         let (mut gap, mask) = (self.place_of(end), self.places.len() - 1);
         debug_assert_eq!(self.places[gap].0, end);
-        // A search stops at a free place, so an entry whose search passes the gap must move into it.
+        // A search stops at a free place, so an entry whose search passes the gap must move into
+        // it.
         let mut place = (gap + 1) & mask;
         while self.places[place].0 != FREE.0 {
             let home = self.home_of(self.places[place].0);

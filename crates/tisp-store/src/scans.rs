@@ -1,6 +1,7 @@
 //! Scans of unsorted times, for the pool and the channels.
 //!
-//! The compiler does not vectorise these loops, so each has an AVX2 version beside its portable one.
+//! The compiler does not vectorise these loops, so each has an AVX2 version beside its portable
+//! one.
 #![allow(unsafe_code)]
 
 use tisp_core::{Segment, Tick};
@@ -38,8 +39,8 @@ pub fn sums_from(
     }
 }
 
-/// A bit for each of up to 64 channels that is known to be busy during `asked`: it is busy until after
-/// the start of `asked`, or its next segment starts inside `asked`.
+/// A bit for each of up to 64 channels that is known to be busy during `asked`: it is busy until
+/// after the start of `asked`, or its next segment starts inside `asked`.
 #[inline(always)]
 pub fn busy_during(
     backend: Backend,

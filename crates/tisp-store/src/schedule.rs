@@ -31,7 +31,8 @@ impl Schedule {
         Self { units: capacity.units(), backend, store }
     }
 
-    /// The set that is the whole schedule at capacity 1, for a loop that wants its operations inlined.
+    /// The set that is the whole schedule at capacity 1, for a loop that wants its operations
+    /// inlined.
     #[inline]
     pub fn exclusive(&mut self) -> Option<&mut SegmentSet> {
         match &mut self.store {
@@ -48,8 +49,8 @@ impl Schedule {
         self.has_room(request.segments(), request.demand().saturating_add(spare))
     }
 
-    /// Adds `request` whole. The call just before must be one of [`fits`](Self::fits) that said yes,
-    /// since the stores reuse what that found. On pinned channels its `spare` must be 0.
+    /// Adds `request` whole. The call just before must be one of [`fits`](Self::fits) that said
+    /// yes, since the stores reuse what that found. On pinned channels its `spare` must be 0.
     #[inline]
     pub fn add(&mut self, request: &Request<'_>) {
         self.occupy(request.segments(), request.demand());
@@ -117,7 +118,8 @@ impl Schedule {
 
     /// A tick of `part` with a load above `limit`: in a pool the first, and otherwise its start.
     ///
-    /// `part` lies within the request that was last asked about, whose demand was within the capacity.
+    /// `part` lies within the request that was last asked about, whose demand was within the
+    /// capacity.
     ///
     /// # Panics
     /// If it [is pinned](Self::is_pinned).

@@ -61,9 +61,9 @@ impl Estimate {
 
     /// The interval that misses with a chance of about `risk`.
     ///
-    /// Samples that agree do not prove that there is no rare, different outcome. So Student's interval
-    /// is widened as Wilson's is for a share: by what outcomes as rare as z² in n + z² could add. One
-    /// sample says nothing of the spread, so it leaves the whole range.
+    /// Samples that agree do not prove that there is no rare, different outcome. So Student's
+    /// interval is widened as Wilson's is for a share: by what outcomes as rare as z² in n + z²
+    /// could add. One sample says nothing of the spread, so it leaves the whole range.
     pub fn interval_at(self, risk: f64) -> (f64, f64) {
         let mean = self.mean;
         let Some(Spread { samples, standard_error, most, unseen_step }) = self.spread else {

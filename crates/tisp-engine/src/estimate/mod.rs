@@ -1,8 +1,8 @@
 //! What a selector accepts in expectation.
 //!
-//! A selector draws on chance in two ways. *Flips* are many, so a trial samples them. *Picks* are few
-//! and matter much, so a trial runs each of their outcomes and weights it by its probability. The result
-//! depends on the seed, and not on the number of threads.
+//! A selector draws on chance in two ways. *Flips* are many, so a trial samples them. *Picks* are
+//! few and matter much, so a trial runs each of their outcomes and weights it by its probability.
+//! The result depends on the seed, and not on the number of threads.
 
 mod interval;
 mod maybe_exact;
@@ -26,7 +26,8 @@ const MAX_EXACT_REQUESTS: usize = 24;
 /// The most outcomes that are run on one resource: more than one for each pair of length classes.
 const MAX_OUTCOMES: u64 = 1 << 14;
 
-/// Trials are added until their spread alone leaves this relative error, and [`WANTED_ERROR`] is met.
+/// Trials are added until their spread alone leaves this relative error, and [`WANTED_ERROR`] is
+/// met.
 const WANTED_SEEN_ERROR: f64 = 0.002;
 /// The relative error that is wanted when outcomes that no trial showed are allowed for.
 const WANTED_ERROR: f64 = 0.02;
@@ -39,8 +40,8 @@ const FEWEST_TRIALS: u64 = 4;
 const TRIALS_TO_TRUST: u64 = 64;
 /// On a tiny trace, starting a trial costs more than its segments, so the budget alone is no limit.
 const MOST_TRIALS: u64 = 16_384;
-/// Threads share trials in this many blocks, which are added up in order. So the rounding of the sums
-/// does not depend on the number of threads.
+/// Threads share trials in this many blocks, which are added up in order. So the rounding of the
+/// sums does not depend on the number of threads.
 const BLOCKS: u64 = 32;
 
 /// What to estimate, and how.
@@ -123,8 +124,8 @@ impl<'a> Estimator<'a> {
 
     /// Runs every outcome of every draw, unless a resource has more than `most_outcomes`.
     ///
-    /// Like the other methods, it passes on a selector's panic, and its result means nothing once the
-    /// monitor has cancelled.
+    /// Like the other methods, it passes on a selector's panic, and its result means nothing once
+    /// the monitor has cancelled.
     pub fn exactly(&self, most_outcomes: u64) -> Option<Expectation> {
         let walk = |input| {
             ResourceRuns::of(self, input, 0, &Draws::walking_all(), most_outcomes, u128::MAX)
@@ -167,8 +168,8 @@ impl<'a> Estimator<'a> {
         self.trials.as_ref().map_or(0, |numbers| numbers.start)
     }
 
-    /// Runs the first trial, which shows whether more are needed. Where that is likely, the second runs
-    /// beside it, so that a thread does not idle.
+    /// Runs the first trial, which shows whether more are needed. Where that is likely, the second
+    /// runs beside it, so that a thread does not idle.
     fn opening_trials(&self, allowed_loss: u128) -> (Option<Trials>, Option<Trials>) {
         let first = self.first_trial_number();
         let run = |number| self.run_trial(number, allowed_loss);

@@ -15,7 +15,8 @@ pub(super) struct ResourceRuns {
     pub chances: Vec<f64>,
     /// Whether the most valuable run accepted each request.
     pub best_schedule: Vec<bool>,
-    /// The value of that run, and its trial. On a tie the earlier trial wins, whichever finished first.
+    /// The value of that run, and its trial. On a tie the earlier trial wins, whichever finished
+    /// first.
     best_rank: Option<(u128, Reverse<u64>)>,
     /// Whether a run was cut short because it declined more than the allowed loss.
     pub has_lost_too_much: bool,

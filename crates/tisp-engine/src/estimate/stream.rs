@@ -1,8 +1,8 @@
 //! The same estimate on a stream, where the outcomes of the picks run side by side.
 //!
-//! A stream cannot be replayed, so each outcome is a branch with its own copy of the selector. A branch
-//! decides each piece on a copy of itself. If it makes a pick there, it decides the piece again for each
-//! other outcome, and the copies take its place.
+//! A stream cannot be replayed, so each outcome is a branch with its own copy of the selector. A
+//! branch decides each piece on a copy of itself. If it makes a pick there, it decides the piece
+//! again for each other outcome, and the copies take its place.
 
 use std::ops::Range;
 
@@ -13,8 +13,8 @@ use tisp_select::{Coins, Decider, Draws, Policy};
 use super::{Expectation, MAX_OUTCOMES, maybe_exact::MaybeExact, sample::Sample};
 use crate::{Outcome, Piece, RunError, Tally, guarded};
 
-/// A branch that has accepted more requests is too slow to copy for each piece, so it samples its later
-/// picks.
+/// A branch that has accepted more requests is too slow to copy for each piece, so it samples its
+/// later picks.
 const MAX_COPIED_REQUESTS: u64 = 4096;
 /// A trial that has made no pick in this many requests is taken to make none, and stops copying.
 const PICK_WITHIN_REQUESTS: u64 = 16 * MAX_COPIED_REQUESTS;
@@ -139,8 +139,8 @@ impl Branch {
         }
     }
 
-    /// Decides `batch`, and returns a branch for each outcome of the picks in it. They use up `room`. If
-    /// that does not suffice, the picks are sampled, and it stays one branch.
+    /// Decides `batch`, and returns a branch for each outcome of the picks in it. They use up
+    /// `room`. If that does not suffice, the picks are sampled, and it stays one branch.
     fn decide(mut self, policy: &Policy, batch: &Batch, room: &mut u64) -> Vec<Self> {
         let mut accepted = vec![false; batch.len()];
         let mut run = |decider: &mut dyn Decider, coins: &mut Coins| {

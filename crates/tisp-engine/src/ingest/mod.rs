@@ -1,4 +1,5 @@
-//! The ingest queue: a selector on a thread of its own, to which a program's threads submit requests.
+//! The ingest queue: a selector on a thread of its own, to which a program's threads submit
+//! requests.
 
 mod clocks;
 mod consumer;
@@ -18,8 +19,8 @@ use self::{
 };
 use crate::{RunError, guarded};
 
-/// When single requests share slots, the queue has fewer and larger ones, and holds as many requests as
-/// before. It keeps at least this many, since each producer needs a slot to itself.
+/// When single requests share slots, the queue has fewer and larger ones, and holds as many
+/// requests as before. It keeps at least this many, since each producer needs a slot to itself.
 const MIN_SHARED_SLOTS: usize = 128;
 
 /// Hears each request's id, the request, and whether it was accepted.

@@ -1,9 +1,9 @@
 //! The requests that one slot of the queue carries.
 //!
 //! A producer can add to a parcel that is already in the queue, until the selector empties it. So a
-//! single request is sent at once, and yet under load many share one trip through the queue. For single
-//! requests that takes a ninth of the processor time of a plain channel of batches. For batches of 1024
-//! it makes no difference.
+//! single request is sent at once, and yet under load many share one trip through the queue. For
+//! single requests that takes a ninth of the processor time of a plain channel of batches. For
+//! batches of 1024 it makes no difference.
 
 use std::{
     collections::VecDeque,
@@ -32,7 +32,8 @@ impl Requests {
     }
 }
 
-/// Requests that a producer and the selector share. A parcel is in the queue exactly while it is not empty.
+/// Requests that a producer and the selector share. A parcel is in the queue exactly while it is
+/// not empty.
 #[derive(Clone, Default)]
 pub struct Parcel(Arc<Mutex<Requests>>);
 

@@ -10,8 +10,9 @@ use super::{
     parcel::{Parcels, Requests},
 };
 
-/// A clock that has moved is sent at most once for this many requests, or on a flush with nothing else
-/// to send. Sending it takes a slot of the queue, and sending it late only frees the past later.
+/// A clock that has moved is sent at most once for this many requests, or on a flush with nothing
+/// else to send. Sending it takes a slot of the queue, and sending it late only frees the past
+/// later.
 const REQUESTS_PER_CLOCK: usize = 256;
 
 /// Submits requests from one thread. Dropping it sends what it still holds.

@@ -11,13 +11,14 @@ use super::{
 pub struct BitErrors {
     /// The number of wrong bits.
     pub wrong: u64,
-    /// What the wrong bits could cost, for plain intervals at capacity 1. A member of the optimum with
-    /// bit 0 adds its value. Another request with bit 1 adds that of the members it overlaps, less its own.
+    /// What the wrong bits could cost, for plain intervals at capacity 1. A member of the optimum
+    /// with bit 0 adds its value. Another request with bit 1 adds that of the members it overlaps,
+    /// less its own.
     pub eta: Option<u128>,
 }
 
-/// `requests` with predicted bits. A member of `reference` wrongly gets 0 with the chance `missed`, and
-/// any other request wrongly gets 1 with the chance `extra`.
+/// `requests` with predicted bits. A member of `reference` wrongly gets 0 with the chance `missed`,
+/// and any other request wrongly gets 1 with the chance `extra`.
 pub fn with_bits(
     requests: &Batch,
     reference: &Reference,

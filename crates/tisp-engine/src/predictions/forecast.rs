@@ -15,7 +15,8 @@ pub struct ForecastErrors {
     pub missing: u64,
     /// Those that were forecast and do not arrive.
     pub extra: u64,
-    /// The optimum, by count, of the missing and the extra requests together. Its value is the error η.
+    /// The optimum, by count, of the missing and the extra requests together. Its value is the
+    /// error η.
     pub optimum: Reference,
 }
 

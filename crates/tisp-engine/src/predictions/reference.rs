@@ -31,8 +31,8 @@ pub fn reference(problem: Problem<'_>, monitor: &Monitor) -> Reference {
     }
 }
 
-/// Of several optima, this gives the one that the papers use: that of the dynamic programme in order of
-/// end and start, which leaves a request out on a tie. By count, that is the greedy one.
+/// Of several optima, this gives the one that the papers use: that of the dynamic programme in
+/// order of end and start, which leaves a request out on a tie. By count, that is the greedy one.
 fn plain_optimum(requests: &Batch, objective: Objective) -> Reference {
     let order = by_end(requests, 0..requests.len());
     let compatible = |interval: Interval| ended_by(&order, interval.resource, interval.start);

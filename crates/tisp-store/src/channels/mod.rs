@@ -5,8 +5,8 @@
 //! 1. Plain intervals in start order fit on channels exactly when they fit in a pool. So a [`Pool`]
 //!    decides, and the requests are only noted. That is 5 times as fast as the next store on 900
 //!    channels, and 40 times with bitrates as demands. Freeing the past also ends this stage.
-//! 2. While first starts never fall, [`Ranges`] keep only the future of each channel. That is 4 to 5
-//!    times as fast as the next store, and hundreds of times with bitrates as demands.
+//! 2. While first starts never fall, [`Ranges`] keep only the future of each channel. That is 4 to
+//!    5 times as fast as the next store, and hundreds of times with bitrates as demands.
 //! 3. [`Banks`] take any order. They need the past too, which is replayed from a [`Checkpoint`].
 
 mod banks;
@@ -21,7 +21,8 @@ use tisp_core::{Attributes, Batch, Segment, Tick};
 use self::{banks::Banks, ranges::Ranges};
 use crate::{Backend, pool::Pool};
 
-/// A checkpoint copies every range. To keep that cheap, the next waits for this many requests a range.
+/// A checkpoint copies every range. To keep that cheap, the next waits for this many requests a
+/// range.
 const REQUESTS_PER_RANGE: usize = 4;
 
 /// Numbered channels. A request keeps the first that are free for all its segments.
@@ -158,7 +159,8 @@ impl Channels {
     }
 }
 
-/// Banks in which every request since the oldest checkpoint has the channels that it has in the ranges.
+/// Banks in which every request since the oldest checkpoint has the channels that it has in the
+/// ranges.
 #[cold]
 fn replay(count: u64, checkpoints: &VecDeque<Checkpoint>) -> Banks {
     let mut banks = Banks::new(count);

@@ -1,8 +1,9 @@
-//! Channels for requests whose first starts never fall, so that only the future of a channel matters.
+//! Channels for requests whose first starts never fall, so that only the future of a channel
+//! matters.
 //!
 //! Neighbouring channels with the same future are stored once, as a range, so a demand of millions
-//! costs what a demand of 1 does. Two times rule out most ranges for a request, so a search is mostly
-//! a vector scan of two arrays.
+//! costs what a demand of 1 does. Two times rule out most ranges for a request, so a search is
+//! mostly a vector scan of two arrays.
 
 use std::ops::Range;
 
@@ -80,8 +81,8 @@ impl Ranges {
         )
     }
 
-    /// A bit for each range from `first` on that may be free for `asked`. That includes any range whose
-    /// next start has passed, since nothing is known of it until it is refreshed.
+    /// A bit for each range from `first` on that may be free for `asked`. That includes any range
+    /// whose next start has passed, since nothing is known of it until it is refreshed.
     #[inline(always)]
     fn may_be_free(&self, first: usize, asked: Segment) -> u64 {
         // With a constant count, the scan is unrolled.

@@ -115,7 +115,8 @@ impl IntervalIndex {
     #[inline(always)]
     pub fn remove(&mut self, segment: Segment, id: u32) {
         let (entry, mut path) = ((segment.start(), segment.end(), id), [(0, 0); MAX_HEIGHT]);
-        // This walks the entries that contain the segment. Of those it ends first, so it is met early.
+        // This walks the entries that contain the segment. Of those it ends first, so it is met
+        // early.
         let found = self.walk(entry.1 - 1, entry.0 + 1, &mut path, |leaf, bits| {
             let slot = slots(bits).find(|&slot| leaf.get(slot) == entry);
             slot.map_or(ControlFlow::Continue(()), ControlFlow::Break)
@@ -142,11 +143,12 @@ impl IntervalIndex {
         }
     }
 
-    /// Finds the entries that start before `before` and end after `after`. Calls `visit` with each leaf
-    /// that has some, and a bit for each of their slots. If `visit` breaks, returns that leaf's id.
+    /// Finds the entries that start before `before` and end after `after`. Calls `visit` with each
+    /// leaf that has some, and a bit for each of their slots. If `visit` breaks, returns that
+    /// leaf's id.
     ///
-    /// `path` holds each branch above the current leaf, with a bit for each child not yet finished. So
-    /// after a break, the lowest bit at each level is the way to that leaf.
+    /// `path` holds each branch above the current leaf, with a bit for each child not yet finished.
+    /// So after a break, the lowest bit at each level is the way to that leaf.
     #[inline(always)]
     fn walk<B>(
         &self,

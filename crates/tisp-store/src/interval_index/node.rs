@@ -1,6 +1,8 @@
-//! A node of the index. An entry of a branch spans all that is below it, so one test serves every node.
+//! A node of the index. An entry of a branch spans all that is below it, so one test serves every
+//! node.
 //!
-//! The loops are plain, since a `fold` that is not inlined is compiled without the vector instructions.
+//! The loops are plain, since a `fold` that is not inlined is compiled without the vector
+//! instructions.
 
 use tisp_core::Tick;
 

@@ -12,8 +12,8 @@ const MIN_DIVIDED: usize = 64;
 /// A segment counts as long if it exceeds this many times the 7/8 quantile of lengths. So each tier
 /// passes at most an eighth of its segments on to the next, which keeps the tiers few.
 const LONG_LENGTH_FACTOR: u64 = 4;
-/// It must also span more than this many typical gaps between starts. A shorter one lies over only a
-/// few leaves, and slows no query much.
+/// It must also span more than this many typical gaps between starts. A shorter one lies over only
+/// a few leaves, and slows no query much.
 const LONG_SPAN_IN_GAPS: u64 = 32;
 
 /// Lists the k segments that overlap a query in O((k + 1) log n), and typically in O(k + 1).

@@ -27,8 +27,8 @@ pub struct Tier {
     leaves: Vec<Leaf>,
     /// The first start of each leaf.
     first_starts: RadixTable,
-    /// The greatest end under each node. Node `i` has the children `2i` and `2i + 1`, and the second
-    /// half stands for the leaves.
+    /// The greatest end under each node. Node `i` has the children `2i` and `2i + 1`, and the
+    /// second half stands for the leaves.
     reaches: Vec<Tick>,
 }
 
@@ -124,7 +124,8 @@ impl Tier {
     fn last_reaching(&self, index: usize, tick: Tick) -> usize {
         let width = self.reaches.len() / 2;
         let mut node = width + index;
-        // Up and to the left until a subtree reaches past `tick`, then down to its last leaf that does.
+        // Up and to the left until a subtree reaches past `tick`, then down to its last leaf that
+        // does.
         while self.reaches[node] <= tick {
             node = (node >> node.trailing_zeros()) - 1;
         }

@@ -134,7 +134,8 @@ impl<L: Load, const WIDTH: usize> Branch<L, WIDTH> {
         })
     }
 
-    /// Records that the child at `slot` gave its later half to `sibling`, whose start and peak are `moved`.
+    /// Records that the child at `slot` gave its later half to `sibling`, whose start and peak are
+    /// `moved`.
     pub fn record_split(&mut self, slot: usize, kept_peak: L, moved: (Tick, L), sibling: u32) {
         let lift = self.lifts[slot];
         self.steps.peaks[slot] = L::stack(kept_peak, lift);

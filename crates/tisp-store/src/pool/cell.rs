@@ -16,7 +16,8 @@ pub type Event = (Tick, i64);
 /// The events in a cell: two vectors of times and two of changes, which fill two cache lines.
 pub const SLOTS: usize = 8;
 
-/// An unused slot has a change of 0 and a time that is not after the cell, so scans need not skip it.
+/// An unused slot has a change of 0 and a time that is not after the cell, so scans need not skip
+/// it.
 #[derive(Clone)]
 #[repr(C, align(64))]
 pub struct Cell {
@@ -34,8 +35,8 @@ impl Cell {
         sum_until(backend, times, changes, time).0
     }
 
-    /// The highest running sum of the changes at any time from `from` on, and the first such time at
-    /// which the sum is above `room`. That is `Tick::MAX` if it never is.
+    /// The highest running sum of the changes at any time from `from` on, and the first such time
+    /// at which the sum is above `room`. That is `Tick::MAX` if it never is.
     #[inline(always)]
     pub fn peak_from(&self, backend: Backend, from: Tick, room: i64) -> (i64, Tick) {
         let (times, changes) = self.in_fours();

@@ -1,6 +1,7 @@
 //! What was added and removed, kept in case a request goes back in time.
 //!
-//! Writing it to fresh memory can take a third of a pool's time, so the usual entry is only 8 bytes.
+//! Writing it to fresh memory can take a third of a pool's time, so the usual entry is only 8
+//! bytes.
 
 use tisp_core::{Segment, Tick};
 
@@ -60,7 +61,8 @@ impl History {
         self.last.origin = origin;
     }
 
-    /// Within a chunk the short entries come first. They are additions, so no removal overtakes its own.
+    /// Within a chunk the short entries come first. They are additions, so no removal overtakes its
+    /// own.
     pub fn into_entries(self) -> impl Iterator<Item = (Segment, i64)> {
         self.full.into_iter().chain([self.last]).flat_map(|Chunk { origin, short, others }| {
             let expand = move |(offset, length): (i32, u32)| {
@@ -71,8 +73,8 @@ impl History {
         })
     }
 
-    /// Drops what has ended by `time`. That copies the rest, so it waits until the entries have grown
-    /// fourfold since the last time.
+    /// Drops what has ended by `time`. That copies the rest, so it waits until the entries have
+    /// grown fourfold since the last time.
     pub fn forget_before(&mut self, time: Tick) {
         if self.len() > 4 * self.kept_entries {
             let entries = std::mem::take(self).into_entries();

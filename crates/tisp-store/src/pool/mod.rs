@@ -1,6 +1,7 @@
 //! The load over time on a pooled resource.
 //!
-//! A pool begins in the fastest of three stores, and moves on when its traffic no longer suits that:
+//! A pool begins in the fastest of three stores, and moves on when its traffic no longer suits
+//! that:
 //!
 //! 1. [`OpenEnds`], for a few plain intervals in start order;
 //! 2. the [`Ring`], while first starts never fall and it does little extra work;
@@ -48,8 +49,8 @@ impl Pool {
         Self { backend, store: Store::Few(OpenEnds::default()), history: History::default() }
     }
 
-    /// Says whether the load exceeds `limit` anywhere in `segments`, and prepares for adding them: it
-    /// moves the present to their first start, and changes to a store that can take them.
+    /// Says whether the load exceeds `limit` anywhere in `segments`, and prepares for adding them:
+    /// it moves the present to their first start, and changes to a store that can take them.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn check_above(&mut self, segments: &[Segment], limit: u64) -> bool {
         debug_assert!(segments.is_sorted_by(|a, b| a.end() <= b.start()));
@@ -67,8 +68,8 @@ impl Pool {
         self.is_above_in_tree(segments, limit.cast_signed())
     }
 
-    /// The first tick with a load above `limit`, in a `part` of the segments that were last checked.
-    /// The present stays where it is, so those segments can still be added.
+    /// The first tick with a load above `limit`, in a `part` of the segments that were last
+    /// checked. The present stays where it is, so those segments can still be added.
     #[inline(never)]
     pub fn first_above_within(&mut self, part: Segment, limit: u64) -> Option<Tick> {
         self.move_on_from_open_ends();
@@ -96,8 +97,9 @@ impl Pool {
         )
     }
 
-    /// [`try_add`](Self::try_add) without a branch, or `None` if the list of ends cannot do it. Whether
-    /// a small pool is full is so hard to predict that a branch would take most of the time.
+    /// [`try_add`](Self::try_add) without a branch, or `None` if the list of ends cannot do it.
+    /// Whether a small pool is full is so hard to predict that a branch would take most of the
+    /// time.
     #[inline(always)]
     fn try_add_to_few(&mut self, segments: &[Segment], demand: u64, limit: u64) -> Option<bool> {
         let Store::Few(ends) = &mut self.store else { return None };

@@ -41,8 +41,8 @@ impl Default for OpenEnds {
 }
 
 impl OpenEnds {
-    /// Moves the present to the start of `segments`, and returns the load there. `None` if this store
-    /// cannot take them: they are several, they start in the past, or no slot is free.
+    /// Moves the present to the start of `segments`, and returns the load there. `None` if this
+    /// store cannot take them: they are several, they start in the past, or no slot is free.
     #[inline(always)]
     pub fn advance_to(&mut self, backend: Backend, segments: &[Segment]) -> Option<i64> {
         let [only] = segments else { return None };
@@ -56,8 +56,8 @@ impl OpenEnds {
         (self.free_slot < MOST_OPEN).then_some(self.total_demand - ended_demand)
     }
 
-    /// The demand that has ended in the first `SLOTS` slots, and a bit for each free one, counting the
-    /// one after them. `SLOTS` is a constant so that the scan is unrolled.
+    /// The demand that has ended in the first `SLOTS` slots, and a bit for each free one, counting
+    /// the one after them. `SLOTS` is a constant so that the scan is unrolled.
     #[inline(always)]
     fn ended<const SLOTS: usize>(&self, backend: Backend) -> (i64, u64) {
         let (ends, demands) = (&self.ends[..SLOTS], &self.demands[..SLOTS]);

@@ -1,12 +1,13 @@
 //! The load from the present on, for requests whose first starts never fall.
 //!
-//! Time is cut into cells in a ring, as in a calendar queue, so adding a change of load is an append.
-//! What lies beyond the ring waits in a heap, and what overflows a cell in a list of spills.
+//! Time is cut into cells in a ring, as in a calendar queue, so adding a change of load is an
+//! append. What lies beyond the ring waits in a heap, and what overflows a cell in a list of
+//! spills.
 //!
-//! Those two, empty cells and long searches all count as extra steps. When they have cost as much as a
-//! rebuild does, the width and the number of the cells are fitted to the traffic again. If the extra
-//! steps stay high all the same, the ring gives up, and the pool moves to a tree. The constants that tune this
-//! change speed and memory, and never an answer.
+//! Those two, empty cells and long searches all count as extra steps. When they have cost as much
+//! as a rebuild does, the width and the number of the cells are fitted to the traffic again. If the
+//! extra steps stay high all the same, the ring gives up, and the pool moves to a tree. The
+//! constants that tune this change speed and memory, and never an answer.
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
@@ -15,18 +16,21 @@ use tisp_core::{Segment, Tick};
 use super::cell::{Cell, Event, SLOTS};
 use crate::{Backend, backend::prefetch};
 
-/// The width is chosen so that a cell near the present gets up to this many events. That is half its
-/// slots, so that few cells spill.
+/// The width is chosen so that a cell near the present gets up to this many events. That is half
+/// its slots, so that few cells spill.
 const EVENTS_PER_CELL: u128 = 4;
-/// A ring up to this size stays in the cache, so it gets twice the cells, and fewer events lie beyond it.
+/// A ring up to this size stays in the cache, so it gets twice the cells, and fewer events lie
+/// beyond it.
 const SMALL_RING_CELLS: usize = 1024;
 /// A smaller ring stays in the second-level cache, and prefetching only costs.
 const MIN_CELLS_TO_PREFETCH: usize = 4096;
 /// The extra steps that each request pays for. Steps beyond that are debt.
 const STEPS_PER_REQUEST: usize = 48;
-/// The ring gives up when its debt is this many steps for each event, so one bad spell does not end it.
+/// The ring gives up when its debt is this many steps for each event, so one bad spell does not end
+/// it.
 const DEBT_PER_EVENT: usize = 64;
-/// Limits that grow with the events count this many more, so that a nearly empty ring has some slack.
+/// Limits that grow with the events count this many more, so that a nearly empty ring has some
+/// slack.
 const FEW_EVENTS: usize = 256;
 /// The limit of [`Ring::patience`], so that a change of traffic is still noticed.
 const MOST_PATIENCE: usize = 32;
@@ -69,8 +73,8 @@ pub struct Ring {
     pub(super) base: i64,
     /// The sum of all positive changes that are held.
     pub(super) rises: i64,
-    /// The demand added since the last rebuild. A request raises no load by more than its demand, so
-    /// raising this one number keeps the bounds of all cells true.
+    /// The demand added since the last rebuild. A request raises no load by more than its demand,
+    /// so raising this one number keeps the bounds of all cells true.
     pub(super) added: i64,
     /// The number of events that are held.
     events: usize,
@@ -80,8 +84,8 @@ pub struct Ring {
     pub(super) extra_steps: usize,
     /// The extra steps and rebuilds so far that the requests have not paid for.
     debt_steps: usize,
-    /// A rebuild waits until the extra steps are this many times its own cost. It doubles after each
-    /// rebuild that hardly changed the layout.
+    /// A rebuild waits until the extra steps are this many times its own cost. It doubles after
+    /// each rebuild that hardly changed the layout.
     patience: usize,
 }
 

@@ -44,7 +44,8 @@ impl Ring {
         self.spills[slot].iter().filter(|event| event.0 <= self.now).map(|event| event.1).sum()
     }
 
-    /// The first tick of `segments` with a load above `limit`, when the load at the present is `load_now`.
+    /// The first tick of `segments` with a load above `limit`, when the load at the present is
+    /// `load_now`.
     #[inline(always)]
     fn walk(&mut self, segments: &[Segment], limit: i64, load_now: i64) -> Option<Tick> {
         let first = self.now >> self.shift;
@@ -95,8 +96,8 @@ impl Ring {
         found
     }
 
-    /// Turns the peaks that a walk left in the `walked` cells from `first` on into bounds. No load after
-    /// those cells is above `ceiling`.
+    /// Turns the peaks that a walk left in the `walked` cells from `first` on into bounds. No load
+    /// after those cells is above `ceiling`.
     #[inline(always)]
     fn renew_bounds(&mut self, first: i64, walked: i64, mut ceiling: i64) {
         for offset in (0..walked).rev() {
@@ -124,8 +125,8 @@ impl Ring {
         peak_among(events, from, room)
     }
 
-    /// Searches cell `number` segment by segment. It is above `room` somewhere, but that may be in a
-    /// break between `segments`.
+    /// Searches cell `number` segment by segment. It is above `room` somewhere, but that may be in
+    /// a break between `segments`.
     #[cold]
     fn first_above_in(&mut self, number: i64, segments: &[Segment], room: i64) -> Option<Tick> {
         let (shift, from) = (self.shift, number << self.shift);
@@ -140,7 +141,8 @@ impl Ring {
     /// Searches the events beyond the ring, which ends at `from`.
     #[cold]
     fn first_above_beyond(&mut self, from: Tick, segments: &[Segment], room: i64) -> Option<Tick> {
-        // Both `room` and the load within `segments` are raised by this, so no time outside them counts.
+        // Both `room` and the load within `segments` are raised by this, so no time outside them
+        // counts.
         const LIFT: i64 = 1 << 60;
         let edges = segments.iter().flat_map(|part| [(part.start(), LIFT), (part.end(), -LIFT)]);
         let events = self.beyond.iter().map(|event| event.0).chain(edges).collect();

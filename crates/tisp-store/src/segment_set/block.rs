@@ -63,7 +63,9 @@ impl<const WORDS: usize> Block<WORDS> {
     #[inline(always)]
     pub fn meets(&self, backend: Backend, start: Tick, end: Tick) -> bool {
         debug_assert!(self.contains(start, end));
-        with_lane!(self.span(), L => kernel::meets::<L, WORDS>(backend, self, self.lane(start), self.lane(end - 1)))
+        with_lane!(self.span(), L => {
+            kernel::meets::<L, WORDS>(backend, self, self.lane(start), self.lane(end - 1))
+        })
     }
 
     /// The end of the first segment that overlaps `[start, end)`, which lies within the range.

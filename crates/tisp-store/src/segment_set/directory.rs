@@ -14,10 +14,11 @@ const MAX_STEPS_FROM_HINT: usize = 3;
 /// After this many searches for each block, the hints are fitted to the data again. A fit visits
 /// every block, so this keeps its cost well below that of the searches.
 const MAX_SEARCHES_PER_BLOCK: usize = 16;
-/// Hints that led to more searches than this have failed, and the next fit tries the other kind: regions
-/// in place of one table, or the reverse.
+/// Hints that led to more searches than this have failed, and the next fit tries the other kind:
+/// regions in place of one table, or the reverse.
 const FAILED_SEARCHES_PER_BLOCK: usize = 2;
-/// A smaller set gets no regions. Its searches are quick, and may come only from its table being short.
+/// A smaller set gets no regions. Its searches are quick, and may come only from its table being
+/// short.
 const MIN_BLOCKS_FOR_REGIONS: usize = 128;
 
 /// The order of the blocks, with hints that nearly always avoid a search.
@@ -125,8 +126,8 @@ impl Directory {
         self.hints.verify(blocks.slots());
     }
 
-    /// Finds the block of `time` without a hint: from the last indexed block before it, along the links.
-    /// Each block on the way is indexed, and so never walked over again: O(log n) amortised.
+    /// Finds the block of `time` without a hint: from the last indexed block before it, along the
+    /// links. Each block on the way is indexed, and so never walked over again: O(log n) amortised.
     fn search<const WORDS: usize>(&mut self, blocks: &Blocks<WORDS>, time: Tick) -> BlockId {
         self.count_search(blocks);
         let (_, &(mut id)) =

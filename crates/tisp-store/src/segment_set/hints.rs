@@ -12,7 +12,8 @@ const MIN_CELLS_PER_BLOCK: usize = 4;
 const MAX_SPAN_OVER_MEDIAN: u64 = 8;
 /// Bounds the work of a split, and the hints that one wide block takes from others.
 const MAX_CELLS_PER_BLOCK: usize = 32;
-/// The blocks of this many cells fit in the second-level cache, so prefetching among them gains nothing.
+/// The blocks of this many cells fit in the second-level cache, so prefetching among them gains
+/// nothing.
 const NEAR_CELLS: u64 = 512;
 
 /// Time is cut into cells, which wrap around the table. So it serves one dense range, clusters far
@@ -40,7 +41,8 @@ impl Hints {
     /// Hints for blocks given as `(low, high, id)`, with cells so wide that they wrap at most once.
     pub fn fitted(blocks: &[(Tick, Tick, BlockId)]) -> Self {
         let cell_count = (blocks.len() * MIN_CELLS_PER_BLOCK).next_power_of_two();
-        // The spans of the first and the last block say nothing about the data, so they count as usual ones.
+        // The spans of the first and the last block say nothing about the data, so they count as
+        // usual ones.
         let inner = blocks.iter().filter(|&&(low, high, _)| !is_outer(low, high));
         let mut spans: Vec<_> = inner.map(|&(low, high, _)| high.abs_diff(low)).collect();
         let middle = spans.len().checked_sub(1).map(|last| last / 2);
@@ -87,7 +89,8 @@ impl Hints {
         *self.table.get_mut(slot).unwrap_or_else(|| self.regions.cell_mut(time)) = id;
     }
 
-    /// Points the cell of `time` at the block `id`, if that begins at `low` and no later than the cell.
+    /// Points the cell of `time` at the block `id`, if that begins at `low` and no later than the
+    /// cell.
     pub fn correct(&mut self, time: Tick, low: Tick, id: BlockId) {
         if low <= time >> self.cell_bits << self.cell_bits {
             self.set(time, id);
@@ -115,8 +118,8 @@ impl Hints {
         }
         let (before, last) =
             (low.saturating_sub(1) >> self.cell_bits, (high - 1) >> self.cell_bits);
-        // The first and last blocks span far more cells than the table has. They are queried only next
-        // to the data, so they get a few cells there.
+        // The first and last blocks span far more cells than the table has. They are queried only
+        // next to the data, so they get a few cells there.
         let most = if is_outer(low, high) { self.table.len() / 16 + 1 } else { usize::MAX };
         let count = last.abs_diff(before).min(most.min(MAX_CELLS_PER_BLOCK) as u64) as i64;
         let before = if low == Tick::MIN { last - count } else { before };

@@ -33,8 +33,8 @@ const KEPT_HINTS: usize = 8;
 
 /// A set of ticks: what is occupied at capacity 1, or the union of segments that may overlap.
 ///
-/// An operation takes constant time when the directory's hint is right, and O(log n) amortised in any
-/// case. `WORDS` sizes the blocks: three cache lines, unless a test wants tiny ones.
+/// An operation takes constant time when the directory's hint is right, and O(log n) amortised in
+/// any case. `WORDS` sizes the blocks: three cache lines, unless a test wants tiny ones.
 #[derive(Clone)]
 pub struct SegmentSet<const WORDS: usize = 22> {
     blocks: Blocks<WORDS>,
@@ -50,7 +50,8 @@ impl Default for SegmentSet {
     }
 }
 
-// The `_inlined` methods are forced inline only in release builds. In others that makes them slower.
+// The `_inlined` methods are forced inline only in release builds. In others that makes them
+// slower.
 impl<const WORDS: usize> SegmentSet<WORDS> {
     /// An empty set that searches with `backend`.
     pub fn with_backend(backend: Backend) -> Self {
@@ -113,8 +114,8 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
         true
     }
 
-    /// The end of the first segment that overlaps `part`. A segment that crosses from one block into
-    /// the next is stored in pieces, and then this is the end of the piece.
+    /// The end of the first segment that overlaps `part`. A segment that crosses from one block
+    /// into the next is stored in pieces, and then this is the end of the piece.
     #[inline(always)]
     pub fn first_end(&mut self, part: Segment) -> Option<Tick> {
         let (mut start, end, backend) = (part.start(), part.end(), self.backend);
@@ -197,8 +198,8 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
         self.directory.block_count() >= MIN_BLOCKS_TO_PREFETCH
     }
 
-    /// Fetches the blocks of the segments that come `soon`, and the hints of those that come `later`,
-    /// which the next calls will need to find their blocks.
+    /// Fetches the blocks of the segments that come `soon`, and the hints of those that come
+    /// `later`, which the next calls will need to find their blocks.
     #[inline(always)]
     pub fn prefetch(&self, soon: &[Segment], later: &[Segment]) {
         // Input that is roughly in time order works on the same few blocks.

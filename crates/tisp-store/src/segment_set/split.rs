@@ -12,8 +12,8 @@ pub fn split<const WORDS: usize>(block: &Block<WORDS>, incoming: Tick) -> [Block
     let count = bounds.len() / 2;
     let quarter = count.div_ceil(4);
     let is_late = incoming >= bounds[count];
-    // How many segments stay on the left. Input in time order never comes back to a block that it has
-    // left, so an outer block keeps its inner half fuller.
+    // How many segments stay on the left. Input in time order never comes back to a block that it
+    // has left, so an outer block keeps its inner half fuller.
     let (fewest, most) = match (block.low, block.high) {
         (_, Tick::MAX) if is_late => (count - quarter, count - 1),
         (Tick::MIN, _) if !is_late => (1, quarter),

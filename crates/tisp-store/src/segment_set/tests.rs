@@ -18,7 +18,8 @@ fn backends() -> [Backend; 2] {
     [Backend::Portable, Backend::best()]
 }
 
-/// Points to draw ends from: dense, at each lane width's limit, clustered, and at the ends of `i64`.
+/// Points to draw ends from: dense, at each lane width's limit, clustered, and at the ends of
+/// `i64`.
 fn grids() -> Vec<Vec<Tick>> {
     let even = |origin: Tick, step: Tick| (0..1500).map(move |index| origin + index * step);
     let mut grids: Vec<Vec<_>> = [1, 257, 4369, 65_537, 1 << 24, 286_331_153, 1 << 52]

@@ -84,7 +84,8 @@ impl<L: Load, const WIDTH: usize> LoadTree<L, WIDTH> {
         [left_peak, leaf.raise(first..last + 1, demand)]
     }
 
-    /// Takes the leaves' new peaks up both paths. Returns the root's, unless it cannot have changed.
+    /// Takes the leaves' new peaks up both paths. Returns the root's, unless it cannot have
+    /// changed.
     #[inline]
     fn propagate_peaks(&mut self, [mut left, mut right]: [L; 2]) -> Option<L> {
         for height in 1..=self.root.height {

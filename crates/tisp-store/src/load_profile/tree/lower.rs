@@ -7,7 +7,8 @@ use super::{LoadTree, Node};
 impl<const WIDTH: usize> LoadTree<i64, WIDTH> {
     /// Lowers the load over `segment` by `demand`, which was added over all of it.
     pub fn lower(&mut self, segment: Segment, demand: i64) {
-        // Adding 0 cuts the stretches at both ends of the segment, so that whole ones can be lowered.
+        // Adding 0 cuts the stretches at both ends of the segment, so that whole ones can be
+        // lowered.
         self.add(segment, 0);
         self.highest = self.lower_in(self.root, segment, demand);
     }

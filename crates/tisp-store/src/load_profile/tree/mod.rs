@@ -38,7 +38,8 @@ struct Visit<L> {
 
 /// The load at every tick, which can be raised and searched over any segment in O(log n).
 ///
-/// `WIDTH` is a power of two, at least 8. A node that becomes crowded is split before the call returns.
+/// `WIDTH` is a power of two, at least 8. A node that becomes crowded is split before the call
+/// returns.
 #[derive(Clone, Debug)]
 pub(crate) struct LoadTree<L, const WIDTH: usize = NODE_WIDTH> {
     leaves: Arena<Steps<L, WIDTH>, CHUNK_NODES>,
@@ -46,7 +47,8 @@ pub(crate) struct LoadTree<L, const WIDTH: usize = NODE_WIDTH> {
     root: Node,
     /// No load exceeds this. It is `NONE` until the root exists.
     highest: L,
-    /// The paths to the ends of the last segment added, lowest branch first. Searches try them first.
+    /// The paths to the ends of the last segment added, lowest branch first. Searches try them
+    /// first.
     last_paths: Vec<[Visit<L>; 2]>,
 }
 

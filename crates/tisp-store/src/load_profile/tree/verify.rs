@@ -23,7 +23,8 @@ impl<L: Load, const WIDTH: usize> LoadTree<L, WIDTH> {
         assert!(path.iter().flatten().all(|visit| visit.slot + 1 < WIDTH));
     }
 
-    /// Checks the subtree of `node`, whose range stops at `end`. Lists its nodes and returns its peak.
+    /// Checks the subtree of `node`, whose range stops at `end`. Lists its nodes and returns its
+    /// peak.
     fn verify_node(
         &self,
         node: Node,
