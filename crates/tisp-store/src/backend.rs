@@ -94,6 +94,20 @@ fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Avx2(());
 
+/// Calls a function of the `avx2` or the `portable` module that is in scope, as `$backend` says. Those
+/// of `avx2` must need nothing but AVX2 and POPCNT to be safe.
+macro_rules! dispatch {
+    ($backend:expr, $function:ident($($argument:expr),*)) => {
+        match $backend {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: this variant exists only where both features were detected.
+            Backend::Avx2(_) => unsafe { avx2::$function($($argument),*) },
+            Backend::Portable => portable::$function($($argument),*),
+        }
+    };
+}
+pub(crate) use dispatch;
+
 /// Asks for the cache line that holds `place`. It changes nothing but timing.
 #[inline(always)]
 pub(crate) fn prefetch<T>(place: &T) {

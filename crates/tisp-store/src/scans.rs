@@ -6,7 +6,7 @@
 
 use tisp_core::{Segment, Tick};
 
-use crate::Backend;
+use crate::{Backend, backend::dispatch};
 
 /// As many values as a vector has.
 pub type Four = [i64; 4];
@@ -15,12 +15,7 @@ pub type Four = [i64; 4];
 /// The arrays hold at most 64 values.
 #[inline(always)]
 pub fn sum_until(backend: Backend, times: &[Four], changes: &[Four], time: Tick) -> (i64, u64) {
-    match backend {
-        Backend::Portable => portable::sum_until(times, changes, time),
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: this variant exists only where AVX2 was detected.
-        Backend::Avx2(_) => unsafe { avx2::sum_until(times, changes, time) },
-    }
+    dispatch!(backend, sum_until(times, changes, time))
 }
 
 /// For each of `times`, [`sum_until`] that time, or until `from` if that is later.
@@ -31,12 +26,7 @@ pub fn sums_from(
     changes: &[Four; 2],
     from: Tick,
 ) -> [Four; 2] {
-    match backend {
-        Backend::Portable => portable::sums_from(times, changes, from),
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: as above.
-        Backend::Avx2(_) => unsafe { avx2::sums_from(times, changes, from) },
-    }
+    dispatch!(backend, sums_from(times, changes, from))
 }
 
 /// A bit for each of up to 64 channels that is known to be busy during `asked`: it is busy until
@@ -48,12 +38,7 @@ pub fn busy_during(
     next_starts: &[Four],
     asked: Segment,
 ) -> u64 {
-    match backend {
-        Backend::Portable => portable::busy_during(busy_until, next_starts, asked),
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: as above.
-        Backend::Avx2(_) => unsafe { avx2::busy_during(busy_until, next_starts, asked) },
-    }
+    dispatch!(backend, busy_during(busy_until, next_starts, asked))
 }
 
 mod portable {

@@ -6,18 +6,7 @@ mod avx2;
 mod portable;
 
 use super::{block::Block, lane::Lane};
-use crate::Backend;
-
-macro_rules! dispatch {
-    ($backend:expr, $function:ident($($argument:expr),*)) => {
-        match $backend {
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: this variant exists only where the processor has the features.
-            Backend::Avx2(_) => unsafe { avx2::$function($($argument),*) },
-            Backend::Portable => portable::$function($($argument),*),
-        }
-    };
-}
+use crate::{Backend, backend::dispatch};
 
 /// The number of lanes that are at most `key`, which is below `L::MAX`.
 #[inline(always)]
