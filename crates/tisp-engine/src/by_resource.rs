@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use tisp_core::{Attributes, Batch, Tick};
 
-/// Requests decided between two chances to forget the past or to give up.
+/// A trial decides this many requests between two chances to forget the past or to stop. Fewer would
+/// cost more calls, and more would keep more of the past. No decision depends on it.
 pub(crate) const CHUNK_REQUESTS: usize = 1024;
 
 /// The requests on one resource.
@@ -13,8 +14,9 @@ pub struct ResourceRequests<'a> {
     pub resource: u32,
     /// In arrival order. There is at least one.
     pub requests: Cow<'a, Batch>,
-    /// The earliest start from each chunk on. Forgetting what is before it keeps the stores small.
-    pub(crate) horizons: Vec<Tick>,
+    /// For each chunk, the earliest start in it or a later one. A trial forgets what lies before
+    /// that, which keeps its stores small.
+    pub(crate) earliest_starts: Vec<Tick>,
 }
 
 /// The requests of each resource that has any, by resource number.
@@ -22,8 +24,9 @@ pub fn by_resource(requests: &Batch) -> Vec<ResourceRequests<'_>> {
     if !requests.has_resources() {
         return ResourceRequests::new(Cow::Borrowed(requests)).into_iter().collect();
     }
-    let indices = requests.indices_by_resource().into_iter();
-    indices.filter_map(|own| ResourceRequests::new(Cow::Owned(requests.select(own)))).collect()
+    (requests.indices_by_resource().into_iter())
+        .filter_map(|indices| ResourceRequests::new(Cow::Owned(requests.select(indices))))
+        .collect()
 }
 
 /// The same requests, all on resource 0.
@@ -39,14 +42,15 @@ pub fn on_one_resource(requests: &Batch) -> Cow<'_, Batch> {
 }
 
 impl<'a> ResourceRequests<'a> {
+    /// `None` if there are no requests.
     fn new(requests: Cow<'a, Batch>) -> Option<Self> {
         let resource = requests.iter().next()?.resource();
-        let mut horizons = vec![Tick::MAX; requests.len().div_ceil(CHUNK_REQUESTS)];
+        let mut earliest_starts = vec![Tick::MAX; requests.len().div_ceil(CHUNK_REQUESTS)];
         let mut earliest = Tick::MAX;
         for (index, request) in requests.iter().enumerate().rev() {
             earliest = earliest.min(request.start());
-            horizons[index / CHUNK_REQUESTS] = earliest;
+            earliest_starts[index / CHUNK_REQUESTS] = earliest;
         }
-        Some(Self { resource, requests, horizons })
+        Some(Self { resource, requests, earliest_starts })
     }
 }

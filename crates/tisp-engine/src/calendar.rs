@@ -12,7 +12,7 @@ pub struct Calendar {
 }
 
 impl Calendar {
-    /// No `zone` is UTC. Only dates have one.
+    /// Without a `zone`, times are shown in UTC. It is ignored unless the times are dates.
     pub fn new(unit: TimeUnit, zone: Option<TimeZone>) -> Self {
         Self { unit, zone: zone.filter(|_| unit.kind == TimeKind::Clock) }
     }

@@ -82,28 +82,14 @@ pub struct Peak {
 impl Timeline {
     /// Requests that start together keep their order.
     pub fn of(requests: &Batch) -> Self {
-        let mut events = Vec::with_capacity(2 * requests.segments().len());
         let mut indices: Vec<_> = (0..requests.len() as u32).collect();
         let request_at = |index: &u32| requests.request(*index as usize);
         if !requests.iter().map(|request| request.start()).is_sorted() {
             indices.sort_by_cached_key(|index| request_at(index).start());
         }
-        // The first starts are in order already, which the sort makes use of.
-        let ranked = || indices.iter().map(request_at).zip(0..);
-        events.extend(
-            ranked().map(|(request, rank)| Event::new(request.start(), true, rank, false, 0)),
-        );
-        for (request, rank) in ranked() {
-            let last = request.segments().len() - 1;
-            for (number, segment) in request.segments().iter().enumerate() {
-                if number > 0 {
-                    events.push(Event::new(segment.start(), true, rank, true, number));
-                }
-                events.push(Event::new(segment.end(), false, rank, number < last, number));
-            }
-        }
-        events.sort();
-        let demands = ranked().map(|(request, _)| request.demand().cast_signed()).collect();
+        let events = sorted_events(requests, &indices);
+        let demands =
+            indices.iter().map(|index| request_at(index).demand().cast_signed()).collect();
         let timeline = Self { peak: Peak::default(), events, indices, demands };
         Self { peak: timeline.find_peak(), ..timeline }
     }
@@ -114,7 +100,8 @@ impl Timeline {
         self.demands[event.rank()] * (2 * i64::from(event.is_start()) - 1)
     }
 
-    /// Each start, end and load between two neighbouring times, of all requests or those `accepted`.
+    /// The start, end and load of each stretch between two neighbouring events. The load is that of
+    /// all requests, or only of those that were `accepted`.
     pub(crate) fn stretches(
         &self,
         accepted: Option<&[bool]>,
@@ -141,6 +128,26 @@ impl Timeline {
         }
         peak
     }
+}
+
+/// The events of `requests`, whose `indices` are given in order of first start.
+fn sorted_events(requests: &Batch, indices: &[u32]) -> Vec<Event> {
+    let mut events = Vec::with_capacity(2 * requests.segments().len());
+    let ranked = || indices.iter().map(|&index| requests.request(index as usize)).zip(0..);
+    // The first starts go in first. They are in order already, which the stable sort makes use of.
+    events
+        .extend(ranked().map(|(request, rank)| Event::new(request.start(), true, rank, false, 0)));
+    for (request, rank) in ranked() {
+        let last = request.segments().len() - 1;
+        for (number, segment) in request.segments().iter().enumerate() {
+            if number > 0 {
+                events.push(Event::new(segment.start(), true, rank, true, number));
+            }
+            events.push(Event::new(segment.end(), false, rank, number < last, number));
+        }
+    }
+    events.sort();
+    events
 }
 
 /// The load of each resource, and of all together.

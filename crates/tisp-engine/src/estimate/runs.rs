@@ -84,7 +84,7 @@ fn run(
             if estimator.monitor.is_cancelled() {
                 break;
             }
-            decider.forget_before(input.horizons[index]);
+            decider.forget_before(input.earliest_starts[index]);
         }
         decider.decide(&input.requests, first, fates, coins);
         decider.resource().take_revocations(&mut revocations);
