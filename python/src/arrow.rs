@@ -11,10 +11,11 @@ use tisp_io::frame::{Column, Frame, Value};
 
 const MILLIS_PER_DAY: i64 = 86_400_000;
 
-/// It shares the memory of the table that it came from.
+/// The columns of a table. They share its memory.
 #[derive(Debug)]
 pub struct ArrowFrame {
     leaves: Vec<Leaf>,
+    /// The number of rows in each batch, and its columns.
     chunks: Vec<(usize, Vec<ArrayRef>)>,
 }
 
@@ -24,7 +25,7 @@ struct Leaf {
     name: String,
     /// The column's position, and then that of the field at each level.
     path: Vec<usize>,
-    /// Its integers would pass for times, but count in a unit that only pandas knows.
+    /// Whether it holds periods, whose integers look like times but count in a unit that only pandas knows.
     is_period: bool,
 }
 

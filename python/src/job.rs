@@ -12,10 +12,10 @@ use std::{
 use pyo3::{exceptions::PyRuntimeError, prelude::*};
 use tisp::{
     ErrorKind, Input, Progress, Report,
-    hosted::{Call, Monitor, with_flags},
+    hosted::{Call, Monitor},
 };
 
-use crate::{arrow::ArrowFrame, selector};
+use crate::{arrow::ArrowFrame, selector, wording::with_keywords};
 
 pyo3::import_exception!(tisp, Error);
 
@@ -75,16 +75,17 @@ impl Job {
         Ok(Self { call: Mutex::new(Some(call)), shared })
     }
 
-    /// Does the work without the interpreter lock. Gives the JSON, and the check that it fails.
-    fn run(&self, py: Python<'_>) -> PyResult<(String, Option<String>)> {
+    /// Does the work without the interpreter lock. Gives the result as JSON and as text, and the
+    /// check that it fails.
+    fn run(&self, py: Python<'_>) -> PyResult<(String, String, Option<String>)> {
         let call = lock(&self.call).take().ok_or_else(|| PyRuntimeError::new_err("it has run"))?;
         let outcome = py.detach(|| catch_unwind(AssertUnwindSafe(|| run_in_pool(call))));
         if let Some(exception) = lock(&self.shared.exception).take() {
             return Err(exception);
         }
         let report = outcome.unwrap_or_else(|panic| resume_unwind(panic))?;
-        let failure = report.failure().map(|failure| with_flags(&failure.to_string()));
-        Ok((with_flags(&report.to_json()), failure))
+        let failure = report.failure().map(|failure| with_keywords(&failure.message()));
+        Ok((report.to_json(), with_keywords(&report.text()), failure))
     }
 
     fn cancel(&self) {
@@ -109,7 +110,7 @@ fn monitor(shared: &Arc<Shared>) -> Monitor {
             *lock(&for_progress.progress) = (stage.into(), done, total);
         })),
         on_warning: Some(Arc::new(move |warning| {
-            lock(&for_warnings.warnings).push(with_flags(&warning.to_string()));
+            lock(&for_warnings.warnings).push(with_keywords(warning));
         })),
         cancel_if: Some(Arc::new(move || for_cancelling.is_cancelled())),
     }
@@ -130,6 +131,6 @@ fn run_in_pool(call: Call) -> PyResult<Report> {
             ErrorKind::Io(_) => "io",
             _ => "input",
         };
-        Error::new_err((with_flags(&error.to_string()), kind, error.line()))
+        Error::new_err((with_keywords(&error.message()), kind, error.line()))
     })
 }

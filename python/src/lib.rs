@@ -4,16 +4,19 @@ mod arrow;
 mod job;
 mod offer;
 mod selector;
+mod wording;
 
 use std::{ffi::OsString, io::Write, path::PathBuf, process::ExitCode};
 
 use pyo3::{exceptions::PyValueError, prelude::*};
 use tisp::{
     Report,
-    hosted::{self, Arity, with_flags},
+    hosted::{self, Arity},
 };
 
-/// That of the `tisp` program, so that timings compare. Python keeps its own.
+use crate::wording::{keyword, with_keywords};
+
+/// The allocator of the `tisp` program, so that timings are comparable. Python keeps its own.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
@@ -21,9 +24,8 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 mod _native {
     #[pymodule_export]
     use super::{
-        flags,
         job::Job,
-        main,
+        keywords, main,
         offer::{Coins, Offer, Request, Setup, Shape},
         page, text, unguarded,
     };
@@ -38,36 +40,37 @@ fn main(py: Python<'_>, arguments: Vec<OsString>, script: Option<PathBuf>) -> u8
     script.into_iter().for_each(hosted::set_script);
     let words = [OsString::from("tisp")].into_iter().chain(arguments);
     let status = py.detach(|| tisp::Cli::new().run_with(words));
-    // Only a Rust `main` does this by itself, and it too ignores a failure.
+    // Only a Rust program flushes at its end by itself, and it too ignores a failure.
     let _ = std::io::stdout().flush();
     (0..=u8::MAX).find(|&code| ExitCode::from(code) == status).unwrap_or(1)
 }
 
-/// The flags of a command, and how each takes values.
+/// The keywords of a command, each with its flag and how it takes values.
 #[pyfunction]
-fn flags(command: &str) -> Vec<(String, &'static str)> {
+fn keywords(command: &str) -> Vec<(String, String, &'static str)> {
     let word = |arity| match arity {
         Arity::Switch => "switch",
         Arity::Single => "single",
         Arity::Repeated => "repeated",
     };
-    hosted::flags(command).into_iter().map(|(name, arity)| (name, word(arity))).collect()
+    let describe = |(flag, arity): (String, _)| (keyword(&flag), flag, word(arity));
+    hosted::flags(command).into_iter().map(describe).collect()
 }
 
-/// A saved result as the command prints it.
+/// A saved result as text.
 #[pyfunction]
 fn text(json: &str) -> PyResult<String> {
-    Ok(with_flags(&open(json)?.to_string()))
+    Ok(with_keywords(&open(json)?.text()))
 }
 
 /// A saved result as one page.
 #[pyfunction]
 fn page(json: &str) -> PyResult<String> {
-    Ok(with_flags(&open(json)?.to_html()))
+    Ok(open(json)?.to_html())
 }
 
 fn open(json: &str) -> PyResult<Report> {
-    Report::from_json(json).map_err(|error| PyValueError::new_err(error.to_string()))
+    Report::from_json(json).map_err(|error| PyValueError::new_err(with_keywords(&error.message())))
 }
 
 /// A cell of a CSV that tisp wrote, without the apostrophe that keeps it from running as a formula.

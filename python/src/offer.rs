@@ -1,7 +1,7 @@
 //! What a selector in Python is handed.
 //!
-//! Python may keep an object for ever, so these hold no borrow. They reach the engine through the
-//! thread, which knows it only while the selector's method runs.
+//! Python may keep an object for ever, so these hold no borrow. They reach the engine through
+//! thread-locals, which are set only while the selector's method runs.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -12,28 +12,34 @@ use pyo3::{
 use scoped_tls_hkt::scoped_thread_local;
 use tisp::{Chance, Segment, Tick};
 
-/// Hides the lifetime within a [`tisp::Offer`].
-trait Turn {
-    fn number(&self) -> u64;
-    fn with_offer(&mut self, ask: &dyn Fn(&mut tisp::Offer<'_>) -> bool) -> bool;
+/// One call of `decide`, with what it may use.
+struct Turn<'a, 'request> {
+    /// Tells the offer of this call from one that Python has kept from an earlier call.
+    number: u64,
+    offer: &'a mut tisp::Offer<'request>,
+    coins: &'a mut tisp::Coins,
+}
+
+/// A [`Turn`] without its lifetimes, which a thread-local cannot name.
+trait AnyTurn {
+    /// What `question` says of the offer, if this is the turn with that `number`.
+    fn ask(&mut self, number: u64, question: Question<'_>) -> Option<bool>;
     fn coins(&mut self) -> &mut tisp::Coins;
 }
 
-impl Turn for (u64, &mut tisp::Offer<'_>, &mut tisp::Coins) {
-    fn number(&self) -> u64 {
-        self.0
-    }
+type Question<'a> = &'a dyn Fn(&mut tisp::Offer<'_>) -> bool;
 
-    fn with_offer(&mut self, ask: &dyn Fn(&mut tisp::Offer<'_>) -> bool) -> bool {
-        ask(self.1)
+impl AnyTurn for Turn<'_, '_> {
+    fn ask(&mut self, number: u64, question: Question<'_>) -> Option<bool> {
+        (number == self.number).then(|| question(self.offer))
     }
 
     fn coins(&mut self) -> &mut tisp::Coins {
-        self.2
+        self.coins
     }
 }
 
-scoped_thread_local!(static mut TURN: for<'a> &'a mut (dyn Turn + 'a));
+scoped_thread_local!(static mut TURN: for<'a> &'a mut (dyn AnyTurn + 'a));
 scoped_thread_local!(static SETUP: for<'a> &'a tisp::Setup<'a>);
 
 /// Calls `decide` with Python's views of `offer` and `coins`.
@@ -45,7 +51,7 @@ pub fn lend<T>(
     static TURNS: AtomicU64 = AtomicU64::new(0);
     let turn = TURNS.fetch_add(1, Relaxed);
     let view = Offer { turn, request: Request::of(offer.request()) };
-    TURN.set(&mut (turn, offer, coins), || decide(view, Coins))
+    TURN.set(&mut Turn { number: turn, offer, coins }, || decide(view, Coins))
 }
 
 /// Calls `prepare` with Python's view of `setup`.
@@ -112,10 +118,9 @@ pub struct Offer {
 }
 
 impl Offer {
-    fn ask(&self, question: &dyn Fn(&mut tisp::Offer<'_>) -> bool) -> PyResult<bool> {
-        let if_current =
-            |turn: &mut dyn Turn| (turn.number() == self.turn).then(|| turn.with_offer(question));
-        let answer = TURN.is_set().then(|| TURN.with(|turn| if_current(turn))).flatten();
+    fn ask(&self, question: Question<'_>) -> PyResult<bool> {
+        let answer =
+            TURN.is_set().then(|| TURN.with(|turn| turn.ask(self.turn, question))).flatten();
         answer.ok_or_else(|| expired("an offer", "decide"))
     }
 }
@@ -139,8 +144,8 @@ impl Offer {
 
     /// Whether `segment`, which is one of the request's, meets a mark.
     fn meets_mark(&self, segment: (Tick, Tick)) -> PyResult<bool> {
-        let is_own = self.request.segments.contains(&segment);
-        let Some(segment) = Segment::new(segment.0, segment.1).filter(|_| is_own) else {
+        let is_of_request = self.request.segments.contains(&segment);
+        let Some(segment) = Segment::new(segment.0, segment.1).filter(|_| is_of_request) else {
             return Err(PyValueError::new_err(format!("{segment:?} is no segment of the request")));
         };
         self.ask(&|offer| offer.meets_mark(segment))

@@ -98,25 +98,69 @@ def test_decisions_have_the_ids_of_the_trace(ids: list[Any]) -> None:
 
 
 @pytest.mark.parametrize(
-    ("keywords", "line", "kind", "row"),
+    ("keywords", "line", "kind"),
     [
-        ({"trace": "bad.csv"}, "bad.csv", "input", 3),
-        ({"trace": "none.csv"}, "none.csv", "input", None),
-        ({"selectors": ["gredy"]}, "-s gredy", "setting", None),
-        ({"trials": 0}, "--trials 0", "setting", None),
-        ({"stream": True, "opt_time": 1}, "--stream --opt-time 1", "setting", None),
-        ({"trace": "bad.csv", "json": "bad.csv"}, "bad.csv --json bad.csv", "setting", None),
-        ({"html": "no/page.html"}, "--html no/page.html", "io", None),
+        ({"trace": "none.csv"}, "none.csv", "input"),
+        ({"selectors": ["gredy"]}, "-s gredy", "setting"),
+        ({"trace": "bad.csv", "json": "bad.csv"}, "bad.csv --json bad.csv", "setting"),
+        ({"html": "no/page.html"}, "--html no/page.html", "io"),
     ],
 )
-def test_an_error_has_the_commands_message(
-    keywords: dict[str, Any], line: str, kind: str, row: int | None
+def test_an_error_that_names_no_setting_has_the_commands_message(
+    keywords: dict[str, Any], line: str, kind: str
 ) -> None:
     Path("bad.csv").write_text("start,end\n1,2\n3,soon\n")
     with pytest.raises(tisp.Error) as caught:
         tisp.run(**keywords)
-    assert f"error: {caught.value}" == command(f"run {line}").stderr.split("\n\n")[0].rstrip()
-    assert (caught.value.kind, caught.value.line) == (kind, row)
+    assert f"error: {caught.value}\n" == command(f"run {line}").stderr
+    assert (caught.value.kind, caught.value.line) == (kind, None)
+
+
+def test_a_bad_row_has_the_commands_message_with_a_keyword_for_its_flag() -> None:
+    Path("bad.csv").write_text("start,end\n1,2\n3,soon\n")
+    with pytest.raises(tisp.Error) as caught:
+        tisp.run("bad.csv")
+    printed = command("run bad.csv").stderr
+    assert f"error: {caught.value}\n" == printed.replace("--skip-invalid", "skip_invalid=True")
+    assert (caught.value.kind, caught.value.line) == ("input", 3)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"trials": 0}, 'invalid value "0" for trials=: 0 is not in 1..=10000000'),
+        ({"order": "up"}, 'invalid value "up" for order=: choose from file, start, random'),
+        ({"hold_p99": "soon"}, 'invalid value "soon" for hold_p99=: expected a time'),
+        ({"stream": True, "opt_time": 1}, "stream=True cannot be used with opt_time="),
+        ({"trace": VIEWINGS, "workload": "vod"}, "workload= cannot be used with trace="),
+        ({"trace": VIEWINGS, "decimals": "few"}, 'decimals= "few": '),
+        ({"capacity": 0}, "capacity= must be from 1"),
+        ({"selectors": "trust"}, 'forecast= or predict="forecast"'),
+    ],
+)
+def test_a_bad_setting_is_named_as_its_keyword(keywords: dict[str, Any], message: str) -> None:
+    with pytest.raises(tisp.Error) as caught:
+        tisp.run(**keywords)
+    assert message in str(caught.value) and "--" not in str(caught.value)
+    assert (caught.value.kind, caught.value.line) == ("setting", None)
+
+
+def test_warnings_and_printed_results_name_keywords_and_saved_results_flags() -> None:
+    Path("own.csv").write_text("start,duration,kind\n2024-01-01 10:00,5,a\n2024-01-01 11:00,5,b\n")
+    with pytest.warns(tisp.TispWarning, match="pass time_unit=$"):
+        result = tisp.plan("own.csv", where="kind=a")
+    assert "pass time_unit=" in str(pickle.loads(pickle.dumps(result)))
+    for saved in [result.to_json(), result.to_html()]:
+        assert "left out by --where" in saved and "pass --time-unit" in saved
+
+
+def test_a_name_that_looks_like_a_setting_is_kept() -> None:
+    Path("own.csv").write_text("start,end,resource\n0,5,‹east›\n0,5,west\n", encoding="utf-8")
+    for result in [tisp.stats("own.csv"), tisp.plan("own.csv")]:
+        assert all("‹east›" in text for text in [str(result), result.to_json(), result.to_html()])
+        assert "‹east›" in list(result.table("by_resource")["name"])
+    with pytest.raises(tisp.Error, match="‹east›"):
+        tisp.stats("own.csv", start="‹east›")
 
 
 def test_a_failed_check_keeps_its_result_and_warns_at_the_callers_line() -> None:
@@ -124,7 +168,8 @@ def test_a_failed_check_keeps_its_result_and_warns_at_the_callers_line() -> None
         result = tisp.plan(VIEWINGS, selectors=["threshold:max=1s"])
     assert caught[0].filename == __file__
     printed = command(f"plan {VIEWINGS} -s threshold:max=1s")
-    assert (printed.returncode, printed.stderr) == (3, f"failed: {result.failure}\n")
+    assert printed.returncode == 3
+    assert printed.stderr.replace("--target", "target=") == f"failed: {result.failure}\n"
 
 
 def test_the_installed_command_can_start_its_own_workers() -> None:
@@ -171,11 +216,17 @@ signal.raise_signal(signal.SIGINT)
     assert errors.endswith(b"KeyboardInterrupt\n")
 
 
-def test_ctrl_c_ends_the_installed_command() -> None:
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_the_installed_command_and_leaves_no_file(number: signal.Signals) -> None:
     os.mkfifo("pipe.csv")
-    # A child would inherit it, if the tests were started with the signal ignored.
+    # If the tests were started with Ctrl-C ignored, a child would ignore it too.
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    # Opening the pipe waits until the command reads it.
-    with subprocess.Popen([TISP, "stats", "pipe.csv"]) as child, open("pipe.csv", "w"):
-        child.send_signal(signal.SIGINT)
-        assert child.wait(timeout=60) == -signal.SIGINT
+    with subprocess.Popen([TISP, "stats", "pipe.csv", "--json", "saved.json"]) as child:
+        try:
+            # Opening the pipe waits until the command reads it.
+            with open("pipe.csv", "w"):
+                child.send_signal(number)
+                assert child.wait(timeout=60) == -number
+        finally:
+            child.kill()
+    assert sorted(os.listdir()) == ["datasets", "pipe.csv"]

@@ -82,11 +82,11 @@ def test_a_wrong_keyword_is_a_type_error(keywords: dict[str, Any], message: str)
 
 
 def test_the_version_and_the_release_profile_are_the_programs() -> None:
-    root, own = (
+    root, package = (
         tomllib.loads((REPOSITORY / f / "Cargo.toml").read_text()) for f in [".", "python"]
     )
     assert tisp.__version__ == root["workspace"]["package"]["version"]
-    assert own["profile"]["release"] == root["profile"]["release"]
+    assert package["profile"]["release"] == root["profile"]["release"]
 
 
 def test_the_examples_in_the_guide_run_and_have_the_right_types() -> None:

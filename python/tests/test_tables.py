@@ -190,12 +190,12 @@ DAY = datetime(2024, 1, 1)
         ({"start": [1, None], "end": [3, 4]}, {}, 'row 2, column "start": the value is missing'),
         ({"start": [1], "end": [float("inf")]}, {}, 'row 1, column "end"'),
         ({"start": [DAY], "duration": [timedelta(seconds=-5)]}, {}, "-0:00:05"),
-        ({"start": [1], "duration": [timedelta(seconds=5)]}, {}, "--time-unit"),
+        ({"start": [1], "duration": [timedelta(seconds=5)]}, {}, "time_unit="),
         ({"start": [[1]], "end": [[3]]}, {}, 'column "start" holds lists'),
         ({"start": pd.period_range(DAY, periods=1), "duration": [1]}, {}, "holds periods"),
         ({"a": [1], "b": [3]}, {}, 'The columns are "a", "b"'),
-        ({}, {}, "--start"),
-        ({"start": [1], "end": [3]}, {"stream": True}, "--stream needs a file"),
+        ({}, {}, "start="),
+        ({"start": [1], "end": [3]}, {"stream": True}, "stream=True needs a file"),
         ({"start": [1], "end": [3]}, {"workload": "vod"}, "not both"),
         ({"start": [1], "end": [3]}, {"format": "bed"}, "only to a file"),
     ],
@@ -227,5 +227,7 @@ def test_an_odd_row_among_whole_numbers_is_read_as_in_a_csv(odd_end: int | None)
 
 @pytest.mark.parametrize("setting", [{"sheet": "2"}, {"separator": ";"}, {"encoding": "utf-8"}])
 def test_the_settings_of_a_file_are_refused(setting: dict[str, Any]) -> None:
-    with pytest.raises(tisp.Error, match="applies only to a file"):
+    [keyword] = setting
+    with pytest.raises(tisp.Error, match=f"^{keyword}= applies only to a file") as caught:
         tisp.stats(in_pandas(), **setting)
+    assert caught.value.kind == "setting"

@@ -21,8 +21,9 @@ from ._result import Result
 POLL_SECONDS = 0.1
 # Work that is slower to stop, such as a read from a silent pipe, is left to end by itself.
 STOP_SECONDS = 2.0
+# The keyword by which each command writes the fate of every request.
 DECISION_KEYWORDS = {"run": "decisions", "opt": "schedule"}
-# From `_warn`, past `call` and the public function.
+# Warnings point to the user's line, which is above `_warn`, `call` and the public function.
 CALLER_LEVEL = 4
 
 
@@ -50,7 +51,7 @@ def call(command: str, trace: object, given: Mapping[str, object]) -> Result:
         show = progress if callable(progress) else stack.enter_context(progress_line(progress))
         random_state = random.getstate()
         try:
-            json, failure = _follow(job, show, keywords.get("stream", False))
+            json, text, failure = _follow(job, show, keywords.get("stream", False))
         finally:
             _warn(job.take_warnings())
         has_decisions = decisions_path and os.path.isfile(decisions_path)
@@ -59,11 +60,14 @@ def call(command: str, trace: object, given: Mapping[str, object]) -> Result:
     _warn([failure] if failure else [])
     if in_python and random.getstate() != random_state:
         _warn(["`random` was used, so results that are called exact may not be; draw from `coins`"])
-    return Result(json, failure=failure, decisions=decisions, library=library)
+    result = Result(json, failure=failure, decisions=decisions, library=library)
+    result._text = text
+    return result
 
 
-def _follow(job: Job, show: OnProgress, is_stream: bool) -> tuple[str, str | None]:
-    outcome: Future[tuple[str, str | None]] = Future()
+def _follow(job: Job, show: OnProgress, is_stream: bool) -> tuple[str, str, str | None]:
+    """Runs `job` on a thread, and shows its progress until it ends or is interrupted."""
+    outcome: Future[tuple[str, str, str | None]] = Future()
 
     def work() -> None:
         try:

@@ -6,7 +6,7 @@ Kind = Literal["setting", "input", "io"]
 
 
 class Error(ValueError):
-    """A call failed. The message is the command's, so it names a keyword as its flag.
+    """A call failed. The message says why, and which keywords to change.
 
     `kind` says what is at fault, and `line` is the line or row of a trace, from 1.
     """

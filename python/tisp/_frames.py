@@ -51,14 +51,14 @@ def _from_polars(frame: Any) -> object:
 
 
 def _from_pandas(frame: Any) -> object:
-    """Goes by column, where pandas would refuse the whole frame for one that may not be used."""
+    """Converts column by column. pandas would refuse the whole frame for one odd, unused column."""
     try:
         import pyarrow
     except ImportError as error:
         raise ImportError("tisp reads pandas through pyarrow: pip install pyarrow") from error
 
     def is_guessed(values: Any, kind: Any) -> bool:
-        """pyarrow fits every object to the first: to its zone, its unit, or its lack of a time."""
+        """Whether pyarrow may have forced the first date's zone, unit or kind on the others."""
         if values.dtype != object or not pyarrow.types.is_temporal(kind):
             return False
         return pyarrow.types.is_timestamp(kind) or len(set(map(type, values.dropna()))) > 1

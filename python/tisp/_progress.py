@@ -13,7 +13,7 @@ QUIET_SECONDS = 0.5
 
 @contextmanager
 def progress_line(is_wanted: bool | None) -> Iterator[OnProgress]:
-    """Gives what redraws the line, and erases it at the end. None asks if anyone is watching."""
+    """Gives a function that redraws the line. With None, it draws only in a terminal or notebook."""
     if is_wanted is None:
         is_wanted = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
     began = time.monotonic()

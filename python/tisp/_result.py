@@ -18,6 +18,8 @@ class Result:
     """
 
     __module__ = "tisp"
+    # The text from the call itself, whose warnings name keywords where those in the JSON name flags.
+    _text: str | None = None
 
     def __init__(
         self,
@@ -71,7 +73,7 @@ class Result:
         return _frames.frame(_tables.decisions(self._decisions), library or self._library)
 
     def __repr__(self) -> str:
-        return _native.text(self._json).rstrip("\n")
+        return (self._text or _native.text(self._json)).rstrip("\n")
 
     def _repr_html_(self) -> str:
         # A frame keeps the page's styles and the notebook's apart.

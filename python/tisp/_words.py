@@ -10,13 +10,10 @@ from typing import Any
 
 from . import _native
 
-PLURALS = {"selector": "selectors", "adversary": "adversaries"}
-
 
 def keywords_of(command: str) -> dict[str, tuple[str, str]]:
     """The flag of each keyword, and how it takes values."""
-    flags = _native.flags(command)
-    return {PLURALS.get(flag, flag.replace("-", "_")): (flag, arity) for flag, arity in flags}
+    return {keyword: (flag, arity) for keyword, flag, arity in _native.keywords(command)}
 
 
 def flag_words(command: str, keywords: Mapping[str, object]) -> list[str]:
@@ -38,10 +35,10 @@ def flag_words(command: str, keywords: Mapping[str, object]) -> list[str]:
             raise TypeError(f"{keyword} takes a value, not True")
         else:
             texts = [_spelled(item) for item in listed(value)]
+            if arity == "single":
+                texts = [",".join(texts)]
             # With `=`, a value that starts with a dash is still a value.
-            words += [
-                f"--{flag}={t}" for t in (texts if arity == "repeated" else [",".join(texts)])
-            ]
+            words += [f"--{flag}={text}" for text in texts]
     return words
 
 
@@ -92,7 +89,7 @@ def name_selectors(selectors: object) -> tuple[list[str], dict[str, object]]:
 
 
 def _label(selector: object) -> str:
-    """A name that says Python wherever its timings are shown, and hides no built-in selector."""
+    """`python-` and its name, which explains its slow timings and hides no built-in selector."""
     name = str(getattr(selector, "name", type(selector).__name__))
     words = re.findall("[a-z0-9]+", re.sub("(?<=[a-z0-9])(?=[A-Z])", " ", name).lower())
     return "-".join(["python", *words])

@@ -2,32 +2,23 @@
 
 use std::fmt;
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use tisp_core::Decimal;
 
-use crate::text;
+use crate::{json, text};
 
 /// A plain JSON number, which is written without a fraction when it is whole.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[cfg_attr(feature = "json", serde(untagged))]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
 pub enum Amount {
     /// Exact, also past 2⁵³.
     Whole(u64),
     /// Any other finite number.
     Real(f64),
     /// An exact number with more digits than a float holds.
-    #[cfg_attr(feature = "schema", schemars(skip))]
-    Long(
-        #[cfg_attr(
-            feature = "json",
-            serde(
-                serialize_with = "crate::json::write_digits",
-                deserialize_with = "crate::json::read_digits"
-            )
-        )]
-        Decimal,
-    ),
+    #[schemars(skip)]
+    Long(#[serde(with = "json::all_digits")] Decimal),
 }
 
 impl Amount {
@@ -39,6 +30,7 @@ impl Amount {
         }
     }
 
+    /// The simplest variant that holds `number` without rounding.
     pub(crate) fn exactly(number: Decimal) -> Self {
         if let Some(whole) = number.to_fixed(0).and_then(|whole| u64::try_from(whole).ok()) {
             return Self::Whole(whole);
@@ -47,7 +39,7 @@ impl Amount {
         if real.to_string().parse() == Ok(number) { Self::Real(real) } else { Self::Long(number) }
     }
 
-    /// The number as a program reads it.
+    /// All its digits, with no commas between the thousands.
     pub fn digits(self) -> String {
         match self {
             Self::Whole(whole) => whole.to_string(),
@@ -74,16 +66,14 @@ impl From<f64> for Amount {
 }
 
 impl fmt::Display for Amount {
-    /// In full, with thousands apart.
+    /// All its digits, with commas between the thousands.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&text::grouped(self.digits()))
     }
 }
 
 /// Proven bounds on a value.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Bracket {
     /// The value is at least this.
     pub lower: Amount,
@@ -114,9 +104,7 @@ impl fmt::Display for Bracket {
 }
 
 /// A mean with its 95% confidence interval. All three are equal if it is exact.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Interval {
     /// The mean.
     pub mean: Amount,

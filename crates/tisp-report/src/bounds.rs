@@ -2,12 +2,13 @@
 
 use std::fmt;
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::{run::Ratio, text};
 
 /// The result of `tisp bounds`.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct BoundsReport {
     /// The cells of the paper's Table 1. There are none if adversaries were named.
     pub cells: Vec<BoundsCell>,
@@ -18,9 +19,7 @@ pub struct BoundsReport {
 }
 
 /// A class of inputs for one problem, and the rows that measure it.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct BoundsCell {
     /// The class, such as `two lengths`.
     pub inputs: String,
@@ -37,16 +36,14 @@ pub struct BoundsCell {
 }
 
 /// One adversary against one selector.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct BoundsRow {
     /// The adversary, with its settings.
     pub adversary: String,
     /// The selector, with its settings.
     pub selector: String,
-    /// `revoking` or `predicted`, if the selector plays another game than the paper's.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    /// `revoking` or `predicted`, if the selector may do what the paper's model forbids.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub group: Option<String>,
     /// The length of the trace.
     pub requests: u64,
@@ -74,10 +71,8 @@ pub struct BoundsRow {
 }
 
 /// Where a ratio lies, allowing for its error.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[cfg_attr(feature = "json", serde(rename_all = "snake_case"))]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
 pub enum BoundsVerdict {
     /// Between the bounds.
     Consistent,
@@ -97,7 +92,9 @@ impl BoundsReport {
     pub fn text(&self) -> String {
         let mut text = self.main_table() + "\n";
         if !self.overview.is_empty() {
-            text += &format!("The ratio forced on every selector:\n\n{}\n", self.overview_table());
+            let (header, rows) = self.overview_table();
+            let table = text::table(&header, 1, rows);
+            text += &format!("The ratio forced on every selector:\n\n{table}\n");
         }
         text += NOTES;
         if self.rows.iter().any(|row| row.group.is_some()) {
@@ -124,24 +121,30 @@ impl BoundsReport {
                 BoundsVerdict::AboveUpperBound => ("above the proven", row.proven_upper),
             };
             let BoundsRow { adversary, selector, ratio_range, .. } = row;
-            Some(format!("{adversary} forces {ratio_range} on {selector}, {side} {}", brief(bound)))
+            Some(format!(
+                "{adversary} forces {ratio_range} on {selector}, {side} {}",
+                bound_text(bound)
+            ))
         };
         self.rows.iter().filter_map(describe).collect()
     }
 
-    /// The row of this pair.
-    pub fn row(&self, adversary: &str, selector: &str) -> Option<&BoundsRow> {
+    fn row(&self, adversary: &str, selector: &str) -> Option<&BoundsRow> {
         self.rows.iter().find(|row| row.adversary == adversary && row.selector == selector)
+    }
+
+    /// The rows that measure `cell`, selector by selector.
+    pub(crate) fn rows_of(&self, cell: &BoundsCell) -> impl Iterator<Item = &BoundsRow> {
+        cell.selectors.iter().flat_map(|selector| {
+            cell.adversaries.iter().filter_map(|adversary| self.row(adversary, selector))
+        })
     }
 
     fn main_table(&self) -> String {
         let mut lines = Vec::new();
         for cell in &self.cells {
             lines.push(vec![cell.to_string()]);
-            for selector in &cell.selectors {
-                let rows = cell.adversaries.iter().filter_map(|name| self.row(name, selector));
-                lines.extend(rows.map(|row| row.line("  ")));
-            }
+            lines.extend(self.rows_of(cell).map(|row| row.line("  ")));
         }
         if self.cells.is_empty() {
             lines.extend(self.rows.iter().map(|row| row.line("")));
@@ -149,16 +152,18 @@ impl BoundsReport {
         text::table(&["adversary", "selector", "Δ", "lower", "forced", "upper"], 2, lines)
     }
 
-    fn overview_table(&self) -> String {
-        let adversaries = self.overview.iter().map(String::as_str);
-        let line = |first: &BoundsRow| {
-            let rows = adversaries.clone().map(|adversary| self.row(adversary, &first.selector));
+    /// The header and rows of a table with the ratio that each adversary forces on each selector.
+    pub(crate) fn overview_table(&self) -> (Vec<&str>, Vec<Vec<String>>) {
+        let adversaries = || self.overview.iter().map(String::as_str);
+        let line = |selector: &String| {
+            let rows = adversaries().map(|adversary| self.row(adversary, selector));
             let ratios = rows.map(|row| row.map(BoundsRow::rounded_ratio).unwrap_or_default());
-            [first.selector.clone()].into_iter().chain(ratios).collect()
+            [selector.clone()].into_iter().chain(ratios).collect()
         };
-        let header: Vec<_> = ["selector"].into_iter().chain(adversaries.clone()).collect();
-        let firsts = self.rows.iter().filter(|row| Some(&row.adversary) == self.overview.first());
-        text::table(&header, 1, firsts.map(line))
+        // Every selector meets the first adversary, so its rows name them all.
+        let of_first = self.rows.iter().filter(|row| Some(&row.adversary) == self.overview.first());
+        let header = ["selector"].into_iter().chain(adversaries()).collect();
+        (header, of_first.map(|row| line(&row.selector)).collect())
     }
 }
 
@@ -176,16 +181,16 @@ impl fmt::Display for BoundsCell {
 impl BoundsRow {
     fn line(&self, indent: &str) -> Vec<String> {
         let delta = match self.delta {
-            ..1e4 => brief(Some(self.delta)),
+            ..1e4 => text::trimmed(self.delta, 3),
             _ => format!("{:.1e}", self.delta),
         };
         vec![
             format!("{indent}{}", self.adversary),
             self.selector.clone(),
             delta,
-            brief(self.proven_lower),
+            bound_text(self.proven_lower),
             self.ratio_range.to_string(),
-            brief(self.proven_upper),
+            bound_text(self.proven_upper),
         ]
     }
 
@@ -195,8 +200,7 @@ impl BoundsRow {
     }
 }
 
-/// A bound to three digits, without zeros at the end of its fraction.
-fn brief(bound: Option<f64>) -> String {
-    let text = bound.map(|bound| text::significant(bound, 3)).unwrap_or_default();
-    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
+/// A bound to three digits. It is empty if there is none.
+fn bound_text(bound: Option<f64>) -> String {
+    bound.map(|bound| text::trimmed(bound, 3)).unwrap_or_default()
 }

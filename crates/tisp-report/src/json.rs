@@ -1,55 +1,30 @@
 //! Results as JSON, with every digit of their numbers.
 
-use std::{error::Error, fmt};
-
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
-use serde_json::value::RawValue;
-use tisp_core::Decimal;
+use serde::Deserialize;
+use tisp_core::{Message, message, setting};
 
 use crate::{Amount, Saved, saved::SCHEMA};
 
-/// Why text is not a saved result.
-#[derive(Debug)]
-pub enum LoadError {
-    /// It is other text, or cut short.
-    Malformed(serde_json::Error),
-    /// It is from a later release.
-    TooNew(u32),
-}
-
-impl fmt::Display for LoadError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Malformed(cause) => {
-                write!(f, "not a result saved by tisp ({cause}); save one with ‹json›")
-            }
-            Self::TooNew(schema) => write!(
-                f,
-                "its schema is {schema}, and this tisp reads up to {SCHEMA}; upgrade tisp"
-            ),
-        }
-    }
-}
-
-impl Error for LoadError {}
-
 impl Saved {
     /// Reads a result that this or any earlier release saved.
-    pub fn from_json(json: &str) -> Result<Self, LoadError> {
+    pub fn from_json(json: &str) -> Result<Self, Message> {
         #[derive(Deserialize)]
         struct Version {
             schema: u32,
         }
-        match serde_json::from_str::<Version>(json).map_err(LoadError::Malformed)?.schema {
-            ..=SCHEMA =>
-            // Another program may have written any float with needless digits.
-            {
-                serde_json::from_str(&with_long_numbers_quoted(json))
-                    .or_else(|_| serde_json::from_str(json))
-                    .map_err(LoadError::Malformed)
-            }
-            later => Err(LoadError::TooNew(later)),
+        let malformed = |cause: serde_json::Error| {
+            message!("not a result saved by tisp ({cause}); save one with ", setting("json"))
+        };
+        let Version { schema } = serde_json::from_str(json).map_err(malformed)?;
+        if schema > SCHEMA {
+            return Err(message!(
+                "its schema is {schema}, and this tisp reads up to {SCHEMA}; upgrade tisp"
+            ));
         }
+        // Quoting fails if another program has given a plain float needless digits.
+        serde_json::from_str(&with_long_numbers_quoted(json))
+            .or_else(|_| serde_json::from_str(json))
+            .map_err(malformed)
     }
 
     /// The text of the file.
@@ -58,40 +33,54 @@ impl Saved {
     }
 
     /// The JSON Schema of that text.
-    #[cfg(feature = "schema")]
     pub fn json_schema() -> String {
         format!("{:#}\n", schemars::schema_for!(Self).as_value())
     }
 }
 
-pub fn write_digits<S: Serializer>(number: &Decimal, serializer: S) -> Result<S::Ok, S::Error> {
-    RawValue::from_string(number.to_string()).map_err(ser::Error::custom)?.serialize(serializer)
+/// A decimal as a JSON number with all its digits.
+pub mod all_digits {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
+    use serde_json::value::RawValue;
+    use tisp_core::Decimal;
+
+    pub fn serialize<S: Serializer>(number: &Decimal, serializer: S) -> Result<S::Ok, S::Error> {
+        RawValue::from_string(number.to_string()).map_err(ser::Error::custom)?.serialize(serializer)
+    }
+
+    /// The number must have been put in quotes, as [`super::with_long_numbers_quoted`] does.
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Decimal, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
+    }
 }
 
-pub fn read_digits<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Decimal, D::Error> {
-    String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
-}
-
-/// `json` with quotes around the numbers that only an [`Amount::Long`] keeps whole.
+/// `json` with quotes around the numbers that only an [`Amount::Long`] holds exactly. The parser would
+/// round them to floats.
 fn with_long_numbers_quoted(json: &str) -> String {
-    let (mut quoted, mut is_text, mut is_escaped) =
-        (String::with_capacity(json.len()), false, false);
+    let mut quoted = String::with_capacity(json.len());
+    let (mut is_in_string, mut is_escaped) = (false, false);
     let is_numeric = |c: char| matches!(c, '0'..='9' | '.' | '-' | '+' | 'e' | 'E');
+    // Each token is a number, perhaps empty, and the one character that ends it.
     for token in json.split_inclusive(|c| !is_numeric(c)) {
-        let (number, mark) = token.split_at(token.find(|c| !is_numeric(c)).unwrap_or(token.len()));
-        let exact = number
-            .parse()
-            .ok()
-            .filter(|_| !is_text && number.len() > 16 && !number.contains(['e', 'E', '-']));
-        match exact.map(Amount::exactly) {
-            Some(Amount::Long(_)) => quoted.extend(["\"", number, "\"", mark]),
-            _ => quoted += token,
+        let (number, end) = token.split_at(token.find(|c| !is_numeric(c)).unwrap_or(token.len()));
+        if !is_in_string && is_long_amount(number) {
+            quoted.extend(["\"", number, "\"", end]);
+        } else {
+            quoted += token;
         }
-        is_escaped &= number.is_empty();
-        is_text ^= mark == "\"" && !is_escaped;
-        is_escaped = mark == "\\" && !is_escaped;
+        let is_end_escaped = is_escaped && number.is_empty();
+        if end == "\"" && !is_end_escaped {
+            is_in_string = !is_in_string;
+        }
+        is_escaped = end == "\\" && !is_end_escaped;
     }
     quoted
+}
+
+fn is_long_amount(number: &str) -> bool {
+    number.len() > 16
+        && !number.contains(['e', 'E', '-'])
+        && matches!(number.parse().map(Amount::exactly), Ok(Amount::Long(_)))
 }
 
 #[cfg(test)]

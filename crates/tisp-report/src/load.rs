@@ -1,5 +1,8 @@
 //! The demand of a trace over time, as `plan` and `stats` save it.
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::{
     Amount,
     text::{Table, grouped},
@@ -7,9 +10,7 @@ use crate::{
 
 /// The demand on all resources together, if every request is served. Without demands it counts
 /// requests. Places in time run from 0 to 1 along an axis that is cut into equal slices.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Load {
     /// What the axis shows, with its unit.
     pub time_title: String,
@@ -35,9 +36,7 @@ pub struct Load {
 }
 
 /// The demand on one of several resources.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct ResourceLoad {
     /// Its name in the trace.
     pub name: String,
@@ -48,16 +47,16 @@ pub struct ResourceLoad {
     /// When that is first reached.
     pub peak_at: String,
     /// Its highest demand in each slice of the trace's `load`. Only the busiest resources have this.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub peaks: Vec<f64>,
 }
 
 impl ResourceLoad {
     /// The peak of each of `resources`, with its time.
     pub fn table(resources: &[Self]) -> Table {
-        let row = |own: &Self| {
-            let peak = own.peak_demand.to_string();
-            vec![own.name.clone(), grouped(own.requests), peak, own.peak_at.clone()]
+        let row = |resource: &Self| {
+            let peak = resource.peak_demand.to_string();
+            vec![resource.name.clone(), grouped(resource.requests), peak, resource.peak_at.clone()]
         };
         Table::new(&["resource", "requests", "peak", "at"], resources.iter().map(row))
     }

@@ -2,12 +2,13 @@
 
 use std::fmt;
 
-use crate::Amount;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{Amount, text::printable};
 
 /// What the requests compete for, and what is scored.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Model {
     /// The capacity of each resource, in the units of the demands.
     pub capacity: Amount,
@@ -20,11 +21,6 @@ pub struct Model {
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let pinned = if self.pinned { " (pinned)" } else { "" };
-        write!(
-            f,
-            "capacity {}{pinned}, objective {}",
-            self.capacity,
-            crate::text::printable(&self.objective)
-        )
+        write!(f, "capacity {}{pinned}, objective {}", self.capacity, printable(&self.objective))
     }
 }

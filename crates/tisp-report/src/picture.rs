@@ -1,11 +1,12 @@
 //! What the page of a run draws of the trace itself.
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 /// Load over time and, for a small trace, the schedules. It is for drawing, so it is rounded.
 ///
 /// Places in time run from 0 to 1 along an axis that is cut into equal slices.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Picture {
     /// What the axis shows, with its unit.
     pub time_title: String,
@@ -18,37 +19,34 @@ pub struct Picture {
     /// The mean load of all requests in each slice, on all resources together.
     pub offered: Vec<f64>,
     /// Their highest load in each slice.
-    #[cfg_attr(feature = "json", serde(default))]
+    #[serde(default)]
     pub offered_peaks: Vec<f64>,
     /// The resources that have a request.
-    #[cfg_attr(feature = "json", serde(default))]
+    #[serde(default)]
     pub resources: u64,
     /// The best schedule found, if the optimum was searched for.
-    pub best: Option<Schedule>,
+    pub best: Option<DrawnSchedule>,
     /// The first trial of each selector, in the order of the results.
-    pub selectors: Vec<Schedule>,
+    pub selectors: Vec<DrawnSchedule>,
     /// The requests in arrival order, if they are few.
     pub requests: Vec<DrawnRequest>,
 }
 
 /// The requests that were accepted.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-pub struct Schedule {
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "Schedule")]
+pub struct DrawnSchedule {
     /// Their mean load in each slice.
     pub load: Vec<f64>,
     /// Their highest load in each slice.
-    #[cfg_attr(feature = "json", serde(default))]
+    #[serde(default)]
     pub peaks: Vec<f64>,
     /// Their places in `requests`.
     pub accepted: Vec<usize>,
 }
 
 /// One request of a small trace.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct DrawnRequest {
     /// Its id, cut short if it is very long.
     pub id: String,

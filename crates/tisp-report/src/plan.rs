@@ -5,14 +5,15 @@ mod method;
 mod tables;
 mod words;
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 pub use self::answer::{LivePlan, Present, ResourcePlan, Servers, Size};
-use crate::{Amount, Bracket, Interval, TraceSummary, load::Load, stats::Understood};
+use crate::{Amount, Bracket, Interval, TraceSummary, load::Load, stats::ReadingSummary};
 
 /// The result of `tisp plan`. Capacities are in the units of the demands, and for each resource unless
 /// stated. Shares run from 0 to 1.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct PlanReport {
     /// The input.
     pub trace: TraceSummary,
@@ -40,63 +41,61 @@ pub struct PlanReport {
     pub plans: Vec<Plan>,
     /// What to provide: the need of a live server that releases pauses or, for bookings, of `greedy`.
     /// With several resources it is the sum of `by_resource`.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub answer: Option<Size>,
     /// The resamples of the trace that the answer's range comes from.
-    #[cfg_attr(feature = "json", serde(default))]
+    #[serde(default)]
     pub resamples: u64,
     /// Whether requests are made before they start.
-    #[cfg_attr(feature = "json", serde(default))]
+    #[serde(default)]
     pub has_bookings: bool,
     /// The answer for each live server.
-    #[cfg_attr(feature = "json", serde(default))]
+    #[serde(default)]
     pub live: Vec<LivePlan>,
     /// How long their viewers wait for a slot, in words, if they do.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub wait: Option<String>,
     /// With `busy_hour`, the hour whose requests the target is for.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub busy_hour: Option<String>,
     /// The factor of `grow`.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub grow: Option<f64>,
     /// Of several resources, each one, from the highest peak down.
-    #[cfg_attr(feature = "json", serde(default))]
+    #[serde(default)]
     pub by_resource: Vec<ResourcePlan>,
     /// What one pool would need in their place.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pooled_capacity: Option<Amount>,
     /// With `capacity`, how far that goes.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub present: Option<Present>,
     /// With `server_size`, the machines.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub servers: Option<Servers>,
     /// The unit of the demands, such as `Mbit/s`, if it is known.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub demand_unit: Option<String>,
     /// When `peak_demand` is first reached: a number, or an RFC 3339 time.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub peak_at: Option<String>,
     /// The 95th percentile of the five-minute means of the demand on all resources together. Absent
     /// if times have no unit.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub p95_demand: Option<f64>,
     /// The demand over time.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub load: Option<Load>,
     /// What was understood of the file. Absent for a workload.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
-    pub reading: Option<Understood>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reading: Option<ReadingSummary>,
     /// The order of arrival, in words.
-    #[cfg_attr(feature = "json", serde(default))]
+    #[serde(default)]
     pub order: String,
 }
 
 /// What the Erlang B formula makes of a load.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct ErlangB {
     /// The offered load on the busiest resource, in requests of mean demand.
     pub load_erlangs: f64,
@@ -105,9 +104,7 @@ pub struct ErlangB {
 }
 
 /// The answer for one selector or live server.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Plan {
     /// The selector as the user named it, or the live server in words.
     pub selector: String,
@@ -126,9 +123,7 @@ pub struct Plan {
 }
 
 /// What one capacity serves.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct CurvePoint {
     /// The capacity.
     pub capacity: Amount,
@@ -143,17 +138,15 @@ pub struct CurvePoint {
     /// The share of the capacity in use, from the trace's first start to its last end.
     pub utilisation: f64,
     /// With `wait`, the share of the requests that a live server keeps waiting, served or not.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub delayed: Option<f64>,
     /// For a selector that revokes, the share of the requests that it accepts and then drops.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cut_off: Option<f64>,
 }
 
 /// Whom a selector turns away.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Service {
     /// The hour in which most of the requests turned away start. Without clock times, a 24th of the
     /// trace stands for an hour. `null` if all are served.
@@ -169,9 +162,7 @@ pub struct Service {
 }
 
 /// Some of the requests.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Group {
     /// Which ones, in the user's units or words.
     pub label: String,
@@ -182,9 +173,7 @@ pub struct Group {
 }
 
 /// The answers for several draws of the traffic.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct OverSeeds {
     /// The answer for each seed, from the result's own seed on.
     pub capacities: Vec<Option<Amount>>,

@@ -1,5 +1,9 @@
 //! A result as it is saved.
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use tisp_core::Message;
+
 use crate::{
     bench::BenchReport, bounds::BoundsReport, compare::CompareReport, opt::OptReport,
     plan::PlanReport, run::RunReport, stats::StatsReport, sweep::SweepReport,
@@ -9,25 +13,21 @@ use crate::{
 pub(crate) const SCHEMA: u32 = 1;
 
 /// The result of one tisp command. Later releases may add keys.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[cfg_attr(feature = "schema", schemars(title = "tisp result"))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[schemars(title = "tisp result")]
 pub struct Saved {
     /// The version of this format.
     pub schema: u32,
     /// Where the result came from.
-    #[cfg_attr(feature = "json", serde(flatten))]
+    #[serde(flatten)]
     pub provenance: Provenance,
     /// The result itself.
-    #[cfg_attr(feature = "json", serde(flatten))]
+    #[serde(flatten)]
     pub body: Body,
 }
 
 /// What is needed to repeat a result, or to tell whether two are comparable.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Provenance {
     /// The release of tisp.
     pub version: String,
@@ -48,10 +48,8 @@ pub struct Provenance {
 }
 
 /// The result of each command, told apart by the key `kind`.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[cfg_attr(feature = "json", serde(tag = "kind", rename_all = "lowercase"))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(tag = "kind", rename_all = "lowercase")]
 #[allow(clippy::large_enum_variant, reason = "a command makes only one")]
 pub enum Body {
     /// Of `tisp run`.
@@ -79,12 +77,12 @@ impl Saved {
     }
 
     /// The report for a terminal.
-    pub fn text(&self) -> String {
+    pub fn text(&self) -> Message {
         match &self.body {
             Body::Run(report) => report.text(),
             Body::Opt(report) => report.text(),
             Body::Stats(report) => report.text(),
-            Body::Bounds(report) => report.text(),
+            Body::Bounds(report) => report.text().into(),
             Body::Plan(report) => report.text(),
             Body::Sweep(report) => report.text(),
             Body::Bench(report) => report.text(),

@@ -1,41 +1,40 @@
 //! The result of `tisp stats`.
 
-use tisp_core::{TimeKind, TimeUnit};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use tisp_core::{Message, TimeKind, TimeUnit, message};
 
 use crate::{
-    Amount, TraceSummary,
+    Amount, SavedMessage, TraceSummary,
     load::{Load, ResourceLoad},
     text::{grouped, printable, significant},
 };
 
 /// What a trace holds, and how it was read.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct StatsReport {
     /// The input, with its depth.
     pub trace: TraceSummary,
     /// What was understood of the file. Absent for a workload.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
-    pub reading: Option<Understood>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reading: Option<ReadingSummary>,
     /// The order of arrival, in words.
     pub order: String,
     /// The measures of the requests. Absent if there are none.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub measures: Option<Measures>,
     /// Their demand over time, likewise.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub load: Option<Load>,
     /// Of several resources, each one, from the highest peak down.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub by_resource: Vec<ResourceLoad>,
 }
 
 /// What a reader understood. The phrases are for people, and may be reworded.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-pub struct Understood {
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "Understood")]
+pub struct ReadingSummary {
     /// The format, as `format` names it.
     pub format: String,
     /// `gzip` or `zstd`.
@@ -55,13 +54,11 @@ pub struct Understood {
     /// What was merged or otherwise adjusted, and kept.
     pub merges: Vec<Tally>,
     /// What the user should check.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<SavedMessage>,
 }
 
 /// What a column was read as.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct ColumnUse {
     /// Such as `start`.
     pub role: String,
@@ -70,20 +67,16 @@ pub struct ColumnUse {
 }
 
 /// How often something happened to the rows.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Tally {
     /// Why, in words.
-    pub reason: String,
+    pub reason: SavedMessage,
     /// At least 1.
     pub count: u64,
 }
 
 /// Measures of a trace that has requests. Lengths are in seconds if `trace.in_seconds`.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Measures {
     /// The earliest start, exactly: a number, or a date in UTC.
     pub first_start: String,
@@ -110,77 +103,76 @@ pub struct Measures {
     /// The first requests to arrive, in words.
     pub first_requests: Vec<String>,
     /// Bands of length in words, shortest first, each with its number of segments.
-    #[cfg_attr(feature = "json", serde(default))]
+    #[serde(default)]
     pub length_bands: Vec<(String, u64)>,
 }
 
-/// A label and its text.
-pub(crate) type Line = (&'static str, String);
+/// A label, and its text with no control character in it.
+pub(crate) type LabelledLine = (&'static str, Message);
+
+fn line(label: &'static str, text: impl AsRef<str>) -> LabelledLine {
+    (label, printable(text.as_ref()).into())
+}
 
 impl StatsReport {
     /// The report for a terminal.
-    pub fn text(&self) -> String {
-        let mut text = self.trace.text();
+    pub fn text(&self) -> Message {
+        let mut text = Message::from(self.trace.text());
         for lines in self.lines().into_iter().filter(|lines| !lines.is_empty()) {
-            text.push('\n');
+            text += "\n";
             let mut previous = "";
             for (label, value) in lines {
                 let shown = if label == previous { "" } else { label };
-                text += &format!("{shown:<12} {}\n", printable(&value));
+                text += message!("{shown:<12} ", value, "\n");
                 previous = label;
             }
         }
         if !self.by_resource.is_empty() {
-            text += &format!("\n{}", ResourceLoad::table(&self.by_resource).text());
+            text += message!("\n", ResourceLoad::table(&self.by_resource).text());
         }
         text
     }
 
-    /// How it was read, and what it holds.
-    pub(crate) fn lines(&self) -> [Vec<Line>; 2] {
-        let mut understood = self.reading.as_ref().map(Understood::lines).unwrap_or_default();
-        understood.push(("order", self.order.clone()));
-        understood.extend(self.reading.iter().flat_map(Understood::tallies));
+    /// The lines on how the trace was read, and those on what it holds.
+    pub(crate) fn lines(&self) -> [Vec<LabelledLine>; 2] {
+        let mut how_read = self.reading.as_ref().map(ReadingSummary::lines).unwrap_or_default();
+        how_read.push(line("order", &self.order));
+        how_read.extend(self.reading.iter().flat_map(ReadingSummary::tallies));
         let peak = self.load.as_ref().map(|load| {
             let together = if self.by_resource.is_empty() { "" } else { " on all resources" };
-            ("peak", format!("{}{together}, at {}", load.peak_demand, load.peak_at))
+            line("peak", format!("{}{together}, at {}", load.peak_demand, load.peak_at))
         });
-        let measures = self.measures.as_ref().map(|own| own.lines(self.trace.in_seconds, peak));
-        [understood, measures.unwrap_or_default()]
+        let measures = self.measures.as_ref().map(|it| it.lines(self.trace.in_seconds, peak));
+        [how_read, measures.unwrap_or_default()]
     }
 }
 
-impl Understood {
-    fn lines(&self) -> Vec<Line> {
+impl ReadingSummary {
+    fn lines(&self) -> Vec<LabelledLine> {
         let separator = self.separator.as_ref().map(|separator| format!("separator {separator}"));
         let details = [&self.compression, &self.encoding, &separator].into_iter().flatten();
         let format = details.fold(self.format.clone(), |text, detail| format!("{text}, {detail}"));
-        let mut lines = vec![("format", format)];
-        lines.extend(
-            self.columns
-                .iter()
-                .map(|ColumnUse { role, column }| ("columns", format!("{role}: {column}"))),
-        );
-        if !self.ignored_columns.is_empty() {
-            lines.push(("not used", self.ignored_columns.join(", ")));
+        let mut lines = vec![line("format", format)];
+        for ColumnUse { role, column } in &self.columns {
+            lines.push(line("columns", format!("{role}: {column}")));
         }
-        lines.push(("times", self.time_unit.clone()));
+        if !self.ignored_columns.is_empty() {
+            lines.push(line("not used", self.ignored_columns.join(", ")));
+        }
+        lines.push(line("times", &self.time_unit));
         lines
     }
 
-    pub(crate) fn tallies(&self) -> impl Iterator<Item = Line> {
-        [("skipped", &self.skips), ("adjusted", &self.merges)].into_iter().flat_map(
-            |(label, tallies)| {
-                tallies.iter().map(move |Tally { reason, count }| {
-                    (label, format!("{reason}: {}", grouped(count)))
-                })
-            },
-        )
+    /// A line for each reason for which rows were skipped or adjusted.
+    pub(crate) fn tallies(&self) -> impl Iterator<Item = LabelledLine> {
+        let text = |tally: &Tally| message!(tally.reason.printable(), ": ", grouped(tally.count));
+        let skips = self.skips.iter().map(move |tally| ("skipped", text(tally)));
+        skips.chain(self.merges.iter().map(move |tally| ("adjusted", text(tally))))
     }
 }
 
 impl Measures {
-    fn lines(&self, in_seconds: bool, peak: Option<Line>) -> Vec<Line> {
+    fn lines(&self, in_seconds: bool, peak: Option<LabelledLine>) -> Vec<LabelledLine> {
         let [span, shortest, median, longest, total] =
             [self.span, self.shortest, self.median, self.longest, self.total_length]
                 .map(|amount| length(amount, in_seconds));
@@ -190,21 +182,22 @@ impl Measures {
             significant(self.delta, 4)
         };
         let mut lines = vec![
-            ("span", format!("{} to {} ({span})", self.first_start, self.last_end)),
-            (
+            line("span", format!("{} to {} ({span})", self.first_start, self.last_end)),
+            line(
                 "lengths",
                 format!("{shortest} to {longest} (Δ = {delta}), median {median}, total {total}"),
             ),
         ];
-        lines.extend(self.total_weight.map(|weight| ("total weight", weight.to_string())));
+        lines.extend(self.total_weight.map(|weight| line("total weight", weight.to_string())));
         let highest = self.peak_demand.filter(|_| peak.is_none());
-        lines.extend(peak.or(highest.map(|demand| ("peak demand", demand.to_string()))));
-        lines.extend((self.resources > 1).then(|| ("resources", grouped(self.resources))));
-        lines.extend(self.first_requests.iter().map(|request| ("first", request.clone())));
+        lines.extend(peak.or(highest.map(|demand| line("peak demand", demand.to_string()))));
+        lines.extend((self.resources > 1).then(|| line("resources", grouped(self.resources))));
+        lines.extend(self.first_requests.iter().map(|request| line("first", request)));
         lines
     }
 }
 
+/// A length as `1h30m` if it is in seconds, and otherwise as a plain number.
 pub(crate) fn length(amount: Amount, in_seconds: bool) -> String {
     let seconds = |places| TimeUnit { kind: TimeKind::Seconds, places };
     match amount {

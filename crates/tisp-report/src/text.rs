@@ -30,6 +30,12 @@ pub fn significant(number: f64, digits: i32) -> String {
     grouped(format!("{number:.*}", places_for(number, digits)))
 }
 
+/// The same without zeros at the end of the fraction.
+pub fn trimmed(number: f64, digits: i32) -> String {
+    let text = significant(number, digits);
+    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
+}
+
 /// A count with its noun: `1 request`, `2,000 requests`.
 pub fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
@@ -66,6 +72,7 @@ pub fn moment(text: &str) -> String {
     text.split(' ').map(word).collect::<Vec<_>>().join(" ")
 }
 
+/// `number` to three digits, with the suffix of its power of 1,000.
 fn scaled(mut number: f64, suffixes: [&str; 4]) -> String {
     let mut step = 0;
     while number >= 999.5 && step + 1 < suffixes.len() {
@@ -90,8 +97,7 @@ pub fn table(
 ) -> String {
     let header = header.iter().map(|&title| title.into()).collect();
     let printed = |row: Vec<String>| row.iter().map(|cell| printable(cell)).collect();
-    let rows: Vec<Vec<String>> =
-        [header].into_iter().chain(rows.into_iter().map(printed)).collect();
+    let rows: Vec<Vec<String>> = [header].into_iter().chain(rows).map(printed).collect();
     let widest = |column: usize| rows.iter().filter_map(|row| Some(row.get(column)?.width())).max();
     let widths: Vec<_> = (0..).map_while(widest).collect();
     let line = |row: &Vec<String>| {
@@ -132,12 +138,20 @@ impl Table {
         if self.rows.is_empty() {
             return String::new();
         }
-        let header: Vec<_> = self.header.iter().map(|title| printable(title)).collect();
-        let header: Vec<_> = header.iter().map(String::as_str).collect();
-        let mut text = table(&header, 1, self.rows.iter().take(MOST_ROWS).cloned());
+        let mut text = self.first_rows_text(MOST_ROWS);
         let rest = self.rows.len().saturating_sub(MOST_ROWS);
         text.extend((rest > 0).then(|| format!("{} more are in the JSON.\n", grouped(rest))));
         text
+    }
+
+    /// For a terminal, with every row.
+    pub fn full_text(&self) -> String {
+        self.first_rows_text(self.rows.len())
+    }
+
+    fn first_rows_text(&self, count: usize) -> String {
+        let header: Vec<_> = self.header.iter().map(String::as_str).collect();
+        table(&header, 1, self.rows.iter().take(count).cloned())
     }
 }
 

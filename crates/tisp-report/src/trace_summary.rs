@@ -1,11 +1,12 @@
 //! What a result says of its input.
 
-use crate::text::{counted, printable};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::text::{counted, grouped, printable};
 
 /// The input of a result.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct TraceSummary {
     /// The file or workload, as the user named it.
     pub name: String,
@@ -20,27 +21,32 @@ pub struct TraceSummary {
     /// The rows left out.
     pub skipped: u64,
     /// The most requests over one point of one resource. Absent for a stream.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub depth: Option<u64>,
     /// Whether times and lengths count seconds. If not, they are in the trace's own unnamed unit.
     pub in_seconds: bool,
     /// How the traffic was grown, under `grow`.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub growth: Option<String>,
 }
 
 impl TraceSummary {
     /// The lines that open a report for a terminal.
     pub fn text(&self) -> String {
+        let mut text = format!("{}: {}\n", printable(&self.name), self.sizes());
+        text.extend(self.growth.iter().map(|growth| printable(growth) + "\n"));
+        text
+    }
+
+    /// The counts of requests, segments and so on, in one phrase.
+    pub(crate) fn sizes(&self) -> String {
         let (requests, segments) =
             (counted(self.requests, "request"), counted(self.segments, "segment"));
-        let mut text =
-            format!("{}: {requests}, {segments}, t = {}", printable(&self.name), self.max_segments);
-        text.extend(self.depth.map(|depth| format!(", depth {}", crate::text::grouped(depth))));
+        let mut text = format!("{requests}, {segments}, t = {}", self.max_segments);
+        text.extend(self.depth.map(|depth| format!(", depth {}", grouped(depth))));
         if self.skipped > 0 {
             text += &format!(", {} skipped", counted(self.skipped, "row"));
         }
-        text.extend(self.growth.iter().map(|growth| format!("\n{}", printable(growth))));
-        text + "\n"
+        text
     }
 }

@@ -1,7 +1,8 @@
 //! The paper's Table 1, measured: adversaries against selectors.
 
 use anyhow::Result;
-use tisp_core::{Batch, Spec, parallel};
+use rayon::prelude::*;
+use tisp_core::{Batch, Spec, message, setting};
 use tisp_engine::guarded;
 use tisp_report::{
     Body,
@@ -51,7 +52,7 @@ impl Bounds {
     /// # Errors
     /// If a name or a parameter is unknown, a selector panics, or it is cancelled.
     pub fn run(&self) -> Result<Report, Error> {
-        self.context.call(|| self.table())
+        self.context.call(|| self.measure())
     }
 
     /// The trace that `adversary` builds against the first selector, or against `greedy`.
@@ -70,37 +71,48 @@ impl Bounds {
         })
     }
 
-    fn table(&self) -> Result<Report> {
+    fn measure(&self) -> Result<Report> {
         let table = if self.adversaries.is_empty() { TABLE_1 } else { &[] };
-        let of_table = table.iter().flat_map(|cell| cell.adversaries).copied();
-        let named = selector_specs(&self.selectors, &self.context)?;
-        let mut attacks: Vec<(String, Attack, Vec<Policy>)> = Vec::new();
-        let mut selectors = named.clone();
-        for spec in self.adversaries.iter().map(String::as_str).chain(of_table) {
-            let spec: Spec = spec.parse()?;
-            if attacks.iter().all(|(name, ..)| *name != spec.to_string()) {
-                let attack = Attack::new(&spec)?;
-                let policies = policies(&selectors, &attack.conditions(), &self.context)?;
-                // A selector that is left out for want of a parameter is then warned of only once.
-                selectors = policies
-                    .iter()
-                    .map(|policy| policy.name().parse())
-                    .collect::<Result<_, _>>()?;
-                attacks.push((spec.to_string(), attack, policies));
-            }
-        }
-        let shows_all = !table.is_empty() && named.is_empty();
+        let mut selectors = selector_specs(&self.selectors, &self.context)?;
+        let has_named_selectors = !selectors.is_empty();
+        let contests = self.contests(table, &mut selectors)?;
+        let named = if has_named_selectors { &selectors[..] } else { &[] };
+        let has_overview = !table.is_empty() && !has_named_selectors;
         Ok(self.context.report(Body::Bounds(BoundsReport {
-            cells: table
-                .iter()
-                .map(|cell| saved_cell(cell, if named.is_empty() { &[] } else { &selectors }))
-                .collect(),
-            overview: if shows_all { owned(OVERVIEW) } else { Vec::new() },
-            rows: measure(&attacks, &self.context)?,
+            cells: table.iter().map(|cell| saved_cell(cell, named)).collect(),
+            overview: if has_overview { owned(OVERVIEW) } else { Vec::new() },
+            rows: measure_all(&contests, &self.context)?,
         })))
+    }
+
+    /// A contest for each adversary that was named or is in `table`. `selectors` is narrowed to those
+    /// that can be set up, so that each of the others is warned of only once.
+    fn contests(&self, table: &[Cell], selectors: &mut Vec<Spec>) -> Result<Vec<Contest>> {
+        let in_table = table.iter().flat_map(|cell| cell.adversaries).copied();
+        let mut contests: Vec<Contest> = Vec::new();
+        for spec in self.adversaries.iter().map(String::as_str).chain(in_table) {
+            let spec: Spec = spec.parse()?;
+            let adversary = spec.to_string();
+            if contests.iter().any(|contest| contest.adversary == adversary) {
+                continue;
+            }
+            let attack = Attack::new(&spec)?;
+            let policies = policies(selectors, &attack.conditions(), &self.context)?;
+            *selectors = policies.iter().map(|it| it.name().parse()).collect::<Result<_, _>>()?;
+            contests.push(Contest { adversary, attack, policies });
+        }
+        Ok(contests)
     }
 }
 
+/// One adversary, and the selectors that are set up to meet it.
+struct Contest {
+    adversary: String,
+    attack: Attack,
+    policies: Vec<Policy>,
+}
+
+/// `cell` as it is saved, with the `named` selectors in place of the paper's if there are any.
 fn saved_cell(cell: &Cell, named: &[Spec]) -> BoundsCell {
     BoundsCell {
         inputs: cell.inputs.into(),
@@ -119,20 +131,20 @@ fn owned(names: &[&str]) -> Vec<String> {
     names.iter().map(|&name| name.into()).collect()
 }
 
-fn measure(attacks: &[(String, Attack, Vec<Policy>)], context: &Context) -> Result<Vec<BoundsRow>> {
-    let pairs: Vec<_> = attacks
+fn measure_all(contests: &[Contest], context: &Context) -> Result<Vec<BoundsRow>> {
+    let pairs: Vec<_> = contests
         .iter()
-        .flat_map(|(name, attack, policies)| policies.iter().map(move |one| (name, attack, one)))
+        .flat_map(|contest| contest.policies.iter().map(move |policy| (contest, policy)))
         .collect();
     let steps = context.monitor.steps("", Some(pairs.len() as u64));
-    let measure_pair = |(name, attack, policy): (&String, &Attack, &Policy)| {
+    let measure_pair = |(Contest { adversary, attack, .. }, policy): (&Contest, &Policy)| {
         context.monitor.check()?;
-        steps.describe(&format!("{name} against {}", policy.name()));
+        steps.describe(&format!("{adversary} against {}", policy.name()));
         let forced = guarded(policy, || attack.measure(policy, context.seed))?;
         steps.advance(1);
-        Ok(row(name, attack, policy, &forced))
+        Ok(row(adversary, attack, policy, &forced))
     };
-    parallel::try_map(pairs, measure_pair)
+    pairs.into_par_iter().with_max_len(1).map(measure_pair).collect()
 }
 
 fn row(adversary: &str, attack: &Attack, policy: &Policy, forced: &Forced) -> BoundsRow {
@@ -160,8 +172,8 @@ fn row(adversary: &str, attack: &Attack, policy: &Policy, forced: &Forced) -> Bo
     }
 }
 
-/// A selector's defaults come from the lengths that the adversary might have used, but on replay
-/// from those that it did use.
+/// Warns if a run on the adversary's trace would meet another selector than the adversary did. During
+/// the attack, defaults come from the lengths that might be used; in a run, from those that were.
 fn warn_if_defaults_differ(context: &Context, selector: &Spec, policy: &Policy, requests: &Batch) {
     let on_replay = context.registry.build(selector, &Conditions::of(requests));
     if on_replay.is_ok_and(|on_replay| on_replay.settings() == policy.settings()) {
@@ -169,8 +181,9 @@ fn warn_if_defaults_differ(context: &Context, selector: &Spec, policy: &Policy, 
     }
     let settings = policy.settings().iter().map(|(key, value)| format!("{key}={value}"));
     let settings = settings.collect::<Vec<_>>().join(",");
-    context.monitor.warn(format!(
-        "on this trace {name} has other defaults; to replay the attack, use ‹selector = {name}:{settings}›",
-        name = selector.name()
+    let name = selector.name();
+    context.monitor.warn(message!(
+        "on this trace {name} has other defaults; to replay the attack, use ",
+        setting("selector").to(format_args!("{name}:{settings}"))
     ));
 }

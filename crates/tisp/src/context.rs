@@ -10,6 +10,7 @@ use tisp_store::Backend;
 
 use crate::{Error, Report};
 
+/// The settings that every call has.
 #[derive(Clone, Default)]
 pub struct Context {
     pub registry: Registry,
@@ -34,6 +35,7 @@ impl Context {
         outcome.map_err(Error::from_any)
     }
 
+    /// The result `body`, with where it came from.
     pub fn report(&self, body: Body) -> Report {
         Report::new(Saved::new(self.provenance(), body))
     }
@@ -77,7 +79,7 @@ macro_rules! context_methods {
             self
         }
 
-        /// Has `callback` told how far the work has come, from any thread.
+        /// Calls `callback`, from any thread, with how far the work has come.
         pub fn on_progress(
             mut self,
             callback: impl Fn($crate::Progress<'_>) + Send + Sync + 'static,
@@ -86,7 +88,7 @@ macro_rules! context_methods {
             self
         }
 
-        /// Has `callback` told of whatever the user should check, from any thread.
+        /// Calls `callback`, from any thread, with whatever the user should check.
         pub fn on_warning(mut self, callback: impl Fn(&str) + Send + Sync + 'static) -> Self {
             self.context.monitor.on_warning =
                 Some(std::sync::Arc::new(move |warning| callback(&warning.to_string())));

@@ -1,15 +1,16 @@
 //! Why a call failed.
 
-use std::{fmt, io};
+use std::io;
 
-use tisp_core::{Cancelled, Message, SpecError, settings_in};
+use tisp_core::{Cancelled, Message, SpecError, message};
 use tisp_engine::RunError;
 use tisp_io::ReadError;
 
 /// Why a call failed. Its message gives the file, line, value and remedy, where it has them.
 ///
 /// A message names a setting by its builder's method, as in `‹time_unit›` or `‹order = start›`.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{}", message_of(.0))]
 pub struct Error(pub(crate) anyhow::Error);
 
 /// What kind of thing went wrong.
@@ -30,13 +31,17 @@ pub enum ErrorKind {
     Cancelled,
 }
 
-/// A message of a given kind, on its way to becoming an [`Error`].
-#[derive(Debug)]
-struct Marked(ErrorKind, Message);
+/// An error whose kind is stated, where that of others follows from their type.
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+struct Failure {
+    kind: ErrorKind,
+    message: Message,
+}
 
 /// An error of this `kind`.
 pub(crate) fn failure(kind: ErrorKind, message: impl Into<Message>) -> anyhow::Error {
-    Marked(kind, message.into()).into()
+    Failure { kind, message: message.into() }.into()
 }
 
 /// The error for a setting that cannot work.
@@ -44,8 +49,36 @@ pub(crate) fn bad_setting(message: impl Into<Message>) -> anyhow::Error {
     failure(ErrorKind::Setting, message)
 }
 
-/// Forgives a pipe whose reader has seen enough, as `head` does. That must not cost the other
-/// outputs, nor a gate's verdict.
+/// What `error` and its causes say, with their settings kept apart. Formatting it would lose those.
+pub(crate) fn message_of(error: &anyhow::Error) -> Message {
+    let causes = error.chain().map(message_of_cause);
+    causes.reduce(|effect, cause| message!(effect, ": ", cause)).unwrap_or_default()
+}
+
+fn message_of_cause(cause: &(dyn std::error::Error + 'static)) -> Message {
+    if let Some(Failure { message, .. }) = cause.downcast_ref() {
+        message.clone()
+    } else if let Some(message) = cause.downcast_ref::<Message>() {
+        message.clone()
+    } else if let Some(error) = cause.downcast_ref::<Error>() {
+        error.message()
+    } else if let Some(error) = cause.downcast_ref::<SpecError>() {
+        error.into()
+    } else if let Some(error) = cause.downcast_ref::<ReadError>() {
+        error.into()
+    } else if let Some(RunError::Source(error)) = cause.downcast_ref() {
+        message_of_cause(&**error)
+    } else if let Some(error) = cause.downcast_ref::<RunError>() {
+        error.into()
+    } else if let Some(error) = cause.downcast_ref().and_then(io::Error::get_ref) {
+        message_of_cause(error)
+    } else {
+        cause.to_string().into()
+    }
+}
+
+/// Treats a write to a closed pipe as a success. A reader that has seen enough, as `head` has, must
+/// not cost the other outputs, nor a gate's verdict.
 pub(crate) fn unless_closed(result: Result<(), impl Into<anyhow::Error>>) -> anyhow::Result<()> {
     match result.map_err(|error| Error::from_any(error.into())) {
         Err(error) if error.kind() != ErrorKind::Io(io::ErrorKind::BrokenPipe) => Err(error.0),
@@ -54,13 +87,14 @@ pub(crate) fn unless_closed(result: Result<(), impl Into<anyhow::Error>>) -> any
 }
 
 impl Error {
+    /// Wraps `error`, unless it is one of these already.
     pub(crate) fn from_any(error: anyhow::Error) -> Self {
         error.downcast().unwrap_or_else(Self)
     }
 
     /// What kind of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
-        if let Some(Marked(kind, _)) = self.0.downcast_ref() {
+        if let Some(Failure { kind, .. }) = self.0.downcast_ref() {
             return *kind;
         }
         let system = self.0.chain().find_map(|cause| cause.downcast_ref::<io::Error>());
@@ -84,22 +118,12 @@ impl Error {
 
     /// The settings that the message points to, such as `time_unit`.
     pub fn settings(&self) -> Vec<String> {
-        settings_in(&self.to_string()).map(Into::into).collect()
+        self.message().settings().map(|setting| setting.name.to_string()).collect()
+    }
+
+    /// The message, for a front end that words settings in its own way.
+    #[doc(hidden)]
+    pub fn message(&self) -> Message {
+        message_of(&self.0)
     }
 }
-
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:#}", self.0)
-    }
-}
-
-impl std::error::Error for Error {}
-
-impl fmt::Display for Marked {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.1.fmt(f)
-    }
-}
-
-impl std::error::Error for Marked {}

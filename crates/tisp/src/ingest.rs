@@ -6,8 +6,9 @@ use tisp_select::SelectorKind;
 
 use crate::{Admission, AdmissionBuilder};
 
-/// Unless told otherwise, the queue holds this many requests, and no fewer batches than this.
+/// By default the queue has room for this many requests.
 const QUEUE_REQUESTS: usize = 16_384;
+/// By default it also has room for this many batches, however large they are.
 const QUEUE_BATCHES: usize = 16;
 
 /// A selector on a thread of its own, deciding what any number of [`Producer`]s submit.
@@ -109,7 +110,7 @@ impl IngestBuilder {
         Self { batch_requests, ..self }
     }
 
-    /// Has `callback` told of each request, and whether it was accepted, on the selector's thread.
+    /// Calls `callback`, on the selector's thread, with each request and whether it was accepted.
     pub fn on_decision(self, mut callback: impl FnMut(Request<'_>, bool) + Send + 'static) -> Self {
         self.on_decision_with_id(move |_, request, accepted| callback(request, accepted))
     }

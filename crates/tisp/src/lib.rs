@@ -45,7 +45,6 @@ mod optimum;
 mod plan;
 mod predictions;
 mod report;
-
 mod run;
 #[cfg(feature = "sweep")]
 mod sweep;
@@ -67,12 +66,11 @@ pub use ingest::{Ingest, IngestBuilder};
 pub use optimum::Optimum;
 pub use plan::Plan;
 pub use report::Report;
-pub use tisp_engine::ingest::{IngestError, IngestSummary, Producer};
-
 pub use run::Run;
 #[cfg(feature = "sweep")]
 pub use sweep::Sweep;
 pub use tisp_core::{NewRequest, Objective, Progress, Request, Segment, Shape, SpecError, Tick};
+pub use tisp_engine::ingest::{IngestError, IngestSummary, Producer};
 pub use tisp_io::{DecimalMark, Format, NumberUnit, Order, ReadOptions};
 pub use tisp_select::{
     Chance, Coins, Decision, Forecast, Held, Offer, Selector, SelectorKind, Setup,

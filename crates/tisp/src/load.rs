@@ -22,7 +22,7 @@ impl Trace {
         self.data.resource_names.get(number as usize).cloned().unwrap_or_else(|| number.to_string())
     }
 
-    /// A load in the user's units, without the error of the division.
+    /// A load in the user's units. It is rounded to 15 digits, which hides the error of the division.
     pub(crate) fn in_demand_units(&self, load: f64) -> f64 {
         let load = load / 10_f64.powi(self.data.units.demand_places as i32);
         format!("{load:.14e}").parse().expect("a float reads back")
@@ -59,19 +59,19 @@ pub fn loads(
         hour_means: week.map(|week| hours(week.means)).unwrap_or_default(),
     };
 
-    let count = Some(timelines.each.len()).filter(|&count| count > 1).unwrap_or(0);
+    let count = if timelines.each.len() > 1 { timelines.each.len() } else { 0 };
     let mut places: Vec<_> = (0..count).collect();
     places.sort_by_key(|&place| Reverse(timelines.each[place].peak.demand));
-    let resource = |(rank, place): (usize, usize)| {
-        let (own, timeline) = (&timelines.resources[place], &timelines.each[place]);
+    let load_of = |(rank, place): (usize, usize)| {
+        let (resource, timeline) = (&timelines.resources[place], &timelines.each[place]);
         let load = ResourceLoad {
-            name: trace.resource_name(own.resource),
-            requests: own.requests.len() as u64,
+            name: trace.resource_name(resource.resource),
+            requests: resource.requests.len() as u64,
             peak_demand: amount(timeline.peak.demand),
             peak_at: calendar.text(timeline.peak.at),
             peaks: if rank < MAX_DRAWN_RESOURCES { peaks(timeline) } else { Vec::new() },
         };
         (place, load)
     };
-    Some((load, places.into_iter().enumerate().map(resource).collect()))
+    Some((load, places.into_iter().enumerate().map(load_of).collect()))
 }

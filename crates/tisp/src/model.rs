@@ -1,7 +1,9 @@
 //! The capacity, the objective and the selectors of a call.
 
 use anyhow::Result;
-use tisp_core::{Capacity, Decimal, MAX_DEMAND, Objective, Spec, Trace, Units, format_fixed};
+use tisp_core::{
+    Capacity, Decimal, MAX_DEMAND, Objective, Spec, Trace, Units, format_fixed, message, setting,
+};
 use tisp_report::{Amount, Model};
 use tisp_select::{Conditions, Policy, SelectorKind};
 
@@ -36,7 +38,10 @@ impl ModelSettings {
         let Some(amount) = amount.filter(|amount| (1..=MAX_DEMAND).contains(amount)) else {
             let [least, most] =
                 [1, MAX_DEMAND].map(|end| format_fixed(end.into(), units.demand_places));
-            return Err(bad_setting(format!("‹capacity› must be from {least} to {most}")));
+            return Err(bad_setting(message!(
+                setting("capacity"),
+                " must be from {least} to {most}"
+            )));
         };
         Ok(Conditions {
             capacity: if self.pinned { Capacity::Pinned(amount) } else { Capacity::Pooled(amount) },
@@ -69,11 +74,13 @@ pub fn selector_specs(selectors: &[String], context: &Context) -> Result<Vec<Spe
     selectors.iter().map(spec).collect()
 }
 
-/// The selectors of `specs`, or the default ones if there is none. Of those and of a group, any
-/// that lack something are left out.
+/// Sets up the selectors of `specs`, or the default ones if there is none.
+///
+/// A selector that was named must work. One that comes by default or in a group is left out with a
+/// warning if it cannot be set up, as when it lacks a parameter.
 pub fn policies(specs: &[Spec], conditions: &Conditions, context: &Context) -> Result<Vec<Policy>> {
     let registry = &context.registry;
-    let all_of = |kinds: Vec<&SelectorKind>| -> Result<Vec<Policy>> {
+    let those_that_work = |kinds: Vec<&SelectorKind>| -> Result<Vec<Policy>> {
         let (mut policies, mut errors) = (Vec::new(), Vec::new());
         for kind in kinds {
             match registry.build(&kind.name().parse()?, conditions) {
@@ -84,16 +91,16 @@ pub fn policies(specs: &[Spec], conditions: &Conditions, context: &Context) -> R
         if policies.is_empty() {
             return Err(errors.remove(0).into());
         }
-        errors.iter().for_each(|error| context.monitor.warn(format!("left out: {error}")));
+        errors.iter().for_each(|error| context.monitor.warn(message!("left out: ", error)));
         Ok(policies)
     };
     if specs.is_empty() {
-        return all_of(registry.kinds());
+        return those_that_work(registry.kinds());
     }
     let mut policies = Vec::new();
     for spec in specs {
         match registry.group(spec) {
-            Some(kinds) => policies.extend(all_of(kinds)?),
+            Some(kinds) => policies.extend(those_that_work(kinds)?),
             None => policies.push(registry.build(spec, conditions)?),
         }
     }

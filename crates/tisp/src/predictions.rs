@@ -3,17 +3,18 @@
 use std::sync::Arc;
 
 use anyhow::Result;
-use tisp_core::{Batch, Objective, Parameter, Spec, SpecError};
+use tisp_core::{Batch, Objective, Parameter, Spec, SpecError, message, setting};
 use tisp_engine::predictions::{self as make, Reference, reference};
 use tisp_offline::Problem;
 use tisp_report::{
-    Amount,
+    Amount, Bracket,
     run::{BitErrors, ForecastErrors, Predictions},
 };
 use tisp_select::{Conditions, Errors, Forecast};
 
 use crate::{Input, Trace, context::Context, error::bad_setting, model::ModelSettings};
 
+/// The keys of `bits`. The other kinds of prediction take only the first.
 const SHARES: [Parameter; 3] = [
     Parameter { name: "error", help: "" },
     Parameter { name: "missed", help: "" },
@@ -26,16 +27,18 @@ pub struct PredictionSettings {
     pub forecast: Option<Input>,
     /// Specs such as `bits:error=0.1`.
     pub predict: Vec<String>,
-    /// The error of those that give none.
+    /// The error of the specs that state none.
     pub error: Option<f64>,
 }
 
 /// The errors of the predictions that are to be made.
 #[derive(Default)]
 struct Recipe {
-    /// The shares of members that are missed, and of others that are extra.
+    /// The share of the optimum's requests whose bit is cleared, and of the others whose bit is set.
     bits: Option<[f64; 2]>,
+    /// The share of the requests that the forecast moves.
     moved: Option<f64>,
+    /// When only the first half arrives, the share of the forecast that is taken from the second.
     half: Option<f64>,
 }
 
@@ -45,7 +48,9 @@ pub struct Prepared {
     pub conditions: Conditions,
     /// Its registry has the forecast.
     pub context: Context,
+    /// How wrong the predictions are, as the selectors' proofs need it.
     pub errors: Errors,
+    /// The same, as a result records it.
     pub summary: Option<Predictions>,
 }
 
@@ -73,7 +78,10 @@ impl PredictionSettings {
             let error = share("error", self.error.unwrap_or(0.0))?;
             match spec.name() {
                 "bits" if recipe.bits.is_some() => {
-                    return Err(bad_setting("‹predict› has bits twice; keep one"));
+                    return Err(bad_setting(message!(
+                        setting("predict"),
+                        " has bits twice; keep one"
+                    )));
                 }
                 "bits" => recipe.bits = Some([share("missed", error)?, share("extra", error)?]),
                 "forecast" => recipe.moved = Some(error),
@@ -88,9 +96,14 @@ impl PredictionSettings {
             forecasts += usize::from(spec.name() != "bits");
         }
         if forecasts > 1 {
-            return Err(bad_setting(
-                "there can be one forecast; give ‹forecast›, ‹predict = forecast› or ‹predict = half›",
-            ));
+            return Err(bad_setting(message!(
+                "there can be one forecast; give ",
+                setting("forecast"),
+                ", ",
+                setting("predict").to("forecast"),
+                " or ",
+                setting("predict").to("half")
+            )));
         }
         Ok(recipe)
     }
@@ -103,64 +116,89 @@ impl PredictionSettings {
         context: &Context,
         measures_errors: bool,
     ) -> Result<Prepared> {
-        let (recipe, seed, monitor) = (self.recipe()?, context.seed, &context.monitor);
-        let mut forecast =
-            recipe.moved.map(|share| make::with_moves(&input.data.requests, share, seed));
-        if let Some(share) = recipe.half {
-            let (arriving, expected) = make::from_halves(&input.data.requests, share, seed);
-            (Arc::make_mut(&mut input.data).requests, forecast) = (arriving, Some(expected));
-        }
-        if let Some(source) = &self.forecast {
-            let given = make::in_terms_of(&input.data, &source.load(seed, monitor)?.data);
-            forecast =
-                Some(given.map_err(|why| {
-                    bad_setting(format!("the forecast {}: {why}", source.name()))
-                })?);
-        }
-
-        let conditions = model.conditions(&input.data)?;
-        let Conditions { capacity, objective, units, .. } = conditions;
-        let has_bits = recipe.bits.is_some() || conditions.has_predictions;
-        let optimum_of = |requests: &Batch, objective| {
-            reference(Problem { requests, capacity, objective }, monitor)
+        let recipe = self.recipe()?;
+        let forecast = self.make_forecast(&recipe, &mut input, context)?;
+        let mut prepared = Prepared {
+            conditions: model.conditions(&input.data)?,
+            input,
+            context: context.clone(),
+            errors: Errors::default(),
+            summary: None,
         };
-        let optimum = (recipe.bits.is_some() || measures_errors && has_bits)
-            .then(|| optimum_of(&input.data.requests, objective));
-        if let Some((shares, optimum)) = recipe.bits.zip(optimum.as_ref()) {
-            let predicted = make::with_bits(&input.data.requests, optimum, shares, seed);
-            Arc::make_mut(&mut input.data).requests = predicted;
+        let bits = prepared.add_bits(recipe.bits, measures_errors);
+        let forecast = forecast.and_then(|it| prepared.add_forecast(it, measures_errors));
+        context.monitor.check()?;
+        if bits.is_some() || forecast.is_some() {
+            prepared.summary = Some(Predictions { bits, forecast });
         }
+        // An empty trace suits every selector.
+        prepared.conditions.has_predictions |= prepared.input.data.requests.is_empty();
+        Ok(prepared)
+    }
 
-        let (requests, mut errors) = (&input.data.requests, Errors::default());
-        let bits = optimum.map(|optimum: Reference| {
-            let make::BitErrors { wrong, eta } = make::bit_errors(requests, objective, &optimum);
-            (errors.of_bits, errors.bits_are_right) = (eta, wrong == 0 && optimum.is_plain);
-            BitErrors {
-                wrong_share: wrong as f64 / requests.len().max(1) as f64,
-                eta: eta.map(|eta| Amount::fixed(eta, units.value_places(objective))),
-                is_against_optimum: optimum.value == optimum.upper,
-            }
-        });
-        let (mut context, mut of_forecast) = (context.clone(), None);
-        if let Some(expected) = forecast {
-            let plan = optimum_of(&expected, Objective::Count);
-            of_forecast = measures_errors.then(|| {
-                let make::ForecastErrors { missing, extra, optimum } =
-                    make::forecast_errors(requests, &expected, capacity, monitor);
-                errors.of_forecast = plan.is_plain.then_some(optimum.upper);
-                ForecastErrors {
-                    missing,
-                    extra,
-                    eta: tisp_report::Bracket::fixed(optimum.value, optimum.upper, 0),
-                }
-            });
-            context.registry.forecast = Some(Arc::new(Forecast::new(expected, plan.members)));
+    /// The expected requests, if there is a forecast. Under `half`, `input` is cut to its first half.
+    fn make_forecast(
+        &self,
+        recipe: &Recipe,
+        input: &mut Trace,
+        Context { seed, monitor, .. }: &Context,
+    ) -> Result<Option<Batch>> {
+        if let Some(source) = &self.forecast {
+            let given = make::in_terms_of(&input.data, &source.load(*seed, monitor)?.data);
+            let refuse = |why| bad_setting(message!("the forecast ", source.name(), ": ", why));
+            return given.map(Some).map_err(refuse);
         }
-        monitor.check()?;
-        let summary = (bits.is_some() || of_forecast.is_some())
-            .then_some(Predictions { bits, forecast: of_forecast });
-        let conditions =
-            Conditions { has_predictions: has_bits || requests.is_empty(), ..conditions };
-        Ok(Prepared { input, conditions, context, errors, summary })
+        if let Some(share) = recipe.half {
+            let (arriving, expected) = make::from_halves(&input.data.requests, share, *seed);
+            Arc::make_mut(&mut input.data).requests = arriving;
+            return Ok(Some(expected));
+        }
+        Ok(recipe.moved.map(|share| make::with_moves(&input.data.requests, share, *seed)))
+    }
+}
+
+impl Prepared {
+    /// Gives the requests bits with the error `shares`, if there are any. Returns how wrong the bits
+    /// are, unless that would take an optimum which nobody asked for.
+    fn add_bits(&mut self, shares: Option<[f64; 2]>, measures_errors: bool) -> Option<BitErrors> {
+        let Conditions { objective, units, has_predictions, .. } = self.conditions;
+        if shares.is_none() && !(measures_errors && has_predictions) {
+            return None;
+        }
+        let optimum = self.optimum_of(&self.input.data.requests, objective);
+        if let Some(shares) = shares {
+            let requests = &mut Arc::make_mut(&mut self.input.data).requests;
+            *requests = make::with_bits(requests, &optimum, shares, self.context.seed);
+            self.conditions.has_predictions = true;
+        }
+        let requests = &self.input.data.requests;
+        let make::BitErrors { wrong, eta } = make::bit_errors(requests, objective, &optimum);
+        self.errors.of_bits = eta;
+        self.errors.bits_are_right = wrong == 0 && optimum.is_plain;
+        Some(BitErrors {
+            wrong_share: wrong as f64 / requests.len().max(1) as f64,
+            eta: eta.map(|eta| Amount::fixed(eta, units.value_places(objective))),
+            is_against_optimum: optimum.value == optimum.upper,
+        })
+    }
+
+    /// Hands the selectors the `expected` requests with their best schedule. Returns how wrong the
+    /// forecast is, if that is to be measured.
+    fn add_forecast(&mut self, expected: Batch, measures_errors: bool) -> Option<ForecastErrors> {
+        let best = self.optimum_of(&expected, Objective::Count);
+        let errors = measures_errors.then(|| {
+            let (requests, capacity) = (&self.input.data.requests, self.conditions.capacity);
+            let make::ForecastErrors { missing, extra, optimum } =
+                make::forecast_errors(requests, &expected, capacity, &self.context.monitor);
+            self.errors.of_forecast = best.is_plain.then_some(optimum.upper);
+            ForecastErrors { missing, extra, eta: Bracket::fixed(optimum.value, optimum.upper, 0) }
+        });
+        self.context.registry.forecast = Some(Arc::new(Forecast::new(expected, best.members)));
+        errors
+    }
+
+    fn optimum_of(&self, requests: &Batch, objective: Objective) -> Reference {
+        let problem = Problem { requests, capacity: self.conditions.capacity, objective };
+        reference(problem, &self.context.monitor)
     }
 }

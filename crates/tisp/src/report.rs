@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use tisp_core::{Message, Spec};
 use tisp_report::{Body, Saved};
 
 use crate::Error;
@@ -25,26 +26,28 @@ impl Report {
     ///
     /// # Errors
     /// If `json` is not such a result.
-    #[cfg(feature = "json")]
     pub fn from_json(json: &str) -> Result<Self, Error> {
         Saved::from_json(json).map(Self::new).map_err(|error| Error(error.into()))
     }
 
     /// The result as it is saved. Its keys keep their meaning in later releases.
-    #[cfg(feature = "json")]
     pub fn to_json(&self) -> String {
         self.saved.to_json()
     }
 
     /// The result as one self-contained page.
-    #[cfg(feature = "html")]
     pub fn to_html(&self) -> String {
         tisp_report::html::page(&self.saved)
     }
 
+    /// The text for a terminal, for a front end that words settings in its own way.
+    #[doc(hidden)]
+    pub fn text(&self) -> Message {
+        self.saved.text()
+    }
+
     /// The number at a JSON pointer into [`to_json`](Self::to_json), such as
     /// `/results/0/latency_ns/p99`.
-    #[cfg(feature = "json")]
     pub fn number(&self, pointer: &str) -> Option<f64> {
         serde_json::from_str::<serde_json::Value>(&self.to_json()).ok()?.pointer(pointer)?.as_f64()
     }
@@ -53,7 +56,7 @@ impl Report {
     /// chance.
     pub fn accepted(&self, selector: &str) -> Option<f64> {
         let Body::Run(run) = &self.saved.body else { return None };
-        let name = selector.parse::<tisp_core::Spec>().ok()?.to_string();
+        let name = selector.parse::<Spec>().ok()?.to_string();
         Some(run.results.iter().find(|result| result.selector == name)?.accepted.mean.get())
     }
 
@@ -88,6 +91,6 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.saved.text())
+        self.text().fmt(f)
     }
 }

@@ -7,19 +7,22 @@ use tisp_report::text;
 const MOST_SLICES: i128 = 160;
 const MOST_MARKS: i128 = 6;
 const DAY_SECONDS: i128 = 86_400;
-/// Round lengths under a day. Slices of these do not beat against a daily rhythm.
+/// Round lengths under a day. Each divides a day, so every day is sliced at the same times.
 const ROUND_SECONDS: [i128; 17] =
     [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200];
 /// The spans, in days, that are marked by the month or the year.
 const CALENDAR_DAYS: std::ops::Range<i128> = 90..40_000;
-/// Times further than this many marks from 0 have too many digits, and are counted from the start.
+/// If the axis begins further than this many marks from 0, its labels would be long, so they count
+/// from its beginning.
 const NEAR_MARKS: i128 = 20;
 
+/// Places from 0 to 1, with their labels.
 type Marks = Vec<(f64, String)>;
 
 pub struct TimeAxis {
     unit: TimeUnit,
     calendar: Calendar,
+    /// The tick at which the first slice begins.
     origin: i128,
     pub slice_ticks: u64,
     slices: usize,
@@ -77,6 +80,7 @@ impl TimeAxis {
         if CALENDAR_DAYS.contains(&(self.span() / day)) {
             return Some((format!("date ({zone})"), self.month_marks(day)));
         }
+        // Where the seconds, the minutes or the date end in `2024-01-31T18:00:00`.
         let part = match step / second {
             ..60 => 11..19,
             60..DAY_SECONDS => 11..16,
@@ -90,6 +94,7 @@ impl TimeAxis {
         Some((title, self.clock_marks(step).map(mark).collect()))
     }
 
+    /// Marks on the first days of months or, if it spans several, of years.
     fn month_marks(&self, day: i128) -> Marks {
         let months: Vec<_> =
             self.clock_marks(day).filter(|(_, date)| &date[8..10] == "01").collect();

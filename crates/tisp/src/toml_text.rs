@@ -2,7 +2,10 @@
 
 use anyhow::{Result, anyhow};
 use serde::de::DeserializeOwned;
+use tisp_core::message;
 use toml::Spanned;
+
+use crate::error::message_of;
 
 #[derive(Clone)]
 pub struct TomlText(pub String);
@@ -26,10 +29,13 @@ impl TomlText {
         value: &Spanned<T>,
         check: impl FnOnce(&T) -> Result<U>,
     ) -> Result<U> {
-        check(value.get_ref())
-            .map_err(|error| anyhow!("line {}: {error}", self.line_at(value.span().start)))
+        check(value.get_ref()).map_err(|error| {
+            let line = self.line_at(value.span().start);
+            message!("line {line}: ", message_of(&error)).into()
+        })
     }
 
+    /// The same for a key that may be absent, which gives `default`.
     pub fn check_or<T, U>(
         &self,
         value: &Option<Spanned<T>>,

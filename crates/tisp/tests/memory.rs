@@ -1,9 +1,11 @@
 //! Memory stays flat behind a clock. It is a program of its own, so that only it allocates.
 
-use std::{alloc::System, sync::mpsc};
+use std::{alloc::System, sync::mpsc, time::Duration};
 
 use stats_alloc::{INSTRUMENTED_SYSTEM, StatsAlloc};
 use tisp::{Admission, Ingest, NewRequest, Segment};
+
+const WAIT_LIMIT: Duration = Duration::from_secs(600);
 
 #[global_allocator]
 static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
@@ -46,7 +48,7 @@ fn the_past_is_freed() {
         producer.submit_request(request).unwrap();
         if now % 1000 == 997 {
             producer.flush().unwrap();
-            wait.iter().take(1000).for_each(drop);
+            (0..1000).for_each(|_| wait.recv_timeout(WAIT_LIMIT).unwrap());
         }
     });
 }

@@ -1,19 +1,18 @@
 //! The result of `tisp bench`.
 
-#[cfg(feature = "json")]
+pub(crate) mod annotated;
 mod export;
-pub(crate) mod sheet;
 mod table;
 
-#[cfg(feature = "json")]
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 pub use export::{bencher_metrics, github_benchmark};
 
 use crate::{Amount, Model, TraceSummary, compare::intervals::quantile};
 
 /// A suite of benchmarks, run by one program.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct BenchReport {
     /// The suite's file, or `built-in`.
     pub suite: String,
@@ -26,10 +25,8 @@ pub struct BenchReport {
 }
 
 /// How speed is measured.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[cfg_attr(feature = "json", serde(rename_all = "snake_case"))]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
 pub enum Measure {
     /// By the clock.
     Time,
@@ -40,9 +37,7 @@ pub enum Measure {
 }
 
 /// One selector on one input.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Benchmark {
     /// `CASE/SELECTOR`, by which two results are matched.
     pub name: String,
@@ -51,26 +46,24 @@ pub struct Benchmark {
     /// The input.
     pub trace: TraceSummary,
     /// The capacity and the objective.
-    #[cfg_attr(feature = "json", serde(flatten))]
+    #[serde(flatten)]
     pub model: Model,
     /// What the selector decided.
     pub answer: Answer,
-    /// The trial that timed passes repeat: one that accepts many, unless the other side of a
-    /// comparison has another. Absent for a build that can time only trial 0.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    /// The trial that is timed. It is one that accepts many requests or, in a comparison, the one that
+    /// the other side timed. Absent for a build that can time only trial 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub timed_trial: Option<u64>,
     /// The raw timings.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rounds: Vec<Round>,
     /// The instructions of one pass over the input.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub instructions: Option<u64>,
 }
 
 /// What a selector decided in a fixed set of seeded trials: just one if it drew no chance.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Answer {
     /// For each trial, a hash of the fate of every request.
     pub digests: Vec<String>,
@@ -78,21 +71,19 @@ pub struct Answer {
     pub accepted: Amount,
     /// Their mean value under the objective.
     pub value: Amount,
-    /// The value with every outcome of the picks run and weighted, which those trials only sample.
+    /// The expected value, from running every outcome of the picks. The trials only sample them.
     /// Absent if the selector picks nothing.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub expected_value: Option<Amount>,
 }
 
 /// What one fresh process measured.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Round {
     /// The time of each pass over the whole input, from an empty store.
     pub passes_ns: Vec<u64>,
     /// The time of each pass of the reference workload between them. Empty under `against`.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub reference_ns: Vec<u64>,
 }
 
@@ -124,12 +115,12 @@ impl Benchmark {
         counted.or_else(|| Some(self.quartiles_ns()?[1]))
     }
 
-    /// The trial that its speed is of.
+    /// The trial that was timed.
     pub fn trial(&self) -> u64 {
         self.timed_trial.unwrap_or(0)
     }
 
-    /// Whether the speed of `other` is of the same trial, or of one that decides the same.
+    /// Whether `other` timed the same trial, or one with the same decisions.
     pub fn has_trial_of(&self, other: &Self) -> bool {
         let [ours, theirs] = [self, other].map(|side| side.answer.digest(side.trial()));
         self.trial() == other.trial() || ours.is_some() && ours == theirs

@@ -1,20 +1,22 @@
 //! A suite's result as a table.
 
-use super::{BenchReport, Benchmark, Measure, sheet::Sheet};
+use tisp_core::Message;
+
+use super::{BenchReport, Benchmark, Measure, annotated::AnnotatedTable};
 use crate::text::{counted, grouped, rate, significant};
 
 impl BenchReport {
     /// The report for a terminal.
-    pub fn text(&self) -> String {
-        self.sheet().text()
+    pub fn text(&self) -> Message {
+        self.table().text()
     }
 
     /// The report for a pull request.
     pub fn markdown(&self) -> String {
-        self.sheet().markdown()
+        self.table().markdown()
     }
 
-    fn sheet(&self) -> Sheet {
+    fn table(&self) -> AnnotatedTable {
         let mut header = vec!["benchmark", "requests", "accepted"];
         let mut headline = format!(
             "{} of the suite {}",
@@ -32,7 +34,7 @@ impl BenchReport {
         }
         headline += ". Every answer was checked.";
         let rows = self.benchmarks.iter().map(row).collect();
-        Sheet { headline, header, text_columns: 1, rows, notes: Vec::new() }
+        AnnotatedTable { headline, header, text_columns: 1, rows, notes: Vec::new() }
     }
 }
 

@@ -2,16 +2,19 @@
 
 use statrs::distribution::{ContinuousCDF, Normal};
 
-/// The chances of a sample above a false median that the sequential test bets on. The first wins
-/// soonest on a quiet machine, and the last still wins on a noisy one.
+/// [`running_median`] spreads its stake over these bets. Each is a guess at the chance that a sample
+/// lies on one given side of a false median. The boldest wins soonest on a quiet machine, and the
+/// most cautious still wins on a noisy one.
 const BETS: [f64; 4] = [1.0, 0.9, 0.8, 0.65];
 
-/// An estimate, and its interval if there are enough samples.
+/// What some values say about their median.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Centre {
-    pub middle: Option<f64>,
-    pub ends: Option<[f64; 2]>,
-    /// The least of the values that it rests on.
+pub struct Median {
+    /// `None` if there are no values.
+    pub estimate: Option<f64>,
+    /// The confidence interval. `None` if there are too few values for one.
+    pub interval: Option<[f64; 2]>,
+    /// The least of the values.
     pub least: Option<f64>,
 }
 
@@ -19,9 +22,9 @@ pub struct Centre {
 /// the chance that it ever misses is at most `risk`.
 ///
 /// Betting on the side of the true median that each sample falls on is a fair game, so by Ville's
-/// inequality the stake ever grows by a factor of 1/r with a chance of at most r. The interval
-/// leaves out the values against which it has.
-pub fn running_median(samples: Vec<f64>, risk: f64) -> Centre {
+/// inequality the chance that the stake ever grows by a factor of 1/r is at most r. A value is left
+/// out of the interval once betting against it has won that much.
+pub fn running_median(samples: Vec<f64>, risk: f64) -> Median {
     let count = samples.len();
     let is_refuted = |&beyond: &usize| {
         let stake = |bet: &f64| {
@@ -33,14 +36,14 @@ pub fn running_median(samples: Vec<f64>, risk: f64) -> Centre {
     between_ranks(samples, (0..count / 2).take_while(is_refuted).count())
 }
 
-/// How many standard deviations a normal variable strays beyond, either way, with a chance of `risk`.
+/// The half-width, in standard deviations, of a normal interval that misses with a chance of `risk`.
 pub fn deviations(risk: f64) -> f64 {
     -Normal::standard().inverse_cdf(risk / 2.0)
 }
 
 /// How far `new` lies above `old` (Hodges and Lehmann), in an interval that misses with a chance of
 /// at most `risk` (Mann and Whitney).
-pub fn shift(old: &[f64], new: &[f64], risk: f64) -> Centre {
+pub fn shift(old: &[f64], new: &[f64], risk: f64) -> Median {
     let differences: Vec<_> = old.iter().flat_map(|a| new.iter().map(move |b| b - a)).collect();
     let pairs = differences.len() as f64;
     let deviation = (pairs * (old.len() + new.len() + 1) as f64 / 12.0).sqrt();
@@ -50,11 +53,11 @@ pub fn shift(old: &[f64], new: &[f64], risk: f64) -> Centre {
 }
 
 /// The median of `values`, and those at `rank` from each end. Rank 1 is the end itself.
-fn between_ranks(mut values: Vec<f64>, rank: usize) -> Centre {
+fn between_ranks(mut values: Vec<f64>, rank: usize) -> Median {
     values.sort_by(f64::total_cmp);
-    Centre {
-        middle: (!values.is_empty()).then(|| quantile(&values, 0.5)),
-        ends: (rank > 0).then(|| [values[rank - 1], values[values.len() - rank]]),
+    Median {
+        estimate: (!values.is_empty()).then(|| quantile(&values, 0.5)),
+        interval: (rank > 0).then(|| [values[rank - 1], values[values.len() - rank]]),
         least: values.first().copied(),
     }
 }
@@ -77,7 +80,7 @@ mod tests {
     /// The rank of the lower end after `count` samples, or 0 if there is no interval yet.
     fn rank(count: usize, risk: f64) -> usize {
         let samples = (1..=count).map(|rank| rank as f64).collect();
-        running_median(samples, risk).ends.map_or(0, |[low, _]| low as usize)
+        running_median(samples, risk).interval.map_or(0, |[low, _]| low as usize)
     }
 
     #[test]
@@ -110,10 +113,10 @@ mod tests {
         let new: Vec<_> = (0..10).map(|index| f64::from(10 * index)).collect();
         assert_eq!(
             shift(&old, &new, 0.05),
-            Centre { middle: Some(49.5), ends: Some([23., 76.]), least: Some(0.0) }
+            Median { estimate: Some(49.5), interval: Some([23., 76.]), least: Some(0.0) }
         );
-        assert_eq!(shift(&old[..2], &new[..2], 0.05).ends, None);
-        assert_eq!(shift(&[], &new, 0.05), Centre::default());
+        assert_eq!(shift(&old[..2], &new[..2], 0.05).interval, None);
+        assert_eq!(shift(&[], &new, 0.05), Median::default());
     }
 
     #[test]
@@ -123,7 +126,7 @@ mod tests {
             let skewed = LogNormal::new(0.0, 2.0).unwrap().sample_iter(&mut random);
             skewed.take(20).map(|sample| sample + offset).collect()
         };
-        let intervals = (0..2000).map(|_| shift(&draw(0.0), &draw(3.0), 0.05).ends.unwrap());
+        let intervals = (0..2000).map(|_| shift(&draw(0.0), &draw(3.0), 0.05).interval.unwrap());
         let misses = intervals.filter(|[low, high]| !(low..=high).contains(&&3.0)).count();
         assert!((60..=125).contains(&misses), "{misses}");
     }

@@ -1,10 +1,10 @@
 //! Matching the benchmarks of two builds, and judging each pair.
 
-use std::{cmp::Ordering, collections::HashMap};
+use std::cmp::Ordering;
 
 use super::{
-    Behaviour, CompareReport, Comparison, Rules, Side, Speed, SpeedTest, SpeedVerdict, Verdict,
-    intervals::running_median, speed::CONFIDENCE,
+    Behaviour, CompareReport, Comparison, Pair, Rules, Side, Speed, SpeedTest, SpeedVerdict,
+    Verdict, intervals::running_median, pair_by_name, speed::CONFIDENCE,
 };
 use crate::{
     Amount,
@@ -23,13 +23,11 @@ pub struct BuildResults {
 /// How the rounds of two builds relate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Timings {
-    /// The builds took turns in each.
+    /// The builds took turns, round by round.
     Interleaved,
-    /// They come from separate runs.
+    /// The rounds come from separate runs.
     Separate,
 }
-
-type Pair<'a> = (Option<&'a Benchmark>, Option<&'a Benchmark>);
 
 impl CompareReport {
     /// Judges `new` against `old`, and its speed by `measure`.
@@ -43,13 +41,10 @@ impl CompareReport {
         let machine_differences = machine_differences(&old, &new, measure, timings);
         let is_other_machine = !machine_differences.is_empty() && !rules.allow_other_machine;
         let is_same_seed = old.side.provenance.seed == new.side.provenance.seed;
-        let pairs = pairs(&old.report.benchmarks, &new.report.benchmarks);
-        let comparable = |(old, new): Pair<'_>| {
-            is_same_seed && old.zip(new).is_some_and(|(old, new)| old.has_input_of(new))
-        };
-        let compared: Vec<_> = (pairs.iter().copied().filter(|&pair| comparable(pair)))
-            .filter_map(|(old, new)| old.zip(new))
-            .collect();
+        let pairs = pair_by_name(&old.report.benchmarks, &new.report.benchmarks, |it| &it.name);
+        let is_comparable = |old: &Benchmark, new| is_same_seed && old.has_input_of(new);
+        let on_both_sides = pairs.iter().filter_map(|&(old, new)| old.zip(new));
+        let compared: Vec<_> = on_both_sides.filter(|(old, new)| is_comparable(old, new)).collect();
         let test = SpeedTest::new(rules.threshold, compared.len());
 
         let speed = |old: &Benchmark, new| match measure {
@@ -61,7 +56,7 @@ impl CompareReport {
             Measure::Instructions => Some(test.counted(old, new)),
         };
         let judge = |&pair: &(_, _)| match pair {
-            (Some(old), Some(new)) if comparable(pair) => {
+            (Some(old), Some(new)) if is_comparable(old, new) => {
                 Comparison::new(pair, behaviour(old, new), speed(old, new), rules)
             }
             (Some(_), Some(_)) => Comparison::new(pair, Behaviour::OtherInput, None, rules),
@@ -76,7 +71,7 @@ impl CompareReport {
             verdict(&benchmarks)
         };
         let drifts = compared.iter().filter_map(|(old, new)| test.log_drift(old, new));
-        let drift = running_median(drifts.collect(), 1.0).middle.map(f64::exp_m1);
+        let drift = running_median(drifts.collect(), 1.0).estimate.map(f64::exp_m1);
         Self {
             verdict,
             old: old.side,
@@ -101,7 +96,12 @@ impl Benchmark {
 }
 
 impl Comparison {
-    fn new((old, new): Pair<'_>, behaviour: Behaviour, speed: Option<Speed>, rules: Rules) -> Self {
+    fn new(
+        (old, new): Pair<'_, Benchmark>,
+        behaviour: Behaviour,
+        speed: Option<Speed>,
+        rules: Rules,
+    ) -> Self {
         let misbehaves = match behaviour {
             Behaviour::Same | Behaviour::Added => false,
             Behaviour::Changed | Behaviour::Better => !rules.allow_changed,
@@ -134,19 +134,9 @@ impl Comparison {
     }
 }
 
-/// The old benchmarks in their order, each with its namesake, and then the added ones.
-fn pairs<'a>(old: &'a [Benchmark], new: &'a [Benchmark]) -> Vec<Pair<'a>> {
-    let mut unmatched: HashMap<_, _> = new.iter().map(|new| (&new.name, new)).collect();
-    let mut pairs: Vec<_> =
-        old.iter().map(|old| (Some(old), unmatched.remove(&old.name))).collect();
-    let added = new.iter().filter(|new| unmatched.contains_key(&new.name));
-    pairs.extend(added.map(|new| (None, Some(new))));
-    pairs
-}
-
 fn behaviour(old: &Benchmark, new: &Benchmark) -> Behaviour {
-    // A selector that starts or stops drawing coins changes the number of trials, and need not
-    // change a decision.
+    // A selector that draws no coins has one digest for all trials. It is repeated here, since
+    // starting or ceasing to draw coins need not change a decision.
     let (before, after) = (&old.answer.digests, &new.answer.digests);
     let trials = before.len().max(after.len());
     let is_same = before.iter().cycle().take(trials).eq(after.iter().cycle().take(trials));
@@ -173,6 +163,7 @@ fn verdict(benchmarks: &[Comparison]) -> Verdict {
     }
 }
 
+/// A phrase for each difference between the machines or builds that would distort `measure`.
 fn machine_differences(
     old: &BuildResults,
     new: &BuildResults,

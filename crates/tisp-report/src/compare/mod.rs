@@ -6,6 +6,11 @@ mod judge;
 mod speed;
 mod table;
 
+use std::collections::{HashMap, HashSet};
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 pub use judge::{BuildResults, Timings};
 pub use speed::{MAX_ROUNDS, SpeedTest};
 
@@ -16,17 +21,15 @@ use crate::{
 };
 
 /// A new build beside an old one.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct CompareReport {
     /// What the gate says.
     pub verdict: Verdict,
     /// The baseline.
     pub old: Side,
-    /// What is judged.
+    /// The build or result that is judged.
     pub new: Side,
-    /// What it is held to.
+    /// What fails the gate.
     pub rules: Rules,
     /// What speed is judged by.
     pub measure: Measure,
@@ -40,16 +43,14 @@ pub struct CompareReport {
     pub drift: Option<f64>,
     /// Every benchmark of either side.
     pub benchmarks: Vec<Comparison>,
-    /// In place of those, every figure of two results of `run`, `plan` or `sweep`.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    /// In place of benchmarks, every figure of two results of `run`, `plan` or `sweep`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub figures: Option<Vec<Figure>>,
 }
 
 /// What the gate says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[cfg_attr(feature = "json", serde(rename_all = "snake_case"))]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
 pub enum Verdict {
     /// Nothing regressed.
     Passed,
@@ -60,21 +61,17 @@ pub enum Verdict {
 }
 
 /// One of the two builds.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Side {
     /// The saved result or the program.
     pub name: String,
     /// Its release and its machine.
-    #[cfg_attr(feature = "json", serde(flatten))]
+    #[serde(flatten)]
     pub provenance: Provenance,
 }
 
 /// What fails the gate.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Rules {
     /// The slowdown that is tolerated: 0.05 is 5%.
     pub threshold: f64,
@@ -89,9 +86,7 @@ pub struct Rules {
 }
 
 /// One benchmark on both sides.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Comparison {
     /// `CASE/SELECTOR`.
     pub name: String,
@@ -108,10 +103,8 @@ pub struct Comparison {
 }
 
 /// How the decisions of a benchmark compare.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[cfg_attr(feature = "json", serde(rename_all = "snake_case"))]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
 pub enum Behaviour {
     /// Every decision is as it was.
     Same,
@@ -130,9 +123,7 @@ pub enum Behaviour {
 }
 
 /// The change in what a request costs: 0.15 is 15% more.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Speed {
     /// Where the interval lies.
     pub verdict: SpeedVerdict,
@@ -145,17 +136,27 @@ pub struct Speed {
 }
 
 /// Where the interval of a change lies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[cfg_attr(feature = "json", serde(rename_all = "snake_case"))]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
 pub enum SpeedVerdict {
-    /// Wholly beyond the threshold; or every round is ten times beyond it.
+    /// The whole interval is beyond the threshold, or every round is ten times beyond it.
     Slower,
-    /// On both sides of it.
+    /// The interval holds the threshold, or there is no interval.
     Inconclusive,
-    /// Wholly short of it.
+    /// The whole interval is within the threshold.
     NotSlower,
     /// Wholly beyond the threshold in the other direction.
     Faster,
+}
+
+/// Something on the old side and on the new. At least one side has it.
+type Pair<'a, T> = (Option<&'a T>, Option<&'a T>);
+
+/// Each old item with the new one of the same name, and then the items that were added.
+fn pair_by_name<'a, T>(old: &'a [T], new: &'a [T], name: fn(&T) -> &str) -> Vec<Pair<'a, T>> {
+    let new_by_name: HashMap<_, _> = new.iter().map(|new| (name(new), new)).collect();
+    let old_names: HashSet<_> = old.iter().map(name).collect();
+    let kept = old.iter().map(|old| (Some(old), new_by_name.get(name(old)).copied()));
+    let added = new.iter().filter(|new| !old_names.contains(name(new)));
+    kept.chain(added.map(|new| (None, Some(new)))).collect()
 }

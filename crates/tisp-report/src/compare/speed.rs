@@ -2,20 +2,20 @@
 
 use super::{
     Speed, SpeedVerdict,
-    intervals::{Centre, running_median, shift},
+    intervals::{Median, running_median, shift},
 };
 use crate::bench::{Benchmark, Round, fastest_ns};
 
 /// The chance that all intervals of one comparison hold together.
 pub(super) const CONFIDENCE: f64 = 0.95;
-/// The most rounds of one benchmark. Comparing two saved results takes their square.
+/// The most rounds of one benchmark. The work of comparing two saved results grows with its square.
 pub const MAX_ROUNDS: usize = 1000;
-/// No workload feels a change in the machine quite as the reference does, so this share of the
-/// drift is added to each side of an interval.
+/// When the machine's speed drifts between two runs, a benchmark and the reference workload do not
+/// drift quite alike. So an interval is widened on each side by this share of the drift.
 const DRIFT_DOUBT: f64 = 0.5;
-/// Noise rarely takes the median of even a few rounds beyond the threshold by this factor...
+/// A median that is beyond the threshold by this factor is rarely noise, even after few rounds.
 const SUSPECT_FACTOR: f64 = 1.25;
-/// ...and a build that is beyond it by this one in every round is slower, however few they are.
+/// A build that is beyond the threshold by this factor in every round is slower, however few they are.
 const DISASTER_FACTOR: f64 = 10.0;
 
 /// What each benchmark of one comparison is held to.
@@ -33,16 +33,17 @@ impl SpeedTest {
 
     /// For rounds in which the builds took turns. Sampling may stop whenever this is clear.
     pub fn interleaved(self, old: &Benchmark, new: &Benchmark) -> Speed {
-        self.verdict(self.paired(old, new))
+        self.verdict(self.paired_change(old, new))
     }
 
     /// Whether such rounds point to a slowdown that more of them would soon prove.
     pub fn is_suspect(self, old: &Benchmark, new: &Benchmark) -> bool {
-        let Centre { middle, least, .. } = self.paired(old, new);
-        self.is_beyond(least, 1.0) || self.is_beyond(middle, SUSPECT_FACTOR)
+        let Median { estimate, least, .. } = self.paired_change(old, new);
+        self.is_beyond(least, 1.0) || self.is_beyond(estimate, SUSPECT_FACTOR)
     }
 
-    fn paired(self, old: &Benchmark, new: &Benchmark) -> Centre {
+    /// The logarithm of the new time over the old, from rounds taken in pairs.
+    fn paired_change(self, old: &Benchmark, new: &Benchmark) -> Median {
         let pairs = old.rounds.iter().zip(&new.rounds);
         let changes = pairs.filter_map(|(old, new)| log_ratio(&new.passes_ns, &old.passes_ns));
         running_median(changes.collect(), self.risk)
@@ -57,49 +58,54 @@ impl SpeedTest {
         let relative = |round: &Round| log_ratio(&round.passes_ns, &round.reference_ns);
         let mut change = self.shift_of(old, new, relative);
         let doubt = DRIFT_DOUBT * self.log_drift(old, new).unwrap_or(0.0).abs();
-        change.ends = change.ends.map(|[low, high]| [low - doubt, high + doubt]);
+        change.interval = change.interval.map(|[low, high]| [low - doubt, high + doubt]);
         self.verdict(change)
     }
 
     /// For instruction counts, which have no noise to speak of.
     pub(super) fn counted(self, old: &Benchmark, new: &Benchmark) -> Speed {
-        let middle = log_ratio(new.instructions.as_slice(), old.instructions.as_slice());
-        self.verdict(Centre { middle, ends: middle.map(|middle| [middle; 2]), least: middle })
+        let estimate = log_ratio(new.instructions.as_slice(), old.instructions.as_slice());
+        self.verdict(Median {
+            estimate,
+            interval: estimate.map(|exact| [exact; 2]),
+            least: estimate,
+        })
     }
 
     /// The logarithm of the factor by which the reference workload slowed.
     pub(super) fn log_drift(self, old: &Benchmark, new: &Benchmark) -> Option<f64> {
-        self.shift_of(old, new, |round| Some(fastest_ns(&round.reference_ns)?.ln())).middle
+        self.shift_of(old, new, |round| Some(fastest_ns(&round.reference_ns)?.ln())).estimate
     }
 
+    /// How much higher `sample` is in the new rounds than in the old.
     fn shift_of(
         self,
         old: &Benchmark,
         new: &Benchmark,
         sample: fn(&Round) -> Option<f64>,
-    ) -> Centre {
+    ) -> Median {
         let [old, new] = [old, new].map(|benchmark| -> Vec<_> {
             benchmark.rounds.iter().take(MAX_ROUNDS).filter_map(sample).collect()
         });
         shift(&old, &new, self.risk)
     }
 
-    fn verdict(self, log_change: Centre) -> Speed {
+    fn verdict(self, log_change: Median) -> Speed {
         let limit = self.threshold.ln_1p();
-        let verdict = match log_change.ends {
+        let verdict = match log_change.interval {
             Some([low, _]) if low > limit => SpeedVerdict::Slower,
             Some([_, high]) if high < -limit => SpeedVerdict::Faster,
             Some([_, high]) if high <= limit => SpeedVerdict::NotSlower,
             _ if self.is_beyond(log_change.least, DISASTER_FACTOR) => SpeedVerdict::Slower,
             _ => SpeedVerdict::Inconclusive,
         };
-        let [low, high] = [0, 1].map(|end| log_change.ends.map(|ends| ends[end].exp_m1()));
-        Speed { verdict, change: log_change.middle.map(f64::exp_m1), low, high }
+        let [low, high] = [0, 1].map(|end| log_change.interval.map(|ends| ends[end].exp_m1()));
+        Speed { verdict, change: log_change.estimate.map(f64::exp_m1), low, high }
     }
 }
 
 impl Speed {
-    /// Where the two sides cannot be set beside each other.
+    /// The result when the two sides timed different work.
     pub(super) const UNKNOWN: Self =
         Self { verdict: SpeedVerdict::Inconclusive, change: None, low: None, high: None };
 
@@ -109,6 +115,7 @@ impl Speed {
     }
 }
 
+/// The logarithm of the fastest pass of `above` over that of `below`.
 fn log_ratio(above: &[u64], below: &[u64]) -> Option<f64> {
     Some((fastest_ns(above)? / fastest_ns(below)?).ln())
 }

@@ -9,8 +9,8 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use self::parts::clipped;
 use crate::{Body, Provenance, Saved, text::counted};
 
-/// Should markup ever slip through, it can neither run nor fetch anything.
-const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+/// Forbids scripts and fetches, in case a user's text were ever left unescaped.
+const SECURITY_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
 /// What differs from page to page.
 struct Page {
@@ -41,7 +41,7 @@ pub fn page(saved: &Saved) -> String {
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
-                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                meta http-equiv="Content-Security-Policy" content=(SECURITY_POLICY);
                 link rel="icon" href="data:,";
                 title { "tisp " (command) ": " (clipped(&subject)) }
                 style { (PreEscaped(include_str!("style.css"))) }

@@ -3,17 +3,18 @@
 use std::borrow::Cow;
 
 use maud::{Markup, html};
+use tisp_core::Message;
 
 use crate::{
     TraceSummary,
-    stats::Line,
+    stats::LabelledLine,
     text::{Table, grouped},
 };
 
 const MAX_TEXT_CHARS: usize = 600;
 /// A longer cell may wrap.
 const MAX_UNWRAPPED_CHARS: usize = 28;
-/// About what fits across a phone, where a wider table sets each row by itself.
+/// About what fits across a phone. There, each row of a wider table becomes a few labelled lines.
 const MAX_PHONE_CHARS: usize = 50;
 /// On a phone, a cell of text wraps to about this.
 const WRAPPED_CHARS: usize = 14;
@@ -43,12 +44,11 @@ pub fn tiles<'a>(figures: impl IntoIterator<Item = Option<(&'a str, String)>>) -
 
 /// What the input holds, and under which `conditions` it was run.
 pub fn facts(trace: &TraceSummary, conditions: &str) -> Markup {
-    let unnamed = TraceSummary { name: String::new(), ..trace.clone() }.text();
     html! {
         p.facts {
-            @for line in unnamed.trim_start_matches(": ").lines().chain(conditions.lines()) {
-                span { (line) } " "
-            }
+            span { (trace.sizes()) } " "
+            @if let Some(growth) = &trace.growth { span { (growth) } " " }
+            span { (conditions) } " "
         }
     }
 }
@@ -64,12 +64,12 @@ pub fn table(
         |row: &[String], column: usize| clipped(row.get(column).map_or("", |c| c)).into_owned();
     let is_used = |&column: &usize| rows.iter().any(|row| !cell(row, column).is_empty());
     let columns: Vec<_> = (0..header.len()).filter(is_used).collect();
-    let least_chars = |&column: &usize| {
+    let width_on_phone = |&column: &usize| {
         let cells = rows.iter().map(|row| cell(row, column).chars().count()).max().unwrap_or(0);
         let cells = if column < text_columns { cells.min(WRAPPED_CHARS) } else { cells };
         header[column].split(' ').map(str::len).fold(cells, usize::max) + 2
     };
-    let is_wide = columns.iter().map(least_chars).sum::<usize>() > MAX_PHONE_CHARS;
+    let is_wide = columns.iter().map(width_on_phone).sum::<usize>() > MAX_PHONE_CHARS;
     html! {
         div.scroll tabindex="0" {
             table.wide[is_wide] {
@@ -99,13 +99,13 @@ pub fn shared_table(Table { header, rows }: Table) -> Markup {
 }
 
 /// Texts beside their labels. A label that repeats is shown once.
-pub fn labelled(lines: &[Line]) -> Markup {
+pub fn labelled(lines: &[LabelledLine]) -> Markup {
     let (lines, left_out) = at_most(MAX_TABLE_ROWS, lines);
     html! {
         dl.labelled {
             @for group in lines.chunk_by(|a, b| a.0 == b.0) {
                 dt { (group[0].0) }
-                @for (_, text) in group { dd { (clipped(text)) } }
+                @for (_, text) in group { dd { (clipped(&text.with_flags())) } }
             }
         }
         (left_out)
@@ -113,10 +113,10 @@ pub fn labelled(lines: &[Line]) -> Markup {
 }
 
 /// A paragraph for each note. What stands between two backticks is set as code.
-pub fn notes(notes: impl IntoIterator<Item = impl AsRef<str>>) -> Markup {
+pub fn notes(notes: impl IntoIterator<Item = impl Into<Message>>) -> Markup {
     let (notes, left_out) = at_most(MAX_TABLE_ROWS, notes);
     html! {
-        @for note in notes { p.note { (with_code(&clipped(note.as_ref()))) } }
+        @for note in notes { p.note { (with_code(&clipped(&note.into().with_flags()))) } }
         (left_out)
     }
 }
@@ -140,6 +140,7 @@ pub fn at_most<T>(most: usize, items: impl IntoIterator<Item = T>) -> (Vec<T>, M
     (first, html! { @if rest > 0 { p.note { (grouped(rest)) " more are in the JSON." } } })
 }
 
+/// `text`, cut short with an ellipsis if it is very long.
 pub fn clipped(text: &str) -> Cow<'_, str> {
     match text.char_indices().nth(MAX_TEXT_CHARS) {
         Some((end, _)) => format!("{}…", &text[..end]).into(),

@@ -1,12 +1,13 @@
 //! The parts of a plan that say what to buy.
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use super::{CurvePoint, Group, Plan};
 use crate::{Amount, load::ResourceLoad};
 
 /// A capacity with its margin.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Size {
     /// The least capacity that meets the target on this traffic.
     pub capacity: Amount,
@@ -15,42 +16,36 @@ pub struct Size {
     /// The upper end of that range.
     pub high: Amount,
     /// With `server_size`, the servers for `capacity`, spares included.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub servers: Option<u64>,
     /// Likewise for `high`.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub servers_for_high: Option<u64>,
 }
 
 /// The answer for a server that knows nothing ahead.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct LivePlan {
     /// `released` if a pause frees the slot, or `held`.
     pub pauses: String,
     /// The same figures as a selector has.
-    #[cfg_attr(feature = "json", serde(flatten))]
+    #[serde(flatten)]
     pub plan: Plan,
 }
 
 /// What one of several resources needs to meet the target by itself.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct ResourcePlan {
     /// Its demand.
-    #[cfg_attr(feature = "json", serde(flatten))]
+    #[serde(flatten)]
     pub load: ResourceLoad,
     /// Its capacity.
-    #[cfg_attr(feature = "json", serde(flatten))]
+    #[serde(flatten)]
     pub size: Size,
 }
 
 /// The machines that a capacity is made of.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Servers {
     /// The capacity of one.
     pub size: Amount,
@@ -59,12 +54,10 @@ pub struct Servers {
 }
 
 /// What the answer's server does with the capacity that the user has.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Present {
     /// That capacity, and what it serves.
-    #[cfg_attr(feature = "json", serde(flatten))]
+    #[serde(flatten)]
     pub point: CurvePoint,
     /// The hour in which most of the requests turned away start. `null` if all are served.
     pub worst_hour: Option<Group>,

@@ -1,5 +1,7 @@
 //! A plan in sentences: the answer, what follows from it, and what was read.
 
+use tisp_core::{Message, message};
+
 use super::{PlanReport, Present, Size};
 use crate::{
     Amount, Bracket,
@@ -11,23 +13,23 @@ pub type Times<'a> = &'a dyn Fn(&str) -> String;
 
 impl PlanReport {
     /// The report for a terminal.
-    pub fn text(&self) -> String {
+    pub fn text(&self) -> Message {
         let lines = |lines: Vec<String>| lines.iter().map(|line| printable(line) + "\n").collect();
         let exact = &str::to_owned;
-        let mut parts: Vec<String> = vec![
+        let mut parts: Vec<Message> = vec![
             lines(vec![self.sentence()]),
             lines(self.findings(exact)),
-            lines(self.what_was_read()),
+            self.what_was_read().into_iter().map(|line| message!(line, "\n")).collect(),
         ];
         if self.trace.requests > 0 {
-            parts.push(self.resource_sizes(exact).text());
-            parts.push(format!("{}{}\n", self.outcomes().text(), self.servers_note()));
-            parts.push(self.curves());
-            parts.extend(self.groups(exact).iter().map(|table| table.text()));
-            parts.extend([self.yardsticks().text(), lines(self.method())]);
+            parts.push(self.resource_sizes(exact).text().into());
+            parts.push(message!(self.outcomes().text(), self.servers_note(), "\n"));
+            parts.push(self.curves().into());
+            parts.extend(self.groups(exact).iter().map(|table| table.text().into()));
+            parts.extend([self.yardsticks().text().into(), lines(self.method())]);
         }
         parts.retain(|part| !part.is_empty());
-        parts.join("\n")
+        parts.into_iter().reduce(|text, part| message!(text, "\n", part)).unwrap_or_default()
     }
 
     /// The answer in plain words, for quoting.
@@ -152,7 +154,7 @@ impl PlanReport {
     }
 
     /// The input, and whatever the reader guessed, left out or changed.
-    pub(crate) fn what_was_read(&self) -> Vec<String> {
+    pub(crate) fn what_was_read(&self) -> Vec<Message> {
         let mut read = format!("Read: {}", counted(self.trace.requests, self.noun()));
         read.extend(self.grow.map(|_| " after growth"));
         read.extend((!self.order.is_empty()).then(|| format!(", taken {}", self.order)));
@@ -166,13 +168,14 @@ impl PlanReport {
             read.extend(
                 (!reading.time_unit.is_empty()).then(|| format!(". Times: {}", reading.time_unit)),
             );
-            let tallies = reading.tallies().map(|(label, text)| format!("{label}, {text}"));
+            let tallies = reading.tallies().map(|(label, text)| message!("{label}, ", text));
             lines.extend(
-                tallies.reduce(|a, b| format!("{a}; {b}")).map(|all| format!("Rows: {all}.")),
+                tallies.reduce(|a, b| message!(a, "; ", b)).map(|all| message!("Rows: ", all, ".")),
             );
-            lines.extend(reading.warnings.iter().map(|warning| format!("Check: {warning}.")));
+            lines
+                .extend(reading.warnings.iter().map(|it| message!("Check: ", it.printable(), ".")));
         }
-        lines.insert(0, read + ".");
+        lines.insert(0, message!(printable(&read), "."));
         lines
     }
 

@@ -6,20 +6,21 @@ mod table;
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 pub use predictions::{BitErrors, ForecastErrors, Predictions};
 pub use ratio::Ratio;
 
 use crate::{Bracket, Interval, Latency, Model, TraceSummary, picture::Picture};
 
 /// Selectors on one trace.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct RunReport {
     /// The input.
     pub trace: TraceSummary,
     /// The capacity and the objective.
-    #[cfg_attr(feature = "json", serde(flatten))]
+    #[serde(flatten)]
     pub model: Model,
     /// The offline optimum under the objective. `null` on a stream and if it was skipped.
     pub optimum: Option<Bracket>,
@@ -28,30 +29,28 @@ pub struct RunReport {
     /// What reading the clock takes. Each latency includes about this much.
     pub clock_overhead_ns: f64,
     /// How wrong the predictions were. Absent without any, on a stream, and if the optimum was skipped.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub predictions: Option<Predictions>,
     /// One for each selector.
     pub results: Vec<SelectorResult>,
     /// What the HTML page draws of the trace. Absent for a stream.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub picture: Option<Picture>,
 }
 
 /// How one selector did.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct SelectorResult {
     /// Its name, with the parameters that the user gave.
     pub selector: String,
-    /// `revoking` or `predicted`, if it plays another game than the paper's.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    /// `revoking` or `predicted`, if it may do what the paper's model forbids.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub group: Option<String>,
     /// The value of each parameter, defaults included.
     pub parameters: BTreeMap<String, String>,
     /// The parameters that were worked out from the whole trace, so that later requests bear on
     /// earlier decisions.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub from_whole_trace: Vec<String>,
     /// The trials behind `accepted` and `value`.
     pub trials: u64,
@@ -62,10 +61,10 @@ pub struct SelectorResult {
     /// Their expected value under the objective.
     pub value: Interval,
     /// The number that were accepted and then dropped, if the selector revokes.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub revoked: Option<Interval>,
-    /// The time that those had played by then, in all: in seconds, or in the trace's own unit.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    /// The total time that revoked requests had played: in seconds, or in the trace's own unit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub revoked_after_playing: Option<Interval>,
     /// The optimum over `value`. `null` without an optimum.
     pub ratio: Option<Ratio>,
@@ -75,18 +74,16 @@ pub struct SelectorResult {
     pub requests_per_second: f64,
     /// The time that a decision takes.
     pub latency_ns: Latency,
-    /// Under `rate`.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    /// How it kept up with the rate that was offered, if one was.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub open_loop: Option<OpenLoop>,
-    /// Under `hold_p99`.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    /// The highest rate that it can hold, if that was searched for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub highest_rate: Option<HighestRate>,
 }
 
 /// Requests offered at a fixed rate, whether or not the selector is ready.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct OpenLoop {
     /// The rate asked for.
     pub offered_per_second: f64,
@@ -99,9 +96,7 @@ pub struct OpenLoop {
 }
 
 /// The result of the search for the highest rate that holds a 99th percentile.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct HighestRate {
     /// The limit on the 99th-percentile response.
     pub p99_ns: u64,

@@ -1,22 +1,21 @@
 //! How wrong the predictions of a run were.
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::{Amount, Bracket, text};
 
 /// The errors of each kind of prediction that a run had.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Predictions {
-    /// Of one bit for each request, which claims that it is in a fixed optimum.
+    /// The errors of the bits, each of which predicts whether its request is in a fixed optimum.
     pub bits: Option<BitErrors>,
-    /// Of a predicted set of requests.
+    /// The errors of the forecast, which is a predicted set of requests.
     pub forecast: Option<ForecastErrors>,
 }
 
 /// How wrong the bits were.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct BitErrors {
     /// The share of the requests with a wrong bit.
     pub wrong_share: f64,
@@ -27,15 +26,13 @@ pub struct BitErrors {
 }
 
 /// How wrong the forecast was.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct ForecastErrors {
     /// The requests that arrived and were not forecast.
     pub missing: u64,
     /// Those that were forecast and did not arrive.
     pub extra: u64,
-    /// η: the optimum of both together, by count.
+    /// η: the optimum, by count, of the missing and the extra requests together.
     pub eta: Bracket,
 }
 

@@ -2,12 +2,13 @@
 
 use std::fmt;
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::{Bracket, Interval, text};
 
 /// The range that the optimum's bracket and the mean's confidence interval leave for the ratio.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Ratio {
     /// The lower end. `null` stands for an unbounded ratio: nothing of value was accepted.
     pub low: Option<f64>,

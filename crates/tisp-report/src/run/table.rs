@@ -1,17 +1,16 @@
 //! A run, for a terminal.
 
-use super::{RunReport, SelectorResult};
-use crate::{
-    Latency,
-    text::{self, printable},
-};
+use tisp_core::{Message, message, setting};
 
-/// A heading, and the cell of each selector that has one.
-type Column<'a> = (&'a str, &'a dyn Fn(&SelectorResult) -> Option<String>);
+use super::{HighestRate, Predictions, RunReport, SelectorResult};
+use crate::{
+    Interval, Latency,
+    text::{self, Table, printable},
+};
 
 impl RunReport {
     /// The report for a terminal.
-    pub fn text(&self) -> String {
+    pub fn text(&self) -> Message {
         let mut text = self.trace.text();
         if self.partial {
             text += "PARTIAL: the run was interrupted, and covers only these requests\n";
@@ -22,125 +21,96 @@ impl RunReport {
             Some(optimum) => format!(", optimum {optimum} (a proven bracket)\n\n"),
             None => "\n\n".into(),
         };
-        let tables = self.groups().into_iter().map(|(heading, part)| {
-            heading.map(|heading| format!("{heading}:\n\n")).unwrap_or_default()
-                + &part.outcome_table()
-        });
-        text + &tables.collect::<Vec<_>>().join("\n")
-            + &self.open_loop_table()
-            + "\n"
-            + &self.notes()
+        let table = |(heading, results): (Option<&str>, Vec<&SelectorResult>)| {
+            let rows = results.into_iter().map(|result| self.outcome(result, "~"));
+            let heading = heading.map(|heading| format!("{heading}:\n\n")).unwrap_or_default();
+            heading + &Table::new(&self.outcome_header(), rows).full_text()
+        };
+        text += &self.groups().into_iter().map(table).collect::<Vec<_>>().join("\n");
+        text += &self.open_loop_table();
+        message!(text, "\n", self.notes())
     }
 
-    /// A copy for each group of selectors that has any, with its heading.
-    pub(crate) fn groups(&self) -> Vec<(Option<&'static str>, Self)> {
+    /// The results by group of selectors, each with its heading. The ordinary selectors have none.
+    pub(crate) fn groups(&self) -> Vec<(Option<&'static str>, Vec<&SelectorResult>)> {
         let headings = [
             (None, None),
             (Some("revoking"), Some("Selectors that may revoke")),
             (Some("predicted"), Some("Selectors that take predictions")),
         ];
-        let part = |(group, heading)| {
-            let mut part = self.clone();
-            part.results.retain(|result| result.group.as_deref() == group);
-            (!part.results.is_empty()).then_some((heading, part))
+        let members = |(group, heading)| {
+            let results: Vec<_> =
+                self.results.iter().filter(|result| result.group.as_deref() == group).collect();
+            (!results.is_empty()).then_some((heading, results))
         };
-        headings.into_iter().filter_map(part).collect()
+        headings.into_iter().filter_map(members).collect()
     }
 
-    fn outcome_table(&self) -> String {
-        let estimate = |result: &SelectorResult, interval: &crate::Interval| match result.trials {
-            _ if result.exact => interval.to_string(),
-            1 => format!("~{}", text::significant(interval.mean.get(), 3)),
-
-            _ => interval.to_string(),
-        };
+    /// The titles of the cells of [`Self::outcome`].
+    pub(crate) fn outcome_header(&self) -> Vec<&str> {
         let objective = self.model.objective.as_str();
-        self.table(&[
-            ("accepted", &|result| Some(estimate(result, &result.accepted))),
-            (&printable(objective), &|result| {
-                (objective != "count").then(|| estimate(result, &result.value))
-            }),
-            ("revoked", &|result| Some(estimate(result, result.revoked.as_ref()?))),
-            ("played", &|result| Some(self.played(result.revoked_after_playing.as_ref()?))),
-            ("trials", &|result| (!result.exact).then(|| text::grouped(result.trials))),
-            ("ratio", &|result| result.ratio.map(|ratio| ratio.to_string())),
-            ("proven", &|result| {
-                result.proven_ratio.map(|ratio| format!("≤ {}", text::significant(ratio, 3)))
-            }),
-            ("req/s", &|result| {
-                (result.requests_per_second > 0.0).then(|| text::rate(result.requests_per_second))
-            }),
-            ("p50", &|result| cell(&result.latency_ns, |latency| latency.p50)),
-            ("p99", &|result| cell(&result.latency_ns, |latency| latency.p99)),
-            ("p99.9", &|result| cell(&result.latency_ns, |latency| latency.p999)),
-            ("max", &|result| cell(&result.latency_ns, |latency| latency.max)),
-        ])
+        let titles = [
+            "selector", "accepted", objective, "revoked", "played", "trials", "ratio", "proven",
+            "req/s",
+        ];
+        [&titles[..], &Latency::COLUMNS].concat()
     }
 
-    pub(crate) fn played(&self, time: &crate::Interval) -> String {
-        if self.trace.in_seconds {
-            text::significant(time.mean.get() / 3600.0, 3) + " h"
-        } else {
-            time.to_string()
-        }
+    /// How one selector did, as cells of a table. A figure from one random trial follows `rough`.
+    pub(crate) fn outcome(&self, result: &SelectorResult, rough: &str) -> Vec<String> {
+        let estimate = |interval: Interval| match result.is_one_random_trial() {
+            true => format!("{rough}{}", text::significant(interval.mean.get(), 3)),
+            false => interval.to_string(),
+        };
+        let played = |time: Interval| match self.trace.in_seconds {
+            true => text::significant(time.mean.get() / 3600.0, 3) + " h",
+            false => time.to_string(),
+        };
+        let cells = [
+            Some(result.selector.clone()),
+            Some(estimate(result.accepted)),
+            (self.model.objective != "count").then(|| estimate(result.value)),
+            result.revoked.map(estimate),
+            result.revoked_after_playing.map(played),
+            (!result.exact).then(|| text::grouped(result.trials)),
+            result.ratio.map(|ratio| ratio.to_string()),
+            result.proven_ratio.map(|ratio| format!("≤ {}", text::significant(ratio, 3))),
+            (result.requests_per_second > 0.0).then(|| text::rate(result.requests_per_second)),
+        ];
+        cells.into_iter().chain(result.latency_ns.cells()).map(Option::unwrap_or_default).collect()
     }
 
-    /// What is to be said of revoking and of the predictions.
+    /// The notes on revoking and on the predictions, where they apply.
     pub(crate) fn group_notes(&self) -> Vec<String> {
         let revoked = "accepted leaves out the revoked; played is the time that they had run when they were cut off.";
         let revoked =
             self.results.iter().any(|result| result.revoked.is_some()).then(|| revoked.into());
-        revoked.into_iter().chain(self.predictions.iter().flat_map(|own| own.sentences())).collect()
+        revoked
+            .into_iter()
+            .chain(self.predictions.iter().flat_map(Predictions::sentences))
+            .collect()
     }
 
+    /// How each selector responds at an offered rate. It is empty if none was offered or searched for.
     fn open_loop_table(&self) -> String {
-        if self
-            .results
-            .iter()
-            .all(|result| result.open_loop.is_none() && result.highest_rate.is_none())
-        {
+        if self.results.iter().all(|it| it.open_loop.is_none() && it.highest_rate.is_none()) {
             return String::new();
         }
-        let response =
-            |result: &SelectorResult, pick| cell(&result.open_loop.as_ref()?.response_ns, pick);
-        let table = self.table(&[
-            ("offered/s", &|result| {
-                Some(text::rate(result.open_loop.as_ref()?.offered_per_second))
-            }),
-            ("held", &|result| {
-                let open_loop = result.open_loop.as_ref()?;
-                Some(match open_loop.held {
-                    true => "yes".into(),
-                    false => format!("NO, only {}/s", text::rate(open_loop.achieved_per_second)),
-                })
-            }),
-            ("p50", &|result| response(result, |latency| latency.p50)),
-            ("p99", &|result| response(result, |latency| latency.p99)),
-            ("p99.9", &|result| response(result, |latency| latency.p999)),
-            ("max", &|result| response(result, |latency| latency.max)),
-            ("highest rate", &|result| {
-                let highest = result.highest_rate.as_ref()?;
-                let rate = highest
-                    .requests_per_second
-                    .map_or("none".into(), |rate| text::rate(rate) + "/s");
-                Some(format!("{rate} at p99 ≤ {}", text::duration(highest.p99_ns as f64)))
-            }),
-        ]);
-        format!("\nResponse, from each request's intended arrival:\n\n{table}")
-    }
-
-    /// The table of the selectors and of those `columns` that are not empty.
-    fn table(&self, columns: &[Column<'_>]) -> String {
-        let is_used =
-            |(_, cell): &&Column<'_>| self.results.iter().any(|result| cell(result).is_some());
-        let columns: Vec<_> = columns.iter().filter(is_used).collect();
-        let header: Vec<_> =
-            ["selector"].into_iter().chain(columns.iter().map(|(name, _)| *name)).collect();
         let row = |result: &SelectorResult| {
-            let cells = columns.iter().map(|(_, cell)| cell(result).unwrap_or_default());
-            [result.selector.clone()].into_iter().chain(cells).collect()
+            let open_loop = result.open_loop.as_ref();
+            let offered = open_loop.map(|it| text::rate(it.offered_per_second));
+            let held = open_loop.map(|it| match it.held {
+                true => "yes".into(),
+                false => format!("NO, only {}/s", text::rate(it.achieved_per_second)),
+            });
+            let responses = open_loop.map(|it| it.response_ns.cells()).unwrap_or_default();
+            let highest = result.highest_rate.as_ref().map(HighestRate::text);
+            let cells = [Some(result.selector.clone()), offered, held].into_iter().chain(responses);
+            cells.chain([highest]).map(Option::unwrap_or_default).collect()
         };
-        text::table(&header, 1, self.results.iter().map(row))
+        let header = [&["selector", "offered/s", "held"][..], &Latency::COLUMNS, &["highest rate"]];
+        let table = Table::new(&header.concat(), self.results.iter().map(row)).full_text();
+        format!("\nResponse, from each request's intended arrival:\n\n{table}")
     }
 
     /// Names the parameters by which a selector knew something of later requests.
@@ -163,8 +133,8 @@ impl RunReport {
         (!groups.is_empty()).then(|| format!("Taken from the whole trace: {}.", groups.join("; ")))
     }
 
-    fn notes(&self) -> String {
-        let mut notes = String::new();
+    fn notes(&self) -> Message {
+        let mut notes = Message::default();
         if self.optimum.is_some() {
             notes +=
                 "The ratio is the optimum over the selector's expected result: lower is better.\n";
@@ -172,20 +142,31 @@ impl RunReport {
         if self.results.iter().any(|result| !result.exact && result.trials > 1) {
             notes += "± is a 95% confidence interval over the trials.\n";
         }
-        if self.results.iter().any(|result| !result.exact && result.trials == 1) {
-            notes +=
-                "~ marks a single trial of a randomised selector; ‹trials› gives an interval.\n";
+        if self.results.iter().any(SelectorResult::is_one_random_trial) {
+            notes += "~ marks a single trial of a randomised selector; ";
+            notes += message!(setting("trials"), " gives an interval.\n");
         }
-        notes.extend(self.group_notes().into_iter().map(|note| note + "\n"));
-        notes.extend(self.hindsight_note().map(|note| printable(&note) + "\n"));
+        for note in self.group_notes().into_iter().chain(self.hindsight_note()) {
+            notes += printable(&note) + "\n";
+        }
         let overhead = text::duration(self.clock_overhead_ns.round());
-        notes
-            + &format!(
-                "Latencies are of sampled single decisions, with {overhead} of clock overhead.\n"
-            )
+        message!(
+            notes,
+            "Latencies are of sampled single decisions, with {overhead} of clock overhead.\n"
+        )
     }
 }
 
-fn cell(latency: &Latency, pick: fn(&Latency) -> u64) -> Option<String> {
-    (latency.samples > 0).then(|| text::duration(pick(latency) as f64))
+impl SelectorResult {
+    /// Whether its figures come from a single trial that drew on chance, and so have no interval.
+    fn is_one_random_trial(&self) -> bool {
+        !self.exact && self.trials == 1
+    }
+}
+
+impl HighestRate {
+    pub(crate) fn text(&self) -> String {
+        let rate = self.requests_per_second.map_or("none".into(), |rate| text::rate(rate) + "/s");
+        format!("{rate} at p99 ≤ {}", text::duration(self.p99_ns as f64))
+    }
 }

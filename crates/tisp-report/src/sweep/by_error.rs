@@ -3,7 +3,7 @@
 use super::{Point, SweepReport};
 use crate::text;
 
-/// One input at one capacity.
+/// How value falls with the error of the predictions, on one input at one capacity.
 pub(crate) struct ErrorCurves {
     pub title: String,
     pub errors: Vec<f64>,
@@ -18,11 +18,11 @@ impl SweepReport {
     pub(crate) fn by_error(&self) -> Vec<ErrorCurves> {
         let mut points: Vec<_> =
             self.points.iter().filter_map(|point| Some((point.prediction_error?, point))).collect();
-        points.sort_by(|(own, a), (other, b)| {
+        points.sort_by(|(error_a, a), (error_b, b)| {
             a.input
                 .cmp(&b.input)
                 .then(a.capacity.get().total_cmp(&b.capacity.get()))
-                .then(own.total_cmp(other))
+                .then(error_a.total_cmp(error_b))
         });
         let curves = |points: &[(f64, &Point)]| {
             let by_error = || points.chunk_by(|a, b| a.0 == b.0);
@@ -45,8 +45,8 @@ impl SweepReport {
         let table = |curves: &ErrorCurves| {
             let errors: Vec<_> =
                 curves.errors.iter().map(|error| format!("error {error}")).collect();
-            let title = text::printable(&curves.title);
-            let header: Vec<_> = [&title].into_iter().chain(&errors).map(String::as_str).collect();
+            let header: Vec<_> =
+                [&curves.title].into_iter().chain(&errors).map(String::as_str).collect();
             let row = |(selector, shares): (&String, &Vec<Option<f64>>)| {
                 let cell =
                     |share: &Option<f64>| share.map(|share| format!("{:.2}%", 100.0 * share));
@@ -66,10 +66,11 @@ impl SweepReport {
     }
 }
 
-/// The upper end of a bracket stands for the optimum, so a share is never too high.
+/// The mean share of the optimum that `selector` gets. Where the optimum is only bracketed, its upper
+/// end is used, so the share is never too high.
 fn mean_share(seeds: &[(f64, &Point)], selector: &str) -> Option<f64> {
     let share = |(_, point): &(f64, &Point)| {
-        let result = point.results.iter().find(|result| result.selector == selector)?;
+        let result = point.result_of(selector)?;
         Some(result.ratio?.high.map_or(0.0, f64::recip))
     };
     let shares: Vec<_> = seeds.iter().filter_map(share).collect();

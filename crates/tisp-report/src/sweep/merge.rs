@@ -1,69 +1,14 @@
 //! Joining the shards of a sweep.
 
-use std::{collections::BTreeMap, error::Error, fmt};
+use std::collections::BTreeMap;
 
-use super::{Shard, SweepReport};
+use tisp_core::{Message, message, setting};
+
+use super::{Point, Shard, SweepReport};
 use crate::{Body, Provenance, Saved};
 
-/// Enough to see a pattern in.
+/// An error names at most this many missing shards, which is enough to see a pattern.
 const MAX_MISSING_NAMED: usize = 12;
-
-/// Why parts do not make one sweep.
-#[derive(Debug)]
-pub enum MergeError {
-    /// There is no part.
-    Nothing,
-    /// It is another command's result.
-    NotASweep(String),
-    /// Two parts disagree.
-    Mismatched(String, String, String),
-    /// Two parts are the same shard.
-    Doubled(String, String, Shard),
-    /// Some shards are not there.
-    Missing {
-        /// How many.
-        missing: u64,
-        /// Of how many.
-        count: u64,
-        /// The first few.
-        numbers: String,
-    },
-    /// A part does not hold the points that it should.
-    Incomplete(String, Shard),
-    /// A saved histogram cannot be read.
-    Histogram(String),
-}
-
-impl fmt::Display for MergeError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Nothing => f.write_str("name the parts to merge"),
-            Self::NotASweep(file) => write!(
-                f,
-                "{file} is not the result of a sweep; save each part of a sweep with ‹shard› and \
-                 ‹json›"
-            ),
-            Self::Mismatched(one, other, why) => {
-                write!(f, "{one} and {other} do not belong together: {why}")
-            }
-            Self::Doubled(one, other, shard) => {
-                write!(f, "{one} and {other} are both shard {shard}; name each shard once")
-            }
-            Self::Missing { missing, count, numbers } => {
-                write!(f, "{missing} of {count} shards missing: {numbers}; run and name them too")
-            }
-            Self::Incomplete(file, shard) => write!(
-                f,
-                "{file} does not hold exactly the cells of shard {shard}; run that shard again"
-            ),
-            Self::Histogram(cell) => {
-                write!(f, "the histogram of {cell} is damaged; run its shard again")
-            }
-        }
-    }
-}
-
-impl Error for MergeError {}
 
 struct ShardFile {
     file: String,
@@ -72,37 +17,56 @@ struct ShardFile {
 }
 
 /// The whole sweep of which `files` are the named parts, and the provenance of its first shard.
-pub fn merge(files: Vec<(String, Saved)>) -> Result<(Provenance, SweepReport), MergeError> {
-    let mut parts = BTreeMap::<u64, ShardFile>::new();
+pub fn merge(files: Vec<(String, Saved)>) -> Result<(Provenance, SweepReport), Message> {
+    let mut parts = BTreeMap::new();
     for (file, Saved { provenance, body, .. }) in files {
-        let Body::Sweep(report) = body else { return Err(MergeError::NotASweep(file)) };
+        let Body::Sweep(report) = body else {
+            return Err(message!(
+                "{file} is not the result of a sweep; save each part of a sweep with ",
+                setting("shard"),
+                " and ",
+                setting("json")
+            ));
+        };
         let part = ShardFile { file, provenance, report };
-        let shard = part.shard();
-        if let Some(other) = parts.values().next()
-            && let Some(why) = other.mismatch(&part)
-        {
-            return Err(MergeError::Mismatched(other.file.clone(), part.file, why));
-        }
-        if let Some(other) = parts.get(&shard.number) {
-            return Err(MergeError::Doubled(other.file.clone(), part.file, shard));
-        }
-        if !part.is_complete() {
-            return Err(MergeError::Incomplete(part.file, shard));
-        }
-        parts.insert(shard.number, part);
+        check_fits(&part, &parts)?;
+        parts.insert(part.shard().number, part);
     }
-
-    let first = parts.values().next().ok_or(MergeError::Nothing)?;
-    let count = first.shard().count;
-    if let missing @ 1.. = count - parts.len() as u64 {
-        let absent = (1..=count).filter(|number| !parts.contains_key(number));
-        let named: Vec<_> = absent.take(MAX_MISSING_NAMED).map(|n| n.to_string()).collect();
-        let numbers = named.join(", ") + if missing > named.len() as u64 { ", …" } else { "" };
-        return Err(MergeError::Missing { missing, count, numbers });
-    }
+    let first = parts.values().next().ok_or("name the parts to merge")?;
+    check_none_missing(&parts, first.shard().count)?;
     let (provenance, grid) = (first.provenance.clone(), first.report.grid.clone());
     let points = parts.into_values().flat_map(|part| part.report.points).collect();
     Ok((provenance, SweepReport::new(grid, None, points)?))
+}
+
+/// Refuses a `part` that is from another sweep than the `earlier` ones, repeats one, or is incomplete.
+fn check_fits(part: &ShardFile, earlier: &BTreeMap<u64, ShardFile>) -> Result<(), String> {
+    let (file, shard) = (&part.file, part.shard());
+    if let Some(other) = earlier.values().next()
+        && let Some(why) = other.mismatch(part)
+    {
+        return Err(format!("{} and {file} do not belong together: {why}", other.file));
+    }
+    if let Some(ShardFile { file: other, .. }) = earlier.get(&shard.number) {
+        return Err(format!("{other} and {file} are both shard {shard}; name each shard once"));
+    }
+    if !part.is_complete() {
+        return Err(format!(
+            "{file} does not hold exactly the cells of shard {shard}; run that shard again"
+        ));
+    }
+    Ok(())
+}
+
+fn check_none_missing(parts: &BTreeMap<u64, ShardFile>, count: u64) -> Result<(), String> {
+    let missing = count - parts.len() as u64;
+    if missing == 0 {
+        return Ok(());
+    }
+    let absent = (1..=count).filter(|number| !parts.contains_key(number));
+    let named: Vec<_> = absent.take(MAX_MISSING_NAMED).map(|n| n.to_string()).collect();
+    let numbers = named.join(", ") + if missing > named.len() as u64 { ", …" } else { "" };
+    Err(format!("{missing} of {count} shards missing: {numbers}; run and name them too"))
 }
 
 impl ShardFile {
@@ -110,6 +74,7 @@ impl ShardFile {
         self.report.shard.unwrap_or(Shard::WHOLE)
     }
 
+    /// Why the two are not parts of one sweep, if they are not.
     fn mismatch(&self, other: &Self) -> Option<String> {
         let versions = [self, other].map(|part| &part.provenance.version);
         if versions[0] != versions[1] {
@@ -123,15 +88,13 @@ impl ShardFile {
         }
     }
 
+    /// Whether it holds exactly the points of its shard, each with a cell for every selector.
     fn is_complete(&self) -> bool {
-        let (Shard { number, count }, SweepReport { grid, points, .. }) =
-            (self.shard(), &self.report);
-        (1..=count).contains(&number)
-            && (number - 1..grid.points)
-                .step_by(count as usize)
-                .eq(points.iter().map(|point| point.index))
-            && points
-                .iter()
-                .all(|point| point.results.len() + point.failures.len() == grid.selectors.len())
+        let (shard, SweepReport { grid, points, .. }) = (self.shard(), &self.report);
+        let expected = || (shard.number - 1..grid.points).step_by(shard.count as usize);
+        let cells = |point: &Point| point.results.len() + point.failures.len();
+        shard.is_valid()
+            && expected().eq(points.iter().map(|point| point.index))
+            && points.iter().all(|point| cells(point) == grid.selectors.len())
     }
 }

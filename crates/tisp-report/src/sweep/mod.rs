@@ -1,33 +1,33 @@
 //! The result of `tisp sweep` and `tisp merge`.
 
 mod by_error;
-#[cfg(feature = "json")]
 mod merge;
-#[cfg(feature = "json")]
 mod summary;
 mod table;
 
 use std::{fmt, str::FromStr};
 
-#[cfg(feature = "html")]
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 pub(crate) use by_error::ErrorCurves;
-#[cfg(feature = "json")]
-pub use merge::{MergeError, merge};
+pub use merge::merge;
+
+use tisp_core::{Message, message};
 
 use crate::{
-    Amount, Bracket, Latency, TraceSummary,
+    Amount, Bracket, Latency, SavedMessage, TraceSummary,
     run::{Predictions, Ratio, SelectorResult},
+    text::printable,
 };
 
 /// Selectors over a grid of inputs, seeds and capacities. A cell is one selector at one point.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct SweepReport {
     /// What was asked for.
     pub grid: Grid,
     /// The part that this result covers. Absent if it is the whole grid.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shard: Option<Shard>,
     /// One for each selector, over all its cells.
     pub summaries: Vec<SelectorSummary>,
@@ -36,9 +36,7 @@ pub struct SweepReport {
 }
 
 /// One selector over the cells in which it worked. Each cell counts the same.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct SelectorSummary {
     /// Its name.
     pub selector: String,
@@ -57,9 +55,7 @@ pub struct SelectorSummary {
 }
 
 /// What all parts of a sweep have in common.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Grid {
     /// The sweep file, as the user named it.
     pub name: String,
@@ -76,9 +72,7 @@ pub struct Grid {
 }
 
 /// Every `count`th point of a grid.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct Shard {
     /// From 1 to `count`.
     pub number: u64,
@@ -87,9 +81,7 @@ pub struct Shard {
 }
 
 /// All selectors on one input, with one seed and at one capacity.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Point {
     /// Its place in the grid, from 0.
     pub index: u64,
@@ -100,10 +92,10 @@ pub struct Point {
     /// The capacity of each resource, in the units of the demands.
     pub capacity: Amount,
     /// The error that its predictions were made with, if the sweep ranges over that.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub prediction_error: Option<f64>,
-    /// How wrong they were.
-    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "Option::is_none"))]
+    /// How wrong its predictions were.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub predictions: Option<Predictions>,
     /// The input. `null` if all cells failed before a selector ran.
     pub trace: Option<TraceSummary>,
@@ -116,19 +108,17 @@ pub struct Point {
 }
 
 /// A selector that has no result at a point.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct FailedCell {
     /// Its name.
     pub selector: String,
     /// What went wrong.
-    pub error: String,
+    pub error: SavedMessage,
 }
 
 impl SweepReport {
     /// The cells that worked.
-    pub(crate) fn cells(&self) -> impl Iterator<Item = (&Point, &SelectorResult)> {
+    pub fn cells(&self) -> impl Iterator<Item = (&Point, &SelectorResult)> {
         self.points.iter().flat_map(|point| point.results.iter().map(move |cell| (point, cell)))
     }
 
@@ -139,12 +129,25 @@ impl SweepReport {
 }
 
 impl Point {
+    /// The result of `selector`, unless it failed here.
+    pub(crate) fn result_of(&self, selector: &str) -> Option<&SelectorResult> {
+        self.results.iter().find(|result| result.selector == selector)
+    }
+
     /// The share of the requests that `result` accepted. It is 1 if there are none.
     pub fn accepted_share(&self, result: &SelectorResult) -> f64 {
         match self.trace.as_ref().map_or(0, |trace| trace.requests) {
             0 => 1.0,
             requests => result.accepted.mean.get() / requests as f64,
         }
+    }
+}
+
+impl FailedCell {
+    /// Which cell of `point` failed, and why.
+    pub fn describe(&self, point: &Point) -> Message {
+        let cell = printable(&format!("{} on {point}", self.selector));
+        message!("{cell}: ", self.error.printable())
     }
 }
 
@@ -158,6 +161,11 @@ impl fmt::Display for Point {
 impl Shard {
     /// The whole grid.
     pub const WHOLE: Self = Self { number: 1, count: 1 };
+
+    /// Whether its number is from 1 to its count.
+    pub fn is_valid(self) -> bool {
+        (1..=self.count).contains(&self.number)
+    }
 
     /// Whether the point at `index` is in this shard.
     pub fn holds(self, index: u64) -> bool {
@@ -173,7 +181,7 @@ impl FromStr for Shard {
             Some(Self { number: number.parse().ok()?, count: count.parse().ok()? })
         });
         shard
-            .filter(|shard| (1..=shard.count).contains(&shard.number))
+            .filter(|shard| shard.is_valid())
             .ok_or_else(|| "expected I/N with I from 1 to N, such as 1/4".into())
     }
 }

@@ -1,17 +1,14 @@
 //! One selector over all its cells.
 
 use hdrhistogram::Histogram;
+use tisp_core::{Message, message};
 
-use super::{Grid, MergeError, Point, SelectorSummary, Shard, SweepReport};
+use super::{Grid, Point, SelectorSummary, Shard, SweepReport};
 use crate::{Latency, run::Ratio};
 
 impl SweepReport {
-    /// The report of `points`, in any order.
-    pub fn new(
-        grid: Grid,
-        shard: Option<Shard>,
-        mut points: Vec<Point>,
-    ) -> Result<Self, MergeError> {
+    /// The report of `points`, in any order. It fails if a saved histogram is damaged.
+    pub fn new(grid: Grid, shard: Option<Shard>, mut points: Vec<Point>) -> Result<Self, Message> {
         points.sort_by_key(|point| point.index);
         let summaries = grid.selectors.iter().map(|name| SelectorSummary::of(name, &points));
         Ok(Self { summaries: summaries.collect::<Result<_, _>>()?, grid, shard, points })
@@ -19,7 +16,7 @@ impl SweepReport {
 }
 
 impl SelectorSummary {
-    fn of(selector: &str, points: &[Point]) -> Result<Self, MergeError> {
+    fn of(selector: &str, points: &[Point]) -> Result<Self, Message> {
         let (mut shares, mut ratios, mut rates) = (Vec::new(), Vec::new(), Vec::new());
         let mut histogram_ns = Histogram::new(3).expect("three digits are allowed");
         for point in points {
@@ -27,8 +24,12 @@ impl SelectorSummary {
                 shares.push(point.accepted_share(result));
                 ratios.extend(result.ratio);
                 rates.push(result.requests_per_second);
-                let added = result.latency_ns.decode().and_then(|own| histogram_ns.add(own).ok());
-                added.ok_or_else(|| MergeError::Histogram(format!("{selector} on {point}")))?;
+                let added = result.latency_ns.decode().and_then(|cell| histogram_ns.add(cell).ok());
+                added.ok_or_else(|| {
+                    message!(
+                        "the histogram of {selector} on {point} is damaged; run its shard again"
+                    )
+                })?;
             }
         }
         rates.sort_by(f64::total_cmp);

@@ -1,9 +1,11 @@
 //! A sweep in words and tables, for a terminal and for its page.
 
+use tisp_core::{Message, message};
+
 use super::{SelectorSummary, SweepReport};
 use crate::text::{self, counted, percent, printable};
 
-/// More would scroll the summary's heading away.
+/// With more cells than this, a terminal shows only the summary.
 const MAX_PRINTED_CELLS: usize = 48;
 const MAX_PRINTED_FAILURES: usize = 20;
 
@@ -18,7 +20,7 @@ impl SweepReport {
         "Cells share the cores, so their timings are not comparable with those of tisp run.";
 
     /// The report for a terminal.
-    pub fn text(&self) -> String {
+    pub fn text(&self) -> Message {
         let mut text = format!("{}: {}\n\n", printable(&self.grid.name), printable(&self.scope()));
         if (1..=MAX_PRINTED_CELLS).contains(&self.cells().count()) {
             text += &(text::table(&Self::CELL_HEADER, 2, self.cell_rows()) + "\n");
@@ -26,14 +28,14 @@ impl SweepReport {
         text += &self.by_error_text();
         text += &text::table(&Self::SUMMARY_HEADER, 1, self.summary_rows());
         text += &format!("\n{}\n{}\n", Self::RATIO_NOTE, Self::TIMING_NOTE);
+        let mut text = Message::from(text);
         for (point, cell) in self.failures().take(MAX_PRINTED_FAILURES) {
-            text += &printable(&format!("FAILED {} on {point}: {}", cell.selector, cell.error));
-            text += "\n";
+            text += message!("FAILED ", cell.describe(point), "\n");
         }
         if let more @ 1.. = self.failures().skip(MAX_PRINTED_FAILURES).count() {
-            text += &format!("… and {more} more; the CSV and the JSON name them all\n");
+            text += format!("… and {more} more; the CSV and the JSON name them all\n");
         }
-        text + "\n" + &printable(&self.answer()) + "\n"
+        message!(text, "\n", printable(&self.answer()), "\n")
     }
 
     /// What the result covers.
@@ -50,7 +52,7 @@ impl SweepReport {
             0 => String::new(),
             count => format!("; {} failed", counted(count as u64, "cell")),
         };
-        // A selector that failed where it is hard must not win for that.
+        // Only those with the most cells compete, or one could win by failing on the hard ones.
         let most_cells = self.summaries.iter().map(|summary| summary.cells).max().unwrap_or(0);
         let rivals: Vec<_> = self.summaries.iter().filter(|s| s.cells == most_cells).collect();
         let best = rivals.iter().min_by(|a, b| a.badness().total_cmp(&b.badness()));
@@ -75,8 +77,7 @@ impl SweepReport {
 
     pub(crate) fn summary_rows(&self) -> impl Iterator<Item = Vec<String>> {
         self.summaries.iter().map(|summary| {
-            let latency = &summary.latency_ns;
-            let time = |ns: u64| (latency.samples > 0).then(|| text::duration(ns as f64));
+            let [p50, p99, ..] = summary.latency_ns.cells();
             let cells = [
                 Some(summary.selector.clone()),
                 Some(text::grouped(summary.cells)),
@@ -84,8 +85,8 @@ impl SweepReport {
                 summary.mean_ratio.map(|ratio| ratio.to_string()),
                 summary.worst_ratio.map(|ratio| ratio.to_string()),
                 summary.requests_per_second.map(text::rate),
-                time(latency.p50),
-                time(latency.p99),
+                p50,
+                p99,
             ];
             cells.map(Option::unwrap_or_default).into()
         })
@@ -109,6 +110,7 @@ impl SweepReport {
 }
 
 impl SelectorSummary {
+    /// What selectors are ranked by, lowest first: the mean ratio or, without one, the share declined.
     fn badness(&self) -> f64 {
         match self.mean_ratio {
             Some(ratio) => ratio.high.unwrap_or(f64::INFINITY),

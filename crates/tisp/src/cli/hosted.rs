@@ -1,13 +1,16 @@
 //! The commands, for a host such as the Python package: the same flags, with the result handed
 //! back unprinted. This is no stable interface.
 
-use std::{ffi::OsString, path::PathBuf, sync::mpsc};
+use std::{error::Error as _, ffi::OsString, path::PathBuf, sync::mpsc};
 
-use clap::{ArgAction, CommandFactory, Parser};
-pub use tisp_core::Monitor;
+use clap::{
+    ArgAction, CommandFactory, Parser,
+    error::{ContextKind, ContextValue, ErrorKind},
+};
+pub use tisp_core::{Message, Monitor, Setting};
+use tisp_core::{message, setting};
 use tisp_select::{Registry, SelectorKind};
 
-pub use super::terminal::with_flags;
 use super::{Arguments, commands::Command};
 use crate::{Error, Input, Report, context::Context, error::bad_setting};
 
@@ -34,8 +37,8 @@ impl Call {
         let recorded = words.iter().map(|word| word.to_string_lossy().into_owned()).collect();
         let after_name = words.len().min(2);
         words.splice(after_name..after_name, self.unrecorded);
-        let Arguments { mut command, seed, threads } =
-            Arguments::try_parse_from(words).map_err(|error| usage_error(&error))?;
+        let Arguments { mut command, seed, threads } = Arguments::try_parse_from(words)
+            .map_err(|error| Error(bad_setting(usage_problem(&error))))?;
 
         let (input, output) = match &mut command {
             Command::Run(args) => (Some(&mut args.input), &mut args.output),
@@ -47,7 +50,8 @@ impl Call {
         };
         if let Some(input) = input {
             if self.input.is_some() && input.workload.is_some() {
-                return Err(Error(bad_setting("give a table or a ‹workload›, not both")));
+                let why = message!("give a table or a ", setting("workload"), ", not both");
+                return Err(Error(bad_setting(why)));
             }
             input.supplied = self.input;
         }
@@ -59,16 +63,44 @@ impl Call {
         let threads = threads.map(usize::from);
         let context = Context { registry, command: recorded, seed, threads, monitor: self.monitor };
         let outcome = command.run(&context);
-        // An error that follows the result is the verdict on it.
+        // If a result was sent, any error is only its failed check, which the result itself tells.
         receiver.try_recv().map_err(|_| Error::from_any(outcome.expect_err("it gave no result")))
     }
 }
 
-/// What clap says is wrong, without its advice on using a shell.
-fn usage_error(error: &clap::Error) -> Error {
-    let text = error.to_string();
-    let problem = text.split("\n\n").next().unwrap_or_default();
-    Error(bad_setting(problem.trim_start_matches("error: ").trim_end()))
+/// What clap found wrong, with each flag as a setting. Its own text would name flags.
+fn usage_problem(error: &clap::Error) -> Message {
+    let context = |kind| match error.get(kind) {
+        Some(ContextValue::String(one)) => std::slice::from_ref(one),
+        Some(ContextValue::Strings(several)) => several,
+        _ => &[],
+    };
+    let settings = |kind| {
+        let each = context(kind).iter().map(|argument| Message::from(setting_of(argument)));
+        each.reduce(|list, next| message!(list, " or ", next)).unwrap_or_default()
+    };
+    let (at_fault, value) = (settings(ContextKind::InvalidArg), context(ContextKind::InvalidValue));
+    match (error.kind(), value) {
+        (ErrorKind::ArgumentConflict, _) => {
+            message!(at_fault, " cannot be used with ", settings(ContextKind::PriorArg))
+        }
+        (ErrorKind::InvalidValue | ErrorKind::ValueValidation, [value]) => {
+            let why = match (error.source(), context(ContextKind::ValidValue)) {
+                (Some(cause), _) => cause.to_string(),
+                (None, []) => "it needs a value".into(),
+                (None, choices) => format!("choose from {}", choices.join(", ")),
+            };
+            message!("invalid value {value:?} for ", at_fault, ": {why}")
+        }
+        (kind, _) if at_fault.is_empty() => kind.to_string().into(),
+        (kind, _) => message!(at_fault, ": {kind}"),
+    }
+}
+
+/// The setting behind an argument as clap names it: `--opt-time <TIME>`, or `[TRACE]...`.
+fn setting_of(argument: &str) -> Setting {
+    let flag = argument.strip_prefix("--").and_then(|flag| flag.split(' ').next());
+    setting(flag.map_or("trace".into(), |flag| flag.replace('-', "_")))
 }
 
 /// How a flag takes values.
@@ -85,7 +117,8 @@ pub enum Arity {
 /// The long flags of `command`, without their dashes.
 pub fn flags(command: &str) -> Vec<(String, Arity)> {
     let program = Arguments::command();
-    let own = program.find_subcommand(command).into_iter().flat_map(clap::Command::get_arguments);
+    let of_command =
+        program.find_subcommand(command).into_iter().flat_map(clap::Command::get_arguments);
     let describe = |flag: &clap::Arg| {
         let has_no_value = flag.get_num_args().is_some_and(|count| !count.takes_values());
         let arity = match flag.get_action() {
@@ -95,7 +128,7 @@ pub fn flags(command: &str) -> Vec<(String, Arity)> {
         };
         Some((flag.get_long()?.to_owned(), arity))
     };
-    own.chain(program.get_arguments()).filter_map(describe).collect()
+    of_command.chain(program.get_arguments()).filter_map(describe).collect()
 }
 
 /// Says that `script` started this program, so that `bench` starts its workers by it too, and not

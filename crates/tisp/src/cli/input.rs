@@ -6,13 +6,13 @@ use std::{
 };
 
 use anyhow::Result;
-use clap::{Arg, ArgAction, ArgMatches, Command, builder::PossibleValuesParser, error::ErrorKind};
+use clap::{Arg, ArgAction, ArgMatches, Command, builder::PossibleValuesParser};
+use tisp_core::{SpecError, message, setting};
 use tisp_io::{ReadOptions, SETTINGS, Setting};
 
-use super::terminal::with_flags;
 use crate::{Input, error::bad_setting};
 
-#[derive(Clone, Default, clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct InputArgs {
     /// The files, folders or archives to read as one trace; `-` is standard input
     #[arg(value_name = "TRACE")]
@@ -30,9 +30,10 @@ pub struct InputArgs {
     pub supplied: Option<Input>,
 }
 
-/// A flag for each setting of the readers.
-#[derive(Clone, Default)]
-struct ReadArgs(ReadOptions);
+/// A flag for each setting of the readers. An error in a value is kept until the input is asked for,
+/// since clap would turn it into text.
+#[derive(Clone)]
+struct ReadArgs(Result<ReadOptions, SpecError>);
 
 impl InputArgs {
     /// Takes the built-in Video-on-Demand evening if no input was named.
@@ -47,18 +48,23 @@ impl InputArgs {
     }
 
     pub fn input(self) -> Result<Input> {
+        let options = self.options.0?;
         let files = (!self.path.is_empty()).then(|| Input::files(self.path));
         let input = files.or(self.workload.as_deref().map(Input::workload));
-        let missing = || bad_setting("name a TRACE, `-` for standard input, or a --workload");
-        Ok(self.supplied.or(input).ok_or_else(missing)?.options(self.options.0))
+        let missing = || {
+            bad_setting(message!(
+                "name a TRACE, `-` for standard input, or a ",
+                setting("workload")
+            ))
+        };
+        Ok(self.supplied.or(input).ok_or_else(missing)?.options(options))
     }
 }
 
+/// The flag for one setting of the readers.
 fn flag(&Setting { name, value_name, help, choices }: &Setting) -> Arg {
-    let flag = Arg::new(name)
-        .long(name.replace('_', "-"))
-        .help(with_flags(help))
-        .help_heading("Reading a trace");
+    let flag =
+        Arg::new(name).long(name.replace('_', "-")).help(help).help_heading("Reading a trace");
     match (value_name, choices) {
         ("", _) => flag.num_args(0).default_missing_value("true").action(ArgAction::Set),
         _ if name == "where" => flag.value_name(value_name).action(ArgAction::Append),
@@ -82,15 +88,12 @@ impl clap::Args for ReadArgs {
 
 impl clap::FromArgMatches for ReadArgs {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let mut options = ReadOptions::new();
-        for Setting { name, .. } in SETTINGS {
-            for text in matches.get_many::<String>(name).into_iter().flatten() {
-                options = options.set(name, text).map_err(|error| {
-                    clap::Error::raw(ErrorKind::InvalidValue, with_flags(&error.to_string()))
-                })?;
-            }
-        }
-        Ok(Self(options))
+        let mut given = SETTINGS.iter().flat_map(|Setting { name, .. }| {
+            matches.get_many::<String>(name).into_iter().flatten().map(move |text| (name, text))
+        });
+        Ok(Self(
+            given.try_fold(ReadOptions::new(), |options, (name, text)| options.set(name, text)),
+        ))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

@@ -3,10 +3,10 @@
 mod commands;
 pub mod hosted;
 mod input;
-mod interrupt;
 mod model;
 mod output;
 mod quantity;
+mod signals;
 mod sweep_outputs;
 mod terminal;
 
@@ -63,6 +63,9 @@ impl Cli {
     }
 
     /// Runs the command in the program's arguments, and returns the exit code.
+    ///
+    /// From then on Ctrl-C, SIGTERM and SIGHUP remove unfinished files before they end the program,
+    /// unless it already handles or ignores them.
     pub fn run(self) -> ExitCode {
         self.run_with(std::env::args_os())
     }
@@ -88,16 +91,17 @@ impl Cli {
             threads: Some(threads.map_or_else(cores, usize::from)),
             monitor: terminal::monitor(),
         };
-        interrupt::clean_up_on_press();
+        signals::clean_up_on_signals();
         terminal::exit_code(command.run(&context))
     }
 }
 
-/// Calls a builder's method for flags that may be absent, or repeated.
-trait Optional: Sized {
+/// Passes a flag that may be absent, or repeated, to a builder.
+trait WithValues: Sized {
+    /// Calls the builder's method `set` with each of `values`.
     fn with<T>(self, values: impl IntoIterator<Item = T>, set: impl Fn(Self, T) -> Self) -> Self {
         values.into_iter().fold(self, set)
     }
 }
 
-impl<Builder> Optional for Builder {}
+impl<Builder> WithValues for Builder {}

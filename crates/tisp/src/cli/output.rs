@@ -9,7 +9,7 @@ use std::{
 use anyhow::{Context as _, Result};
 use tisp_io::OutputFile;
 
-use super::terminal::{clear_progress, with_flags};
+use super::terminal::clear_progress;
 use crate::{
     Report,
     error::{bad_setting, unless_closed},
@@ -34,7 +34,7 @@ pub struct Outputs {
     json: Option<OutputFile>,
     html: Option<OutputFile>,
     host: Option<Sender<Report>>,
-    /// What is read or written already, and must not be written again.
+    /// The files that are inputs or outputs already, so that no further output may be one of them.
     taken: Vec<PathBuf>,
     is_stdout_taken: bool,
 }
@@ -42,7 +42,7 @@ pub struct Outputs {
 impl OutputArgs {
     /// Opens the files, and refuses to replace any of `inputs`.
     pub fn open<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<Outputs> {
-        let mut outputs = Outputs::sparing(inputs);
+        let mut outputs = Outputs::protecting(inputs);
         outputs.json = outputs.create(self.json.as_deref())?;
         outputs.html = outputs.create(self.html.as_deref())?;
         outputs.host.clone_from(&self.host);
@@ -52,8 +52,8 @@ impl OutputArgs {
 
 impl Outputs {
     /// No files yet, and none may replace any of `inputs`.
-    pub fn sparing<'a>(inputs: impl IntoIterator<Item = &'a Path>) -> Self {
-        let taken = inputs.into_iter().filter_map(identity).collect();
+    pub fn protecting<'a>(inputs: impl IntoIterator<Item = &'a Path>) -> Self {
+        let taken = inputs.into_iter().filter_map(canonical).collect();
         Self { json: None, html: None, host: None, taken, is_stdout_taken: false }
     }
 
@@ -62,14 +62,14 @@ impl Outputs {
         if path == Path::new("-") && std::mem::replace(&mut self.is_stdout_taken, true) {
             return Err(bad_setting("only one output can go to standard output (`-`)"));
         }
-        let Some(identity) = identity(path) else { return Ok(()) };
-        if self.taken.contains(&identity) {
+        let Some(file) = canonical(path) else { return Ok(()) };
+        if self.taken.contains(&file) {
             let path = path.display();
             return Err(bad_setting(format!(
                 "{path} is also an input or another output; choose another name"
             )));
         }
-        self.taken.push(identity);
+        self.taken.push(file);
         Ok(())
     }
 
@@ -92,30 +92,30 @@ impl Outputs {
 
     /// Writes `report` to the files, and as text unless one of them is standard output.
     pub fn emit(self, report: &Report) -> Result<()> {
-        finish(self.json, || report.to_json())?;
-        finish(self.html, || report.to_html())?;
+        write_file(self.json, || report.to_json())?;
+        write_file(self.html, || report.to_html())?;
         if let Some(host) = self.host {
             return Ok(host.send(report.clone())?);
         }
-        if self.is_stdout_taken { Ok(()) } else { print(&with_flags(&report.to_string())) }
+        if self.is_stdout_taken { Ok(()) } else { print(&report.text().with_flags()) }
     }
 
     /// Writes `report`, and only then fails if it holds a failure.
-    pub fn emit_and_judge(self, report: &Report) -> Result<()> {
-        self.emit(report).and_then(|()| judge(report))
+    pub fn emit_and_check(self, report: &Report) -> Result<()> {
+        self.emit(report).and_then(|()| check_verdict(report))
     }
 }
 
-/// The error to end with, once `report` is written.
-pub fn judge(report: &Report) -> Result<()> {
+/// Fails if `report` holds a failure, such as a regression.
+pub fn check_verdict(report: &Report) -> Result<()> {
     report.failure().map_or(Ok(()), |error| Err(error.0))
 }
 
 /// Fills `file`, if there is one, and puts it in place.
-pub fn finish(file: Option<OutputFile>, contents: impl FnOnce() -> String) -> Result<()> {
+pub fn write_file(file: Option<OutputFile>, contents: impl FnOnce() -> String) -> Result<()> {
     let Some(mut file) = file else { return Ok(()) };
     clear_progress();
-    unless_closed(file.write_all(with_flags(&contents()).as_bytes()).and_then(|()| file.commit()))
+    unless_closed(file.write_all(contents().as_bytes()).and_then(|()| file.commit()))
 }
 
 pub fn print(text: &str) -> Result<()> {
@@ -131,8 +131,8 @@ pub fn load_report(path: &Path) -> Result<Report> {
     load().with_context(|| path.display().to_string())
 }
 
-/// The one name of the regular file that `path` is or will be.
-fn identity(path: &Path) -> Option<PathBuf> {
+/// The canonical path of the regular file that `path` is or will be.
+fn canonical(path: &Path) -> Option<PathBuf> {
     if path == Path::new("-") || path.exists() && !path.is_file() {
         return None;
     }

@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use tisp_core::{TimeKind, TimeUnit};
 
+use crate::run::RATES;
+
 /// A positive wall-clock time such as `10s`, `250us` or `1m30s`. A plain number counts seconds.
 pub fn duration(text: &str) -> Result<Duration, String> {
     match (TimeUnit { kind: TimeKind::Seconds, places: 9 }).parse_length(text) {
@@ -20,7 +22,7 @@ pub fn rate(text: &str) -> Result<f64, String> {
         suffixes.iter().find_map(|(letters, factor)| Some((text.strip_suffix(letters)?, *factor)));
     let (number, factor) = scaled.unwrap_or((text, 1.0));
     let rate = number.parse::<f64>().ok().map(|number| number * factor);
-    rate.filter(|rate| (1.0..=1e12).contains(rate))
+    rate.filter(|rate| RATES.contains(rate))
         .ok_or_else(|| "expected requests a second, at least 1, such as 5M or 250k".into())
 }
 

@@ -10,7 +10,7 @@ use anyhow::Result;
 use tisp_io::OutputFile;
 use tisp_report::Body;
 
-use super::output::{OutputArgs, Outputs, finish};
+use super::output::{OutputArgs, Outputs, write_file};
 use crate::{Report, error::bad_setting, sweep::cells_csv};
 
 #[derive(Clone, clap::Args)]
@@ -23,7 +23,8 @@ pub struct DestinationArgs {
     csv: Option<PathBuf>,
 }
 
-/// Paths that can be written. They are opened only at the end, so that a kill leaves no litter.
+/// Paths that can be written. They are opened only at the end, so that a sweep that is killed leaves
+/// no temporary file.
 pub struct Destination(DestinationArgs);
 
 impl DestinationArgs {
@@ -46,7 +47,7 @@ impl DestinationArgs {
             }
             all.csv = Some(beside);
         }
-        let mut outputs = Outputs::sparing(inputs);
+        let mut outputs = Outputs::protecting(inputs);
         journal.map(|path| outputs.claim(path)).transpose()?;
         for path in all.paths() {
             outputs.claim(path)?;
@@ -72,7 +73,7 @@ impl Destination {
     pub fn write(self, report: &Report) -> Result<()> {
         let mut outputs = self.0.output.open([])?;
         if let Body::Sweep(sweep) = &report.saved.body {
-            finish(outputs.create(self.0.csv.as_deref())?, || cells_csv::csv(sweep))?;
+            write_file(outputs.create(self.0.csv.as_deref())?, || cells_csv::csv(sweep))?;
         }
         outputs.emit(report)
     }
@@ -84,6 +85,7 @@ fn is_file(path: &Path) -> bool {
     !is_stream && (path.is_file() || !path.exists())
 }
 
+/// Whether the file at `path` begins as the CSV of a sweep does.
 fn is_sweep_csv(path: &Path) -> bool {
     let mut start = [0; cells_csv::KEY_COLUMNS.len()];
     let read = File::open(path).and_then(|mut file| file.read_exact(&mut start));

@@ -1,7 +1,6 @@
 //! Standard error: progress, warnings, and errors with their exit codes.
 
 use std::{
-    fmt::Display,
     io::{self, Write},
     process::ExitCode,
     sync::{Arc, Mutex, MutexGuard},
@@ -9,7 +8,7 @@ use std::{
 };
 
 use indicatif::{ProgressBar, ProgressStyle};
-use tisp_core::{Monitor, Progress, spell_settings};
+use tisp_core::{Message, Monitor, Progress};
 use tisp_report::text::printable;
 
 use crate::{Error, ErrorKind, error::unless_closed};
@@ -18,18 +17,10 @@ pub const INTERRUPTED_CODE: u8 = 130;
 /// Rare enough not to disturb a measurement.
 const REDRAW: Duration = Duration::from_millis(200);
 
-/// `text` with each setting that it names written as its flag.
-pub fn with_flags(text: &str) -> String {
-    spell_settings(text, |name, value| {
-        let value = value.map(|value| format!(" {value}")).unwrap_or_default();
-        format!("--{}{value}", name.replace('_', "-"))
-    })
-}
-
 /// Shows warnings and, on a terminal, progress.
 pub fn monitor() -> Monitor {
     let on_progress = io::IsTerminal::is_terminal(&io::stderr()).then(|| Arc::new(show) as _);
-    Monitor { on_progress, on_warning: Some(Arc::new(|text| warn(text))), cancel_if: None }
+    Monitor { on_progress, on_warning: Some(Arc::new(|warning| warn(warning))), cancel_if: None }
 }
 
 fn bar() -> MutexGuard<'static, Option<ProgressBar>> {
@@ -62,6 +53,7 @@ pub fn clear_progress() {
     bar().take().inspect(|bar| bar.finish_and_clear());
 }
 
+/// Shows the error that a command ended with, if any, and gives the exit code for it.
 pub fn exit_code(result: anyhow::Result<()>) -> ExitCode {
     clear_progress();
     let Err(error) = unless_closed(result).map_err(Error) else { return ExitCode::SUCCESS };
@@ -71,16 +63,16 @@ pub fn exit_code(result: anyhow::Result<()>) -> ExitCode {
         ErrorKind::Cancelled => ("warning", INTERRUPTED_CODE),
         _ => ("error", 1),
     };
-    tell(label, error);
+    tell(label, &error.message());
     ExitCode::from(code)
 }
 
-pub fn warn(message: impl Display) {
-    tell("warning", message);
+pub fn warn(message: impl Into<Message>) {
+    tell("warning", &message.into());
 }
 
-fn tell(label: &str, message: impl Display) {
-    let lines: Vec<_> = with_flags(&message.to_string()).lines().map(printable).collect();
+fn tell(label: &str, message: &Message) {
+    let lines: Vec<_> = message.with_flags().lines().map(printable).collect();
     // `eprintln!` would panic if standard error is closed.
     let write = || drop(writeln!(io::stderr(), "{label}: {}", lines.join("\n")));
     bar().as_ref().map_or_else(write, |bar| bar.suspend(write));

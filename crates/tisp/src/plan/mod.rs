@@ -9,10 +9,9 @@ mod work;
 use std::fmt::Display;
 
 use anyhow::Result;
+use tisp_core::{message, setting};
 use tisp_plan::{PlanError, Target};
 use tisp_report::{Body, plan::PlanReport};
-
-use tisp_core::{message, setting};
 
 use crate::{
     Error, Input, Report,

@@ -48,7 +48,7 @@ pub fn of_traffic(goal: &Goal, trace: &Trace, traffic: &Traffic<'_>) -> PlanRepo
         peak_at: (peak.demand > 0).then(|| calendar.text(peak.at)),
         p95_demand: p95.map(|load| trace.in_demand_units(load)),
         load: None,
-        reading: trace.understood(),
+        reading: trace.reading_summary(),
         order: trace.order(),
     }
 }

@@ -30,7 +30,7 @@ impl Plan {
         let wait = self.wait.as_deref().filter(|_| !trace.data.requests.is_empty());
         let wait = wait.map(|text| {
             let ticks = calendar.unit.parse_length(text);
-            ticks.map_err(|why| bad_setting(message!(setting("wait"), " {text:?}: {why}")))
+            ticks.map_err(|why| bad_setting(message!(setting("wait"), " {text:?}: ", why)))
         });
         Ok(Goal {
             target,

@@ -25,8 +25,8 @@ impl PipeWatch {
 
     /// `monitor`, which also cancels once a pipe is closed.
     pub fn cancelling(&self, monitor: &Monitor) -> Monitor {
-        let (is_closed, callers) = (self.0.clone(), monitor.clone());
-        let cancel_if = move || is_closed.load(Relaxed) || callers.is_cancelled();
+        let (is_closed, caller) = (self.0.clone(), monitor.clone());
+        let cancel_if = move || is_closed.load(Relaxed) || caller.is_cancelled();
         Monitor { cancel_if: Some(Arc::new(cancel_if)), ..monitor.clone() }
     }
 }
@@ -37,7 +37,7 @@ struct UntilClosed<O> {
 }
 
 impl<O> UntilClosed<O> {
-    fn forgive(&mut self, written: io::Result<()>) -> io::Result<()> {
+    fn stop_if_closed(&mut self, written: io::Result<()>) -> io::Result<()> {
         match written {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
                 self.observer = None;
@@ -57,11 +57,11 @@ impl<O: Observer> Observer for UntilClosed<O> {
         revocations: &[Revocation],
     ) -> io::Result<()> {
         let written = self.observer.decided(piece, accepted, revocations);
-        self.forgive(written)
+        self.stop_if_closed(written)
     }
 
     fn interval(&mut self, times_ns: Range<u64>, latencies: &Latencies) -> io::Result<()> {
         let written = self.observer.interval(times_ns, latencies);
-        self.forgive(written)
+        self.stop_if_closed(written)
     }
 }

@@ -1,22 +1,25 @@
 //! The CSV of each request's fate.
 
-use std::io;
+use std::{
+    io::{self, Write},
+    sync::{Arc, Mutex},
+};
 
 use tisp_engine::{Explainer, Fate, Observer, Piece};
 use tisp_io::{OutputFile, push_csv_row};
 use tisp_select::{Policy, Revocation};
 
-use super::shared_file::SharedFile;
+/// The file, which the threads of all selectors write to.
+pub struct DecisionLog(Arc<Mutex<OutputFile>>);
 
-pub struct Decisions(SharedFile);
-
-impl Decisions {
-    pub fn new(file: OutputFile) -> io::Result<Self> {
-        SharedFile::new(file, "selector,id,decision,reason,blocked_by\n").map(Self)
+impl DecisionLog {
+    pub fn new(mut file: OutputFile) -> io::Result<Self> {
+        file.write_all(b"selector,id,decision,reason,blocked_by\n")?;
+        Ok(Self(Arc::new(Mutex::new(file))))
     }
 
     pub fn observer(&self, policy: &Policy) -> impl Observer + use<> {
-        Rows {
+        RowWriter {
             file: self.0.clone(),
             selector: policy.name().to_owned(),
             explainer: Explainer::new(policy),
@@ -24,17 +27,19 @@ impl Decisions {
     }
 
     pub fn commit(self) -> io::Result<()> {
-        self.0.commit()
+        let file = Arc::into_inner(self.0).expect("the observers have ended");
+        file.into_inner().expect("nothing panics under this lock").commit()
     }
 }
 
-struct Rows {
-    file: SharedFile,
+/// Writes the rows of one selector.
+struct RowWriter {
+    file: Arc<Mutex<OutputFile>>,
     selector: String,
     explainer: Explainer,
 }
 
-impl Observer for Rows {
+impl Observer for RowWriter {
     fn decided(
         &mut self,
         piece: &Piece,
@@ -62,6 +67,8 @@ impl Observer for Rows {
         if let Some(past) = piece.past {
             self.explainer.forget_before(past);
         }
-        self.file.append(rows.as_bytes())
+        // The reader of a pipe may be waiting for these rows.
+        let mut file = self.file.lock().expect("nothing panics under this lock");
+        file.write_all(rows.as_bytes()).and_then(|()| file.flush())
     }
 }

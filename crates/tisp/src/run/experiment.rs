@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use tisp_core::{Shape, parallel};
+use tisp_core::Shape;
 use tisp_engine::{Estimate, Expectation, Observer, Replay, Timing, Unobserved, guarded};
 use tisp_offline::{Effort, Problem};
 use tisp_report::{
@@ -20,10 +20,10 @@ pub const MAX_TRIALS: u64 = 10_000_000;
 /// Makes the observer of each timed pass of a selector.
 pub type Observers<'a> = &'a dyn Fn(&Policy) -> Box<dyn Observer>;
 
+/// The settings of one measurement.
 pub struct Experiment<'a> {
     pub prepared: &'a Prepared,
     pub policies: &'a [Policy],
-
     pub trials: Option<u64>,
     /// `None` skips the optimum.
     pub effort: Option<Effort>,
@@ -54,7 +54,7 @@ impl<'a> Experiment<'a> {
         let steps =
             monitor.steps("", Some(self.policies.len() as u64 + u64::from(self.effort.is_some())));
         let requests = &input.data.requests;
-        let (summary, shape) = parallel::join(|| input.summary(), || Shape::of(requests));
+        let (summary, shape) = rayon::join(|| input.summary(), || Shape::of(requests));
         let (mut results, mut schedules) = (Vec::new(), Vec::new());
         for policy in self.policies {
             steps.describe(policy.name());
@@ -65,14 +65,9 @@ impl<'a> Experiment<'a> {
         }
 
         steps.describe("the optimum");
-        let Conditions { capacity, objective, units, .. } = *conditions;
-        let known: Vec<_> = schedules.iter().map(Vec::as_slice).collect();
-        let solve = |effort| {
-            tisp_offline::solve(Problem { requests, capacity, objective }, effort, &known, monitor)
-        };
-        let solved = self.effort.map(solve);
+        let solved = self.solve(&schedules);
         monitor.check()?;
-        let places = units.value_places(objective);
+        let places = conditions.units.value_places(conditions.objective);
         let optimum =
             solved.as_ref().map(|solved| Bracket::fixed(solved.lower, solved.upper, places));
         // Without an optimum, no error of the predictions is small enough for a guarantee.
@@ -97,6 +92,15 @@ impl<'a> Experiment<'a> {
             results,
             picture: self.with_picture.then(|| picture(input, self.policies, *seed, best)),
         })
+    }
+
+    /// The optimum, unless it is skipped. The search starts from the selectors' best `schedules`.
+    fn solve(&self, schedules: &[Vec<bool>]) -> Option<tisp_offline::Optimum> {
+        let Prepared { input, conditions, context, .. } = self.prepared;
+        let Conditions { capacity, objective, .. } = *conditions;
+        let problem = Problem { requests: &input.data.requests, capacity, objective };
+        let known: Vec<_> = schedules.iter().map(Vec::as_slice).collect();
+        Some(tisp_offline::solve(problem, self.effort?, &known, &context.monitor))
     }
 
     /// Times `policy` while nothing else of this experiment runs.

@@ -70,11 +70,13 @@ impl IntervalLog {
     }
 }
 
+/// The kind of latency that the lines without a tag repeat.
 fn main_kind(has_rate: bool) -> &'static str {
     if has_rate { "response" } else { "decision" }
 }
 
 impl Log {
+    /// Writes the lines of the seconds before `end_second`, to which no job will add any more.
     fn write_before(&mut self, end_second: u64) -> io::Result<()> {
         let later = self.unwritten.split_off(&(end_second, String::new()));
         for ((second, selector), latencies) in std::mem::replace(&mut self.unwritten, later) {

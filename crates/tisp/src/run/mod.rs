@@ -3,41 +3,38 @@
 mod closed_pipe;
 mod decisions;
 pub mod experiment;
-#[cfg(feature = "histograms")]
 mod histograms;
-#[cfg(feature = "histograms")]
 mod interval_log;
 mod picture;
-mod shared_file;
+mod records;
 mod stream;
 
 use std::{
+    ops::RangeInclusive,
     path::{Path, PathBuf},
     time::Duration,
 };
 
 use anyhow::Result;
-use tisp_core::{Monitor, Spec};
-use tisp_engine::{Observer, Replay};
-use tisp_io::OutputFile;
+use tisp_core::{Monitor, Spec, message, setting};
+use tisp_engine::Replay;
 use tisp_offline::Effort;
 use tisp_report::{Body, run::RunReport, text};
-use tisp_select::Policy;
 
-#[cfg(feature = "histograms")]
-use self::interval_log::IntervalLog;
 use self::{
-    closed_pipe::PipeWatch,
-    decisions::Decisions,
     experiment::{Experiment, MAX_TRIALS},
+    records::Records,
 };
 use crate::{
     Error, Input, Report,
     context::{Context, context_methods},
-    error::{bad_setting, unless_closed},
+    error::bad_setting,
     model::{ModelSettings, model_methods, policies, selector_specs},
     predictions::PredictionSettings,
 };
+
+/// The requests a second that can be offered.
+pub const RATES: RangeInclusive<f64> = 1.0..=1e12;
 
 /// Drives requests through selectors.
 ///
@@ -63,35 +60,9 @@ pub struct Run {
     rate: Option<f64>,
     hold_p99: Option<Duration>,
     decisions: Option<PathBuf>,
-    #[cfg(feature = "histograms")]
     hgrm: Option<PathBuf>,
-    #[cfg(feature = "histograms")]
     hlog: Option<PathBuf>,
     context: Context,
-}
-
-/// The outputs that are written while the selectors run.
-struct Records {
-    decisions: Option<Decisions>,
-    #[cfg(feature = "histograms")]
-    intervals: Option<IntervalLog>,
-    pipes: PipeWatch,
-}
-
-impl Records {
-    fn decisions_of(&self, policy: &Policy) -> Option<impl Observer + use<>> {
-        self.decisions.as_ref().map(|file| self.pipes.until_closed(file.observer(policy)))
-    }
-
-    #[cfg(feature = "histograms")]
-    fn intervals_of(&self, policy: &Policy) -> Option<impl Observer + use<>> {
-        self.intervals.as_ref().map(|log| self.pipes.until_closed(log.observer(policy)))
-    }
-
-    #[cfg(not(feature = "histograms"))]
-    fn intervals_of(&self, _: &Policy) -> tisp_engine::Unobserved {
-        tisp_engine::Unobserved
-    }
 }
 
 impl Run {
@@ -110,9 +81,7 @@ impl Run {
             rate: None,
             hold_p99: None,
             decisions: None,
-            #[cfg(feature = "histograms")]
             hgrm: None,
-            #[cfg(feature = "histograms")]
             hlog: None,
             context: Context::default(),
         }
@@ -184,13 +153,11 @@ impl Run {
     }
 
     /// Writes each selector's latencies into this folder as HdrHistogram `.hgrm` files.
-    #[cfg(feature = "histograms")]
     pub fn hgrm(self, folder: impl AsRef<Path>) -> Self {
         Self { hgrm: Some(folder.as_ref().into()), ..self }
     }
 
     /// Writes the latencies of each second as an HdrHistogram interval log.
-    #[cfg(feature = "histograms")]
     pub fn hlog(self, path: impl AsRef<Path>) -> Self {
         Self { hlog: Some(path.as_ref().into()), ..self }
     }
@@ -207,40 +174,36 @@ impl Run {
     }
 
     fn measure(&self) -> Result<Report> {
-        if self.trials.is_some_and(|trials| !(1..=MAX_TRIALS).contains(&trials)) {
-            return Err(bad_setting(format!("‹trials› must be from 1 to {MAX_TRIALS}")));
-        }
-        if self.rate.is_some_and(|rate| !(1.0..=1e12).contains(&rate)) {
-            return Err(bad_setting("‹rate› must be from 1 to 1e12 requests a second"));
-        }
-        self.predictions.check()?;
+        self.check_settings()?;
         let specs = selector_specs(&self.selectors, &self.context)?;
-        let create = |path: &Option<PathBuf>| path.as_deref().map(OutputFile::create).transpose();
-        let records = Records {
-            decisions: create(&self.decisions)?.map(Decisions::new).transpose()?,
-            #[cfg(feature = "histograms")]
-            intervals: create(&self.hlog)?
-                .map(|file| IntervalLog::new(file, self.rate.is_some()))
-                .transpose()?,
-            pipes: PipeWatch::default(),
-        };
-        #[cfg(feature = "histograms")]
-        self.hgrm.as_deref().map(histograms::make_folder).transpose()?;
-
+        let records = Records::open(self)?;
+        if let Some(folder) = &self.hgrm {
+            histograms::make_folder(folder)?;
+        }
         let report = match self.stream {
             true => self.on_stream(&specs, &records)?,
             false => self.in_memory(&specs, &records)?,
         };
-        unless_closed(records.decisions.map_or(Ok(()), Decisions::commit))?;
-        #[cfg(feature = "histograms")]
-        unless_closed(records.intervals.map_or(Ok(()), IntervalLog::commit))?;
-        #[cfg(feature = "histograms")]
-        self.hgrm
-            .as_ref()
-            .map(|folder| histograms::write_hgrm(folder, &report.results))
-            .transpose()?;
+        records.commit()?;
+        if let Some(folder) = &self.hgrm {
+            histograms::write_hgrm(folder, &report.results)?;
+        }
         warn_of_timings(&report, &self.context.monitor);
         Ok(self.context.report(Body::Run(report)))
+    }
+
+    fn check_settings(&self) -> Result<()> {
+        if self.trials.is_some_and(|trials| !(1..=MAX_TRIALS).contains(&trials)) {
+            return Err(bad_setting(message!(
+                setting("trials"),
+                " must be from 1 to {MAX_TRIALS}"
+            )));
+        }
+        if self.rate.is_some_and(|rate| !RATES.contains(&rate)) {
+            let why = message!(setting("rate"), " must be from 1 to 1e12 requests a second");
+            return Err(bad_setting(why));
+        }
+        self.predictions.check()
     }
 
     fn in_memory(&self, specs: &[Spec], records: &Records) -> Result<RunReport> {
@@ -248,6 +211,7 @@ impl Run {
         let input = self.input.load(seed, monitor)?;
         let prepared = self.predictions.prepare(input, &self.model, &self.context, !self.no_opt)?;
         let policies = policies(specs, &prepared.conditions, &prepared.context)?;
+        // Decisions are written in a pass of their own, so that the writing is not timed.
         for policy in &policies {
             if let Some(decisions) = records.decisions_of(policy) {
                 let replay = Replay { policy, trace: &prepared.input.data, seed, monitor };
@@ -273,11 +237,13 @@ fn warn_of_timings(report: &RunReport, monitor: &Monitor) {
     }
     for result in &report.results {
         if let Some(open_loop) = result.open_loop.as_ref().filter(|open_loop| !open_loop.held) {
-            monitor.warn(format!(
-                "{} could not hold {}/s, only {}/s, so its responses grow with the run; lower ‹rate›",
-                result.selector,
-                text::rate(open_loop.offered_per_second),
-                text::rate(open_loop.achieved_per_second),
+            let offered = text::rate(open_loop.offered_per_second);
+            let achieved = text::rate(open_loop.achieved_per_second);
+            monitor.warn(message!(
+                result.selector.as_str(),
+                " could not hold {offered}/s, only {achieved}/s, so its responses grow with the run",
+                "; lower ",
+                setting("rate")
             ));
         }
     }

@@ -1,8 +1,8 @@
 //! The data that the page of a run draws of the trace itself.
 
-use tisp_core::parallel;
+use rayon::prelude::*;
 use tisp_engine::{Timeline, by_resource};
-use tisp_report::picture::{DrawnRequest, Picture, Schedule};
+use tisp_report::picture::{DrawnRequest, DrawnSchedule, Picture};
 use tisp_select::{Policy, Trial};
 
 use crate::{Trace, time_axis::TimeAxis};
@@ -30,8 +30,13 @@ pub fn picture(input: &Trace, policies: &[Policy], seed: u64, best: Option<&[boo
     };
     let schedule = |accepted: &[bool]| {
         let (load, peaks) = loads(Some(accepted));
-        Schedule { load, peaks, accepted: drawn.clone().filter(|&index| accepted[index]).collect() }
+        DrawnSchedule {
+            load,
+            peaks,
+            accepted: drawn.clone().filter(|&index| accepted[index]).collect(),
+        }
     };
+    let first_trial = |policy| schedule(&Trial::new(policy, seed, 0).decide_all(requests));
     let draw = |index: usize| DrawnRequest {
         id: trace.ids.get(index).chars().take(MAX_ID_CHARS).collect(),
         segments: (requests.request(index).segments().iter())
@@ -49,9 +54,7 @@ pub fn picture(input: &Trace, policies: &[Policy], seed: u64, best: Option<&[boo
         offered_peaks,
         resources: by_resource(requests).len() as u64,
         best: best.map(schedule),
-        selectors: parallel::map(policies, |policy| {
-            schedule(&Trial::new(policy, seed, 0).decide_all(requests))
-        }),
+        selectors: policies.par_iter().with_max_len(1).map(first_trial).collect(),
         requests: drawn.clone().map(draw).collect(),
     }
 }

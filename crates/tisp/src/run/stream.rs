@@ -1,14 +1,15 @@
 //! A run that decides while it reads.
 
 use anyhow::Result;
-use tisp_core::Spec;
+use tisp_core::{Spec, message, setting};
 use tisp_engine::{Job, Outcome, Piece, Pipeline, StreamEstimator, Streamed};
 use tisp_report::run::{RunReport, SelectorResult};
 use tisp_select::{Conditions, Policy};
 
 use super::{
-    Records, Run,
+    Run,
     experiment::{open_loop, selector_result},
+    records::Records,
 };
 use crate::{
     context::cores,
@@ -17,30 +18,19 @@ use crate::{
     trace::summary,
 };
 
+/// How far the reader may run ahead of the selectors.
 const QUEUE_PIECES: usize = 8;
-/// Each trial of a stream keeps stores of its own.
-const MAX_TRIALS: u64 = 256;
+/// Far fewer than in memory, since all trials of a stream keep their stores at once.
+const MAX_STREAM_TRIALS: u64 = 256;
 
 impl Run {
     pub(super) fn on_stream(&self, specs: &[Spec], records: &Records) -> Result<RunReport> {
         let (seed, rate) = (self.context.seed, self.rate);
         // A stream may have no end, so it stops when the reader of its output does.
         let monitor = &records.pipes.cancelling(&self.context.monitor);
-        // Unless trials are asked for, nothing may hold up requests that are offered at a rate.
-        let trials = self.trials.unwrap_or(rate.is_none().into());
-        if trials > MAX_TRIALS {
-            return Err(bad_setting(format!(
-                "a stream runs at most {MAX_TRIALS} trials; lower ‹trials›"
-            )));
-        }
-        if self.hold_p99.is_some() {
-            return Err(bad_setting("‹hold_p99› replays the trace, so leave out ‹stream›"));
-        }
-        if !self.predictions.is_empty() {
-            return Err(bad_setting(
-                "‹forecast› and ‹predict› need the whole trace, so leave out ‹stream›",
-            ));
-        }
+        // Estimating would hold up requests that are offered at a rate, so then it is off by default.
+        let trials = self.trials.unwrap_or(if rate.is_some() { 0 } else { 1 });
+        self.check_stream_settings()?;
         let mut input = self.input.stream(seed)?;
         let (feeder, mut feed) = tisp_engine::feed(QUEUE_PIECES);
         // It may be stuck in a read when the run is stopped, so nothing waits for this thread.
@@ -48,6 +38,7 @@ impl Run {
             .name("reader".into())
             .spawn(move || feeder.drain(input.source.as_mut()))?;
 
+        // The selectors are set up from the first piece. An empty stream suits them all.
         let first =
             feed.peek(monitor)?.map(|first| (first.units, first.requests.has_predictions()));
         let (units, has_predictions) = first.unwrap_or((Default::default(), true));
@@ -90,6 +81,21 @@ impl Run {
         })
     }
 
+    fn check_stream_settings(&self) -> Result<()> {
+        let stream = setting("stream");
+        let problem = if self.trials.is_some_and(|trials| trials > MAX_STREAM_TRIALS) {
+            message!("a stream runs at most {MAX_STREAM_TRIALS} trials; lower ", setting("trials"))
+        } else if self.hold_p99.is_some() {
+            message!(setting("hold_p99"), " replays the trace, so leave out ", stream)
+        } else if !self.predictions.is_empty() {
+            let both = message!(setting("forecast"), " and ", setting("predict"));
+            message!(both, " need the whole trace, so leave out ", stream)
+        } else {
+            return Ok(());
+        };
+        Err(bad_setting(problem))
+    }
+
     fn worker_threads(&self, selectors: usize) -> usize {
         if self.rate.is_some() {
             if selectors + usize::from(self.trials.is_some()) >= cores().max(2) {
@@ -98,7 +104,7 @@ impl Run {
                      fewer selectors",
                 );
             }
-            // One that waited for its next arrival would hold up the others.
+            // On a shared thread, a selector that waits for its next arrival would hold up the others.
             selectors
         } else if self.decisions.is_some() {
             // This keeps the rows in one order.

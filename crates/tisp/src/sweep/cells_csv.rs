@@ -49,37 +49,29 @@ const LATER_COLUMNS: [Column; 5] = [
 ];
 
 pub fn csv(report: &SweepReport) -> String {
-    let is_used = |(_, value): &&Column| {
-        report
-            .points
-            .iter()
-            .any(|point| point.results.iter().any(|cell| value(point, cell).is_some()))
-    };
-    let later: Vec<_> = LATER_COLUMNS.iter().filter(is_used).collect();
+    let is_used =
+        |(_, value): &Column| report.cells().any(|(point, it)| value(point, it).is_some());
+    let later: Vec<_> = LATER_COLUMNS.into_iter().filter(is_used).collect();
     let later_names: String = later.iter().map(|(name, _)| format!(",{name}")).collect();
-    let mut rows =
-        format!("{KEY_COLUMNS}{},error{later_names}\n", COLUMNS.map(|(name, _)| name).join(","));
+    let names = COLUMNS.map(|(name, _)| name).join(",");
+    let mut rows = format!("{KEY_COLUMNS}{names},error{later_names}\n");
 
     for point in &report.points {
-        let worked = point.results.iter().map(|cell| (&cell.selector, Some(cell), ""));
-        let failed = point.failures.iter().map(|cell| (&cell.selector, None, &*cell.error));
-        for (selector, cell, error) in worked.chain(failed) {
-            let keys = [
-                point.input.clone(),
-                point.seed.to_string(),
-                point.capacity.digits(),
-                selector.clone(),
-            ];
-            let values =
-                COLUMNS.map(|(_, value)| value(point, cell?)).map(Option::unwrap_or_default);
-            let later: Vec<_> = later
-                .iter()
-                .map(|(_, value)| value(point, cell?))
-                .map(Option::unwrap_or_default)
-                .collect();
-            let row = keys.iter().chain(&values).map(String::as_str).chain([error]);
-            let row: Vec<_> = row.chain(later.iter().map(String::as_str)).collect();
-            push_csv_row(&mut rows, &row);
+        let mut push_row = |selector: &str, cell: Option<&SelectorResult>, error: String| {
+            let value =
+                |(_, value): &Column| cell.and_then(|it| value(point, it)).unwrap_or_default();
+            let (input, seed) = (point.input.clone(), point.seed.to_string());
+            let mut row = vec![input, seed, point.capacity.digits(), selector.into()];
+            row.extend(COLUMNS.iter().map(value));
+            row.push(error);
+            row.extend(later.iter().map(value));
+            push_csv_row(&mut rows, &row.iter().map(String::as_str).collect::<Vec<_>>());
+        };
+        for cell in &point.results {
+            push_row(&cell.selector, Some(cell), String::new());
+        }
+        for cell in &point.failures {
+            push_row(&cell.selector, None, cell.error.0.with_flags());
         }
     }
     rows

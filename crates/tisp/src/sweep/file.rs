@@ -18,7 +18,7 @@ use crate::{
     run::experiment::MAX_TRIALS, toml_text::TomlText,
 };
 
-/// The result of this many still fits in a file that `merge` and `report` read.
+/// With more cells, the result would be too large for `merge` and `report` to read.
 const MAX_CELLS: usize = 250_000;
 
 /// A sweep file that has been checked.
@@ -81,26 +81,18 @@ impl SweepFile {
     pub fn parse(text: &TomlText, path: &Path, context: &Context) -> Result<Self> {
         let table: SweepTable = text.parse("the help of `tisp sweep` shows a sweep file")?;
 
-        let selectors = table.selectors.get_ref().iter().map(|name| {
-            text.check(name, |name| {
-                let spec = name.parse()?;
-                match context.registry.group(&spec) {
-                    Some(kinds) => kinds.iter().map(|kind| Ok(kind.name().parse()?)).collect(),
-                    None => {
-                        context.registry.find(&spec)?;
-                        Ok(vec![spec])
-                    }
-                }
-            })
-        });
-        let selectors = selectors.collect::<Result<Vec<Vec<Spec>>>>()?.concat();
+        let mut selectors = Vec::new();
+        for name in table.selectors.get_ref() {
+            selectors.extend(text.check(name, |name| selectors_named(name, context))?);
+        }
         text.check(&table.selectors, |_| distinct("selectors", &selectors))?;
 
         let seeds = text.check_or(&table.seeds, vec![context.seed], |seeds| {
             let seeds = seeds.expand(|seed| seed)?;
             distinct("seeds", &seeds).map(|()| seeds)
         })?;
-        let capacities = text.check_or(&table.capacities, vec![Amount::Whole(1)], capacities)?;
+        let capacities =
+            text.check_or(&table.capacities, vec![Amount::Whole(1)], checked_capacities)?;
 
         let predictions =
             text.check_or(&table.predict, PredictionSettings::default(), |predict| {
@@ -108,28 +100,13 @@ impl SweepFile {
                     PredictionSettings { predict: predict.clone(), ..Default::default() };
                 settings.check().map(|()| settings)
             })?;
-        let errors = text.check_or(&table.errors, vec![None], |errors| {
-            ensure!(
-                !predictions.is_empty(),
-                r#"errors needs predictions to make; add predict = ["bits"]"#
-            );
-            let is_fixed =
-                |spec: &String| spec.parse::<Spec>().is_ok_and(|spec| spec.text("error").is_some());
-            ensure!(
-                !predictions.predict.iter().any(is_fixed),
-                "predict has an error of its own; take that out"
-            );
-            ensure!(
-                errors.iter().all(|error| (0.0..=1.0).contains(error)),
-                "an error must be from 0 to 1"
-            );
-            distinct("errors", errors).map(|()| errors.iter().copied().map(Some).collect())
-        })?;
+        let errors = text
+            .check_or(&table.errors, vec![None], |errors| checked_errors(errors, &predictions))?;
 
         let (mut inputs, mut cells) = (Vec::new(), 0);
         for entry in table.inputs.get_ref() {
-            let own = &entry.get_ref().capacities;
-            let capacities = text.check_or(own, capacities.clone(), self::capacities)?;
+            let of_input = &entry.get_ref().capacities;
+            let capacities = text.check_or(of_input, capacities.clone(), checked_capacities)?;
             cells += capacities.len() * seeds.len() * selectors.len() * errors.len();
             ensure!(cells <= MAX_CELLS, too_many_cells());
             inputs.push(text.check(entry, |entry| entry.resolve(path, capacities, &predictions))?);
@@ -151,19 +128,18 @@ impl SweepFile {
 }
 
 impl InputTable {
+    /// The input, with its paths taken from the folder of `sweep_file`.
     fn resolve(
         &self,
         sweep_file: &Path,
         capacities: Vec<Amount>,
         predictions: &PredictionSettings,
     ) -> Result<SweepInput> {
+        let folder = sweep_file.with_file_name("");
         let (source, written) = match (&self.trace, &self.workload) {
             (Some(trace), None) => {
                 ensure!(trace != Path::new("-"), "a sweep cannot read standard input; name a file");
-                (
-                    Input::file(sweep_file.with_file_name("").join(trace)),
-                    trace.display().to_string(),
-                )
+                (Input::file(folder.join(trace)), trace.display().to_string())
             }
             (None, Some(workload)) => {
                 (Input::workload(workload), workload.parse::<Spec>()?.to_string())
@@ -171,10 +147,7 @@ impl InputTable {
             _ => bail!("give each input either a trace or a workload"),
         };
         let source = source.options(self.read.clone());
-        let forecast = self
-            .forecast
-            .as_ref()
-            .map(|path| source.alike(&sweep_file.with_file_name("").join(path)));
+        let forecast = self.forecast.as_ref().map(|path| source.forecast_at(&folder.join(path)));
         let predictions = PredictionSettings { forecast, ..predictions.clone() };
         predictions.check()?;
         Ok(SweepInput {
@@ -201,11 +174,34 @@ impl<T: Clone> Numbers<T> {
     }
 }
 
-fn capacities(numbers: &Numbers<Amount>) -> Result<Vec<Amount>> {
+/// The selector that `name` stands for, or all of a group.
+fn selectors_named(name: &str, context: &Context) -> Result<Vec<Spec>> {
+    let spec = name.parse()?;
+    if let Some(kinds) = context.registry.group(&spec) {
+        return kinds.iter().map(|kind| Ok(kind.name().parse()?)).collect();
+    }
+    context.registry.find(&spec)?;
+    Ok(vec![spec])
+}
+
+fn checked_errors(errors: &[f64], predictions: &PredictionSettings) -> Result<Vec<Option<f64>>> {
+    ensure!(!predictions.is_empty(), r#"errors needs predictions to make; add predict = ["bits"]"#);
+    let has_error = |spec: &String| spec.parse::<Spec>().is_ok_and(|it| it.text("error").is_some());
+    ensure!(
+        !predictions.predict.iter().any(has_error),
+        "predict has an error of its own; take that out"
+    );
+    ensure!(errors.iter().all(|error| (0.0..=1.0).contains(error)), "an error must be from 0 to 1");
+    distinct("errors", errors)?;
+    Ok(errors.iter().copied().map(Some).collect())
+}
+
+fn checked_capacities(numbers: &Numbers<Amount>) -> Result<Vec<Amount>> {
     let mut capacities = numbers.expand(Amount::Whole)?;
     for capacity in &mut capacities {
         let number = capacity.get();
         ensure!(number.is_finite() && number > 0.0, "a capacity must be above 0, not {number}");
+        // `2.0` is the same capacity as `2`.
         if let Amount::Real(real) = *capacity {
             *capacity = real.into();
         }
@@ -213,6 +209,7 @@ fn capacities(numbers: &Numbers<Amount>) -> Result<Vec<Amount>> {
     distinct("capacities", &capacities).map(|()| capacities)
 }
 
+/// Refuses a list that is empty, or has a value twice.
 fn distinct(key: &str, values: &[impl Display]) -> Result<()> {
     ensure!(!values.is_empty(), "{key} is empty; give at least one");
     let remedy = if key == "inputs" { "give each its own name" } else { "keep one" };

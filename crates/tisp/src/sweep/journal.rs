@@ -12,7 +12,7 @@ use std::{
 
 use anyhow::{Context as _, Result, ensure};
 use serde::{Deserialize, Serialize};
-use tisp_core::Monitor;
+use tisp_core::{Monitor, message, setting};
 use tisp_report::sweep::Point;
 
 use super::tasks::file_digest;
@@ -45,11 +45,10 @@ impl Journal {
             let finished = recover(&mut file, path, monitor)?;
             Ok(Self { path: path.into(), file: Mutex::new(file), finished })
         };
-        open().map_err(|error| {
-            let path = path.display();
-            anyhow::anyhow!(
-                "cannot use {path} as the journal: {error}; name another with ‹journal›"
-            )
+        open().map_err(|error: anyhow::Error| {
+            let (path, journal) = (path.display(), setting("journal"));
+            message!("cannot use {path} as the journal: {error}; name another with ", journal)
+                .into()
         })
     }
 
@@ -68,7 +67,7 @@ impl Journal {
 
 /// Reads the points that this program wrote, and leaves `file` ready for more.
 fn recover(file: &mut File, path: &Path, monitor: &Monitor) -> Result<HashMap<String, Point>> {
-    // A selector of the user's can change while the version stays the same.
+    // The version is not enough to know the program by, since a user's selector can change.
     let build = std::env::current_exe().and_then(|program| file_digest(&program));
     let header =
         format!("{MAGIC}{FORMAT} {} {}\n", env!("CARGO_PKG_VERSION"), build.unwrap_or_default());

@@ -7,15 +7,15 @@ use tisp_core::{Monitor, Spec};
 use tisp_engine::RunError;
 use tisp_offline::Effort;
 use tisp_report::{
-    TraceSummary,
+    SavedMessage, TraceSummary,
     run::RunReport,
     sweep::{FailedCell, Point},
 };
 
 use super::{file::SweepFile, tasks::Task};
 use crate::{
-    Trace, context::Context, model::ModelSettings, predictions::PredictionSettings,
-    run::experiment::Experiment,
+    Trace, context::Context, error::message_of, model::ModelSettings,
+    predictions::PredictionSettings, run::experiment::Experiment,
 };
 
 pub fn point(sweep: &SweepFile, task: &Task<'_>, context: &Context) -> Point {
@@ -31,14 +31,14 @@ pub fn point(sweep: &SweepFile, task: &Task<'_>, context: &Context) -> Point {
         results: Vec::new(),
         failures: Vec::new(),
     };
-    match caught(|| run(sweep, task, context, &mut point.failures)) {
+    match catching_panics(|| run(sweep, task, context, &mut point.failures)) {
         Ok(RunReport { trace, optimum, results, predictions, .. }) => {
             point.predictions = predictions;
             point.trace = Some(TraceSummary { name: point.input.clone(), ..trace });
             (point.optimum, point.results) = (optimum, results);
         }
         Err(error) => {
-            let fail = |spec: &Spec| failure(spec.to_string(), &error);
+            let fail = |spec: &Spec| failed_cell(spec.to_string(), &error);
             point.failures = sweep.selectors.iter().map(fail).collect();
         }
     }
@@ -54,8 +54,8 @@ fn run(
 ) -> Result<RunReport> {
     let monitor = &context.monitor.without_progress();
     let loaded =
-        task.loaded.get_or_init(|| load(task, monitor).map_err(|error| format!("{error:#}")));
-    let input = loaded.as_ref().map_err(|error| anyhow!("{error}"))?;
+        task.loaded.get_or_init(|| load(task, monitor).map_err(|error| message_of(&error)));
+    let input = loaded.as_ref().map_err(Clone::clone)?;
     let model = ModelSettings { capacity: Some(task.capacity.digits()), ..sweep.model };
     let context = Context { seed: task.seed, monitor: monitor.clone(), ..context.clone() };
     let predictions = PredictionSettings { error: task.error, ..task.input.predictions.clone() };
@@ -63,11 +63,12 @@ fn run(
 
     let mut policies = Vec::new();
     for spec in &sweep.selectors {
-        match caught(|| Ok(prepared.context.registry.build(spec, &prepared.conditions)?)) {
+        match catching_panics(|| Ok(prepared.context.registry.build(spec, &prepared.conditions)?)) {
             Ok(policy) => policies.push(policy),
-            Err(error) => failures.push(failure(spec.to_string(), &error)),
+            Err(error) => failures.push(failed_cell(spec.to_string(), &error)),
         }
     }
+    // A selector that panics is taken out, and the others are run again.
     loop {
         let experiment = Experiment {
             trials: sweep.trials,
@@ -82,7 +83,7 @@ fn run(
             return Err(error);
         };
         policies.retain(|policy| policy.name() != selector);
-        failures.push(failure(selector.clone(), &error));
+        failures.push(failed_cell(selector.clone(), &error));
     }
 }
 
@@ -93,11 +94,11 @@ fn load(task: &Task<'_>, monitor: &Monitor) -> Result<Trace> {
     task.input.source.load(task.seed, monitor)
 }
 
-fn failure(selector: String, error: &anyhow::Error) -> FailedCell {
-    FailedCell { selector, error: format!("{error:#}") }
+fn failed_cell(selector: String, error: &anyhow::Error) -> FailedCell {
+    FailedCell { selector, error: SavedMessage(message_of(error)) }
 }
 
-/// The panic's own message is on standard error already.
-fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+/// Runs `work`, and turns a panic into an error. What the panic said is on standard error already.
+fn catching_panics<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(anyhow!("it panicked")))
 }

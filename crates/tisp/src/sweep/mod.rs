@@ -5,12 +5,13 @@ pub mod cells_csv;
 mod file;
 mod journal;
 mod measure;
-mod schedule;
 mod tasks;
+mod workers;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result};
+use tisp_core::{message, setting};
 use tisp_report::{
     Body,
     sweep::{Point, Shard, SweepReport},
@@ -111,20 +112,16 @@ impl Sweep {
     fn measure(&self) -> Result<SweepReport> {
         let (sweep, monitor) = (self.parse()?, &self.context.monitor);
         let shard = self.shard.unwrap_or(Shard::WHOLE);
-        if !(1..=shard.count).contains(&shard.number) {
-            return Err(bad_setting(format!("there is no ‹shard› {shard}; they count from 1")));
+        if !shard.is_valid() {
+            let why = message!("there is no ", setting("shard"), " {shard}; they count from 1");
+            return Err(bad_setting(why));
         }
         let mut journal =
             self.journal.as_ref().map(|path| Journal::open(path, monitor)).transpose()?;
 
         let (grid, tasks) = tasks::lay_out(&sweep, self.path.display().to_string());
-        let (mut points, mut pending) = (Vec::new(), Vec::new());
-        for task in tasks.into_iter().filter(|task| shard.holds(task.index)) {
-            match journal.as_mut().and_then(|journal| journal.take(&task.key)) {
-                Some(point) => points.push(Point { index: task.index, ..point }),
-                None => pending.push(task),
-            }
-        }
+        let of_shard = tasks.into_iter().filter(|task| shard.holds(task.index));
+        let (mut points, pending) = split_finished(of_shard, journal.as_mut());
         let (done, all) = (points.len() as u64, (points.len() + pending.len()) as u64);
         if let Some(path) = self.journal.as_ref().filter(|_| done > 0) {
             monitor.warn(format!("resuming from {}: {done} of {all} points", path.display()));
@@ -134,19 +131,35 @@ impl Sweep {
         let steps = monitor.steps("cells", Some(all * cells_per_point));
         steps.advance(done * cells_per_point);
         let threads = rayon::current_num_threads();
-        points.extend(schedule::in_parallel(pending, threads, |task: Task<'_>| {
+        points.extend(workers::in_parallel(pending, threads, |task: Task<'_>| {
             let point = measure::point(&sweep, &task, &self.context);
             monitor.check()?;
-            // An input that could not be had may be there the next time.
+            // A point whose input could not be read is not kept, since it may work the next time.
             if let Some(journal) = journal.as_ref().filter(|_| point.trace.is_some()) {
                 journal.append(&task.key, &point)?;
             }
             for cell in &point.failures {
-                monitor.warn(format!("{} on {point}: {}", cell.selector, cell.error));
+                monitor.warn(cell.describe(&point));
             }
             steps.advance(cells_per_point);
             Ok(point)
         })?);
         Ok(SweepReport::new(grid, self.shard, points)?)
     }
+}
+
+/// The points that the journal has, and the tasks that are still to do.
+fn split_finished<'a>(
+    tasks: impl Iterator<Item = Task<'a>>,
+    mut journal: Option<&mut Journal>,
+) -> (Vec<Point>, Vec<Task<'a>>) {
+    let (mut finished, mut pending) = (Vec::new(), Vec::new());
+    for task in tasks {
+        match journal.as_mut().and_then(|journal| journal.take(&task.key)) {
+            // Its place may have changed, if the grid has grown.
+            Some(point) => finished.push(Point { index: task.index, ..point }),
+            None => pending.push(task),
+        }
+    }
+    (finished, pending)
 }

@@ -8,25 +8,25 @@ use std::{
 };
 
 use serde_json::json;
-
+use tisp_core::Message;
 use tisp_report::{Amount, sweep::Grid};
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 use super::file::{SweepFile, SweepInput};
 use crate::Trace;
 
-/// One point. Its selectors share one solve of the optimum, whose lower bound their schedules can
-/// raise, so no shard or journal divides it.
+/// The work of one point. No shard or journal divides it, since its selectors share one search for
+/// the optimum, whose lower bound their schedules can raise.
 pub struct Task<'a> {
     pub index: u64,
-    /// A hash of everything but the program that the counts and ratios depend on.
+    /// A hash of all that its counts and ratios depend on, except the program.
     pub key: String,
     pub input: &'a SweepInput,
     pub seed: u64,
     pub capacity: Amount,
     pub error: Option<f64>,
     /// Shared by the tasks on the same requests: the first fills it, and the last frees it.
-    pub loaded: Arc<OnceLock<Result<Trace, String>>>,
+    pub loaded: Arc<OnceLock<Result<Trace, Message>>>,
 }
 
 /// The tasks of the whole grid, with those on the same requests next to each other.
@@ -40,10 +40,10 @@ pub fn lay_out(sweep: &SweepFile, name: String) -> (Grid, Vec<Task<'_>>) {
         let bytes = source.path().and_then(|path| file_digest(path).ok());
         let workload = source.is_workload().then(|| source.name());
         let mut common = digest(&json!([settings, input.name, bytes, workload, source.options]));
-        // Without predictions, the keys stay those that journals already have.
+        // Predictions enter the key only if there are any, which keeps the keys of saved journals valid.
         if !input.predictions.is_empty() {
             let forecast =
-                input.predictions.forecast.as_ref().and_then(|own| file_digest(own.path()?).ok());
+                input.predictions.forecast.as_ref().and_then(|it| file_digest(it.path()?).ok());
             common = digest(&json!([common, input.predictions.predict, forecast]));
         }
         let is_seeded = workload.is_some() || source.options.is_seeded();

@@ -18,9 +18,9 @@ impl Input {
         Self::files([path])
     }
 
-    /// The file at `path`, read in the same way. A forecast has no predicted bits.
+    /// The forecast at `path`, which is read as this input is, except that it has no predicted bits.
     #[cfg(feature = "sweep")]
-    pub(crate) fn alike(&self, path: &Path) -> Self {
+    pub(crate) fn forecast_at(&self, path: &Path) -> Self {
         let options = self.options.clone();
         Self::file(path).options(if options.given().contains(&"predicted") {
             options.predicted("none")
@@ -65,7 +65,7 @@ impl Trace {
     }
 }
 
-/// A place for a trace, which can be opened before the work that makes it.
+/// Opens the file for a trace. Doing that before the trace is made shows a bad path at once.
 pub fn writer(path: &Path) -> anyhow::Result<TraceWriter> {
     TraceWriter::create(path).map_err(|error| match error.kind() {
         io::ErrorKind::InvalidInput => bad_setting(error.to_string()),
@@ -73,13 +73,17 @@ pub fn writer(path: &Path) -> anyhow::Result<TraceWriter> {
     })
 }
 
-/// A stream that copies out its account after each piece.
-pub struct Reported(pub TraceStream, pub Arc<Mutex<Reading>>);
+/// Streams the requests in files, and shares what the reader has found so far with another thread.
+pub struct FileSource {
+    pub stream: TraceStream,
+    pub reading: Arc<Mutex<Reading>>,
+}
 
-impl Source for Reported {
+impl Source for FileSource {
     fn next_piece(&mut self) -> Result<Option<tisp_core::Trace>, SourceError> {
-        let piece = self.0.next_piece();
-        self.1.lock().expect("nothing panics under this lock").clone_from(self.0.reading());
+        let piece = self.stream.next_piece();
+        let mut reading = self.reading.lock().expect("nothing panics under this lock");
+        reading.clone_from(self.stream.reading());
         piece
     }
 }

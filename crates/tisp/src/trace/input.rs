@@ -7,6 +7,7 @@ use tisp_core::{Monitor, Source, Spec, message, setting};
 use tisp_io::{ReadOptions, Reading};
 use tisp_plan::Growth;
 
+use super::files::FileSource;
 use crate::{Error, Trace, error::bad_setting};
 
 /// The settings that apply to requests from anywhere.
@@ -70,8 +71,8 @@ impl Input {
     /// The requests before they are reshaped. Only a workload's depend on `seed`.
     pub(crate) fn original(&self, seed: u64, monitor: &Monitor) -> Result<Trace> {
         monitor.steps("reading", None);
-        let for_files = self.options.given().into_iter().find(|name| !RESHAPING.contains(name));
-        let (data, reading) = match (&self.origin, for_files) {
+        let file_setting = self.options.given().into_iter().find(|name| !RESHAPING.contains(name));
+        let (data, reading) = match (&self.origin, file_setting) {
             (Origin::Files(paths), _) => {
                 let loaded = tisp_io::load(paths, &self.options, monitor);
                 monitor.check()?;
@@ -93,37 +94,36 @@ impl Input {
         Ok(Trace::new(self.name(), data, reading, !self.is_workload()))
     }
 
-    pub(crate) fn reshape(&self, mut trace: Trace, seed: u64) -> Result<Trace> {
-        if self.options.given().iter().any(|name| RESHAPING.contains(name)) {
-            let mut data = Arc::unwrap_or_clone(trace.data);
-            if let Some(factor) = tisp_io::growth_factor(&self.options)? {
-                let (grown, statement) = Growth::of(&data).trace(factor, seed)?;
-                (data, trace.reading.growth) = (grown, Some(statement));
-            }
-            trace.data = Arc::new(tisp_io::reshape(data, &self.options, seed, &mut trace.reading)?);
+    /// `trace` after growing, folding and ordering, as far as the settings ask for those.
+    pub(crate) fn reshape(&self, trace: Trace, seed: u64) -> Result<Trace> {
+        if !self.options.given().iter().any(|name| RESHAPING.contains(name)) {
+            return Ok(trace);
         }
-        Ok(trace)
+        let Trace { name, data, mut reading, is_from_file, .. } = trace;
+        let mut data = Arc::unwrap_or_clone(data);
+        if let Some(factor) = tisp_io::growth_factor(&self.options)? {
+            let (grown, statement) = Growth::of(&data).trace(factor, seed)?;
+            (data, reading.growth) = (grown, Some(statement));
+        }
+        let data = tisp_io::reshape(data, &self.options, seed, &mut reading)?;
+        Ok(Trace::new(name, data, reading, is_from_file))
     }
 
     pub(crate) fn stream(&self, seed: u64) -> Result<InputStream> {
         let reading = Arc::<Mutex<Reading>>::default();
         let source: Box<dyn Source> = match (&self.origin, self.options.given().first()) {
-            (Origin::Files(paths), _) => Box::new(super::files::Reported(
-                tisp_io::stream(paths, &self.options)?,
-                reading.clone(),
-            )),
+            (Origin::Files(paths), _) => {
+                let stream = tisp_io::stream(paths, &self.options)?;
+                Box::new(FileSource { stream, reading: reading.clone() })
+            }
             (Origin::Workload(spec), None) => tisp_workload::stream(&spec.parse()?, seed)?,
             (Origin::Workload(_), Some(&name)) => {
-                return Err(bad_setting(message!(
-                    setting(name),
-                    " does not apply to a streamed workload"
-                )));
+                let why = message!(setting(name), " does not apply to a streamed workload");
+                return Err(bad_setting(why));
             }
             _ => {
-                return Err(bad_setting(message!(
-                    setting("stream"),
-                    " needs a file or a workload"
-                )));
+                let why = message!(setting("stream"), " needs a file or a workload");
+                return Err(bad_setting(why));
             }
         };
         Ok(InputStream { source, reading })

@@ -64,6 +64,7 @@ impl Trace {
     }
 }
 
+/// What a result says of requests with these `totals`, without their depth.
 pub fn summary(name: &str, totals: &Totals, units: Units, reading: &Reading) -> TraceSummary {
     TraceSummary {
         name: name.to_owned(),

@@ -1,11 +1,11 @@
 //! What a trace holds, and how it was read.
 
-use tisp_core::{Totals, Trace, format_fixed, parallel};
+use tisp_core::{Totals, Trace, format_fixed};
 use tisp_engine::{Timelines, count_lengths, median_length};
 use tisp_io::{Count, Reading};
 use tisp_report::{
-    Amount, Body, TraceSummary,
-    stats::{ColumnUse, Measures, StatsReport, Tally, Understood},
+    Amount, Body, SavedMessage, TraceSummary,
+    stats::{ColumnUse, Measures, ReadingSummary, StatsReport, Tally},
 };
 
 use super::summary;
@@ -19,13 +19,14 @@ const SHOWN_REQUESTS: usize = 3;
 const SHOWN_SEGMENTS: usize = 2;
 const SHOWN_NAME_CHARS: usize = 40;
 
+/// The result of `tisp stats`.
 pub fn body(input: &crate::Trace) -> Body {
     let crate::Trace { name, data: trace, reading, .. } = input;
     let (totals, timelines) =
-        parallel::join(|| Totals::of(&trace.requests), || Timelines::of(&trace.requests));
+        rayon::join(|| Totals::of(&trace.requests), || Timelines::of(&trace.requests));
     let peak = timelines.peak();
     let (loads, measures) =
-        parallel::join(|| loads(input, &timelines), || measures(trace, &totals, peak.demand));
+        rayon::join(|| loads(input, &timelines), || measures(trace, &totals, peak.demand));
     let (load, resources) = loads.unzip();
     Body::Stats(StatsReport {
         trace: TraceSummary {
@@ -33,10 +34,10 @@ pub fn body(input: &crate::Trace) -> Body {
             ..summary(name, &totals, trace.units, reading)
         },
         order: input.order(),
-        reading: input.understood(),
+        reading: input.reading_summary(),
         measures,
         load,
-        by_resource: resources.into_iter().flatten().map(|(_, own)| own).collect(),
+        by_resource: resources.into_iter().flatten().map(|(_, load)| load).collect(),
     })
 }
 
@@ -46,15 +47,16 @@ impl crate::Trace {
         if self.reading.order.is_empty() { "as generated" } else { &self.reading.order }.into()
     }
 
-    pub(crate) fn understood(&self) -> Option<Understood> {
-        self.is_from_file.then(|| understood(self.reading.clone()))
+    /// How it was read, unless it was generated or built.
+    pub(crate) fn reading_summary(&self) -> Option<ReadingSummary> {
+        self.is_from_file.then(|| reading_summary(self.reading.clone()))
     }
 }
 
-fn understood(reading: Reading) -> Understood {
-    let tally = |Count { reason, count }| Tally { reason: reason.into(), count };
+fn reading_summary(reading: Reading) -> ReadingSummary {
+    let tally = |Count { reason, count }| Tally { reason: SavedMessage(reason.into()), count };
     let column_use = |(role, column): (&str, String)| ColumnUse { role: role.into(), column };
-    Understood {
+    ReadingSummary {
         format: if reading.is_frame { "table".into() } else { reading.format.to_string() },
         compression: reading.compression.map(Into::into),
         encoding: reading.encoding.map(Into::into),
@@ -64,7 +66,7 @@ fn understood(reading: Reading) -> Understood {
         time_unit: reading.time_unit,
         skips: reading.skips.into_iter().map(tally).collect(),
         merges: reading.merges.into_iter().map(tally).collect(),
-        warnings: reading.warnings.iter().map(tisp_core::Message::with_flags).collect(),
+        warnings: reading.warnings.into_iter().map(SavedMessage).collect(),
     }
 }
 
@@ -81,8 +83,9 @@ fn measures(trace: &Trace, totals: &Totals, peak_demand: u128) -> Option<Measure
         longest: length(longest),
         total_length: Amount::fixed(totals.length, units.time.places),
         delta: longest as f64 / shortest as f64,
-        total_weight: has_weights(trace).then(|| Amount::fixed(totals.weight, units.weight_places)),
-        peak_demand: has_demands(trace).then(|| Amount::fixed(peak_demand, units.demand_places)),
+        total_weight: shows_weights(trace)
+            .then(|| Amount::fixed(totals.weight, units.weight_places)),
+        peak_demand: shows_demands(trace).then(|| Amount::fixed(peak_demand, units.demand_places)),
         resources: requests.iter().map(|request| u64::from(request.resource()) + 1).max()?,
         first_requests: (0..requests.len().min(SHOWN_REQUESTS))
             .map(|index| describe(trace, index))
@@ -116,11 +119,13 @@ fn length_bands(trace: &Trace, shortest: u64, longest: u64) -> Vec<(String, u64)
     (0..ends.len()).map(label).zip(count_lengths(&trace.requests, &edges)).collect()
 }
 
-fn has_weights(trace: &Trace) -> bool {
+/// Whether weights are worth showing: they are unless each is a plain 1.
+fn shows_weights(trace: &Trace) -> bool {
     trace.requests.has_weights() || trace.units.weight_places > 0
 }
 
-fn has_demands(trace: &Trace) -> bool {
+/// Likewise for demands.
+fn shows_demands(trace: &Trace) -> bool {
     trace.requests.has_demands() || trace.units.demand_places > 0
 }
 
@@ -138,11 +143,13 @@ fn describe(trace: &Trace, index: usize) -> String {
         ("arrival", request.arrival().map(time)),
         (
             "weight",
-            has_weights(trace).then(|| format_fixed(request.weight().into(), units.weight_places)),
+            shows_weights(trace)
+                .then(|| format_fixed(request.weight().into(), units.weight_places)),
         ),
         (
             "demand",
-            has_demands(trace).then(|| format_fixed(request.demand().into(), units.demand_places)),
+            shows_demands(trace)
+                .then(|| format_fixed(request.demand().into(), units.demand_places)),
         ),
         (
             "resource",

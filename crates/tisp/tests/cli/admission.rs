@@ -7,7 +7,7 @@ use tisp::{
 };
 use tisp_select::Registry;
 
-use crate::support::Scratch;
+use crate::support::{Scratch, within_limit};
 
 fn varied_viewings() -> Trace {
     let mut builder = Trace::builder();
@@ -58,42 +58,50 @@ fn a_bad_request_is_refused_and_changes_nothing() {
 
 #[test]
 fn ingest_passes_on_attributes_and_ids_in_batches_of_any_size() {
-    let trace = varied_viewings();
-    let mut admission = Admission::builder("greedy").capacity(8).build().unwrap();
-    let decide = |(request, id): (tisp::Request<'_>, u64)| {
-        (Some(id), request.weight(), admission.offer(request.into()).unwrap() == Decision::Accept)
-    };
-    let expected: Vec<_> = trace.requests().zip(70..).map(decide).collect();
-    for batch_requests in [1, 100] {
-        let heard = Arc::new(Mutex::new(Vec::new()));
-        let own = heard.clone();
-        let hear = move |id, request: tisp::Request<'_>, accepted| {
-            own.lock().unwrap().push((id, request.weight(), accepted))
+    within_limit(|| {
+        let trace = varied_viewings();
+        let mut admission = Admission::builder("greedy").capacity(8).build().unwrap();
+        let decide = |(request, id): (tisp::Request<'_>, u64)| {
+            (
+                Some(id),
+                request.weight(),
+                admission.offer(request.into()).unwrap() == Decision::Accept,
+            )
         };
-        let builder = Ingest::builder("greedy").capacity(8).batch_requests(batch_requests);
-        let ingest = builder.on_decision_with_id(hear).start().unwrap();
-        let mut producer = ingest.producer();
-        for (request, id) in trace.requests().zip(70..) {
-            producer.advance(request.start());
-            producer.submit_request(NewRequest::from(request).id(id)).unwrap();
+        let expected: Vec<_> = trace.requests().zip(70..).map(decide).collect();
+        for batch_requests in [1, 100] {
+            let heard = Arc::new(Mutex::new(Vec::new()));
+            let hearing = heard.clone();
+            let hear = move |id, request: tisp::Request<'_>, accepted| {
+                hearing.lock().unwrap().push((id, request.weight(), accepted))
+            };
+            let builder = Ingest::builder("greedy").capacity(8).batch_requests(batch_requests);
+            let ingest = builder.on_decision_with_id(hear).start().unwrap();
+            let mut producer = ingest.producer();
+            for (request, id) in trace.requests().zip(70..) {
+                producer.advance(request.start());
+                producer.submit_request(NewRequest::from(request).id(id)).unwrap();
+            }
+            drop(producer);
+            ingest.finish().unwrap();
+            assert_eq!(*heard.lock().unwrap(), expected);
         }
-        drop(producer);
-        ingest.finish().unwrap();
-        assert_eq!(*heard.lock().unwrap(), expected);
-    }
+    });
 }
 
 #[test]
 fn one_producers_clock_does_not_free_anothers_time() {
-    let ingest = Ingest::builder("greedy").batch_requests(1).start().unwrap();
-    let (mut ahead, mut behind) = (ingest.producer(), ingest.producer());
-    for now in 1..2000 {
-        ahead.advance(now);
-        ahead.submit(&[Segment::new(now, now + 1).unwrap()]).unwrap();
-    }
-    let first = [Segment::new(0, 1).unwrap()];
-    assert!(ahead.submit(&first).is_err());
-    behind.submit(&first).unwrap();
-    drop((ahead, behind));
-    assert_eq!(ingest.finish().unwrap().accepted, 2000);
+    within_limit(|| {
+        let ingest = Ingest::builder("greedy").batch_requests(1).start().unwrap();
+        let (mut ahead, mut behind) = (ingest.producer(), ingest.producer());
+        for now in 1..2000 {
+            ahead.advance(now);
+            ahead.submit(&[Segment::new(now, now + 1).unwrap()]).unwrap();
+        }
+        let first = [Segment::new(0, 1).unwrap()];
+        assert!(ahead.submit(&first).is_err());
+        behind.submit(&first).unwrap();
+        drop((ahead, behind));
+        assert_eq!(ingest.finish().unwrap().accepted, 2000);
+    });
 }

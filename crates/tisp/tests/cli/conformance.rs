@@ -9,7 +9,7 @@ use tisp_engine::predictions::with_moves;
 use tisp_select::{Conditions, Forecast, Policy, Registry, Trial};
 use tisp_store::Backend;
 
-use crate::support::Scratch;
+use crate::support::{Process, Scratch};
 
 const MODELS: [(Capacity, Objective); 5] = [
     (Capacity::ONE, Objective::Count),
@@ -200,7 +200,8 @@ fn a_run_is_the_same_at_any_thread_count_with_or_without_simd() {
                 "run --workload spread:n=400,t=2,delta=16 {capacity} --seed 9 --trials 12 --no-opt \
                  --threads {threads} --decisions fates.csv --json result.json"
             );
-            let output = scratch.command(&line).env("TISP_NO_SIMD", no_simd).output().unwrap();
+            let output =
+                Process::start(scratch.command(&line).env("TISP_NO_SIMD", no_simd)).finish();
             assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
             let result: serde_json::Value =
                 serde_json::from_str(&scratch.read("result.json")).unwrap();

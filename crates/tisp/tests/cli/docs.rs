@@ -1,8 +1,8 @@
 //! The commands in the documentation work as shown.
 
-use std::{fs, path::Path};
+use std::{fs, path::Path, process::Stdio};
 
-use crate::support::{Scratch, in_repository};
+use crate::support::{Process, Scratch, in_repository};
 
 fn pages() -> Vec<String> {
     let names =
@@ -39,8 +39,9 @@ fn the_commands_shown_succeed() {
         let script = format!("cp -R \"$0\" datasets\n{}", script(&page));
         let mut shell = std::process::Command::new("bash");
         shell.args(["-euxo", "pipefail", "-c", &script]).arg(in_repository("datasets"));
-        let output =
-            shell.current_dir(scratch.path(".")).env("PATH", &search_path).output().unwrap();
+        shell.current_dir(scratch.path(".")).env("PATH", &search_path);
+        shell.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped());
+        let output = Process::start(&mut shell).finish();
         assert!(output.status.success(), "{page}:\n{}", String::from_utf8_lossy(&output.stderr));
     }
 }
@@ -55,14 +56,6 @@ fn links_lead_to_files() {
             assert!(exists || target.starts_with("https://"), "{page} links to {target}");
         }
     }
-}
-
-#[test]
-fn the_published_schema_is_current() {
-    let derived = tisp_report::Saved::json_schema();
-    let path = concat!(env!("CARGO_TARGET_TMPDIR"), "/result.schema.json");
-    std::fs::write(path, &derived).unwrap();
-    assert!(Scratch::new().ok("schema") == derived, "copy {path} to crates/tisp/");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 
-use crate::support::{Scratch, in_repository};
+use crate::support::{Process, Scratch, in_repository};
 
 fn with_dataset(name: &str) -> Scratch {
     let scratch = Scratch::new();
@@ -37,7 +37,8 @@ fn standard_input_is_recognised_by_content() {
     for name in ["a.csv.gz", "a.jsonl.zst", "a.tisp"] {
         scratch.ok(&format!("convert player-events.csv -o {name}"));
         let mut command = scratch.command("stats - --json -");
-        let output = command.stdin(File::open(scratch.path(name)).unwrap()).output().unwrap();
+        let output =
+            Process::start(command.stdin(File::open(scratch.path(name)).unwrap())).finish();
         assert!(String::from_utf8(output.stdout).unwrap().contains(&expected), "{name}");
     }
 }

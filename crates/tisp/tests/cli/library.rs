@@ -12,7 +12,7 @@ use tisp::{
     Report, Run, Segment, Selector, SelectorKind, Sweep, Trace,
 };
 
-use crate::support::{Scratch, in_repository};
+use crate::support::{Scratch, in_repository, within_limit};
 
 /// Accepts without asking whether the request fits, and panics at the start that it is told to.
 #[derive(Clone)]
@@ -159,7 +159,7 @@ fn every_call_shows_progress_and_can_be_cancelled() {
 fn many_producers_on_a_tiny_queue_lose_nothing() {
     // In the last, single requests share slots.
     for (queue_batches, batch_requests) in [(1, 2), (1, 1), (512, 1)] {
-        many_producers_lose_nothing(queue_batches, batch_requests);
+        within_limit(move || many_producers_lose_nothing(queue_batches, batch_requests));
     }
 }
 
@@ -192,14 +192,19 @@ fn many_producers_lose_nothing(queue_batches: usize, batch_requests: usize) {
 
 #[test]
 fn producers_learn_that_the_selector_has_failed() {
-    let ingest =
-        Ingest::builder("reckless:panic=0").selector(reckless()).batch_requests(1).start().unwrap();
-    let mut producer = ingest.producer();
-    assert!(producer.submit(&[]).is_err());
-    while producer.submit(&[Segment::new(0, 1).unwrap()]).is_ok() {}
-    drop(producer);
-    assert_eq!(
-        ingest.finish().unwrap_err().to_string(),
-        "selector reckless:panic=0 panicked: told to panic"
-    );
+    within_limit(|| {
+        let ingest = Ingest::builder("reckless:panic=0")
+            .selector(reckless())
+            .batch_requests(1)
+            .start()
+            .unwrap();
+        let mut producer = ingest.producer();
+        assert!(producer.submit(&[]).is_err());
+        while producer.submit(&[Segment::new(0, 1).unwrap()]).is_ok() {}
+        drop(producer);
+        assert_eq!(
+            ingest.finish().unwrap_err().to_string(),
+            "selector reckless:panic=0 panicked: told to panic"
+        );
+    });
 }

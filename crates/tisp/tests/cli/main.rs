@@ -13,6 +13,7 @@ mod formats;
 mod generate;
 mod html;
 mod library;
+mod messages;
 mod numbers;
 mod opt;
 mod plan;
@@ -23,6 +24,8 @@ mod revoking;
 mod revoking_model;
 mod run;
 mod saved;
+#[cfg(unix)]
+mod signals;
 mod stats;
 mod stream;
 mod support;

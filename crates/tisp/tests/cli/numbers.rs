@@ -1,13 +1,10 @@
 //! Figures that are exact stay exact, and a stream agrees with a run in memory.
 
-use std::{
-    io::{BufRead, BufReader, Write},
-    process::Stdio,
-};
+use std::process::Stdio;
 
 use serde_json::{Value, json};
 
-use crate::support::Scratch;
+use crate::support::{Process, Scratch};
 
 #[test]
 fn a_plan_weighs_class_picks_and_does_not_sample_them() {
@@ -62,18 +59,16 @@ fn a_default_from_the_whole_trace_is_shown() {
 fn on_a_slow_pipe(scratch: &Scratch, rows: &[&str], flags: &str) -> (Value, String) {
     let mut command =
         scratch.command(&format!("run - --stream {flags} --decisions - --json r.json"));
-    let mut child =
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-    let (mut replies, mut decisions) =
-        (BufReader::new(child.stdout.take().unwrap()), String::new());
+    let mut process = Process::start(command.stdin(Stdio::piped()));
+    let mut decisions = String::new();
     for (index, row) in rows.iter().enumerate() {
-        writeln!(child.stdin.as_mut().unwrap(), "{row}").unwrap();
+        process.send(&format!("{row}\n"));
         // The header comes back with the first decision.
         while index > 0 && decisions.lines().count() <= index {
-            assert!(replies.read_line(&mut decisions).unwrap() > 0);
+            decisions += &process.next_line();
         }
     }
-    assert!(child.wait().unwrap().success());
+    assert!(process.finish().status.success());
     (digest(scratch), decisions)
 }
 

@@ -99,8 +99,9 @@ fn each_resource_is_sized_by_itself() {
     scratch.write("t.csv", format!("start,end,resource\n{rows}"));
     let report = plan(&scratch, "t.csv --target 100% --server-size 2 --spare 1");
     let each = report["by_resource"].as_array().unwrap().iter();
-    let each: Value =
-        each.map(|own| json!([own["name"], own["capacity"], own["servers"]])).collect();
+    let each: Value = each
+        .map(|resource| json!([resource["name"], resource["capacity"], resource["servers"]]))
+        .collect();
     assert_eq!(each, json!([["east", 5, 4], ["west", 2, 2], ["south", 1, 2]]));
     assert_eq!(["capacity", "servers"].map(|key| answer(&report, key)), [8.0, 8.0]);
     assert_eq!(report["pooled_capacity"], 6);

@@ -71,10 +71,10 @@ fn made_predictions_have_the_chosen_error() {
         .as_array()
         .unwrap()
         .iter()
-        .filter(|own| own["selector"] != "revoke-proportional");
+        .filter(|result| result["selector"] != "revoke-proportional");
     assert!(
         ratios
-            .map(|own| (&own["ratio"]["high"], &own["proven_ratio"]))
+            .map(|result| (&result["ratio"]["high"], &result["proven_ratio"]))
             .eq([(&json!(1.0), &json!(1.0)); 3])
     );
     let wrong = run("--predict bits:error=0.2 --predict half:error=0.25");
@@ -105,8 +105,11 @@ fn percent(sweep: &Value, selector: &str, error: f64) -> f64 {
         .iter()
         .filter(|point| point["prediction_error"] == error);
     let share = |point: &Value| {
-        let result =
-            point["results"].as_array().unwrap().iter().find(|own| own["selector"] == selector);
+        let result = point["results"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|result| result["selector"] == selector);
         result.unwrap()["value"]["mean"].as_f64().unwrap()
             / point["optimum"]["upper"].as_f64().unwrap()
     };

@@ -1,32 +1,22 @@
 //! `tisp run --stream`.
 
-use std::{
-    io::{BufRead, BufReader, Write},
-    process::{Child, Stdio},
-};
+use std::process::Stdio;
 
 use hdrhistogram::serialization::interval_log::{IntervalLogIterator, LogEntry};
 use serde_json::Value;
 
-use crate::support::Scratch;
+use crate::support::{Process, Scratch};
 
 /// Starts a stream on a pipe that stays open, and has it decide two requests, one at a time.
-fn decide_on_a_slow_pipe(scratch: &Scratch) -> Child {
+pub fn decide_on_a_slow_pipe(scratch: &Scratch) -> Process {
     let mut command = scratch.command("run - --stream -s greedy --decisions - --json r.json");
-    let mut child =
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-    let mut lines = BufReader::new(child.stdout.as_mut().unwrap()).lines().skip(1);
-    for (rows, fate) in [("start,end\n0,5\n", ",accepted,"), ("4,9\n", ",declined,conflict,")] {
-        child.stdin.as_mut().unwrap().write_all(rows.as_bytes()).unwrap();
-        assert!(lines.next().unwrap().unwrap().contains(fate));
-    }
-    child
-}
-
-#[cfg(unix)]
-fn press_ctrl_c(child: &Child) {
-    let kill = format!("kill -INT {}", child.id());
-    assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    let mut process = Process::start(command.stdin(Stdio::piped()));
+    process.send("start,end\n0,5\n");
+    assert!(process.next_line().starts_with("selector,"));
+    assert!(process.next_line().contains(",accepted,"));
+    process.send("4,9\n");
+    assert!(process.next_line().contains(",declined,conflict,"));
+    process
 }
 
 fn saved(scratch: &Scratch) -> Value {
@@ -36,48 +26,8 @@ fn saved(scratch: &Scratch) -> Value {
 #[test]
 fn a_slow_pipe_is_decided_as_it_comes() {
     let scratch = Scratch::new();
-    assert!(decide_on_a_slow_pipe(&scratch).wait_with_output().unwrap().status.success());
+    assert!(decide_on_a_slow_pipe(&scratch).finish().status.success());
     assert_eq!(saved(&scratch)["partial"], false);
-}
-
-#[test]
-#[cfg(unix)]
-fn ctrl_c_gives_the_results_so_far() {
-    let scratch = Scratch::new();
-    let mut child = decide_on_a_slow_pipe(&scratch);
-    let _still_open = child.stdin.take();
-    press_ctrl_c(&child);
-    assert_eq!(child.wait().unwrap().code(), Some(130));
-    let result = saved(&scratch);
-    assert_eq!(
-        (result["partial"].as_bool(), result["trace"]["requests"].as_u64()),
-        (Some(true), Some(2))
-    );
-    assert!(scratch.ok("report r.json").contains("PARTIAL"));
-}
-
-#[test]
-#[cfg(unix)]
-fn ctrl_c_outside_a_stream_leaves_the_folder_as_it_was() {
-    use std::os::unix::process::ExitStatusExt;
-
-    let scratch = Scratch::new();
-    scratch.write("r.json", "old");
-    let files = || std::fs::read_dir(scratch.path(".")).unwrap().count();
-    for (line, outputs) in [
-        ("run - --json r.json --decisions d.csv --hlog l.hlog", 3),
-        ("opt - --schedule s.csv --lp m.lp", 2),
-    ] {
-        let mut child = scratch.command(line).stdin(Stdio::piped()).spawn().unwrap();
-        let _still_open = child.stdin.take();
-        while files() < 1 + outputs {
-            assert!(child.try_wait().unwrap().is_none(), "{line}");
-            std::thread::sleep(std::time::Duration::from_millis(5));
-        }
-        press_ctrl_c(&child);
-        assert_eq!(child.wait().unwrap().signal(), Some(2), "a shell's loop must end too");
-        assert_eq!((files(), scratch.read("r.json").as_str()), (1, "old"), "{line}");
-    }
 }
 
 #[test]
@@ -93,7 +43,7 @@ fn a_closed_pipe_gives_the_results_so_far() {
         drop(reader);
         let mut command =
             scratch.command(&format!("run -s greedy --json r.json --workload {flags}"));
-        assert!(command.stdout(writer).output().unwrap().status.success(), "{flags}");
+        assert!(Process::start(command.stdout(writer)).finish().status.success(), "{flags}");
         let result = saved(&scratch);
         assert_eq!(result["partial"], is_partial, "{flags}");
         assert!(result["results"][0]["accepted"]["mean"].as_f64().unwrap() > 0.0);
@@ -115,12 +65,14 @@ fn the_interval_log_has_a_line_a_second_in_order() {
         let lines: Vec<_> = lines.collect();
         assert!(lines.is_sorted_by_key(|line| line.start_timestamp()), "{flags}");
         let tagged = |tag: Option<&str>| -> Vec<_> {
-            let own = lines.iter().filter(|line| line.tag().map(|tag| tag.as_str()) == tag);
-            own.map(|line| (line.start_timestamp().as_secs(), line.encoded_histogram())).collect()
+            let of_tag = lines.iter().filter(|line| line.tag().map(|tag| tag.as_str()) == tag);
+            of_tag
+                .map(|line| (line.start_timestamp().as_secs(), line.encoded_histogram()))
+                .collect()
         };
         for tag in ["rog.decision", "rog.response", "greedy.decision", "greedy.response"] {
-            let own = tagged(Some(tag));
-            assert!(!own.is_empty() && own.is_sorted_by(|a, b| a.0 < b.0), "{flags}: {tag}");
+            let of_tag = tagged(Some(tag));
+            assert!(!of_tag.is_empty() && of_tag.is_sorted_by(|a, b| a.0 < b.0), "{flags}: {tag}");
         }
         assert_eq!(tagged(None), tagged(Some("rog.response")));
     }

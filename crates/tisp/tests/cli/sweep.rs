@@ -1,11 +1,11 @@
 //! `tisp sweep` and `tisp merge`.
 
-use std::{fs, process::Stdio, thread, time::Duration};
+use std::fs;
 
 use serde_json::{Value, json};
 use tisp::{Cli, Coins, Decision, Offer, Selector, SelectorKind};
 
-use crate::support::{Scratch, in_repository};
+use crate::support::{Process, Scratch, in_repository};
 
 /// Six points, with chance in the input and in a selector.
 const GRID: &str = r#"
@@ -102,14 +102,10 @@ fn cells_and_summaries_have_the_values_worked_out_by_hand() {
 fn a_killed_sweep_resumes_where_it_stopped() {
     let scratch = with_grid(&GRID.replace("to = 3", "to = 12").replace("n=60", "n=20"));
     let line = "sweep grid.toml --threads 1 --json out.json";
-    let mut child = scratch.command(line).stdout(Stdio::null()).spawn().unwrap();
+    let mut process = Process::start(&mut scratch.command(line));
     let journal = || fs::read_to_string(scratch.path("out.json.journal")).unwrap_or_default();
-    while journal().lines().count() < 3 {
-        assert!(child.try_wait().unwrap().is_none(), "the sweep ended before the kill");
-        thread::sleep(Duration::from_millis(1));
-    }
-    child.kill().unwrap();
-    child.wait().unwrap();
+    process.run_until(|| journal().lines().count() >= 3);
+    drop(process);
     assert_eq!(files(&scratch), "grid.toml out.json.journal");
     let kept: Value = serde_json::from_str(journal().lines().nth(1).unwrap()).unwrap();
     scratch.write("out.json.journal", journal() + r#"{"key":"cut sh"#);

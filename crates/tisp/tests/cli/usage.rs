@@ -1,8 +1,6 @@
 //! Help, wrong flags, and outputs that cannot be written.
 
-use std::process::Stdio;
-
-use crate::support::Scratch;
+use crate::support::{Process, Scratch};
 
 #[test]
 fn every_command_has_an_example_and_completes() {
@@ -66,7 +64,7 @@ fn a_closed_pipe_ends_quietly() {
     ] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        let output = scratch.command(line).stdout(writer).stderr(Stdio::piped()).output().unwrap();
+        let output = Process::start(scratch.command(line).stdout(writer)).finish();
         let stderr = String::from_utf8_lossy(&output.stderr);
         assert!(output.status.success() && !stderr.contains("error"), "{line}: {stderr}");
     }

@@ -1,24 +1,23 @@
 //! Matching the figures of two results, and judging each pair.
 
-use std::{
-    cmp::Ordering,
-    collections::{HashMap, HashSet},
-    mem::discriminant,
-};
+use std::{cmp::Ordering, mem::discriminant};
 
 use tisp_core::Decimal;
 
 use super::{
     Change, Figure, Quantity,
-    readings::{Entry, entries},
+    entries::{Entry, entries},
 };
 use crate::{
     Amount, Interval, Saved,
     bench::Measure,
-    compare::{CompareReport, Rules, Side, Verdict, intervals::deviations, speed::CONFIDENCE},
+    compare::{
+        CompareReport, Pair, Rules, Side, Verdict, intervals::deviations, pair_by_name,
+        speed::CONFIDENCE,
+    },
 };
 
-/// Two builds may add up the same floats in another order.
+/// Floats that differ by less than this share are equal: two builds may add them up in another order.
 const ROUNDING_SHARE: f64 = 1e-12;
 
 impl CompareReport {
@@ -57,35 +56,13 @@ impl CompareReport {
     }
 }
 
-/// The old figures in their order, each with its namesake, and then the added ones.
 fn judge(quantity: Quantity, old: &[Entry], new: &[Entry], rules: Rules) -> Vec<Figure> {
-    let namesakes: HashMap<_, _> = new.iter().map(|new| (&new.name, new)).collect();
-    let old_names: HashSet<_> = old.iter().map(|old| &old.name).collect();
-    let kept = old.iter().map(|old| (Some(old), namesakes.get(&old.name).copied()));
-    let added = new.iter().filter(|new| !old_names.contains(&new.name));
-    let pairs: Vec<_> = kept.chain(added.map(|new| (None, Some(new)))).collect();
-
-    // The estimates share one risk (Bonferroni), so that a large sweep raises no more false alarms.
-    let is_estimate = |entry: &&Entry| entry.reading.amount.is_some_and(|it| it.low != it.high);
-    let estimates = [old, new].map(|side| side.iter().filter(is_estimate).count());
-    let risk = 1.0 - CONFIDENCE;
-    let shared_risk = risk / estimates[0].max(estimates[1]).max(1) as f64;
-    let widening = deviations(shared_risk) / deviations(risk);
-
-    let figure = |(old, new): (Option<&Entry>, Option<&Entry>)| {
+    let widening = widening(old, new);
+    let figure = |(old, new): Pair<'_, Entry>| {
         let change = match (old, new) {
             (None, _) => Change::Added,
             (_, None) => Change::Missing,
-            (Some(old), Some(new)) => match (old.reading.amount, new.reading.amount) {
-                // A cell that failed early does not say what its input was.
-                (Some(_), None) if quantity == Quantity::Value => Change::Worse,
-                (None, Some(_)) if quantity == Quantity::Value => Change::Better,
-                _ if old.input != new.input => Change::OtherInput,
-                (Some(old), Some(new)) => change(quantity, old, new, widening),
-                (Some(_), None) => Change::Worse,
-                (None, Some(_)) => Change::Better,
-                (None, None) => Change::Same,
-            },
+            (Some(old), Some(new)) => change_of_entry(quantity, old, new, widening),
         };
         Figure {
             name: old.or(new).map(|entry| entry.name.clone()).unwrap_or_default(),
@@ -97,15 +74,37 @@ fn judge(quantity: Quantity, old: &[Entry], new: &[Entry], rules: Rules) -> Vec<
                 Change::Better | Change::MaybeBetter | Change::Added | Change::Same => false,
             },
             change,
-            old: old.map(|entry| entry.reading),
-            new: new.map(|entry| entry.reading),
+            old: old.map(|entry| entry.measurement),
+            new: new.map(|entry| entry.measurement),
         }
     };
-    pairs.into_iter().map(figure).collect()
+    pair_by_name(old, new, |entry| &entry.name).into_iter().map(figure).collect()
 }
 
-/// A difference is clear if the intervals are apart, and it exceeds its own error times `widening`.
-fn change(quantity: Quantity, old: Interval, new: Interval, widening: f64) -> Change {
+/// The factor by which errors are widened, so that a large sweep raises no more false alarms than a
+/// single run: all its estimates share one risk (Bonferroni).
+fn widening(old: &[Entry], new: &[Entry]) -> f64 {
+    let is_estimate = |entry: &&Entry| entry.measurement.amount.is_some_and(|it| it.low != it.high);
+    let [old, new] = [old, new].map(|side| side.iter().filter(is_estimate).count());
+    let risk = 1.0 - CONFIDENCE;
+    deviations(risk / old.max(new).max(1) as f64) / deviations(risk)
+}
+
+fn change_of_entry(quantity: Quantity, old: &Entry, new: &Entry, widening: f64) -> Change {
+    match (old.measurement.amount, new.measurement.amount) {
+        // These come before the inputs are compared, since a cell that failed may not record its input.
+        (Some(_), None) if quantity == Quantity::Value => Change::Worse,
+        (None, Some(_)) if quantity == Quantity::Value => Change::Better,
+        _ if old.input != new.input => Change::OtherInput,
+        (Some(old), Some(new)) => change_of_amount(quantity, old, new, widening),
+        (Some(_), None) => Change::Worse,
+        (None, Some(_)) => Change::Better,
+        (None, None) => Change::Same,
+    }
+}
+
+/// A difference is clear if the intervals are apart, and it exceeds its error times `widening`.
+fn change_of_amount(quantity: Quantity, old: Interval, new: Interval, widening: f64) -> Change {
     let (less, more, has_risen) = match order(new.mean, old.mean) {
         Ordering::Equal => return Change::Same,
         Ordering::Less => (new, old, false),
@@ -122,6 +121,7 @@ fn change(quantity: Quantity, old: Interval, new: Interval, widening: f64) -> Ch
     }
 }
 
+/// Compares exactly where both numbers are exact.
 fn order(a: Amount, b: Amount) -> Ordering {
     let exact = |amount: Amount| match amount {
         Amount::Real(_) => None,

@@ -1,19 +1,20 @@
 //! Comparing two results of `run`, `plan` or `sweep` by their values and capacities.
 
+mod entries;
 mod judge;
-mod readings;
 mod words;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 pub(crate) use words::{TEXT_COLUMNS, findings, notes, table};
 
 use crate::Interval;
 
 /// One value or capacity on both sides.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Figure {
-    /// The selector, or whatever else it is of.
+    /// The selector, server, resource or cell that it belongs to.
     pub name: String,
     /// What it measures.
     pub quantity: Quantity,
@@ -22,16 +23,14 @@ pub struct Figure {
     /// How the two sides compare.
     pub change: Change,
     /// The old side, if it has this figure.
-    pub old: Option<Reading>,
+    pub old: Option<Measurement>,
     /// The new side, likewise.
-    pub new: Option<Reading>,
+    pub new: Option<Measurement>,
 }
 
 /// What a figure measures.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[cfg_attr(feature = "json", serde(rename_all = "snake_case"))]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
 pub enum Quantity {
     /// What a selector earns under the objective. More is better.
     Value,
@@ -40,10 +39,9 @@ pub enum Quantity {
 }
 
 /// A figure on one side.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-pub struct Reading {
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "Reading")]
+pub struct Measurement {
     /// `null` if the selector failed, or the target is out of reach.
     pub amount: Option<Interval>,
     /// The selector's throughput, which is not judged.
@@ -53,10 +51,8 @@ pub struct Reading {
 }
 
 /// How the two sides of a figure compare.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[cfg_attr(feature = "json", serde(rename_all = "snake_case"))]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
 pub enum Change {
     /// Worse, by more than the intervals allow.
     Worse,

@@ -1,8 +1,10 @@
 //! Compared figures in words and as a table.
 
-use super::{Change, Figure, Quantity, Reading};
+use tisp_core::{Message, message, setting};
+
+use super::{Change, Figure, Measurement, Quantity};
 use crate::{
-    compare::{Rules, table::percent},
+    compare::{Rules, table::signed_percent},
     text::{counted, duration, grouped, rate},
 };
 
@@ -25,6 +27,7 @@ fn are_capacities(figures: &[Figure]) -> bool {
     figures.iter().any(|figure| figure.quantity == Quantity::Capacity)
 }
 
+/// How many figures changed in each way, in a phrase.
 pub fn findings(figures: &[Figure]) -> String {
     let mut findings = vec![match figures.len() as u64 {
         1 if are_capacities(figures) => "1 capacity".into(),
@@ -46,31 +49,31 @@ pub fn findings(figures: &[Figure]) -> String {
     findings.join(", ")
 }
 
-pub fn notes(figures: &[Figure], rules: Rules) -> impl Iterator<Item = String> {
+/// What the verdicts on `figures` mean, and what to do about them.
+pub fn notes(figures: &[Figure], rules: Rules) -> Vec<Message> {
     let has = |change| figures.iter().any(|figure| figure.change == change);
-    let notes = [
-        (
-            !are_capacities(figures),
-            "Timings are shown, and not judged. For that, use tisp bench ‹against›.",
-        ),
-        (
-            has(Change::MaybeWorse) || has(Change::MaybeBetter),
-            match are_capacities(figures) {
-                true => "Perhaps means within the intervals. More ‹seeds› narrow them.",
-                false => "Perhaps means within the intervals. More ‹trials› narrow them.",
-            },
-        ),
-        (
-            has(Change::OtherInput),
+    let mut notes = Vec::new();
+    if !are_capacities(figures) {
+        let note = "Timings are shown, and not judged. For that, use tisp bench ";
+        notes.push(message!(note, setting("against"), "."));
+    }
+    if has(Change::MaybeWorse) || has(Change::MaybeBetter) {
+        let samples = setting(if are_capacities(figures) { "seeds" } else { "trials" });
+        notes.push(message!("Perhaps means within the intervals. More ", samples, " narrow them."));
+    }
+    if has(Change::OtherInput) {
+        notes.push(message!(
             "Only results of the same requests, capacity, objective and target can be compared. \
-             Workloads, growth and the plan of a randomised selector also need the same ‹seed›.",
-        ),
-        (
-            (has(Change::Missing) || has(Change::OtherInput)) && !rules.allow_missing,
-            "If that was meant, renew the old result or pass ‹allow_missing›.",
-        ),
-    ];
-    notes.into_iter().filter(|(applies, _)| *applies).map(|(_, note)| note.into())
+             Workloads, growth and the plan of a randomised selector also need the same ",
+            setting("seed"),
+            "."
+        ));
+    }
+    if (has(Change::Missing) || has(Change::OtherInput)) && !rules.allow_missing {
+        let advice = "If that was meant, renew the old result or pass ";
+        notes.push(message!(advice, setting("allow_missing"), "."));
+    }
+    notes
 }
 
 /// The header and the rows, worst first.
@@ -91,7 +94,7 @@ pub fn table(figures: &[Figure]) -> (Vec<&'static str>, Vec<Vec<String>>) {
 }
 
 fn row(figure: &Figure, verdict: &str) -> Vec<String> {
-    let both = |cell: &dyn Fn(Reading) -> Option<String>| {
+    let both = |cell: &dyn Fn(Measurement) -> Option<String>| {
         [figure.old, figure.new].map(|side| side.and_then(cell).unwrap_or_default())
     };
     let absent = match figure.quantity {
@@ -104,7 +107,7 @@ fn row(figure: &Figure, verdict: &str) -> Vec<String> {
 
     let mut row = vec![figure.name.clone(), verdict.into()];
     row.extend(both(&|side| Some(side.amount.map_or(absent.into(), |it| it.to_string()))));
-    row.push(change.map(|(old, new)| percent(new / old - 1.0)).unwrap_or_default());
+    row.push(change.map(|(old, new)| signed_percent(new / old - 1.0)).unwrap_or_default());
     row.extend(both(&|side| side.requests_per_second.map(rate)));
     row.extend(both(&|side| side.p99_ns.map(|ns| duration(ns as f64))));
     row

@@ -16,12 +16,12 @@ const COLOURS: [(&str, &str); 13] = [
     ("c11", "live, pauses released"),
     ("c12", "live, pauses held"),
 ];
-/// Any other name shares one of these, and not that of a selector which most pages show.
+/// The colours that other names borrow. They leave out those of the selectors that most pages show.
 const SHARED: std::ops::Range<usize> = 2..11;
 
-/// The class that colours the selector `name`. It depends on nothing else.
+/// The class that colours the selector `name`. It is the same on every page.
 pub fn colour_of(name: &str) -> &'static str {
     let hash = || name.bytes().fold(0_u16, |hash, byte| hash.wrapping_mul(31) ^ u16::from(byte));
-    let own = COLOURS.iter().find(|(_, owner)| *owner == name);
-    own.unwrap_or_else(|| &COLOURS[SHARED][usize::from(hash()) % SHARED.len()]).0
+    let reserved = COLOURS.iter().find(|(_, owner)| *owner == name);
+    reserved.unwrap_or_else(|| &COLOURS[SHARED][usize::from(hash()) % SHARED.len()]).0
 }

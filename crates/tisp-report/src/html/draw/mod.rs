@@ -53,7 +53,7 @@ pub fn panels<'a>(charts: impl IntoIterator<Item = (&'a str, Markup)>) -> Markup
     }
 }
 
-/// A place from 0 to 1 as a length.
+/// A place from 0 to 1 as an SVG length, such as `25.00%`.
 pub fn at(place: f64) -> String {
     format!("{:.2}%", place * 100.0)
 }

@@ -92,7 +92,7 @@ impl<'a> Plot<'a> {
         });
     }
 
-    /// From the top left corner.
+    /// Where a point is drawn, as shares of the width and the height from the top left corner.
     fn place(&self, x: f64, y: f64) -> (f64, f64) {
         (self.x.place(x), 1.0 - self.y.place(y))
     }
@@ -113,7 +113,7 @@ impl Render for Plot<'_> {
                     }
                     @for layer in &self.layers { (layer) }
                 }
-                (self.x.below())
+                (self.x.labels_below())
             }
         }
     }

@@ -10,6 +10,7 @@ use crate::{
 
 const MAX_ROWS: usize = 200;
 
+/// One line of a chart: a name on the left, marks on the axis, and the figure on the right.
 pub struct Row {
     pub name: String,
     pub figure: String,
@@ -36,19 +37,20 @@ impl Row {
         Self { name: name.into(), figure: figure.to_string(), marks: marks.into_iter().collect() }
     }
 
-    /// The values that an axis for `rows` must reach, and `also`.
-    pub fn values(rows: &[Self], also: f64) -> impl Iterator<Item = f64> {
+    /// The values that an axis for `rows` must reach, including its `origin`.
+    pub fn values(rows: &[Self], origin: f64) -> impl Iterator<Item = f64> {
         let ends = rows.iter().flat_map(|row| &row.marks).flat_map(|mark| match *mark {
             Mark::Range(low, high, _) => [low, high],
             Mark::Bar(end, _) | Mark::AtLeast(end) | Mark::AtMost(end) | Mark::Rule(end) => {
                 [end; 2]
             }
         });
-        ends.chain([also])
+        ends.chain([origin])
     }
 }
 
 impl Mark {
+    /// The range of `ratio`, which runs off the axis if it is unbounded.
     pub fn ratio(ratio: Ratio, class: &'static str) -> Self {
         let [low, high] = [ratio.low, ratio.high].map(|end| end.unwrap_or(f64::INFINITY));
         Self::Range(low, high, class)
@@ -81,6 +83,7 @@ impl Mark {
     }
 }
 
+/// The chart of `rows` over one axis.
 pub fn rows(scale: &Scale, rows: &[Row]) -> Markup {
     let (rows, left_out) = at_most(MAX_ROWS, rows);
     html! {
@@ -94,7 +97,7 @@ pub fn rows(scale: &Scale, rows: &[Row]) -> Markup {
                 }
                 span.figure { (row.figure) }
             }
-            (scale.below())
+            (scale.labels_below())
         } }
         (left_out)
     }

@@ -5,6 +5,7 @@ use maud::{Markup, html};
 use super::at;
 use crate::text;
 
+/// An axis has about this many steps between marks, or fewer.
 const MOST_STEPS: f64 = 6.0;
 
 /// An axis.
@@ -19,6 +20,7 @@ pub struct Scale {
     is_log: bool,
 }
 
+/// Writes the value of a mark.
 type Label = fn(f64) -> String;
 
 impl Scale {
@@ -27,12 +29,12 @@ impl Scale {
         Self { title: title.into(), marks, low: 0.0, high: 1.0, is_log: false }
     }
 
-    /// Even steps around `values`.
+    /// A linear axis that reaches all `values`.
     pub fn linear(title: &str, values: impl IntoIterator<Item = f64>, label: Label) -> Self {
         Self::stepped(title, values, 0.0, label)
     }
 
-    /// Likewise, in steps of at least `least_step`.
+    /// A linear axis whose marks are at least `least_step` apart, such as 1 for whole numbers.
     pub fn stepped(
         title: &str,
         values: impl IntoIterator<Item = f64>,
@@ -52,7 +54,7 @@ impl Scale {
         Self::through(title, steps.map(|n| n as f64 * step).collect(), false, label)
     }
 
-    /// Even factors around the positive `values`, or even steps if they are close together.
+    /// A logarithmic axis that reaches the positive `values`. It is linear if they are close together.
     pub fn log(title: &str, values: impl IntoIterator<Item = f64>, label: Label) -> Self {
         let positive = values.into_iter().filter(|&value| value > 0.0);
         let (low, high) = extent(positive).unwrap_or((1.0, 1.0));
@@ -69,6 +71,7 @@ impl Scale {
         Self::through(&format!("{title}, log scale"), round[from..=to].into(), true, label)
     }
 
+    /// An axis from the least of `marks` to the greatest.
     fn through(title: &str, marks: Vec<f64>, is_log: bool, label: Label) -> Self {
         let (low, high) = extent(marks.iter().copied()).unwrap_or((0.0, 1.0));
         let scale = Self { title: title.into(), marks: Vec::new(), low, high, is_log };
@@ -96,7 +99,7 @@ impl Scale {
     }
 
     /// The labels and the title, to go under a chart.
-    pub fn below(&self) -> Markup {
+    pub fn labels_below(&self) -> Markup {
         let widest = self.marks.iter().map(|(_, label)| label.chars().count()).max().unwrap_or(0);
         html! {
             div.axis {
@@ -109,6 +112,7 @@ impl Scale {
     }
 }
 
+/// The least and the greatest of `values`, leaving out any that are too large to draw.
 fn extent(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
     let ends = values.filter(|value| value.abs() < 1e300).map(|value| (value, value));
     ends.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
@@ -122,9 +126,8 @@ pub fn number(value: f64) -> String {
     let mut suffixes = [(1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")].into_iter();
     let (unit, suffix) =
         suffixes.find(|&(unit, _)| value.abs() >= f64::max(unit, 1e4)).unwrap_or((1.0, ""));
-    let digits = text::significant(value / unit + 0.0, 7);
-    let short = if digits.contains('.') { digits.trim_end_matches('0') } else { &digits };
-    format!("{}{suffix}", short.trim_end_matches('.'))
+    // Adding 0 turns -0 into 0.
+    text::trimmed(value / unit + 0.0, 7) + suffix
 }
 
 #[cfg(test)]

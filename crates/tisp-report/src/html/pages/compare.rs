@@ -3,14 +3,12 @@
 use maud::{Markup, html};
 
 use crate::{
-    bench::Benchmark,
     compare::{CompareReport, Comparison, SpeedVerdict, figures},
     html::{
         Page,
         draw::{Mark, Row, Scale, key, number, rows},
         parts::{notes, section, table},
     },
-    text::significant,
 };
 
 pub fn page(report: &CompareReport) -> Page {
@@ -27,8 +25,7 @@ pub fn page(report: &CompareReport) -> Page {
 }
 
 fn benchmarks(report: &CompareReport) -> Markup {
-    let mut failing_first: Vec<_> = report.benchmarks.iter().collect();
-    failing_first.sort_by_key(|benchmark| !benchmark.fails);
+    let failing_first = report.failing_first();
     let header = ["benchmark", "gate", "behaviour", "old", "new", "interval of the change"];
     html! {
         (changes(&failing_first, report.rules.threshold))
@@ -66,14 +63,14 @@ fn changes(benchmarks: &[&Comparison], threshold: f64) -> Markup {
 }
 
 fn cells(benchmark: &Comparison) -> Vec<String> {
-    let cost = |side: &Option<Benchmark>| Some(significant(side.as_ref()?.cost()?, 3));
+    let [old_cost, new_cost] = benchmark.costs();
     let interval = benchmark.speed.and_then(|speed| speed.low.zip(speed.high));
     let cells = [
         Some(benchmark.name.clone()),
         benchmark.fails.then(|| "FAILS".into()),
         Some(benchmark.behaviour_text()),
-        cost(&benchmark.old),
-        cost(&benchmark.new),
+        old_cost,
+        new_cost,
         interval.map(|(low, high)| format!("{} to {}", signed(low), signed(high))),
     ];
     cells.map(Option::unwrap_or_default).into()

@@ -18,7 +18,7 @@ const HOURS_PER_MARK: usize = 6;
 /// The charts of one load.
 pub struct Charts<'a> {
     pub load: &'a Load,
-    /// What it counts.
+    /// What the load counts, as the title of the axis.
     pub title: &'a str,
 }
 
@@ -38,12 +38,10 @@ impl Charts<'_> {
         &self,
         resources: impl Iterator<Item = (&'a ResourceLoad, Option<Amount>)>,
     ) -> Markup {
-        let drawn = resources.filter(|(own, _)| !own.peaks.is_empty());
-        panels(
-            drawn.map(|(own, capacity)| {
-                (&*own.name, self.chart(&own.peaks, own.peak_demand, capacity))
-            }),
-        )
+        let drawn = resources.filter(|(load, _)| !load.peaks.is_empty());
+        panels(drawn.map(|(load, capacity)| {
+            (&*load.name, self.chart(&load.peaks, load.peak_demand, capacity))
+        }))
     }
 
     fn chart(&self, peaks: &[f64], peak: Amount, capacity: Option<Amount>) -> Markup {
@@ -62,7 +60,7 @@ impl Charts<'_> {
         plot.render()
     }
 
-    /// Whole `levels` get whole marks.
+    /// An axis that reaches `heights`. Its marks are whole numbers if all `levels` are.
     fn scale(&self, heights: Vec<f64>, levels: &[f64]) -> Scale {
         let least_step = f64::from(levels.iter().all(|level| level.fract() == 0.0));
         Scale::stepped(self.title, heights, least_step, number)

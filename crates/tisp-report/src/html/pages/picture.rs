@@ -7,15 +7,19 @@ use crate::{
         draw::{Plot, Scale, at, colour_of, key, number, panels, swatch},
         parts::section,
     },
-    picture::{Picture, Schedule},
+    picture::{DrawnSchedule, Picture},
     run::RunReport,
 };
 
-/// An accepted load under this share of the offered one would not show in front of it.
+/// A load under this share of the tallest thing in its chart is too flat to read.
 const DWARFED_SHARE: f64 = 0.2;
 
-/// A schedule with its name and the class that colours it.
-type Drawn<'a> = (&'a str, &'static str, &'a Schedule);
+/// A schedule with its name, and the class that colours it.
+struct Named<'a> {
+    name: &'a str,
+    class: &'static str,
+    schedule: &'a DrawnSchedule,
+}
 
 pub fn sections(report: &RunReport) -> Markup {
     let Some(picture) = report.picture.as_ref().filter(|picture| !picture.offered.is_empty())
@@ -23,12 +27,15 @@ pub fn sections(report: &RunReport) -> Markup {
         return html! {};
     };
     let is_exact = report.optimum.is_some_and(|optimum| optimum.is_exact());
-    let best_name = if is_exact { "an optimal schedule" } else { "the best schedule found" };
-    let best = picture.best.iter().map(|best| (best_name, "best", best));
-    let selectors = report.results.iter().zip(&picture.selectors);
-    let drawn: Vec<Drawn<'_>> = best
-        .chain(selectors.map(|(result, own)| (&*result.selector, colour_of(&result.selector), own)))
-        .collect();
+    let name = if is_exact { "an optimal schedule" } else { "the best schedule found" };
+    let best = picture.best.iter().map(|schedule| Named { name, class: "best", schedule });
+    let names = report.results.iter().map(|result| &result.selector);
+    let of_selectors = names.zip(&picture.selectors).map(|(name, schedule)| Named {
+        name,
+        class: colour_of(name),
+        schedule,
+    });
+    let drawn: Vec<_> = best.chain(of_selectors).collect();
     let trial = " A selector that draws on chance is shown in its first trial.";
     let slice = &picture.slice;
     let level = if picture.offered_peaks.is_empty() { "The mean" } else { "The peak" };
@@ -40,7 +47,7 @@ pub fn sections(report: &RunReport) -> Markup {
                 &format!("One line for each request, in the order of arrival.{trial}"),
                 html! {
                     (key([(swatch("declined"), "declined; what is accepted is in colour")]))
-                    (panels(drawn.iter().map(|&own| (own.0, schedule(picture, &time, own)))))
+                    (panels(drawn.iter().map(|named| (named.name, schedule(picture, &time, named)))))
                 },
             ))
         }
@@ -52,12 +59,13 @@ pub fn sections(report: &RunReport) -> Markup {
     }
 }
 
-/// An older result has only means.
+/// The peaks, or the means for a result that was saved without peaks.
 fn levels<'a>(peaks: &'a [f64], means: &'a [f64]) -> &'a [f64] {
     if peaks.is_empty() { means } else { peaks }
 }
 
-fn loads(report: &RunReport, picture: &Picture, time: &Scale, drawn: &[Drawn<'_>]) -> Markup {
+/// A chart of the load of each schedule, in front of the offered load unless that would dwarf it.
+fn loads(report: &RunReport, picture: &Picture, time: &Scale, drawn: &[Named<'_>]) -> Markup {
     let title = if picture.has_demands { "demand" } else { "requests at once" };
     let capacity = report.model.capacity.get() * picture.resources.max(1) as f64;
     let rule = match picture.resources {
@@ -79,11 +87,12 @@ fn loads(report: &RunReport, picture: &Picture, time: &Scale, drawn: &[Drawn<'_>
     };
     let peak = |levels: &[f64]| levels.iter().copied().fold(0.0, f64::max);
     let offered = ("muted", levels(&picture.offered_peaks, &picture.offered));
-    let accepted = |own: &Drawn<'_>| peak(levels(&own.2.peaks, &own.2.load));
+    let accepted =
+        |Named { schedule, .. }: &Named<'_>| peak(levels(&schedule.peaks, &schedule.load));
     let (most_offered, most_accepted) =
         (peak(offered.1), drawn.iter().map(accepted).fold(0.0, f64::max));
     let is_dwarfed = most_accepted > 0.0 && most_accepted < DWARFED_SHARE * most_offered;
-    let own = drawn.iter().map(|&(name, class, schedule)| {
+    let of_schedules = drawn.iter().map(|&Named { name, class, schedule }| {
         let accepted = (class, levels(&schedule.peaks, &schedule.load));
         match is_dwarfed {
             true => (name, chart(most_accepted, &[accepted])),
@@ -94,11 +103,16 @@ fn loads(report: &RunReport, picture: &Picture, time: &Scale, drawn: &[Drawn<'_>
         is_dwarfed.then(|| ("all requests, on their own scale", chart(most_offered, &[offered])));
     html! {
         (key([(swatch("muted"), "offered; what is accepted is in colour")]))
-        (panels(apart.into_iter().chain(own)))
+        (panels(apart.into_iter().chain(of_schedules)))
     }
 }
 
-fn schedule(picture: &Picture, time: &Scale, (name, class, schedule): Drawn<'_>) -> Markup {
+/// A line for each request, in colour if the schedule accepts it.
+fn schedule(
+    picture: &Picture,
+    time: &Scale,
+    &Named { name, class, schedule }: &Named<'_>,
+) -> Markup {
     let count = picture.requests.len();
     let summary = format!("{name} accepts {} of {count}", schedule.accepted.len());
     let height = 1.0 / count as f64;
@@ -122,7 +136,7 @@ fn schedule(picture: &Picture, time: &Scale, (name, class, schedule): Drawn<'_>)
                     }
                 }
             }
-            (time.below())
+            (time.labels_below())
         }
     }
 }

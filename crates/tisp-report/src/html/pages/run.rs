@@ -4,20 +4,20 @@ use maud::{Markup, html};
 
 use super::{latency::latencies, picture};
 use crate::{
-    Interval, Latency,
+    Interval,
     html::{
         Page,
         draw::{Mark, Row, Scale, colour_of, key, number, rows},
         parts::{facts, notes, section, table, tiles},
     },
-    run::{RunReport, SelectorResult},
-    text::{counted, duration, grouped, rate, significant},
+    run::{HighestRate, RunReport, SelectorResult},
+    text::{counted, duration, rate, significant},
 };
 
 const INTERVAL_NOTE: &str = "± is a 95% confidence interval over the trials.";
 
 pub fn page(report: &RunReport) -> Page {
-    let (ranked, groups) = (ranked(report), report.groups());
+    let (ranked, groups) = (best_first(&report.results), report.groups());
     let best = ranked.first().filter(|_| report.trace.requests > 0);
     let is_sampled = report.results.iter().any(|result| !result.exact && result.trials > 1);
     let overhead = duration(report.clock_overhead_ns.round());
@@ -27,9 +27,9 @@ pub fn page(report: &RunReport) -> Page {
         (facts(&report.trace, &report.model.to_string()))
         @if let Some(best) = best {
             (headline_figures(report, best))
-            @for (heading, part) in &groups {
-                @if report.optimum.is_some() { (ratios(part, *heading)) }
-                @else { (accepted(part, *heading)) }
+            @for (heading, results) in &groups {
+                @if report.optimum.is_some() { (ratios(results, *heading)) }
+                @else { (accepted(report, results, *heading)) }
             }
             (throughputs("On one core, without reading the input.",
                 ranked.iter().map(|result| (&*result.selector, result.requests_per_second))))
@@ -42,9 +42,9 @@ pub fn page(report: &RunReport) -> Page {
                 "From each request's intended arrival.", responses))
             (picture::sections(report))
             (section("The figures", if is_sampled { INTERVAL_NOTE } else { "" }, html! {
-                @for (heading, part) in &groups {
+                @for (heading, results) in &groups {
                     @if let Some(heading) = heading { h3 { (heading) } }
-                    (figures(part))
+                    (figures(report, results))
                 }
             }))
             (notes(report.group_notes().into_iter().chain(report.hindsight_note())))
@@ -58,17 +58,20 @@ pub fn page(report: &RunReport) -> Page {
     }
 }
 
-fn ranked(report: &RunReport) -> Vec<&SelectorResult> {
-    let mut ranked: Vec<_> = report.results.iter().collect();
+fn best_first<'a>(
+    results: impl IntoIterator<Item = &'a SelectorResult>,
+) -> Vec<&'a SelectorResult> {
+    let mut ranked: Vec<_> = results.into_iter().collect();
     ranked.sort_by(|a, b| b.value.mean.get().total_cmp(&a.value.mean.get()));
     ranked
 }
 
-/// The title of a section that each group of selectors has.
+/// `title`, followed by the heading of a group of selectors if it has one.
 fn titled(title: &str, group: Option<&str>) -> String {
     group.map_or(title.into(), |group| format!("{title}: {}", group.to_lowercase()))
 }
 
+/// The sentence that opens the page: which selector does best, and how well.
 fn answer(report: &RunReport, ranked: &[&SelectorResult]) -> String {
     let partial = if report.partial { "The run was interrupted. " } else { "" };
     let Some(best) = ranked.first().filter(|_| report.trace.requests > 0) else {
@@ -127,8 +130,8 @@ fn headline_figures(report: &RunReport, best: &SelectorResult) -> Markup {
     ])
 }
 
-fn ratios(report: &RunReport, group: Option<&str>) -> Markup {
-    let ranked = ranked(report);
+fn ratios(results: &[&SelectorResult], group: Option<&str>) -> Markup {
+    let ranked = best_first(results.iter().copied());
     let row = |result: &&SelectorResult| {
         let ratio = result.ratio?;
         let marks = result.proven_ratio.map(Mark::AtMost).into_iter();
@@ -151,7 +154,7 @@ fn ratios(report: &RunReport, group: Option<&str>) -> Markup {
     section(&titled("Ratio to the optimum", group), lead, chart)
 }
 
-fn accepted(report: &RunReport, group: Option<&str>) -> Markup {
+fn accepted(report: &RunReport, results: &[&SelectorResult], group: Option<&str>) -> Markup {
     let row = |result: &&SelectorResult| {
         Row::new(
             &result.selector,
@@ -161,11 +164,8 @@ fn accepted(report: &RunReport, group: Option<&str>) -> Markup {
     };
     let scale = Scale::stepped("requests", [0.0, report.trace.requests as f64], 1.0, number);
     let lead = "The optimum was not computed, so there are no ratios.";
-    section(
-        &titled("Accepted", group),
-        lead,
-        rows(&scale, &ranked(report).iter().map(row).collect::<Vec<_>>()),
-    )
+    let all: Vec<_> = best_first(results.iter().copied()).iter().map(row).collect();
+    section(&titled("Accepted", group), lead, rows(&scale, &all))
 }
 
 /// A section with a bar for each named rate.
@@ -178,49 +178,17 @@ pub fn throughputs<'a>(lead: &str, rates: impl Iterator<Item = (&'a str, f64)>) 
     section("Throughput", lead, rows(&scale, &all))
 }
 
-fn figures(report: &RunReport) -> Markup {
-    let objective = report.model.objective.as_str();
-    let header = [
-        "selector", "accepted", objective, "revoked", "played", "trials", "ratio", "proven",
-        "req/s",
-    ];
-    let header = [&header[..], &["p50", "p99", "p99.9", "max", "offered rate", "highest rate"]];
-    let row = |result: &SelectorResult| {
-        let Latency { p50, p99, p999, max, samples, .. } = result.latency_ns;
-        let show = |quantity: Interval| match result.trials {
-            1 => expected(result, quantity),
-            _ => quantity.to_string(),
-        };
-        let outcome = [
-            Some(result.selector.clone()),
-            Some(show(result.accepted)),
-            (objective != "count").then(|| show(result.value)),
-            result.revoked.map(show),
-            result.revoked_after_playing.as_ref().map(|time| report.played(time)),
-            (!result.exact).then(|| grouped(result.trials)),
-            result.ratio.map(|ratio| ratio.to_string()),
-            result.proven_ratio.map(|ratio| format!("≤ {}", significant(ratio, 3))),
-            Some(rate(result.requests_per_second)),
-        ];
-        let times = [p50, p99, p999, max].map(|ns| (samples > 0).then(|| duration(ns as f64)));
-        outcome
-            .into_iter()
-            .chain(times)
-            .chain(paces(result))
-            .map(Option::unwrap_or_default)
-            .collect()
+fn figures(report: &RunReport, results: &[&SelectorResult]) -> Markup {
+    let header = [&report.outcome_header()[..], &["offered rate", "highest rate"]].concat();
+    let row = |result: &&SelectorResult| {
+        let offered = result.open_loop.as_ref().map(|open_loop| {
+            let held = if open_loop.held { "held" } else { "NOT held" };
+            format!("{}/s, {held}", rate(open_loop.offered_per_second))
+        });
+        let highest = result.highest_rate.as_ref().map(HighestRate::text);
+        let mut cells = report.outcome(result, "about ");
+        cells.extend([offered, highest].map(Option::unwrap_or_default));
+        cells
     };
-    table(&header.concat(), 1, report.results.iter().map(row))
-}
-
-fn paces(result: &SelectorResult) -> [Option<String>; 2] {
-    let offered = result.open_loop.as_ref().map(|open_loop| {
-        let held = if open_loop.held { "held" } else { "NOT held" };
-        format!("{}/s, {held}", rate(open_loop.offered_per_second))
-    });
-    let highest = result.highest_rate.as_ref().map(|highest| {
-        let found = highest.requests_per_second.map_or("none".into(), |found| rate(found) + "/s");
-        format!("{found} at p99 ≤ {}", duration(highest.p99_ns as f64))
-    });
-    [offered, highest]
+    table(&header, 1, results.iter().map(row))
 }

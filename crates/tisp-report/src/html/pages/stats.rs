@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use super::load::Charts;
 use crate::{
+    SavedMessage,
     html::{
         Page,
         draw::{Mark, Row, Scale, number, rows},
@@ -32,23 +33,24 @@ pub fn page(report: &StatsReport) -> Page {
         (tiles([
             Some(("requests", grouped(trace.requests))),
             report.load.as_ref().map(|load| (peak_name, load.peak_demand.to_string())),
-            measures.map(|own| ("span", length(own.span, trace.in_seconds))),
-            measures.map(|own| ("median segment", length(own.median, trace.in_seconds))),
+            measures.map(|it| ("span", length(it.span, trace.in_seconds))),
+            measures.map(|it| ("median segment", length(it.median, trace.in_seconds))),
         ]))
-        (notes(trace.growth.iter().chain(report.reading.iter().flat_map(|read| &read.warnings))))
+        (notes(trace.growth.clone()))
+        (notes(report.reading.iter().flat_map(|read| &read.warnings).map(SavedMessage::printable)))
         @if let Some(load) = &report.load {
             @let charts = Charts { load, title };
             (charts.over_time("Load over time", None))
             @if !report.by_resource.is_empty() {
                 (section("Each resource", "", html! {
                     (shared_table(ResourceLoad::table(&report.by_resource)))
-                    (charts.by_resource(report.by_resource.iter().map(|own| (own, None))))
+                    (charts.by_resource(report.by_resource.iter().map(|load| (load, None))))
                 }))
             }
             (charts.day())
             (charts.week())
         }
-        @if let Some(measures) = measures.filter(|own| !own.length_bands.is_empty()) {
+        @if let Some(measures) = measures.filter(|it| !it.length_bands.is_empty()) {
             (lengths(measures))
         }
         (section("What was read", "", labelled(&report.lines().concat())))

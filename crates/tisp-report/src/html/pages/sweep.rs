@@ -19,15 +19,17 @@ use crate::{
 const MAX_CHARTED_INPUTS: usize = 8;
 const MAX_CHARTED_SELECTORS: usize = 2 * SERIES.len();
 
-/// What a chart shows of a cell, in a form that is averaged over the seeds.
-struct Quantity {
+/// What a chart by capacity shows.
+struct Charted {
+    /// A cell's value, in the form in which it is averaged over the seeds.
     of: fn(&Point, &SelectorResult) -> Option<f64>,
+    /// Turns that mean into what is drawn.
     from_mean: fn(f64) -> f64,
     scale: fn(Vec<f64>) -> Scale,
     unit: &'static str,
 }
 
-const ACCEPTED: Quantity = Quantity {
+const ACCEPTED: Charted = Charted {
     of: |point, result| Some(point.accepted_share(result)),
     from_mean: |share| share * 100.0,
     scale: |shares| {
@@ -37,7 +39,7 @@ const ACCEPTED: Quantity = Quantity {
     unit: "%",
 };
 
-const RATIO: Quantity = Quantity {
+const RATIO: Charted = Charted {
     of: |_, result| Some(result.ratio?.high.unwrap_or(f64::INFINITY).ln()),
     from_mean: f64::exp,
     scale: |ratios| Scale::log("ratio, upper end", ratios.into_iter().chain([1.0]), number),
@@ -46,9 +48,7 @@ const RATIO: Quantity = Quantity {
 
 pub fn page(report: &SweepReport) -> Page {
     let summaries = || report.summaries.iter().filter(|summary| summary.cells > 0);
-    let failures = report.failures();
-    let failures =
-        failures.map(|(point, cell)| format!("{} on {point}: {}", cell.selector, cell.error));
+    let failures = report.failures().map(|(point, cell)| cell.describe(point));
     let body = html! {
         p.facts { (report.scope()) }
         @if report.failures().next().is_some() { (section("Failed cells", "", notes(failures))) }
@@ -57,9 +57,9 @@ pub fn page(report: &SweepReport) -> Page {
             (ratios(&report.summaries))
             (by_capacity(report))
             (throughputs(SweepReport::TIMING_NOTE,
-                summaries().filter_map(|own| Some((&*own.selector, own.requests_per_second?)))))
+                summaries().filter_map(|it| Some((&*it.selector, it.requests_per_second?)))))
             (latencies("Decision latency", "The histograms of all cells, added up.",
-                summaries().map(|own| (&*own.selector, &own.latency_ns))))
+                summaries().map(|it| (&*it.selector, &it.latency_ns))))
             (section("By selector", "",
                 table(&SweepReport::SUMMARY_HEADER, 1, report.summary_rows())))
             (section("By cell", "", table(&SweepReport::CELL_HEADER, 2, report.cell_rows())))
@@ -89,27 +89,25 @@ fn by_error(report: &SweepReport) -> Markup {
     let (inputs, more_inputs) = at_most(MAX_CHARTED_INPUTS, report.by_error());
     let (selectors, more_selectors) =
         at_most(MAX_CHARTED_SELECTORS, report.grid.selectors.iter().map(String::as_str));
+    // A chart has room for only so many selectors, from the `first` on.
     let chart = |curves: &ErrorCurves, first: usize| {
         let x = Scale::linear("error of the predictions", curves.errors.iter().copied(), number);
         let y =
             Scale::linear("value, of the optimum", [0.0, 1.0], |share| number(share * 100.0) + "%");
         let mut plot = Plot::new(&x, &y);
-        for (series, shares) in
-            curves.shares[first..selectors.len()].iter().take(SERIES.len()).enumerate()
-        {
-            let points = curves
-                .errors
-                .iter()
-                .zip(shares)
-                .filter_map(|(&error, share)| Some((error, (*share)?)));
-            plot.selector_line(series, selectors[first + series], &points.collect::<Vec<_>>());
+        let series = selectors.iter().zip(&curves.shares).skip(first).take(SERIES.len());
+        for (series, (name, shares)) in series.enumerate() {
+            let cells = curves.errors.iter().zip(shares);
+            let points: Vec<_> =
+                cells.filter_map(|(&error, &share)| Some((error, share?))).collect();
+            plot.selector_line(series, name, &points);
         }
         html! { (plot) }
     };
     let charts = html! {
         @for (nth, group) in selectors.chunks(SERIES.len()).enumerate() {
             (selector_legend(group.iter().copied()))
-            (panels(inputs.iter().map(|own| (&*own.title, chart(own, nth * SERIES.len())))))
+            (panels(inputs.iter().map(|curves| (&*curves.title, chart(curves, nth * SERIES.len())))))
         }
         (more_inputs) (more_selectors)
     };
@@ -128,7 +126,7 @@ fn by_capacity(report: &SweepReport) -> Markup {
         @for group in selectors.chunks(SERIES.len()) {
             (selector_legend(group.iter().copied()))
             @for points in &inputs {
-                @let charts = [ACCEPTED, RATIO].map(|quantity| chart(points, group, &quantity));
+                @let charts = [ACCEPTED, RATIO].map(|charted| chart(points, group, &charted));
                 (panels(charts.into_iter().flatten().map(|chart| (&*points[0].input, chart))))
             }
         }
@@ -138,16 +136,16 @@ fn by_capacity(report: &SweepReport) -> Markup {
     section("By input and capacity", lead, charts)
 }
 
-/// `quantity` on one input: lines over its capacities, or dots if it has only one.
-fn chart(points: &[Point], selectors: &[&str], quantity: &Quantity) -> Option<Markup> {
-    let curves: Vec<_> = selectors.iter().map(|name| curve(points, name, quantity)).collect();
+/// `charted` on one input: lines over its capacities, or dots if it has only one.
+fn chart(points: &[Point], selectors: &[&str], charted: &Charted) -> Option<Markup> {
+    let curves: Vec<_> = selectors.iter().map(|name| curve(points, name, charted)).collect();
     let (capacities, values): (Vec<_>, Vec<_>) = curves.iter().flatten().copied().unzip();
     let first = *capacities.first()?;
-    let y = (quantity.scale)(values);
+    let y = (charted.scale)(values);
     if capacities.iter().all(|&capacity| capacity == first) {
         let row = |(name, curve): (&&str, &Vec<(f64, f64)>)| {
             let &(_, value) = curve.first()?;
-            let figure = significant(value, 3) + quantity.unit;
+            let figure = significant(value, 3) + charted.unit;
             Some(Row::new(name, figure, [Mark::Range(value, value, colour_of(name))]))
         };
         let all: Vec<_> = selectors.iter().zip(&curves).filter_map(row).collect();
@@ -155,24 +153,22 @@ fn chart(points: &[Point], selectors: &[&str], quantity: &Quantity) -> Option<Ma
     }
     let x = Scale::log("capacity", capacities, number);
     let mut plot = Plot::new(&x, &y);
-    curves
-        .iter()
-        .enumerate()
-        .for_each(|(series, curve)| plot.selector_line(series, selectors[series], curve));
+    for (series, curve) in curves.iter().enumerate() {
+        plot.selector_line(series, selectors[series], curve);
+    }
     Some(html! { (plot) })
 }
 
 /// The mean over the seeds at each capacity, where it is finite.
-fn curve(points: &[Point], selector: &str, quantity: &Quantity) -> Vec<(f64, f64)> {
+fn curve(points: &[Point], selector: &str, charted: &Charted) -> Vec<(f64, f64)> {
     let cell = |point: &Point| {
-        let result = point.results.iter().find(|result| result.selector == selector)?;
-        Some((point.capacity.get(), (quantity.of)(point, result)?))
+        Some((point.capacity.get(), (charted.of)(point, point.result_of(selector)?)?))
     };
     let mut cells: Vec<_> = points.iter().filter_map(cell).collect();
     cells.sort_by(|a, b| a.0.total_cmp(&b.0));
     let means = cells.chunk_by(|a, b| a.0 == b.0).map(|seeds| {
         let mean = seeds.iter().map(|cell| cell.1).sum::<f64>() / seeds.len() as f64;
-        (seeds[0].0, (quantity.from_mean)(mean))
+        (seeds[0].0, (charted.from_mean)(mean))
     });
     means.filter(|(_, value)| value.is_finite()).collect()
 }

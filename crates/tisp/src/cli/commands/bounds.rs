@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use crate::{
     Bounds,
-    cli::{Context, Optional, model::SelectorArgs, output::OutputArgs},
+    cli::{Context, WithValues, model::SelectorArgs, output::OutputArgs},
 };
 
 const EXAMPLES: &str = "\
@@ -36,6 +36,6 @@ impl Args {
             .context(context)
             .with(self.adversaries, Bounds::adversary)
             .with(self.selectors.specs, Bounds::selector);
-        outputs.emit_and_judge(&bounds.run()?)
+        outputs.emit_and_check(&bounds.run()?)
     }
 }

@@ -14,7 +14,7 @@ use crate::{
     Report,
     cli::{
         Context,
-        output::{OutputArgs, Outputs, finish, load_report},
+        output::{OutputArgs, Outputs, load_report, write_file},
         terminal::warn,
     },
     error::bad_setting,
@@ -128,23 +128,22 @@ impl Publisher {
     /// Writes every output, and only then fails if the gate has.
     pub fn publish(self, report: &Report) -> Result<()> {
         let (markdown, benchmarks, measure): (_, Vec<&Benchmark>, _) = match &report.saved.body {
-            Body::Bench(own) => (own.markdown(), own.benchmarks.iter().collect(), own.measure),
-            Body::Compare(own) => (
-                own.markdown(),
-                own.benchmarks.iter().flat_map(|pair| &pair.new).collect(),
-                own.measure,
+            Body::Bench(it) => (it.markdown(), it.benchmarks.iter().collect(), it.measure),
+            Body::Compare(it) => (
+                it.markdown(),
+                it.benchmarks.iter().flat_map(|pair| &pair.new).collect(),
+                it.measure,
             ),
             _ => unreachable!("the gate gives no other result"),
         };
         if measure == Measure::Nothing && (self.bmf.is_some() || self.github_benchmark.is_some()) {
             return Err(bad_setting("these results hold no speeds to write"));
         }
-        finish(self.markdown, || markdown)?;
-        finish(self.bmf, || bencher_metrics(&benchmarks))?;
-        finish(self.github_benchmark, || github_benchmark(&benchmarks, measure))?;
-        self.outputs.emit_and_judge(report)?;
-        if matches!(&report.saved.body, Body::Compare(own) if own.verdict == Verdict::Inconclusive)
-        {
+        write_file(self.markdown, || markdown)?;
+        write_file(self.bmf, || bencher_metrics(&benchmarks))?;
+        write_file(self.github_benchmark, || github_benchmark(&benchmarks, measure))?;
+        self.outputs.emit_and_check(report)?;
+        if matches!(&report.saved.body, Body::Compare(it) if it.verdict == Verdict::Inconclusive) {
             warn("the gate is inconclusive; --strict would fail it");
         }
         Ok(())
@@ -156,7 +155,7 @@ pub fn load_results(path: &Path) -> Result<BuildResults> {
     gate::results_in(path.display().to_string(), load_report(path)?)
 }
 
-/// The sign is required, since `0.05` and `5` could each be taken for the other.
+/// The percent sign is required, since `0.05` and `5` could each be taken for the other.
 fn threshold(text: &str) -> Result<f64, String> {
     let percent = text.strip_suffix('%').and_then(|number| number.trim().parse::<f64>().ok());
     let percent = percent.filter(|percent| (0.0..=1e6).contains(percent));

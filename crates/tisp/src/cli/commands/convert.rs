@@ -31,13 +31,13 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
-        Outputs::sparing(self.input.paths()).claim(&self.output)?;
+        Outputs::protecting(self.input.paths()).claim(&self.output)?;
         let writer = writer(&self.output)?;
         let input = self.input.input()?.load(context.seed, &context.monitor)?;
         terminal::clear_progress();
         writer.write(&input.data)?;
         // Standard output may hold the trace. The work is done even if this cannot be shown.
-        let _ = io::stderr().write_all(terminal::with_flags(&input.summary().text()).as_bytes());
+        let _ = io::stderr().write_all(input.summary().text().as_bytes());
         Ok(())
     }
 }

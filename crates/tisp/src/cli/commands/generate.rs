@@ -8,7 +8,7 @@ use tisp_workload::{ADVERSARIES, WORKLOADS};
 
 use crate::{
     Bounds, Input,
-    cli::{Context, Optional},
+    cli::{Context, WithValues},
     error::bad_setting,
     trace::writer,
 };

@@ -30,7 +30,7 @@ type Entry<'a> = (&'a str, &'a str, &'a [Parameter]);
 impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
         let all = <Section as clap::ValueEnum>::value_variants();
-        let sections = if self.only.is_some() { self.only.as_slice() } else { all };
+        let sections = self.only.as_ref().map_or(all, std::slice::from_ref);
         let texts: Vec<_> = sections.iter().map(|section| section.text(context)).collect();
         print(&texts.join("\n"))
     }
@@ -56,13 +56,13 @@ impl Section {
                 headings.map(|(group, heading)| describe(heading, in_group(group))).join("\n")
             }
             Self::Workloads => {
-                let entries = WORKLOADS.iter().map(|w| (w.name, w.summary, w.parameters));
+                let entries = WORKLOADS.iter().map(|it| (it.name, it.summary, it.parameters));
                 let common = ("(all)", "Every workload also takes", Workload::COMMON_PARAMETERS);
                 let entries = entries.chain([common]).collect();
                 describe("Workloads, for --workload NAME:key=value,... and `tisp gen`", entries)
             }
             Self::Adversaries => {
-                let entries = ADVERSARIES.iter().map(|a| (a.name, a.summary, a.parameters));
+                let entries = ADVERSARIES.iter().map(|it| (it.name, it.summary, it.parameters));
                 describe("Adversaries, for `tisp bounds -a` and `tisp gen`", entries.collect())
             }
         }

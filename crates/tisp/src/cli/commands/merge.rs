@@ -2,16 +2,17 @@
 
 use std::path::PathBuf;
 
+use anyhow::Result;
+
 use crate::{
     Sweep,
     cli::{
         Context,
-        output::{judge, load_report},
+        output::{check_verdict, load_report},
         sweep_outputs::DestinationArgs,
         terminal::warn,
     },
 };
-use anyhow::Result;
 
 /// Join the shards of a sweep into the result that one run gives
 ///
@@ -37,10 +38,10 @@ impl Args {
         {
             warn("the parts ran on different processors, so their timings are a mixture");
         }
-        // The machine that measured says more than the one that merges.
         let mut report = Sweep::merge(parts)?;
+        // Only the command is this one's. The result goes on naming the machine that measured.
         report.saved.provenance.command.clone_from(&context.command);
         destination.write(&report)?;
-        judge(&report)
+        check_verdict(&report)
     }
 }

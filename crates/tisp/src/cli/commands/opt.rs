@@ -7,7 +7,7 @@ use anyhow::Result;
 use crate::{
     Optimum,
     cli::{
-        Context, Optional,
+        Context, WithValues,
         input::InputArgs,
         model::{EffortArgs, ModelArgs},
         output::OutputArgs,

@@ -5,7 +5,7 @@ use anyhow::Result;
 use crate::{
     Plan,
     cli::{
-        Context, Optional,
+        Context, WithValues,
         input::InputArgs,
         model::{RuleArgs, SelectorArgs},
         output::OutputArgs,
@@ -80,6 +80,6 @@ impl Args {
             .with(self.demand_unit, Plan::demand_unit)
             .with(self.seeds, Plan::seeds)
             .trials(self.trials);
-        outputs.emit_and_judge(&plan.run()?)
+        outputs.emit_and_check(&plan.run()?)
     }
 }

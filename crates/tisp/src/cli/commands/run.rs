@@ -7,12 +7,11 @@ use anyhow::Result;
 use crate::{
     ErrorKind, Run,
     cli::{
-        Context, Optional,
+        Context, WithValues,
         input::InputArgs,
-        interrupt,
         model::{EffortArgs, ModelArgs, SelectorArgs},
         output::OutputArgs,
-        quantity,
+        quantity, signals,
         terminal::warn,
     },
     run::experiment::MAX_TRIALS,
@@ -22,7 +21,7 @@ const EXAMPLES: &str = "\
 Examples:
   tisp run
   tisp run viewings.csv -s greedy -s adaptive --capacity 40 --html run.html
-    tisp run jobs.csv -s greedy -s revoking -s predicted --predict bits:error=0.1
+  tisp run jobs.csv -s greedy -s revoking -s predicted --predict bits:error=0.1
   tisp run --workload timeline:n=1e8 --stream -s greedy --rate 5M";
 
 /// Drive a trace through selectors: accepted, ratio to the optimum, throughput, latency
@@ -90,9 +89,9 @@ impl Args {
         let ModelArgs { capacity, rules } = self.model;
         // A host has its own way to interrupt.
         let takes_ctrl_c = self.pace.stream && context.monitor.cancel_if.is_none();
-        let is_interrupted = takes_ctrl_c.then(interrupt::watch);
+        let is_interrupted = takes_ctrl_c.then(signals::watch_ctrl_c);
         let input = self.input.or_demo().input()?;
-        let forecast = self.forecast.map(|path| input.alike(&path));
+        let forecast = self.forecast.map(|path| input.forecast_at(&path));
         let run = Run::new(input)
             .context(context)
             .with(forecast, Run::forecast)
@@ -120,6 +119,6 @@ impl Args {
             }
             return outputs.emit(&report);
         }
-        outputs.emit_and_judge(&report)
+        outputs.emit_and_check(&report)
     }
 }

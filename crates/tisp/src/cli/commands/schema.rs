@@ -1,6 +1,7 @@
 //! `tisp schema`.
 
 use anyhow::Result;
+use tisp_report::Saved;
 
 use crate::cli::{Context, output::print};
 
@@ -11,7 +12,6 @@ pub struct Args {}
 
 impl Args {
     pub fn run(self, _: &Context) -> Result<()> {
-        // Deriving it is slow to compile, so a test does that, and compares.
-        print(include_str!("../../../result.schema.json"))
+        print(&Saved::json_schema())
     }
 }

@@ -7,7 +7,7 @@ use tisp_report::sweep::Shard;
 
 use crate::{
     Sweep,
-    cli::{Context, Optional, output::judge, sweep_outputs::DestinationArgs},
+    cli::{Context, WithValues, output::check_verdict, sweep_outputs::DestinationArgs},
 };
 
 const EXAMPLES: &str = "\
@@ -54,7 +54,7 @@ impl Args {
         destination.write(&report)?;
         std::fs::remove_file(&journal)
             .with_context(|| format!("cannot remove {}", journal.display()))?;
-        judge(&report)
+        check_verdict(&report)
     }
 
     fn journal_path(&self) -> PathBuf {

@@ -1,6 +1,6 @@
 //! The figures that each kind of result holds.
 
-use super::{Quantity, Reading};
+use super::{Measurement, Quantity};
 use crate::{
     Body, Interval, Saved,
     plan::{Plan, PlanReport, Size},
@@ -11,9 +11,9 @@ use crate::{
 /// A figure of one result.
 pub struct Entry {
     pub name: String,
-    /// All that it rests on. Only figures of equal input can be compared.
+    /// The requests and settings behind it. Figures can be compared only if these are equal.
     pub input: String,
-    pub reading: Reading,
+    pub measurement: Measurement,
 }
 
 /// What the figures of `saved` measure, and the figures. `None` if it is of another kind.
@@ -26,23 +26,23 @@ pub fn entries(saved: &Saved) -> Option<(Quantity, Vec<Entry>)> {
     }
 }
 
-fn timed(result: &SelectorResult) -> Reading {
-    Reading {
+fn timed(result: &SelectorResult) -> Measurement {
+    Measurement {
         amount: Some(result.value),
         requests_per_second: Some(result.requests_per_second),
         p99_ns: Some(result.latency_ns.p99),
     }
 }
 
-fn untimed(amount: Option<Interval>) -> Reading {
-    Reading { amount, requests_per_second: None, p99_ns: None }
+fn untimed(amount: Option<Interval>) -> Measurement {
+    Measurement { amount, requests_per_second: None, p99_ns: None }
 }
 
 fn of_run(report: &RunReport) -> Vec<Entry> {
     let entry = |result: &SelectorResult| Entry {
         name: result.selector.clone(),
         input: format!("{} {}", report.trace.digest, report.model),
-        reading: timed(result),
+        measurement: timed(result),
     };
     report.results.iter().map(entry).collect()
 }
@@ -54,10 +54,10 @@ fn of_sweep(report: &SweepReport) -> Vec<Entry> {
         let input = format!("{digest} {} {}", report.grid.pinned, report.grid.objective);
         let worked = point.results.iter().map(|cell| (&cell.selector, timed(cell)));
         let failed = point.failures.iter().map(|cell| (&cell.selector, untimed(None)));
-        entries.extend(worked.chain(failed).map(|(selector, reading)| Entry {
+        entries.extend(worked.chain(failed).map(|(selector, measurement)| Entry {
             name: format!("{selector} on {point}"),
             input: input.clone(),
-            reading,
+            measurement,
         }));
     }
     entries
@@ -68,22 +68,22 @@ fn of_plan(report: &PlanReport, seed: u64) -> Vec<Entry> {
     let input = format!("{} {target} {objective} {pinned} {wait:?} {busy_hour:?}", trace.digest);
     let of_server = |plan: &Plan| {
         let over_seeds = plan.over_seeds.as_ref().map(|seeds| seeds.capacity);
-        // Without an interval, nothing tells another seed's luck from a change.
-        let hangs_on_seed = plan.trials > 1 && over_seeds.is_none();
+        // Without an interval, another seed's luck would pass for a change, so the seeds must match.
+        let depends_on_seed = plan.trials > 1 && over_seeds.is_none();
         Entry {
             name: plan.selector.clone(),
-            input: if hangs_on_seed { format!("{input} {seed}") } else { input.clone() },
-            reading: untimed(over_seeds.unwrap_or(plan.capacity.map(Interval::exact))),
+            input: if depends_on_seed { format!("{input} {seed}") } else { input.clone() },
+            measurement: untimed(over_seeds.unwrap_or(plan.capacity.map(Interval::exact))),
         }
     };
-    // The range of a size is for other periods. For these requests it is exact.
+    // A size's range is about other periods. For the requests that were compared, it is exact.
     let of_size = |(name, size): (String, Size)| Entry {
         name,
         input: input.clone(),
-        reading: untimed(Some(Interval::exact(size.capacity))),
+        measurement: untimed(Some(Interval::exact(size.capacity))),
     };
     let resources =
-        report.by_resource.iter().map(|own| (format!("resource {}", own.load.name), own.size));
+        report.by_resource.iter().map(|plan| (format!("resource {}", plan.load.name), plan.size));
     let sizes = report.answer.map(|size| ("the answer".into(), size)).into_iter().chain(resources);
     sizes.map(of_size).chain(report.all_plans().map(of_server)).collect()
 }
