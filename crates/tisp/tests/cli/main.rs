@@ -20,6 +20,7 @@ mod plan;
 mod planning;
 mod predictions;
 mod released;
+mod released_0_1_1;
 mod revoking;
 mod revoking_model;
 mod run;

@@ -17,7 +17,7 @@ use tisp::{
     Offer, Producer, Request, Segment, Selector, SelectorKind, Setup, Shape, SpecError, Tick,
 };
 
-use crate::support::Scratch;
+use crate::support::{Scratch, within_limit};
 
 macro_rules! implements {
     ($($type:ty: [$($bounds:tt)+];)+) => {$(
@@ -27,6 +27,8 @@ macro_rules! implements {
         };
     )+};
 }
+
+pub(crate) use implements;
 
 implements! {
     Chance: [Copy + Debug + Send + Sync + UnwindSafe];
@@ -89,6 +91,10 @@ fn everything() -> SelectorKind {
 
 #[test]
 fn a_program_that_uses_every_released_item_works() {
+    within_limit(use_every_released_item);
+}
+
+fn use_every_released_item() {
     const DAY: Segment = Segment::new(0, 24).unwrap();
     const _: (i64, i64, u64, bool) = (DAY.start(), DAY.end(), DAY.length(), DAY.overlaps(DAY));
     const _: [Objective; 3] = [Objective::Count, Objective::Length, Objective::Weight];
@@ -110,11 +116,15 @@ fn a_program_that_uses_every_released_item_works() {
     assert!(requests_per_second > 0_f64);
 }
 
-/// Each line of the fixture is a command and its flags. Those that take a value end in `=`.
 #[test]
 fn every_released_flag_is_still_taken() {
+    assert_flags_are_taken(include_str!("../fixtures/released-flags.txt"));
+}
+
+/// Each line of `released` is a command and its flags. Those that take a value end in `=`.
+pub fn assert_flags_are_taken(released: &str) {
     let scratch = Scratch::new();
-    for line in include_str!("../fixtures/released-flags.txt").lines() {
+    for line in released.lines() {
         let (command, flags) = line.split_once(' ').unwrap();
         let help = scratch.ok(&format!("{command} --help"));
         let declared = help.lines().map(str::trim_start).filter(|line| line.starts_with('-'));
@@ -153,12 +163,16 @@ fn describe(schema: &Value, root: &Value, path: &str, facts: &mut Vec<String>) {
 
 #[test]
 fn every_released_json_key_keeps_its_place_and_type() {
+    assert_schema_is_kept(include_str!("../fixtures/released-schema.json"));
+}
+
+pub fn assert_schema_is_kept(released: &str) {
     let facts = |text: &str| {
         let (schema, mut facts) = (serde_json::from_str(text).unwrap(), Vec::new());
         describe(&schema, &schema, "", &mut facts);
         facts
     };
-    let released = facts(include_str!("../fixtures/released-schema.json"));
+    let released = facts(released);
     assert!(released.len() > 1000, "{}", released.len());
     let present = facts(&Scratch::new().ok("schema"));
     let lost: Vec<_> = released.iter().filter(|fact| !present.contains(fact)).collect();
