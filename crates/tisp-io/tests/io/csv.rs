@@ -143,7 +143,9 @@ fn a_request_has_one_weight_and_resource_and_its_largest_demand() {
 fn no_rows_are_no_requests() {
     for text in ["", "\n", "id,start,end", "# nothing today\n", "[]"] {
         let (trace, reading) = read(text, "--fold 1d --grow 2");
-        assert!(trace.requests.is_empty() && reading.warnings == ["the trace has no requests"]);
+        assert!(
+            trace.requests.is_empty() && reading.warnings == ["the trace has no requests".into()]
+        );
     }
 }
 

@@ -41,7 +41,9 @@ fn an_access_log_is_read_through_its_junk() {
         counts(&reading.skips),
         [("not a line of an access log", 1), ("not a download of a media segment", 5)]
     );
-    assert!(matches!(&reading.warnings[..], [only] if only.contains("behind one address")));
+    assert!(
+        matches!(&reading.warnings[..], [only] if only.with_flags().contains("behind one address"))
+    );
     assert!(!format!("{reading:?}").contains("203.0"));
 
     assert_reads(hits.replace("09:00:30 +0000", "11:00:30 +0200"), "", VIEWINGS);

@@ -23,7 +23,7 @@ fn evenings(days: i64) -> Trace {
         let start = day * DAY + 72_000 + day * day;
         format!("{day},{start},{}\n{day},{},{}\n", start + 600, start + 700, start + 900)
     });
-    read(rows.collect::<String>(), Some(NumberUnit::Seconds))
+    read(rows.collect::<String>(), Some(NumberUnit::S))
 }
 
 #[test]
@@ -48,10 +48,7 @@ fn copies_of_sparse_requests_keep_their_shape_and_time_of_day() {
 /// A start about every ten minutes for a week, and then `more`.
 fn steady_week(more: &str) -> Trace {
     let rows = (0..1000).map(|n| 600 * n + n * n % 599).map(|at| format!("{at},{},a\n", at + 900));
-    read(
-        format!("start,end,resource\n{}{more}", rows.collect::<String>()),
-        Some(NumberUnit::Seconds),
-    )
+    read(format!("start,end,resource\n{}{more}", rows.collect::<String>()), Some(NumberUnit::S))
 }
 
 fn starts_within(trace: &Trace, times: std::ops::Range<i64>) -> usize {
@@ -73,7 +70,7 @@ fn a_rush_of_any_size_grows_in_its_place() {
 fn the_daily_peak_of_a_quiet_log_is_no_rush() {
     let starts = (0..7).flat_map(|day| (0..12).map(move |n| day * DAY + 72_000 + 200 * n + day));
     let rows: String = starts.map(|at| format!("{at},{}\n", at + 3000)).collect();
-    let real = read(rows, Some(NumberUnit::Seconds));
+    let real = read(rows, Some(NumberUnit::S));
     let grown = grow(&real, 2.0, 1).0;
     let days_moved = |index: usize| {
         let id = grown.ids.get(index);
