@@ -29,6 +29,6 @@ pub use options::{DecimalMark, Format, NumberUnit, Order, ReadOptions, SETTINGS,
 pub use output::{OutputFile, push_csv_row, spreadsheet_safe};
 pub use read::frame;
 pub use read::{OUT_OF_ORDER, TraceStream, load, read, stream};
-pub use reading::{Count, Reading};
+pub use reading::{Count, PassedOver, Reading, Refusal};
 pub use reshape::{growth_factor, reshape};
 pub use write::{TraceWriter, write};

@@ -1,6 +1,6 @@
 //! The account of what a reader understood.
 
-use tisp_core::{Message, TimeZone};
+use tisp_core::{Message, Tick, TimeZone, quoted};
 
 use crate::Format;
 
@@ -38,10 +38,41 @@ pub struct Reading {
     pub merges: Vec<Count>,
     /// What the user should check. Each names its remedy.
     pub warnings: Vec<Message>,
+    /// Signs that the file was misread, or cannot show the truth. Each has a kind, and names its remedy.
+    pub doubts: Vec<Message>,
+    /// What a row was taken to be, and how rows became requests, in whole sentences.
+    pub explanation: Vec<String>,
+    /// The viewers whom the server turned away, in order of time. They are not among the requests,
+    /// and `grow` and `fold` do not apply to them.
+    pub refusals: Vec<Refusal>,
+    /// The files in folders and archives that were not read.
+    pub passed_over: Vec<PassedOver>,
     /// The statement of the growth model, under `grow`.
     pub growth: Option<String>,
     /// The zone that `timezone` names, in which reports show times.
     pub zone: Option<TimeZone>,
+}
+
+/// A viewer whom the server turned away.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refusal {
+    /// The first try, in the ticks of the trace.
+    pub at: Tick,
+    /// The name of the resource, in a trace that has them.
+    pub resource: Option<String>,
+}
+
+/// A file that was not read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PassedOver {
+    /// Its path, which is the user's text.
+    pub file: String,
+    /// What it is, such as `an error log`.
+    pub reason: &'static str,
+}
+
+impl PassedOver {
+    pub(crate) const LINK: &str = "a link or a device";
 }
 
 /// How often something happened, and why.
@@ -74,6 +105,19 @@ impl Reading {
         if count > 0 {
             add(&mut self.merges, reason, count as u64);
         }
+    }
+
+    pub(crate) fn pass_over(&mut self, passed: PassedOver) {
+        // Unlike the others, such a file may stand for rows that are now missing.
+        if passed.reason == PassedOver::LINK {
+            self.warn(format!(
+                "{} was skipped, since it is only a link; if it stands for a log that is not among \
+                 the others, name that log too",
+                quoted(passed.file.rsplit('/').next().unwrap_or_default())
+            ));
+        }
+        self.count_merges("files that are no logs, passed over", 1);
+        self.passed_over.push(passed);
     }
 
     /// Adds a warning, once.

@@ -26,7 +26,8 @@ const MILLIS_PER_DAY: f64 = 86_400_000.0;
 /// The name of the sheet to read, and its rows with tabs between the cells.
 pub fn sheet_text(mut zip: Zip, options: &ReadOptions) -> Result<(String, String)> {
     // calamine does not limit what it unpacks, so that is tried first.
-    while let Some((_, mut content)) = zip.next_file()? {
+    while let Some(member) = zip.next_member()? {
+        let mut content = member.content.ok_or_else(|| damaged("a part of it is a link"))?;
         io::copy(&mut content, &mut io::sink())?;
     }
     let reader = zip.reader()?;
@@ -77,7 +78,11 @@ fn guarded<T>(read: impl FnOnce() -> Result<T, XlsxError>) -> Result<T> {
         Ok(Err(error)) => error.to_string().escape_debug().to_string(),
         Err(_) => "it is inconsistent".into(),
     };
-    Err(Fault::file(format!("the workbook is damaged ({problem}); save it again")))
+    Err(damaged(&problem))
+}
+
+fn damaged(problem: &str) -> Fault {
+    Fault::file(format!("the workbook is damaged ({problem}); save it again"))
 }
 
 /// A line for each row, so that a line's number is the row's.
@@ -103,9 +108,7 @@ fn text(workbook: &mut Workbook, name: &str) -> Result<String> {
         return Err(too_large());
     }
     if !cells.is_sorted_by(|a, b| a.0 < b.0) {
-        return Err(Fault::file(
-            "the workbook is damaged (its cells are out of order); save it again",
-        ));
+        return Err(damaged("its cells are out of order"));
     }
     let (mut text, mut next_row) = (String::new(), 0);
     for row in cells.chunk_by(|a, b| a.0.0 == b.0.0) {

@@ -2,7 +2,7 @@
 
 use std::{
     collections::{HashSet, VecDeque},
-    io,
+    io::{self, Read},
     path::{Path, PathBuf},
     sync::Arc,
 };
@@ -10,7 +10,10 @@ use std::{
 use tisp_core::file_name;
 
 use super::{Bytes, compression::Meter, tar::Tar, zip::Zip};
-use crate::error::{Fault, Result};
+use crate::{
+    PassedOver,
+    error::{Fault, Result},
+};
 
 /// What a file holds.
 pub enum Content {
@@ -21,9 +24,24 @@ pub enum Content {
     Workbook(Zip),
 }
 
-enum Archive {
-    Tar(Tar, Arc<Meter>, Option<&'static str>),
+/// A file in an archive.
+pub struct Member {
+    pub name: String,
+    /// Absent for a link to another file.
+    pub content: Option<Box<dyn Read + Send>>,
+}
+
+enum Members {
+    Tar(Tar),
     Zip(Zip),
+}
+
+/// An archive whose files are being read.
+struct Archive {
+    path: PathBuf,
+    members: Members,
+    meter: Arc<Meter>,
+    compression: Option<&'static str>,
 }
 
 /// Opens the files one after another.
@@ -31,11 +49,12 @@ enum Archive {
 pub struct Files {
     /// The file that was last opened, or that could not be. In an archive, `a.zip/b.csv`.
     pub current: PathBuf,
+    /// What was left out of folders and archives, and has not been reported yet.
+    pub passed_over: Vec<PassedOver>,
     /// Bytes that stand for the first of `paths`.
     opened: Option<Bytes>,
     paths: VecDeque<PathBuf>,
-    archive: Option<(PathBuf, Archive)>,
-    passed_over: usize,
+    archive: Option<Archive>,
 }
 
 /// The files that reading `paths` opens, with each folder replaced by what it holds.
@@ -72,12 +91,10 @@ impl Files {
     }
 
     fn list(&mut self, path: &Path, seen: &mut HashSet<PathBuf>) -> Result<()> {
-        let here = |cause| Fault::from(cause).in_file(path);
         // A link such as `current.log` would count its rows twice, or never end.
         if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.into())) {
-            return Err(here(io::Error::other(
-                "it is among the inputs twice, or through a link; name each file once",
-            )));
+            let problem = "it is among the inputs twice, or through a link; name each file once";
+            return Err(Fault::file(problem).in_file(path));
         }
         if path == Path::new("-") || !path.is_dir() {
             self.paths.push_back(path.into());
@@ -86,22 +103,20 @@ impl Files {
         let names = path.read_dir().and_then(|entries| {
             entries.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>()
         });
-        let mut names = names.map_err(here)?;
+        let mut names = names.map_err(|error| Fault::from(error).in_file(path))?;
         names.sort_unstable();
         for name in names {
             let inner = path.join(&name);
-            if is_passed_over(&name.to_string_lossy()) || !(inner.is_file() || inner.is_dir()) {
-                self.passed_over += 1;
-            } else {
-                self.list(&inner, seen)?;
+            let is_readable = inner.is_file() || inner.is_dir();
+            match why_no_log(&name.to_string_lossy()).or((!is_readable).then_some(PassedOver::LINK))
+            {
+                Some(reason) => {
+                    self.passed_over.push(PassedOver { file: file_name(&inner), reason })
+                }
+                None => self.list(&inner, seen)?,
             }
         }
         Ok(())
-    }
-
-    /// How many hidden files and error logs were left out since the last call.
-    pub fn take_passed_over(&mut self) -> usize {
-        std::mem::take(&mut self.passed_over)
     }
 
     /// `None` after the last file.
@@ -126,34 +141,35 @@ impl Files {
     }
 
     fn next_member(&mut self) -> io::Result<Option<Bytes>> {
-        while let Some((path, archive)) = &mut self.archive {
+        while let Some(Archive { path, members, meter, compression }) = &mut self.archive {
             self.current.clone_from(path);
-            let member: Option<(_, Box<dyn io::Read + Send>, _, _)> = match archive {
-                Archive::Tar(tar, meter, compression) => tar.next_file()?.map(|(name, content)| {
-                    (name, Box::new(content) as _, meter.clone(), *compression)
-                }),
-                Archive::Zip(zip) => zip.next_file()?.map(|(name, content)| {
-                    let meter = content.meter.clone();
-                    (name, Box::new(content) as _, meter, Some("zip"))
-                }),
+            let member = match members {
+                Members::Tar(tar) => tar.next_member()?,
+                Members::Zip(zip) => zip.next_member()?,
             };
-            match member {
-                None => self.archive = None,
-                Some((name, ..)) if name.split('/').any(is_passed_over) => self.passed_over += 1,
-                Some((name, content, meter, compression)) => {
-                    let name = name.replace(char::is_control, "?");
-                    self.current =
-                        format!("{}/{}", file_name(path), name.trim_start_matches("./")).into();
-                    return Bytes::unpacking(content, compression, meter).map(Some);
+            let Some(Member { name, content }) = member else { break };
+            let name = name.trim_start_matches("./").replace(char::is_control, "?");
+            let file = format!("{}/{name}", file_name(path));
+            match (name.split('/').find_map(why_no_log), content) {
+                (None, Some(content)) => {
+                    self.current = file.into();
+                    return Bytes::unpacking(content, *compression, Arc::clone(meter)).map(Some);
+                }
+                (reason, _) => {
+                    let reason = reason.unwrap_or(PassedOver::LINK);
+                    self.passed_over.push(PassedOver { file, reason });
                 }
             }
         }
+        self.archive = None;
         Ok(None)
     }
 
     /// Starts on the files of an archive. A workbook is one too, and is returned.
     fn enter(&mut self, bytes: Bytes, is_member: bool) -> io::Result<Option<Content>> {
-        let archive = if bytes.is_zip() {
+        let meter = Arc::clone(&bytes.meter);
+        let compression = if bytes.is_zip() { Some("zip") } else { bytes.compression };
+        let members = if bytes.is_zip() {
             match Zip::new(bytes)? {
                 #[cfg(feature = "workbooks")]
                 zip if zip.is_workbook() => return Ok(Some(Content::Workbook(zip))),
@@ -162,29 +178,39 @@ impl Files {
                 }
                 zip if zip.is_other_document() => {
                     return Err(io::Error::other(
-                        "this is a document other than an .xlsx workbook; save the table as .xlsx or CSV",
+                        "this is a document other than an .xlsx workbook; save the table as .xlsx \
+                         or CSV",
                     ));
                 }
-                zip => Archive::Zip(zip),
+                zip => Members::Zip(zip),
             }
         } else {
-            let (meter, compression) = (bytes.meter.clone(), bytes.compression);
-            Archive::Tar(Tar::new(bytes), meter, compression)
+            Members::Tar(Tar::new(bytes)?)
         };
         if is_member {
             return Err(io::Error::other(
                 "this is an archive inside an archive; unpack the outer one",
             ));
         }
-        self.archive = Some((self.current.clone(), archive));
+        self.archive = Some(Archive { path: self.current.clone(), members, meter, compression });
         Ok(None)
     }
 }
 
-/// Whether a name is that of a marker such as `_SUCCESS`, a lock file, or a server's error log.
-fn is_passed_over(name: &str) -> bool {
+/// What a file is, if its name shows that it only lies beside the logs.
+fn why_no_log(name: &str) -> Option<&'static str> {
     let name = name.to_ascii_lowercase();
-    let is_error_log =
-        ["error.log", "error_log", "errors.log"].iter().any(|mark| name.contains(mark));
-    is_error_log || (name.starts_with(['.', '_', '~']) && name != "." && name != "..")
+    let contains = |marks: &[&str]| marks.iter().any(|mark| name.contains(mark));
+    let ends_with = |marks: &[&str]| marks.iter().any(|mark| name.ends_with(mark));
+    if name.starts_with(['.', '_', '~']) && name != "." && name != ".." {
+        Some("a hidden file")
+    } else if contains(&["error.log", "error_log", "errors.log"]) {
+        Some("an error log")
+    } else if name.starts_with("playlist.log") {
+        Some("a log of the tracks that were broadcast")
+    } else if name.starts_with("readme") || ends_with(&[".pdf", ".html", ".md", ".png", ".jpg"]) {
+        Some("a document")
+    } else {
+        None
+    }
 }

@@ -3,11 +3,14 @@
 //! Entries of the `tar` crate borrow their archive, so a stream could not take one to its thread.
 
 use std::{
+    collections::HashMap,
     io::{self, Read, Take},
     sync::{Arc, Mutex, MutexGuard},
 };
 
-use super::{Bytes, bytes::TAR_BLOCK_BYTES, compression::damaged};
+use tisp_core::quoted;
+
+use super::{Bytes, bytes::TAR_BLOCK_BYTES, compression::damaged, files::Member};
 
 /// The most that a long name or the extended attributes of one file take.
 const MAX_EXTENSION_BYTES: u64 = 1 << 20;
@@ -16,11 +19,14 @@ pub struct Tar {
     /// Limited to what is left of the current file.
     content: Content,
     padding_bytes: u64,
+    /// How many members of each name are still to come, since a later one replaces an earlier. Where
+    /// the archive can be read only once, it has the names so far, each with 0.
+    to_come: HashMap<String, u32>,
 }
 
 /// Reads the archive's current file.
 #[derive(Clone)]
-pub struct Content(Arc<Mutex<Take<Bytes>>>);
+struct Content(Arc<Mutex<Take<Bytes>>>);
 
 impl Content {
     fn lock(&self) -> MutexGuard<'_, Take<Bytes>> {
@@ -39,12 +45,39 @@ impl Read for Content {
 }
 
 impl Tar {
-    pub fn new(bytes: Bytes) -> Self {
-        Self { content: Content(Arc::new(Mutex::new(bytes.take(0)))), padding_bytes: 0 }
+    pub fn new(bytes: Bytes) -> io::Result<Self> {
+        let mut to_come = HashMap::new();
+        // `tar --append` works only on such a file, and going through it twice costs little.
+        if let Some(path) = &bytes.plain_file {
+            let mut preview = Self::at_start(Bytes::open(path)?);
+            while let Some(member) = preview.next_stored()? {
+                *to_come.entry(member.name).or_default() += 1;
+            }
+        }
+        Ok(Self { to_come, ..Self::at_start(bytes) })
     }
 
-    /// The name and content of the next regular file.
-    pub fn next_file(&mut self) -> io::Result<Option<(String, Content)>> {
+    fn at_start(bytes: Bytes) -> Self {
+        let content = Content(Arc::new(Mutex::new(bytes.take(0))));
+        Self { content, padding_bytes: 0, to_come: HashMap::new() }
+    }
+
+    /// The next file or link that unpacking the archive would leave.
+    pub fn next_member(&mut self) -> io::Result<Option<Member>> {
+        while let Some(member) = self.next_stored()? {
+            let to_come = self.to_come.entry(member.name.clone()).or_insert(1);
+            *to_come = to_come.checked_sub(1).ok_or_else(|| {
+                let name = quoted(&member.name);
+                io::Error::other(format!("it holds {name} twice; unpack it first"))
+            })?;
+            if *to_come == 0 {
+                return Ok(Some(member));
+            }
+        }
+        Ok(None)
+    }
+
+    fn next_stored(&mut self) -> io::Result<Option<Member>> {
         let (mut long_name, mut long_size) = (None, None);
         while let Some(header) = self.next_header()? {
             let size = long_size.take().or_else(|| number(&header[124..136]));
@@ -61,7 +94,7 @@ impl Tar {
                     long_name = value(" path=").map(String::from);
                     long_size = value(" size=").and_then(|size| size.parse().ok());
                 }
-                b'0' | b'7' | 0 => {
+                kind @ (b'0' | b'7' | 0 | b'1' | b'2') => {
                     let is_posix = header[257..263] == *b"ustar\0";
                     let name = long_name.unwrap_or_else(|| match text(&header[345..500]) {
                         folder if is_posix && !folder.is_empty() => {
@@ -69,8 +102,12 @@ impl Tar {
                         }
                         _ => text(&header[..100]),
                     });
-                    return Ok(Some((name, self.content.clone())));
+                    let is_link = matches!(kind, b'1' | b'2');
+                    let content = (!is_link).then(|| Box::new(self.content.clone()) as _);
+                    return Ok(Some(Member { name, content }));
                 }
+                // The long name of a link's target, which stands beside its own.
+                b'K' => {}
                 b'S' => return Err(io::Error::other("it holds a sparse file; unpack it first")),
                 _ => long_name = None,
             }

@@ -14,6 +14,7 @@ use zip::{CompressionMethod, ZipArchive};
 use super::{
     Bytes,
     compression::{Meter, Unpacked, damaged},
+    files::Member,
 };
 use crate::limits::MAX_HELD_BYTES;
 
@@ -37,6 +38,7 @@ struct Entry {
     packed_bytes: u64,
     checksum: u32,
     is_deflated: bool,
+    is_link: bool,
 }
 
 /// An archive. Its index is at its end, so one from a pipe is held in memory.
@@ -96,11 +98,19 @@ impl Zip {
             }
             stated_bytes = stated_bytes.saturating_add(file.size());
             self.meter.check(stated_bytes)?;
-            if file.is_file() {
+            if !file.is_dir() {
                 let offset =
                     file.data_start().ok_or_else(|| damaged("zip", "a file has no data"))?;
                 let (packed_bytes, checksum) = (file.compressed_size(), file.crc32());
-                self.entries.push(Entry { name, offset, packed_bytes, checksum, is_deflated });
+                let is_link = file.is_symlink();
+                self.entries.push(Entry {
+                    name,
+                    offset,
+                    packed_bytes,
+                    checksum,
+                    is_deflated,
+                    is_link,
+                });
             }
         }
         self.entries.sort_by(|a, b| b.name.cmp(&a.name));
@@ -117,8 +127,8 @@ impl Zip {
         self.entries.iter().any(|entry| marks.contains(&&*entry.name))
     }
 
-    /// The name and content of the next file, in the order of their names.
-    pub fn next_file(&mut self) -> io::Result<Option<(String, Unpacked)>> {
+    /// The next file or link, in the order of their names.
+    pub fn next_member(&mut self) -> io::Result<Option<Member>> {
         let Some(entry) = self.entries.pop() else { return Ok(None) };
         let mut reader = self.reader()?;
         reader.seek(SeekFrom::Start(entry.offset))?;
@@ -130,7 +140,11 @@ impl Zip {
         };
         let decoder =
             Box::new(Checked { content: CrcReader::new(content), checksum: entry.checksum });
-        Ok(Some((entry.name, Unpacked { decoder, kind: "zip", meter: Arc::clone(&self.meter) })))
+        let unpacked = Unpacked { decoder, kind: "zip", meter: Arc::clone(&self.meter) };
+        Ok(Some(Member {
+            name: entry.name,
+            content: (!entry.is_link).then(|| Box::new(unpacked) as _),
+        }))
     }
 }
 

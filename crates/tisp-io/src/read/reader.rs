@@ -11,8 +11,6 @@ use crate::{
     table::Table,
 };
 
-const PASSED_OVER: &str = "hidden files and error logs, passed over";
-
 pub struct Reader {
     files: Files,
     /// Absent after the end.
@@ -73,7 +71,7 @@ impl Reader {
         self.input = None;
         let content = loop {
             let next = self.files.open_next()?;
-            self.sink.reading.count_merges(PASSED_OVER, self.files.take_passed_over());
+            self.files.passed_over.drain(..).for_each(|file| self.sink.reading.pass_over(file));
             match next {
                 None => return Ok(()),
                 // Rotation leaves empty files.

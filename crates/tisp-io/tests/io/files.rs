@@ -244,8 +244,7 @@ fn a_damaged_archive_is_refused_or_read_rightly() {
             match with_file("trace", archive, |path| read_path(path, "")) {
                 Ok(_) if unchecked.iter().any(covers) => {}
                 Ok((trace, reading)) => {
-                    let says_so =
-                        reading.merges.iter().any(|merge| merge.reason.contains("passed over"));
+                    let says_so = !reading.passed_over.is_empty();
                     assert!(show(&trace) == JOINED || says_so, "archive {kind}, byte {at}");
                 }
                 Err(_) => refused += 1,
