@@ -18,6 +18,7 @@ from pathlib import Path
 import highspy
 
 OBJECTIVES = ("count", "length", "weight")
+# For each solver, on each case.
 TIME_LIMIT_SECONDS = 120.0
 # HiGHS computes in floats. This is below one unit of any objective here.
 RELATIVE_TOLERANCE = 1e-9
@@ -90,7 +91,9 @@ def highs_optimum(model: Path) -> float:
 def agrees(tisp: Path, arguments: list[str], folder: Path) -> bool:
     """Whether tisp proves the very optimum that HiGHS finds."""
     command = [str(tisp), "opt", *arguments, "--lp", "model.lp", "--json", "-"]
-    finished = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, check=True)
+    finished = subprocess.run(
+        command, cwd=folder, stdout=subprocess.PIPE, check=True, timeout=TIME_LIMIT_SECONDS
+    )
     optimum = json.loads(finished.stdout)["optimum"]
     lower, upper = optimum["lower"], optimum["upper"]
     theirs = highs_optimum(folder / "model.lp")

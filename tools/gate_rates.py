@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures how often `tisp bench --against` raises a false alarm, and how often it finds a regression.
 
-It prints the table of docs/ci-gate.md, and exits with 3 if a rate misses its target.
+It prints the rates of docs/ci-gate.md, and exits with 3 if a rate misses its target.
 """
 
 import argparse
@@ -21,7 +21,9 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLE = "regressions"
 GATE_FAILED = 3
-SHORT = ("--max-time", "1s")
+SHORT_TIME = ("--max-time", "1s")
+# Far more than a comparison takes beyond its `--max-time`, even of a build that hangs.
+TIME_LIMIT_SECONDS = 3600
 
 
 @dataclass(frozen=True)
@@ -67,20 +69,20 @@ class Scenario:
         )
 
 
-def disaster(factor: int) -> Scenario:
+def far_slower(factor: int) -> Scenario:
     title = f"One selector {factor} times slower, `--max-time 1s`"
-    return Scenario(title, f"slowed-{100 * (factor - 1)}", 1.0, flags=SHORT)
+    return Scenario(title, f"slowed-{100 * (factor - 1)}", 1.0, flags=SHORT_TIME)
 
 
 SCENARIOS = {
     "same": Scenario("A build against itself", "sound", 0.95),
     "busy": Scenario("The same, beside a busy process", "sound", 0.95, is_busy=True),
-    "short": Scenario("The same, idle, `--max-time 1s`", "sound", 0.95, flags=SHORT),
+    "short": Scenario("The same, idle, `--max-time 1s`", "sound", 0.95, flags=SHORT_TIME),
     "7": Scenario("One selector slowed by 7%", "slowed-7", 0.9),
     "15": Scenario("One selector slowed by 15%", "slowed-15", 0.9),
     "changed": Scenario("One decision changed", "changed", 1.0, flags=("--behaviour-only",)),
-    **{f"{factor}x": disaster(factor) for factor in (2, 20, 400)},
-    "hung": Scenario("One selector hangs, `--max-time 1s`", "hung", 1.0, flags=SHORT),
+    **{f"{factor}x": far_slower(factor) for factor in (2, 20, 400)},
+    "hung": Scenario("One selector hangs, `--max-time 1s`", "hung", 1.0, flags=SHORT_TIME),
 }
 
 
@@ -106,7 +108,9 @@ def busy_process() -> Iterator[None]:
 def compare(old: Path, new: Path, flags: list[str]) -> Outcome:
     start = time.monotonic()
     command = [str(new), "bench", "--against", str(old), "--json", "-", *flags]
-    run = subprocess.run(command, capture_output=True, text=True, check=False)
+    run = subprocess.run(
+        command, capture_output=True, text=True, check=False, timeout=TIME_LIMIT_SECONDS
+    )
     result = json.loads(run.stdout) if run.stdout else None
     outcome = Outcome(run.returncode, result, run.stderr, time.monotonic() - start)
     if outcome.code != (GATE_FAILED if outcome.verdict() == "failed" else 0):
