@@ -85,8 +85,9 @@ fn a_stream_that_forgets_gives_the_same_result() {
             let line = format!(
                 "run --workload vod:n=4e4,load=15 -s revoking --objective length --capacity {capacity} {flag} --decisions fates.csv"
             );
-            let figures =
-                |own: &Value| json!([own["value"], own["revoked"], own["revoked_after_playing"]]);
+            let figures = |result: &Value| {
+                json!([result["value"], result["revoked"], result["revoked_after_playing"]])
+            };
             let figures: Vec<_> =
                 scratch.json(&line)["results"].as_array().unwrap().iter().map(figures).collect();
             let mut fates: Vec<_> = scratch.read("fates.csv").lines().map(String::from).collect();
@@ -185,7 +186,8 @@ fn real_traces_have_the_values_of_a_plain_model() {
             let report = scratch.json(&format!(
                 "run t.jsonl --predicted bit --no-opt --capacity {capacity} {flags}"
             ));
-            let figures = |own: &Value| json!([own["value"]["mean"], own["revoked"]["mean"]]);
+            let figures =
+                |result: &Value| json!([result["value"]["mean"], result["revoked"]["mean"]]);
             report["results"].as_array().unwrap().iter().map(figures).collect::<Vec<_>>()
         };
         let by_length = "--objective length -s woeginger -s lr -s revoke-proportional";

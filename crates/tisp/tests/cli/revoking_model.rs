@@ -24,6 +24,14 @@ impl Selector for Hasty {
     }
 }
 
+/// An accepted request, as the load array holds it.
+#[derive(Clone)]
+struct Booking {
+    id: u64,
+    demand: u64,
+    ticks: Vec<Tick>,
+}
+
 #[test]
 fn displacing_and_releasing_agree_with_a_load_array() {
     let mut revocations = 0;
@@ -34,11 +42,11 @@ fn displacing_and_releasing_agree_with_a_load_array() {
         let builder =
             Admission::builder("hasty").register(SelectorKind::new("hasty", "", |_| Ok(Hasty)));
         let mut admission = builder.capacity(capacity).build().unwrap();
-        let mut held: Vec<(u64, u64, Vec<Tick>)> = Vec::new();
+        let mut held: Vec<Booking> = Vec::new();
         for id in 0..1500 {
             let now = id as Tick / 2;
             admission.advance(now);
-            held.retain(|own| own.2.last().is_some_and(|&last| last >= now));
+            held.retain(|booking| booking.ticks.last().is_some_and(|&last| last >= now));
             let (mut start, mut segments) = (now + random.random_range(0..lead), Vec::new());
             for _ in 0..random.random_range(1..=most_segments) {
                 let end = start + random.random_range(1..20);
@@ -46,12 +54,14 @@ fn displacing_and_releasing_agree_with_a_load_array() {
                 start = end + random.random_range(0..9);
             }
             let demand = random.random_range(1..=capacity.min(5) + 1);
-            let ticks: Vec<_> = segments.iter().flat_map(|own| own.start()..own.end()).collect();
+            let ticks: Vec<_> =
+                segments.iter().flat_map(|segment| segment.start()..segment.end()).collect();
 
             let (mut left, mut victims) = (held.clone(), Vec::new());
             let fits = loop {
                 let load = |tick| {
-                    left.iter().filter(|own| own.2.contains(tick)).map(|own| own.1).sum::<u64>()
+                    let over = left.iter().filter(|booking| booking.ticks.contains(tick));
+                    over.map(|booking| booking.demand).sum::<u64>()
                 };
                 let Some(full) = ticks.iter().find(|tick| load(tick) + demand > capacity) else {
                     break true;
@@ -59,9 +69,10 @@ fn displacing_and_releasing_agree_with_a_load_array() {
                 if victims.len() == 2 || demand > capacity {
                     break false;
                 }
-                let over = (0..left.len()).filter(|&at| left[at].2.contains(full));
-                let victim = over.min_by_key(|&at| (left[at].1, Reverse(left[at].0))).unwrap();
-                victims.push(left.remove(victim).0);
+                let over = (0..left.len()).filter(|&at| left[at].ticks.contains(full));
+                let victim =
+                    over.min_by_key(|&at| (left[at].demand, Reverse(left[at].id))).unwrap();
+                victims.push(left.remove(victim).id);
             };
             let decision =
                 admission.offer(NewRequest::new(&segments).id(id).demand(demand)).unwrap();
@@ -74,12 +85,12 @@ fn displacing_and_releasing_agree_with_a_load_array() {
             if fits {
                 revocations += victims.len();
                 held = left;
-                held.push((id, demand, ticks));
+                held.push(Booking { id, demand, ticks });
             }
             if !held.is_empty() && random.random_ratio(1, 6) {
                 let (place, time) =
                     (random.random_range(0..held.len()), now + random.random_range(0..9));
-                let (id, _, ticks) = &mut held[place];
+                let Booking { id, ticks, .. } = &mut held[place];
                 assert_eq!(
                     admission.release(*id, time).unwrap(),
                     ticks.iter().any(|&tick| tick >= time)
@@ -113,13 +124,16 @@ fn intervals(random: &mut Random, is_sorted: bool) -> Batch {
 
 fn brute_force(Problem { requests, capacity, objective }: Problem<'_>) -> u64 {
     let value = |subset: u32| {
-        let chosen =
-            || requests.iter().enumerate().filter(|own| subset >> own.0 & 1 == 1).map(|own| own.1);
-        let depth =
-            |tick| chosen().filter(|own| (own.start()..own.end()).contains(&tick)).count() as u64;
+        let chosen = || {
+            (0..requests.len()).filter(|at| subset >> at & 1 == 1).map(|at| requests.request(at))
+        };
+        let depth = |tick| {
+            chosen().filter(|request| (request.start()..request.end()).contains(&tick)).count()
+                as u64
+        };
         chosen()
-            .all(|own| depth(own.start()) <= capacity.units())
-            .then(|| chosen().map(|own| objective.value(&own)).sum())
+            .all(|request| depth(request.start()) <= capacity.units())
+            .then(|| chosen().map(|request| objective.value(&request)).sum())
     };
     (0..1 << requests.len()).filter_map(value).max().unwrap()
 }
@@ -143,7 +157,7 @@ fn no_small_trace_breaks_a_guarantee() {
         intervals(random, false)
             .iter()
             .take(round % 3)
-            .for_each(|own| expected.push(own.segments(), own.attributes()));
+            .for_each(|extra| expected.push(extra.segments(), extra.attributes()));
         let bits = bit_errors(&requests, objective, &fixed);
         let errors = Errors {
             optimum: optimum.into(),
@@ -168,7 +182,10 @@ fn no_small_trace_breaks_a_guarantee() {
                 continue;
             };
             let held = requests.iter().zip(Trial::new(&policy, 0, 0).decide_all(&requests));
-            let value: u64 = held.filter(|own| own.1).map(|own| objective.value(&own.0)).sum();
+            let value: u64 = held
+                .filter(|&(_, is_held)| is_held)
+                .map(|(request, _)| objective.value(&request))
+                .sum();
             assert!(
                 optimum as f64 <= ratio * value as f64 + 1e-9,
                 "{} in round {round}",
