@@ -22,8 +22,8 @@ impl Deadline {
 
 /// An allowance of work. Unlike a time limit, it gives the same result on every machine.
 ///
-/// A unit is one look at a request, run or row, which takes a few nanoseconds. A *pass* looks at all
-/// of a model, and so costs its [`size`](crate::model::Model::size).
+/// A unit is one look at a request, run or row, which takes a few nanoseconds. A *pass* looks at
+/// all of a model, and so costs its [`size`](crate::model::Model::size).
 pub struct Budget<'a> {
     work: u64,
     deadline: &'a Deadline,

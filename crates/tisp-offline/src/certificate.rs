@@ -1,7 +1,7 @@
 //! Turns prices into a bound, in exact integer arithmetic.
 //!
-//! Each row has a *price* for a unit of demand. A request's *cost* is its demand at the prices of its
-//! rows, and its *margin* is its value less that cost.
+//! Each row has a *price* for a unit of demand. A request's *cost* is its demand at the prices of
+//! its rows, and its *margin* is its value less that cost.
 //!
 //! At any prices of at least 0, no schedule is worth more than the price of all capacity plus the
 //! margins of the requests that are worth more than their cost. So the prices can be rounded to

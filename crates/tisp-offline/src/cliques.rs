@@ -132,8 +132,8 @@ impl CliqueSearch<'_, '_> {
     }
 
     /// Covers `open` with cliques. Each takes the least uncovered value of its members from all of
-    /// them, and adds that to the bound. A request joins `branches` once its value is used up. Returns
-    /// the number of branches.
+    /// them, and adds that to the bound. A request joins `branches` once its value is used up.
+    /// Returns the number of branches.
     fn cover(&mut self, mut open: RequestSet, branches: &mut [Branch]) -> usize {
         self.uncovered.copy_from_slice(self.values);
         let (mut count, mut bound, mut work) = (0, 0, 8);

@@ -1,7 +1,7 @@
 //! Drops the requests of an exclusive model that have a whole other request inside one run.
 //!
-//! The inner request can take the outer one's place in any schedule, if it is worth as much. This is
-//! domination, found in linear time and without the conflict graph. It removes nearly all of an
+//! The inner request can take the outer one's place in any schedule, if it is worth as much. This
+//! is domination, found in linear time and without the conflict graph. It removes nearly all of an
 //! overloaded trace, whose requests have too many neighbours to list.
 
 use std::cmp::Reverse;

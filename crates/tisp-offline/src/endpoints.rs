@@ -12,8 +12,8 @@ pub enum Side {
 
 /// The start or the end of a segment: its resource, tick and number, from the highest bits down.
 ///
-/// Sorting these is most of the work on an easy trace, and one number sorts faster than three fields.
-/// With a struct, solving 2 million intervals in random order took a tenth longer.
+/// Sorting these is most of the work on an easy trace, and one number sorts faster than three
+/// fields. With a struct, solving 2 million intervals in random order took a tenth longer.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Endpoint(u128);
 

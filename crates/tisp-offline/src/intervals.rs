@@ -23,10 +23,10 @@ pub fn solve(model: &Model) -> Option<Vec<bool>> {
 
 /// Prices that prove `schedule` optimal, if [`solve`] gave it for equal values.
 ///
-/// The proof needs every dropped request to cost at least its value, and no accepted one to cost more.
-/// So from last to first, a dropped request that covers no priced row yet gets its first full row
-/// priced at one value. No accepted request covers two such rows, since it would have been dropped in
-/// favour of one that ends sooner.
+/// The proof needs every dropped request to cost at least its value, and no accepted one to cost
+/// more. So from last to first, a dropped request that covers no priced row yet gets its first full
+/// row priced at one value. No accepted request covers two such rows, since it would have been
+/// dropped in favour of one that ends sooner.
 pub fn prices_of_equal_values(model: &Model, schedule: &[bool]) -> Vec<f64> {
     let mut least_end = vec![u32::MAX; model.row_count()];
     for (run, _) in model.runs().iter().zip(schedule).filter(|(_, accepted)| !**accepted) {

@@ -58,8 +58,8 @@ impl Kernel {
     /// Reduces `open` and splits it, keeping the components that cannot be solved directly.
     fn decompose(&mut self, open: Component) {
         let Some(mut open) = self.settle_easy(open) else { return };
-        // A smaller model has room to list the neighbours of more requests, so the rules are applied
-        // again for as long as a round removes an eighth of them.
+        // A smaller model has room to list the neighbours of more requests, so the rules are
+        // applied again for as long as a round removes an eighth of them.
         let mut is_shrinking = open.model.is_exclusive();
         while is_shrinking {
             let count_before = open.origins.len();

@@ -1,7 +1,7 @@
 //! The least capacity at which a value can be reached.
 //!
-//! A *probe* brackets the optimum at one capacity. If the bracket's lower end reaches the target, that
-//! capacity is enough, and if its upper end does not, the capacity falls short.
+//! A *probe* brackets the optimum at one capacity. If the bracket's lower end reaches the target,
+//! that capacity is enough, and if its upper end does not, the capacity falls short.
 
 use std::collections::BTreeMap;
 
@@ -20,7 +20,8 @@ use crate::{
 /// The work of a probe is `BASE_WORK`, plus `WORK_PER_SEGMENT` for each run of its kernel.
 const BASE_WORK: u64 = 20_000_000;
 const WORK_PER_SEGMENT: u64 = 240;
-/// The very capacity is sought until a probe is inexact, or the probes have covered this many segments.
+/// The very capacity is sought until a probe is inexact, or the probes have covered this many
+/// segments.
 const EXACT_SEGMENTS: usize = 12_000_000;
 /// From then on, it is enough to know the capacity to one part in this many.
 const RESOLUTION: u64 = 500;
@@ -80,8 +81,8 @@ struct Prober {
 }
 
 impl Prober {
-    /// Closes in on the capacity at which this `end` reaches the target. It gives the least at which
-    /// the lower end does, or the greatest at which the upper end does not.
+    /// Closes in on the capacity at which this `end` reaches the target. It gives the least at
+    /// which the lower end does, or the greatest at which the upper end does not.
     fn crossing(&mut self, end: End) -> u64 {
         let mut last_gaps = [u64::MAX; 3];
         loop {
@@ -102,8 +103,8 @@ impl Prober {
             let is_converging = high - low <= last_gaps[0] / 2;
             last_gaps = [last_gaps[1], last_gaps[2], high - low];
             let guess = guess.filter(|guess| is_converging && (low..=high).contains(guess));
-            // Where probes are dear, aim a little to the side that proves something, so that this one
-            // can be the last.
+            // Where probes are dear, aim a little to the side that proves something, so that this
+            // one can be the last.
             let lean = if is_large { tolerance / 2 } else { 0 };
             let aim = guess.map_or(low.midpoint(high), |guess| match end {
                 End::Lower => guess.saturating_add(lean),
@@ -114,7 +115,8 @@ impl Prober {
         }
     }
 
-    /// The nearest known capacities at which this `end` is below the target, and at which it is not.
+    /// The nearest known capacities at which this `end` is below the target, and at which it is
+    /// not.
     fn capacities_around(&self, end: End) -> (u64, u64) {
         let reaches = |(_, ends): &(_, &[u128; 2])| ends[end as usize] >= self.target;
         let mut open = self.bounds_at.range(self.last_short + 1..);

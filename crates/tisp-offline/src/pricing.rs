@@ -74,8 +74,8 @@ pub fn price(
     }
 }
 
-/// Turns the shares into a schedule, by offering the requests one by one: the greatest shares first,
-/// and among similar shares those whose value most exceeds their cost.
+/// Turns the shares into a schedule, by offering the requests one by one: the greatest shares
+/// first, and among similar shares those whose value most exceeds their cost.
 fn round(model: &Model, Priced { certificate, shares, .. }: &Priced) -> Vec<bool> {
     let largest = |amounts: &[u64]| amounts.iter().copied().max().unwrap_or(1);
     let has_many_concurrent =

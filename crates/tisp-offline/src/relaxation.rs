@@ -6,7 +6,8 @@
 
 use crate::model::{Model, Run};
 
-/// The method restarts once the residual has fallen to this share of what it was after the last restart.
+/// The method restarts once the residual has fallen to this share of what it was after the last
+/// restart.
 const RESTART_DECAY: f64 = 0.2;
 /// It also restarts once the passes since the last restart are this share of all passes.
 const RESTART_AGE: f64 = 0.36;

@@ -29,7 +29,8 @@ pub fn tighten_with_rows(model: &Model, requests: &[u32], capacities: &[u64]) ->
     (keep_rows(&binding, binding.requests(), &binding.capacities, &is_undominated), rows.collect())
 }
 
-/// Whether each row is kept. A row is dominated if an adjacent row has all its requests and no more capacity.
+/// Whether each row is kept. A row is dominated if an adjacent row has all its requests and no more
+/// capacity.
 fn undominated_rows(model: &Model) -> Vec<bool> {
     let mut has_start = vec![false; model.row_count() + 1];
     let mut has_end = has_start.clone();

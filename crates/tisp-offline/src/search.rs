@@ -49,7 +49,8 @@ struct SearchNode {
     first_step: FirstStep,
 }
 
-/// Narrows the bracket of each component, and returns the prices of those that were priced as a whole.
+/// Narrows the bracket of each component, and returns the prices of those that were priced as a
+/// whole.
 ///
 /// `work` is divided beforehand, by size, so that no share depends on how threads are scheduled.
 pub fn narrow_components(
@@ -88,8 +89,8 @@ impl SearchNode {
         self.depth < MAX_DEPTH && budget.left() / model.size() >= BRANCHING_PASSES
     }
 
-    /// Tries each method in turn, the cheapest first, until the bracket is closed. Returns the prices
-    /// of the whole model, if it came to those.
+    /// Tries each method in turn, the cheapest first, until the bracket is closed. Returns the
+    /// prices of the whole model, if it came to those.
     fn narrow(
         self,
         model: &Model,
@@ -184,7 +185,8 @@ impl SearchNode {
         budget.lend(work, |loan| anneal(model, &candidates, bracket, loan));
     }
 
-    /// Fixes the requests on which the relaxation and the best schedule agree, and searches the rest.
+    /// Fixes the requests on which the relaxation and the best schedule agree, and searches the
+    /// rest.
     fn solve_undecided(
         self,
         model: &Model,
@@ -250,7 +252,8 @@ impl SearchNode {
         let mut bound_so_far = kernel.settled_value;
         let mut brackets = Vec::with_capacity(kernel.components.len());
         for component in kernel.components.iter().map(|component| &component.model) {
-            // Only the last and largest component gets a floor, since all others are bounded by then.
+            // Only the last and largest component gets a floor, since all others are bounded by
+            // then.
             let is_last = size_left == component.size();
             let floor = if is_last { self.floor.saturating_sub(bound_so_far) } else { 0 };
             let node = Self { floor, depth: self.depth + 1, first_step: FirstStep::Prices };

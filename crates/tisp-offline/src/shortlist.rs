@@ -1,8 +1,8 @@
 //! The part of an overloaded model that is worth the effort: requests that cost not far more than
 //! they are worth.
 //!
-//! A pass over it is many times quicker. Its schedules are valid for the whole model, and so are its
-//! prices, whose bound is hardly higher there while few other requests are worth their cost.
+//! A pass over it is many times quicker. Its schedules are valid for the whole model, and so are
+//! its prices, whose bound is hardly higher there while few other requests are worth their cost.
 
 use crate::{
     bracket::{Bracket, accepted},
@@ -23,8 +23,8 @@ const MAX_LISTED_SHARE: f64 = 0.6;
 /// What making a list and certifying its prices cost, in passes over the whole model.
 const LISTING_PASSES: u64 = 20;
 
-/// Spends `budget` on a shortlist and returns true, unless `rough` prices leave too many requests for
-/// one. `search` narrows the bracket of the final list.
+/// Spends `budget` on a shortlist and returns true, unless `rough` prices leave too many requests
+/// for one. `search` narrows the bracket of the final list.
 pub fn narrow(
     model: &Model,
     rough: &Certificate,

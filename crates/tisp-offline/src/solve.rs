@@ -66,7 +66,8 @@ pub fn solve(
     Optimum { lower, upper, schedule, seats: Vec::new() }
 }
 
-/// The default effort is one round of `work`. A timed search has ever longer rounds until its deadline.
+/// The default effort is one round of `work`. A timed search has ever longer rounds until its
+/// deadline.
 fn search_pooled(model: &Model, effort: Effort, work: u64, deadline: &Deadline) -> Bracket {
     let is_timed = effort != Effort::Default;
     let kernel = Kernel::of(model);

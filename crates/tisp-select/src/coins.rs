@@ -111,9 +111,11 @@ impl Coins {
         }
     }
 
-    /// True with the given chance. For the few draws that shape a whole run, such as picking a class.
+    /// True with the given chance. For the few draws that shape a whole run, such as picking a
+    /// class.
     ///
-    /// The engine runs both outcomes and weights them, so a pick adds no variance to an expectation.
+    /// The engine runs both outcomes and weights them, so a pick adds no variance to an
+    /// expectation.
     pub fn pick(&mut self, chance: Chance) -> bool {
         if self.walk == Walk::Nothing {
             self.sample(chance, Sampled::Picks)
@@ -150,7 +152,8 @@ impl Coins {
         self.walk = Walk::Nothing;
     }
 
-    /// For each walked draw of the run, the probability of its outcome as `(numerator, denominator)`.
+    /// For each walked draw of the run, the probability of its outcome as
+    /// `(numerator, denominator)`.
     #[doc(hidden)]
     pub fn fractions(&self) -> impl Iterator<Item = (u64, u64)> {
         self.path.iter().map(|&(outcome, Chance { numerator, denominator })| {

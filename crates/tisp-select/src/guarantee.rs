@@ -40,7 +40,8 @@ impl ProofCase<'_> {
         self.requests.iter().is_sorted_by_key(|request| request.start())
     }
 
-    /// The ratio of a selector that gets at least the optimum less `loss`. `None` if nothing is left.
+    /// The ratio of a selector that gets at least the optimum less `loss`. `None` if nothing is
+    /// left.
     pub(crate) fn ratio_after_losing(&self, loss: u128) -> Option<f64> {
         let optimum = self.errors.optimum;
         (loss < optimum).then(|| optimum as f64 / (optimum - loss) as f64)

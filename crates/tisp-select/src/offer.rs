@@ -13,7 +13,8 @@ pub struct Offer<'a> {
     request: Request<'a>,
     stores: Stores<'a>,
     marks: &'a mut SegmentSet,
-    /// What [`fits`](Self::fits) answers, if the last question put to the schedule has settled that.
+    /// What [`fits`](Self::fits) answers, if the last question put to the schedule has settled
+    /// that.
     fits: Option<bool>,
 }
 
@@ -101,9 +102,10 @@ impl<'a> Offer<'a> {
     /// Chooses one more victim, and shows it. `None` if the request fits without those chosen so
     /// far, or needs more than the whole capacity.
     ///
-    /// Of the held requests over its earliest point without room, the victim is the one with the least
-    /// `order`, and on a tie the one accepted last. The victims are revoked only if the decision is to
-    /// accept and they make enough room. Until then nothing changes, not even [`fits`](Self::fits).
+    /// Of the held requests over its earliest point without room, the victim is the one with the
+    /// least `order`, and on a tie the one accepted last. The victims are revoked only if the
+    /// decision is to accept and they make enough room. Until then nothing changes, not even
+    /// [`fits`](Self::fits).
     ///
     /// # Panics
     /// Unless the selector has [`REVOKES`](crate::Selector::REVOKES) set.

@@ -55,7 +55,8 @@ impl Policy {
         &self.conditions
     }
 
-    /// The ratio proven for `requests`, whose shape is `shape`, if they meet the conditions of a proof.
+    /// The ratio proven for `requests`, whose shape is `shape`, if they meet the conditions of a
+    /// proof.
     pub fn proven_ratio(&self, requests: &Batch, shape: &Shape) -> Option<f64> {
         self.proven_ratio_given(requests, shape, Errors::default())
     }

@@ -131,8 +131,8 @@ impl Default for Registry {
 }
 
 impl Registry {
-    /// Adds a selector. It takes the place of one with the same name, so that a user's program keeps
-    /// working when a later release brings a selector of that name.
+    /// Adds a selector. It takes the place of one with the same name, so that a user's program
+    /// keeps working when a later release brings a selector of that name.
     pub fn add(&mut self, kind: SelectorKind) {
         match self.kinds.iter_mut().find(|known| known.name == kind.name) {
             Some(known) => *known = kind,
@@ -140,7 +140,8 @@ impl Registry {
         }
     }
 
-    /// The selectors that run when none is named: the user's own, and the built-in ones of no group.
+    /// The selectors that run when none is named: the user's own, and the built-in ones of no
+    /// group.
     pub fn kinds(&self) -> Vec<&SelectorKind> {
         self.kinds.iter().filter(|kind| kind.is_default).collect()
     }

@@ -33,14 +33,16 @@ pub trait Selector: Clone + Send + Sync + 'static {
     const REVOKES: bool = false;
 
     /// Whether it reads [predicted bits](tisp_core::Request::predicted) or a
-    /// [forecast](crate::Setup::forecast). Reports keep such selectors apart, as they do those that revoke.
+    /// [forecast](crate::Setup::forecast). Reports keep such selectors apart, as they do those that
+    /// revoke.
     const TAKES_PREDICTIONS: bool = false;
 
     /// Decides on the request in `offer`. All chance must come from `coins`, or results cannot be
     /// reproduced.
     fn decide(&mut self, offer: &mut Offer<'_>, coins: &mut Coins) -> Decision;
 
-    /// The competitive ratio proven for traces of this shape, at capacity 1 with the count objective.
+    /// The competitive ratio proven for traces of this shape, at capacity 1 with the count
+    /// objective.
     ///
     /// It is shown beside the measured ratio, and `tisp bounds` holds the selector to it.
     fn proven_ratio(&self, shape: &Shape) -> Option<f64> {
@@ -58,8 +60,8 @@ pub trait Selector: Clone + Send + Sync + 'static {
     /// Whether each [`flip`](Coins::flip) settles only the request at hand, and leaves no trace in
     /// the selector but a mark.
     ///
-    /// A confidence interval must allow for a rare outcome that no trial showed. If this is true, such
-    /// an outcome can change only what one request can displace, so the interval is narrower.
+    /// A confidence interval must allow for a rare outcome that no trial showed. If this is true,
+    /// such an outcome can change only what one request can displace, so the interval is narrower.
     fn flips_are_local(&self) -> bool {
         false
     }

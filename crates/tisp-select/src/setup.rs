@@ -59,8 +59,8 @@ impl Conditions {
 
 /// The parameters that the user gave a selector, and the circumstances of the run.
 ///
-/// Each getter takes a default, for when the user gave no value. Without either, its error asks for the
-/// key by name. Reports show every value that a getter returned.
+/// Each getter takes a default, for when the user gave no value. Without either, its error asks for
+/// the key by name. Reports show every value that a getter returned.
 pub struct Setup<'a> {
     pub(crate) spec: &'a Spec,
     pub(crate) conditions: &'a Conditions,

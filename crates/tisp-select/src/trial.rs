@@ -4,8 +4,8 @@ use tisp_core::{Batch, Segment, Tick};
 
 use crate::{Coins, Decider, Draws, Policy, Revocation};
 
-/// One resource forgets its past for every this many requests. That costs about ten decisions, and so
-/// adds about 4% to their time.
+/// One resource forgets its past for every this many requests. That costs about ten decisions, and
+/// so adds about 4% to their time.
 const REQUESTS_PER_FORGETTING: usize = 256;
 
 /// One trial. Each resource has its own selector and coins, so none depends on the others.
@@ -43,8 +43,8 @@ impl Trial {
         accepted
     }
 
-    /// Takes the revocations, and clears the flags of their victims in `accepted`, which has one for
-    /// each of the latest requests.
+    /// Takes the revocations, and clears the flags of their victims in `accepted`, which has one
+    /// for each of the latest requests.
     pub fn strike_revoked(&mut self, accepted: &mut [bool]) {
         let first = self.decided - accepted.len() as u64;
         for revocation in self.take_revocations().filter(|revocation| revocation.number >= first) {
@@ -65,8 +65,8 @@ impl Trial {
 
     /// Ends the held request `number` early, and frees what its `segments` have from `time` on.
     ///
-    /// The request must end after `time`, which must not lie in the forgotten past. The capacity must
-    /// not be pinned.
+    /// The request must end after `time`, which must not lie in the forgotten past. The capacity
+    /// must not be pinned.
     pub fn release(
         &mut self,
         resource: u32,

@@ -1,7 +1,7 @@
 //! Who holds one resource, and the victims chosen for the request at hand.
 //!
-//! A *victim* is a held request that would be revoked to make room. Choosing one changes nothing: the
-//! victims leave only once the new request is accepted, and fits without them.
+//! A *victim* is a held request that would be revoked to make room. Choosing one changes nothing:
+//! the victims leave only once the new request is accepted, and fits without them.
 
 mod owners;
 mod room;
@@ -111,7 +111,8 @@ impl Holdings {
         );
     }
 
-    /// Schedules `request` if it `fits`, or if it does without the victims, and says whether it did.
+    /// Schedules `request` if it `fits`, or if it does without the victims, and says whether it
+    /// did.
     pub fn admit(&mut self, request: &Request<'_>, fits: bool, schedule: &mut Schedule) -> bool {
         let fits = fits || self.revoke_for(request, schedule) && schedule.fits(request, 0);
         if fits {
@@ -133,7 +134,8 @@ impl Holdings {
         let now = request.arrival().unwrap_or(request.start());
         let mut victims = std::mem::take(&mut self.search.victims);
         for slot in victims.drain(..) {
-            // Its other segments lie anywhere, so their blocks are fetched while its owner is removed.
+            // Its other segments lie anywhere, so their blocks are fetched while its owner is
+            // removed.
             if schedule.wants_prefetch() {
                 let segments = &self.slots[slot as usize].segments;
                 schedule.prefetch(segments, &[]);
@@ -192,8 +194,8 @@ impl Holdings {
         }
     }
 
-    /// Drops the requests that have ended by `time`. That takes a sweep of all slots, so it waits until
-    /// the number held has doubled, and half of the slots are in use.
+    /// Drops the requests that have ended by `time`. That takes a sweep of all slots, so it waits
+    /// until the number held has doubled, and half of the slots are in use.
     pub fn forget_before(&mut self, time: Tick) {
         self.past = self.past.max(time);
         let held = self.slots.len() - self.free_slots.len();

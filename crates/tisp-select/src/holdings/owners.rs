@@ -5,8 +5,8 @@ use tisp_store::{Backend, EndTable, IntervalIndex};
 
 #[derive(Clone)]
 pub enum Owners {
-    /// At capacity 1 no two segments end at one tick, and the schedule knows where the one in the way
-    /// ends. So a hash table of ends is enough.
+    /// At capacity 1 no two segments end at one tick, and the schedule knows where the one in the
+    /// way ends. So a hash table of ends is enough.
     ByEnd(EndTable),
     /// In a pool.
     Overlapping(IntervalIndex),

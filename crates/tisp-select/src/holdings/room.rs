@@ -7,8 +7,9 @@ use tisp_store::{EndTable, IntervalIndex, Schedule};
 
 use crate::Held;
 
-/// A cursor moves forward through the request at hand, and stops wherever it has no room. One of the
-/// requests held there becomes a victim, and the cursor goes on. Requests are named by their slots.
+/// A cursor moves forward through the request at hand, and stops wherever it has no room. One of
+/// the requests held there becomes a victim, and the cursor goes on. Requests are named by their
+/// slots.
 #[derive(Clone)]
 pub struct RoomSearch {
     pub victims: Vec<u32>,
@@ -57,7 +58,8 @@ impl RoomSearch {
         while let Some(rest) = Segment::new(part.start().max(self.cursor), part.end())
             && let Some(mut end) = schedule.first_end(rest)
         {
-            // The schedule cuts segments at the borders of its blocks, and only a true end has an owner.
+            // The schedule cuts segments at the borders of its blocks, and only a true end has an
+            // owner.
             let slot = loop {
                 if let Some(slot) = by_end.get(end) {
                     break slot;
@@ -82,8 +84,8 @@ impl RoomSearch {
         }
     }
 
-    /// In a pool: moves the cursor to the first tick of `part` that has no room for `demand` even without
-    /// the victims, or else to its end.
+    /// In a pool: moves the cursor to the first tick of `part` that has no room for `demand` even
+    /// without the victims, or else to its end.
     #[inline(always)]
     pub fn advance_to_full_tick(
         &mut self,

@@ -83,7 +83,8 @@ impl Classes {
 pub struct ClassPair(usize, usize);
 
 impl ClassPair {
-    /// For two segments, their classes in order. For any other number, the lowest and the highest class.
+    /// For two segments, their classes in order. For any other number, the lowest and the highest
+    /// class.
     #[inline(always)]
     pub fn of(segments: &[Segment], class: impl Fn(u64) -> usize) -> Self {
         if let [first, second] = segments {

@@ -38,7 +38,8 @@ impl Lottery {
         Self { odds, winner: None, drawn: Vec::new(), draws: 0 }
     }
 
-    /// Draws for `class` if it is new, and says whether it is the winner. Classes are small numbers.
+    /// Draws for `class` if it is new, and says whether it is the winner. Classes are small
+    /// numbers.
     #[inline(always)]
     pub fn enter(&mut self, class: usize, coins: &mut Coins) -> bool {
         if let Some(winner) = self.winner {

@@ -15,8 +15,8 @@ const CHANCE_IF_ALONE: Chance = Chance::ratio(2, 3);
 
 #[derive(Clone)]
 struct RandomOrGreedy {
-    /// The marks are the earlier requests. At capacity 1, a request that fits meets no accepted one, so
-    /// only the declined ones need marking.
+    /// The marks are the earlier requests. At capacity 1, a request that fits meets no accepted
+    /// one, so only the declined ones need marking.
     is_exclusive: bool,
 }
 

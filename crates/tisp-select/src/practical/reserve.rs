@@ -5,8 +5,8 @@ use tisp_core::{Decimal, SpecError};
 use super::length_limit::LengthLimit;
 use crate::{Coins, Decision, Offer, Selector, SelectorKind, Setup};
 
-/// The default reserve. It is taken from the capacity as the user gave it, so that the same requests
-/// get the other nine tenths however many decimal places their demands have.
+/// The default reserve. It is taken from the capacity as the user gave it, so that the same
+/// requests get the other nine tenths however many decimal places their demands have.
 fn tenth_of_capacity(setup: &Setup<'_>) -> u64 {
     let open = setup.conditions.given_capacity.and_then(|given| {
         given.checked_mul(Decimal::new(9, 1))?.floor_to_fixed(setup.conditions.units.demand_places)

@@ -40,7 +40,8 @@ enum Others {
 struct Trust {
     others: Others,
     by_resource: Arc<HashMap<u32, Expected>>,
-    /// This resource's entry of `by_resource`, which is copied when the first request shows the resource.
+    /// This resource's entry of `by_resource`, which is copied when the first request shows the
+    /// resource.
     expected: Option<Expected>,
 }
 
@@ -117,7 +118,8 @@ impl Expected {
         }
     }
 
-    /// Accepts `request` if it meets no planned request, or only one that ends at `least_end` or later.
+    /// Accepts `request` if it meets no planned request, or only one that ends at `least_end` or
+    /// later.
     fn displace_one(&mut self, request: &Request<'_>, least_end: Tick) -> Decision {
         let mut met = None;
         let mut meet = |_, group: u32| {

@@ -1,4 +1,5 @@
-//! The paper's selectors, in exact expectation: against a literal model, their bounds and known values.
+//! The paper's selectors, in exact expectation: against a literal model, their bounds and known
+//! values.
 
 mod bounds;
 mod model;

@@ -100,7 +100,8 @@ impl Attack {
             Method::Tailored(claim, tailor) => Self::measure_tailored(*claim, tailor, policy, seed),
             Method::ByCoins(family) => family.measure(policy, seed),
         };
-        // The lower bounds assume that a decision is final, and made with no knowledge of the future.
+        // The lower bounds assume that a decision is final, and made with no knowledge of the
+        // future.
         Forced { claim: forced.claim.filter(|_| policy.group().is_none()), ..forced }
     }
 

@@ -6,8 +6,8 @@ use tisp_core::Batch;
 use tisp_engine::{Estimator, Expectation, by_resource};
 use tisp_select::Policy;
 
-/// A replica runs every outcome of the picks, up to this many. That leaves room for a pick among all 65
-/// classes of length.
+/// A replica runs every outcome of the picks, up to this many. That leaves room for a pick among
+/// all 65 classes of length.
 pub(super) const MOST_PICK_OUTCOMES: u64 = 256;
 
 /// Runs every outcome if they are no more than `replicas`, and else samples that many.

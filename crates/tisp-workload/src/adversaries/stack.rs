@@ -37,7 +37,8 @@ pub(super) struct Window {
     pub(super) width: Tick,
 }
 
-/// Overlapping intervals of one length, each ending a step before the last. docs/adversaries.md draws one.
+/// Overlapping intervals of one length, each ending a step before the last. docs/adversaries.md
+/// draws one.
 #[derive(Clone, Copy)]
 pub(super) struct Stack {
     /// The most intervals in it: the paper's q.

@@ -23,8 +23,8 @@ pub(super) const ADVERSARY: Adversary = Adversary {
     },
 };
 
-/// Three stacks of 2-intervals. The first stage is the outer stack, which has a common step X in each
-/// of its two windows. The second stage adds an inner stack on each X.
+/// Three stacks of 2-intervals. The first stage is the outer stack, which has a common step X in
+/// each of its two windows. The second stage adds an inner stack on each X.
 #[derive(Clone, Copy)]
 pub(super) struct Pairs(pub(super) Stack);
 
@@ -44,7 +44,8 @@ impl Pairs {
         (1.0 + 2.0 * c) / (c * c)
     }
 
-    /// Presents both stages. Returns where each ends, and the inner stacks' X inside the outer ones.
+    /// Presents both stages. Returns where each ends, and the inner stacks' X inside the outer
+    /// ones.
     pub(super) fn present(
         self,
         construction: &mut Construction<'_>,

@@ -16,8 +16,8 @@ pub(super) const WORKLOAD: Workload = Workload {
     parameters: &[Parameter { name: "t", help: "Segments in each request. Default 2" }],
     recipe: |spec, requests| {
         let segments = count_in(spec, "t", 1..=MAX_SEGMENTS, 2)?;
-        // When a share c of the time is taken, a request fits with a chance near e^(-2ct). So half are
-        // accepted over a span of 40.2·n·t². The linear term is fitted, and corrects small t.
+        // When a share c of the time is taken, a request fits with a chance near e^(-2ct). So half
+        // are accepted over a span of 40.2·n·t². The linear term is fitted, and corrects small t.
         let t = segments as f64;
         Ok(within(requests as f64 * t * (40.2 * t + 9.7), segments))
     },

@@ -6,14 +6,15 @@
 const SUMMED_CHANNELS: f64 = 16.0;
 /// Each round of the search for a load leaves a quarter of its range. These find it to about 0.1%.
 const SEARCH_ROUNDS: usize = 7;
-/// The small pool blocks nearly all of this load, and the powers of a much larger one would overflow.
+/// The small pool blocks nearly all of this load, and the powers of a much larger one would
+/// overflow.
 const MOST_SMALL_LOAD: f64 = 1e9;
 
 /// Erlang's B for one pool.
 ///
-/// The formula has a term for each channel, so a large pool is scaled down to a *small* one. Measured in
-/// standard deviations of the load, pools of any size lose about the same when they are equally far
-/// from full.
+/// The formula has a term for each channel, so a large pool is scaled down to a *small* one.
+/// Measured in standard deviations of the load, pools of any size lose about the same when they are
+/// equally far from full.
 #[derive(Clone, Copy)]
 pub struct Erlang {
     channels: f64,

@@ -1,11 +1,11 @@
 //! Declines what costs more than a cut-off, which it learns from the requests so far.
 //!
 //! A request's *cost* is its length times its demand, over its value. Recent requests are summed in
-//! *bins* by cost, and every so often Erlang's formula says which cut-off would serve the most value.
-//! A request within the cut-off need only fit. A dearer one must also leave capacity free.
+//! *bins* by cost, and every so often Erlang's formula says which cut-off would serve the most
+//! value. A request within the cut-off need only fit. A dearer one must also leave capacity free.
 //!
-//! Each tuning constant gives its *sensitivity*: the greatest change in accepted requests when it is
-//! halved or doubled, over the cases that docs/selectors.md lists.
+//! Each tuning constant gives its *sensitivity*: the greatest change in accepted requests when it
+//! is halved or doubled, over the cases that docs/selectors.md lists.
 
 mod erlang;
 mod starts;
@@ -16,16 +16,17 @@ use tisp_core::{Objective, Request, Units};
 use self::traffic::{BINS, BINS_PER_DOUBLING, RecentTraffic, Sums};
 use crate::{Coins, Conditions, Decision, Offer, Selector, SelectorKind};
 
-/// Choosing a cut-off takes a pass over all bins, and one more request teaches less as time goes on.
-/// So it is chosen again once the requests have grown by one part in this many. Sensitivity: 4%.
+/// Choosing a cut-off takes a pass over all bins, and one more request teaches less as time goes
+/// on. So it is chosen again once the requests have grown by one part in this many.
+/// Sensitivity: 4%.
 const REQUESTS_PER_GAP: u32 = 8;
 /// It is chosen at least this often, to follow traffic that changes. Sensitivity: 4%.
 const LONGEST_GAP_REQUESTS: u32 = 512;
-/// A dear request does no harm while the pool is far from full. For each doubling of its cost past the
-/// cut-off, it must leave this many standard deviations of the load free. Sensitivity: 5%.
+/// A dear request does no harm while the pool is far from full. For each doubling of its cost past
+/// the cut-off, it must leave this many standard deviations of the load free. Sensitivity: 5%.
 const SWINGS_PER_DOUBLING: f64 = 1.25;
-/// Round costs would lie on the edges of bins, where a rounding error could put them on either side.
-/// Any factor that is not round moves them off.
+/// Round costs would lie on the edges of bins, where a rounding error could put them on either
+/// side. Any factor that is not round moves them off.
 const OFF_THE_EDGES: f64 = 0.987_654_321;
 
 /// Keeps fading sums from the very smallest numbers, on which arithmetic is slow.
@@ -42,8 +43,8 @@ struct Adaptive {
     /// Takes a cost to the user's units, so that no decision depends on the size of a tick.
     cost_unit: f64,
     capacity: u64,
-    /// The part of a unit that the user gave beyond `capacity`. No demand can use it, but counting it
-    /// keeps decisions the same however many decimal places the demands have.
+    /// The part of a unit that the user gave beyond `capacity`. No demand can use it, but counting
+    /// it keeps decisions the same however many decimal places the demands have.
     capacity_fraction: f64,
     traffic: RecentTraffic,
     /// The last bin whose requests need only fit.
@@ -63,7 +64,8 @@ impl Selector for Adaptive {
     #[inline(always)]
     fn decide(&mut self, offer: &mut Offer<'_>, _: &mut Coins) -> Decision {
         let request = offer.request();
-        // Processors convert a signed number to a float in one step, and an unsigned one in several.
+        // Processors convert a signed number to a float in one step, and an unsigned one in
+        // several.
         let demand = request.demand().cast_signed() as f64;
         let work = request.length().min(i64::MAX as u64).cast_signed() as f64 * demand;
         let value = self.objective.value(&request) as f64;
@@ -125,7 +127,8 @@ impl Adaptive {
         // The standard deviation of the load, when the pool is about full.
         let swing = (self.capacity as f64 * self.traffic.mean_demand()).sqrt();
         self.spare_per_bin = SWINGS_PER_DOUBLING * swing / BINS_PER_DOUBLING as f64;
-        // The cast rounds down, so one more bin fills the capacity. A second allows for rounding errors.
+        // The cast rounds down, so one more bin fills the capacity. A second allows for rounding
+        // errors.
         let bins_to_fill = (capacity / self.spare_per_bin) as usize;
         self.hopeless_bin = (self.cutoff + 2).saturating_add(bins_to_fill);
         self.requests = self.requests.saturating_add(self.gap_requests);
@@ -139,8 +142,8 @@ fn power_of_ten(exponent: u32) -> f64 {
     (0..exponent).fold(1.0, |product, _| product * 10.0)
 }
 
-/// The bin of `cost`, read off the float's exponent and the first three bits of its mantissa. A request
-/// that is worth nothing has an infinite cost, and is in the last bin.
+/// The bin of `cost`, read off the float's exponent and the first three bits of its mantissa. A
+/// request that is worth nothing has an infinite cost, and is in the last bin.
 #[inline(always)]
 fn bin_of(cost: f64) -> usize {
     const SHIFT: u32 = f64::MANTISSA_DIGITS - 1 - BINS_PER_DOUBLING.ilog2();

@@ -62,8 +62,8 @@ impl Starts {
     }
 
     /// How dense the requests would be if all so far lay in the stretch that is being booked. That
-    /// stretch is taken to be twice their mean distance from the latest start. In start order it has
-    /// no length, and this is infinite.
+    /// stretch is taken to be twice their mean distance from the latest start. In start order it
+    /// has no length, and this is infinite.
     pub fn most_requests_per_tick(&self) -> f64 {
         self.requests / (2.0 * self.ticks_behind / self.requests)
     }

@@ -14,17 +14,18 @@ const MEMORY_REQUESTS: f64 = 1500.0;
 /// A large pool holds so many requests at once that the sums must span more: this many for each
 /// channel. Sensitivity: under 1%.
 const MEMORY_PER_CHANNEL: f64 = 16.0;
-/// One blocked request says little about the load. The load that blocking shows counts as much as the
-/// load by the clock once this many requests were blocked, or should have been. Sensitivity: 3%.
+/// One blocked request says little about the load. The load that blocking shows counts as much as
+/// the load by the clock once this many requests were blocked, or should have been.
+/// Sensitivity: 3%.
 const BLOCKED_TO_TRUST: f64 = 3.0;
-/// A decline is a sure loss and its gain only a prediction, so a cut-off must promise this share more
-/// than accepting all. Sensitivity: under 1%.
+/// A decline is a sure loss and its gain only a prediction, so a cut-off must promise this share
+/// more than accepting all. Sensitivity: under 1%.
 const LEAST_GAIN: f64 = 0.01;
-/// Predictions from n requests are uncertain by a share of about `NOISE / √n`. Of the cut-offs that are
-/// that close to the best, the highest wins, since it declines least. Sensitivity: 3%.
+/// Predictions from n requests are uncertain by a share of about `NOISE / √n`. Of the cut-offs that
+/// are that close to the best, the highest wins, since it declines least. Sensitivity: 3%.
 const NOISE: f64 = 0.5;
-/// Bookings for a time that is already full are all blocked, which looks like an endless load. So the
-/// load is taken to be at most this many times the mean density of bookings. Sensitivity: 4%.
+/// Bookings for a time that is already full are all blocked, which looks like an endless load. So
+/// the load is taken to be at most this many times the mean density of bookings. Sensitivity: 4%.
 const MOST_BUNCHING: f64 = 6.0;
 
 /// A bin with fewer requests than this counts as empty.
@@ -133,8 +134,8 @@ impl RecentTraffic {
         self.offered *= kept;
     }
 
-    /// Tries each bin as the cut-off, cheapest first. The value served is that of the requests within
-    /// it, less the share that Erlang's formula says they would block of each other.
+    /// Tries each bin as the cut-off, cheapest first. The value served is that of the requests
+    /// within it, less the share that Erlang's formula says they would block of each other.
     fn best_cutoff(&self, erlang: Erlang) -> usize {
         let load_per_work = self.load_per_work(erlang);
         let noise = NOISE / self.all.requests.sqrt();
@@ -171,9 +172,9 @@ impl RecentTraffic {
 
     /// The load, in erlangs, that a unit of work stands for.
     ///
-    /// By the clock, load is work over time. But Erlang's formula assumes Poisson arrivals: bursts block
-    /// more, and regular arrivals less. So this also finds the Poisson load that would block as much as
-    /// was really seen, and moves towards that as the evidence grows.
+    /// By the clock, load is work over time. But Erlang's formula assumes Poisson arrivals: bursts
+    /// block more, and regular arrivals less. So this also finds the Poisson load that would block
+    /// as much as was really seen, and moves towards that as the evidence grows.
     fn load_per_work(&self, erlang: Erlang) -> f64 {
         let by_clock = 1.0 / (self.starts.ticks() * self.mean_demand());
         let tried_work = self.work_of(self.tried) * self.all.requests / self.offered;
