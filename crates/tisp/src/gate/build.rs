@@ -7,6 +7,7 @@ use std::{
 };
 
 use anyhow::{Context as _, Result};
+use tisp_core::{Monitor, message, setting};
 use tisp_engine::reference;
 use tisp_report::{
     Provenance,
@@ -18,13 +19,13 @@ use super::{
     Bench,
     patience::{CheckTimes, Patience},
     program::{Program, Worker},
-    protocol::{Pass, Reply, Request, Task},
+    protocol::{Pass, Query, Reply, Task},
     suite::{Suite, benchmark_name},
 };
 use crate::{
     ErrorKind,
     context::Context,
-    error::{bad_setting, failure},
+    error::{bad_setting, failure, message_of},
 };
 
 /// A program with its benchmarks.
@@ -34,6 +35,7 @@ pub struct Build {
     provenance: Provenance,
 }
 
+/// One benchmark of a build, with what is needed to time it again.
 pub struct Entry {
     task: Task,
     pub benchmark: Benchmark,
@@ -44,68 +46,51 @@ pub struct Entry {
     first_timed_digest: OnceLock<String>,
 }
 
+/// Which side of the gate a build is on.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
-    /// What it cannot run has no baseline. Otherwise no change could add a case, or mend a panic or
-    /// a hang.
+    /// A benchmark that it cannot run is left out. Otherwise no change could pass that adds a case,
+    /// or mends a panic or a hang.
     Old,
     /// It must run all that the suite names.
     New,
 }
 
 impl Build {
-    pub fn of(
+    /// Has `program` run each chosen benchmark once, and keeps its verified answers.
+    pub fn check(
         program: Program,
         role: Role,
         bench: &Bench,
         check_times: &CheckTimes,
         context: &Context,
     ) -> Result<Self> {
-        let (seed, monitor, patience) = (context.seed, &context.monitor, bench.patience);
-        let (mut worker, greeting) = program.introduce()?;
-        let leave_out = |name: &str, error: anyhow::Error| {
-            monitor.warn(format!("{name} is left out of {}: {error}", program.name));
+        let Context { seed, ref monitor, .. } = *context;
+        let (worker, greeting) = program.introduce()?;
+        let mut checker = Checker {
+            program: &program,
+            role,
+            worker,
+            patience: bench.patience,
+            check_times,
+            monitor,
+            started: Instant::now(),
         };
         let mut entries = Vec::new();
         for case in &bench.suite.cases {
-            // Whichever benchmark comes first reads the input, so each counts from here.
-            let mut started = Instant::now();
+            checker.started = Instant::now();
             for (selector, is_named) in bench.choice.selectors(case, &greeting.selectors) {
-                let name = benchmark_name(case, &selector);
-                let task = Task { case: case.clone(), selector, seed };
-                let limit = || patience.limit(check_times.of(&name));
-                let reply = match worker.ask(&Request::Check(task.clone()), &limit) {
-                    Err(error) if worker.has_hung && role == Role::Old => {
-                        leave_out(&name, error);
-                        (worker, started) = (program.introduce()?.0, Instant::now());
-                        continue;
-                    }
-                    reply => reply.context(name.clone())?,
-                };
-                let is_optional =
-                    role == Role::Old || !is_named && matches!(reply, Reply::Unfit(_));
-                match reply.ok() {
-                    Ok(benchmark) => {
-                        let entry = Entry {
-                            task,
-                            benchmark,
-                            check_time: started.elapsed(),
-                            patience,
-                            first_timed_digest: OnceLock::new(),
-                        };
-                        check_times.note(&name, entry.check_time);
-                        // One more pass shows whether the answer can be repeated, even if nothing
-                        // is timed later.
-                        entry.passes(&mut worker, None, 1, 1)?;
-                        entries.push(entry);
-                    }
-                    Err(error) if is_optional => leave_out(&name, error),
-                    Err(error) => return Err(error.context(name)),
-                }
+                entries
+                    .extend(checker.check(Task { case: case.clone(), selector, seed }, is_named)?);
             }
         }
         if entries.is_empty() && role == Role::New {
-            return Err(bad_setting("no benchmark is left to run; check ‹filter› and ‹selector›"));
+            return Err(bad_setting(message!(
+                "no benchmark is left to run; check ",
+                setting("filter"),
+                " and ",
+                setting("selector")
+            )));
         }
         Ok(Self { program, entries, provenance: Provenance { seed, ..greeting.provenance } })
     }
@@ -138,6 +123,57 @@ impl Build {
     }
 }
 
+/// Asks one build for its answers, benchmark by benchmark.
+struct Checker<'a> {
+    program: &'a Program,
+    role: Role,
+    worker: Worker,
+    patience: Patience,
+    check_times: &'a CheckTimes,
+    monitor: &'a Monitor,
+    /// When the worker began on the present case. In a later process any of its benchmarks may be
+    /// the one that reads the input, so the check of each counts from here.
+    started: Instant,
+}
+
+impl Checker<'_> {
+    /// `None` if the benchmark is left out. A new build may leave out only a selector that does not
+    /// suit the case, and that was not asked for by name.
+    fn check(&mut self, task: Task, is_named: bool) -> Result<Option<Entry>> {
+        let Self { role, patience, check_times, .. } = *self;
+        let name = benchmark_name(&task.case, &task.selector);
+        let limit = || patience.limit(check_times.of(&name));
+        let reply = match self.worker.ask(&Query::Check(task.clone()), &limit) {
+            Err(error) if self.worker.has_hung && role == Role::Old => {
+                self.warn_left_out(&name, &error);
+                (self.worker, self.started) = (self.program.introduce()?.0, Instant::now());
+                return Ok(None);
+            }
+            reply => reply.context(name.clone())?,
+        };
+        let is_optional = role == Role::Old || !is_named && matches!(reply, Reply::Unfit(_));
+        let benchmark = match reply.into_result() {
+            Err(error) if is_optional => {
+                self.warn_left_out(&name, &error);
+                return Ok(None);
+            }
+            answer => answer.context(name.clone())?,
+        };
+        let check_time = self.started.elapsed();
+        check_times.note(&name, check_time);
+        let entry =
+            Entry { task, benchmark, check_time, patience, first_timed_digest: OnceLock::new() };
+        // One more pass shows whether the answer can be repeated, even if nothing is timed later.
+        entry.run_passes(&mut self.worker, None, 1, 1)?;
+        Ok(Some(entry))
+    }
+
+    fn warn_left_out(&self, name: &str, error: &anyhow::Error) {
+        let program = &self.program.name;
+        self.monitor.warn(message!("{name} is left out of {program}: ", message_of(error)));
+    }
+}
+
 impl Entry {
     /// The nanoseconds of each of `passes` passes in `worker`, whose answers are checked.
     pub fn time(&self, worker: &mut Worker, passes: u32) -> Result<Vec<u64>> {
@@ -146,10 +182,10 @@ impl Entry {
 
     /// The same in a worker that may run `slowdown` times slower than it does by itself.
     pub fn time_slowed(&self, worker: &mut Worker, passes: u32, slowdown: u32) -> Result<Vec<u64>> {
-        self.passes(worker, self.benchmark.timed_trial, passes, slowdown)
+        self.run_passes(worker, self.benchmark.timed_trial, passes, slowdown)
     }
 
-    fn passes(
+    fn run_passes(
         &self,
         worker: &mut Worker,
         trial: Option<u64>,
@@ -157,14 +193,17 @@ impl Entry {
         slowdown: u32,
     ) -> Result<Vec<u64>> {
         let Self { task, benchmark, .. } = self;
-        let request = Request::Time { task: task.clone(), passes, trial };
+        let query = Query::Time { task: task.clone(), passes, trial };
         let limit = self.patience.limit(Some(self.check_time * passes * slowdown));
-        let passes: Vec<Pass> =
-            worker.ask(&request, &|| limit).and_then(Reply::ok).context(benchmark.name.clone())?;
-        let is_repeated = |Pass { digest, .. }: &Pass| {
-            let first = || self.first_timed_digest.get_or_init(|| digest.clone()).as_str();
-            digest == benchmark.answer.digest(trial.unwrap_or(0)).unwrap_or_else(first)
-        };
+        let passes: Vec<Pass> = worker
+            .ask(&query, &|| limit)
+            .and_then(Reply::into_result)
+            .context(benchmark.name.clone())?;
+        let is_repeated =
+            |Pass { digest, .. }: &Pass| match benchmark.answer.digest(trial.unwrap_or(0)) {
+                Some(checked) => digest == checked,
+                None => digest == self.first_timed_digest.get_or_init(|| digest.clone()),
+            };
         if !passes.iter().all(is_repeated) {
             return Err(failure(
                 ErrorKind::Check,

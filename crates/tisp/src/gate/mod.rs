@@ -18,6 +18,7 @@ mod worker;
 use std::{panic::resume_unwind, path::PathBuf, time::Duration};
 
 use anyhow::{Result, bail};
+use tisp_core::{message, setting};
 use tisp_report::{
     Body,
     bench::Measure,
@@ -28,7 +29,7 @@ use self::{
     build::{Build, Role},
     patience::CheckTimes,
     program::Program,
-    stopping::Limits,
+    stopping::RoundLimits,
 };
 pub use self::{
     patience::Patience,
@@ -38,9 +39,11 @@ pub use self::{
 };
 use crate::{Report, context::Context, error::bad_setting};
 
-/// Enough for two saved results to give an interval of the middle differences.
+/// The rounds of a result that is saved. They are enough for the interval between two such results
+/// to ignore the most extreme rounds.
 const SAVED_ROUNDS: u16 = 30;
-/// Checking a benchmark takes no longer than about this many passes.
+/// Checking a benchmark takes at most about as long as this many passes. So the times in a baseline
+/// say when a check has hung.
 const PASSES_IN_A_CHECK: u32 = 500;
 
 /// One run of a suite.
@@ -65,17 +68,9 @@ pub fn is_worker() -> bool {
 impl Bench {
     /// The results, or the comparison if there is something older.
     pub fn run(mut self, context: &Context) -> Result<Report> {
+        self.check_measure(context)?;
         if let Some(old) = &mut self.baseline {
-            check_alike(old, self.measure, self.measure == Measure::Nothing)?;
             old.report.benchmarks.retain(|old| self.choice.includes(&old.name, &old.selector));
-        }
-        if self.measure == Measure::Instructions {
-            instructions::check_valgrind()?;
-        }
-        if cfg!(debug_assertions) && self.measure != Measure::Nothing {
-            context
-                .monitor
-                .warn("this is a debug build, so its speed means little; build for release");
         }
 
         let (mut old, mut new) = self.check_builds(context)?;
@@ -97,6 +92,25 @@ impl Bench {
         Ok(context.report(Body::Compare(report)))
     }
 
+    /// Fails early if speed cannot be measured as asked, or not compared with the baseline.
+    fn check_measure(&self, context: &Context) -> Result<()> {
+        if self.measure == Measure::Nothing {
+            return Ok(());
+        }
+        if let Some(old) = &self.baseline {
+            check_alike(old, self.measure)?;
+        }
+        if self.measure == Measure::Instructions {
+            instructions::check_valgrind()?;
+        }
+        if cfg!(debug_assertions) {
+            context
+                .monitor
+                .warn("this is a debug build, so its speed means little; build for release");
+        }
+        Ok(())
+    }
+
     /// The old build, if there is one, and the new one, each with its answers.
     fn check_builds(&self, context: &Context) -> Result<(Option<Build>, Build)> {
         let _checking = context.monitor.steps("checking the answers", None);
@@ -106,7 +120,7 @@ impl Bench {
                 check_times.note(&old.name, Duration::from_nanos(ns) * PASSES_IN_A_CHECK);
             }
         }
-        let build = |program, role| Build::of(program, role, self, &check_times, context);
+        let build = |program, role| Build::check(program, role, self, &check_times, context);
         std::thread::scope(|scope| {
             let old = self.against.as_deref().map(Program::at);
             let old = old.map(|program| scope.spawn(move || build(program, Role::Old)));
@@ -122,8 +136,10 @@ impl Bench {
         new: &mut Build,
         context: &Context,
     ) -> Result<()> {
-        let limits =
-            |rounds| Limits { rounds: self.rounds.unwrap_or(rounds), time: self.patience.max_time };
+        let limits = |rounds| RoundLimits {
+            rounds: self.rounds.unwrap_or(rounds),
+            time: self.patience.max_time,
+        };
         let monitor = &context.monitor;
         match (self.measure, old) {
             (Measure::Nothing, _) => Ok(()),
@@ -152,14 +168,18 @@ pub fn compare(
     }
     let [(old_name, old), (new_name, new)] = results;
     if !matches!((&old.saved.body, &new.saved.body), (Body::Bench(_), Body::Bench(_))) {
-        bail!(
+        bail!(message!(
             "{old_name} and {new_name} must come from the same command, which is one of `bench`, \
-             `run`, `plan` and `sweep`; save one with `tisp bench ‹json = FILE›`, for example"
-        );
+             `run`, `plan` and `sweep`; save one with `tisp bench ",
+            setting("json").to("FILE"),
+            "`, for example"
+        ));
     }
     let (old, new) = (results_in(old_name, old)?, results_in(new_name, new)?);
     let measure = if behaviour_only { Measure::Nothing } else { new.report.measure };
-    check_alike(&old, measure, behaviour_only)?;
+    if !behaviour_only {
+        check_alike(&old, measure)?;
+    }
     let report = CompareReport::of([old, new], rules, measure, Timings::Separate);
     Ok(context.report(Body::Compare(report)))
 }
@@ -167,14 +187,18 @@ pub fn compare(
 /// The results of a suite, from the file `name`.
 pub fn results_in(name: String, Report { saved, .. }: Report) -> Result<BuildResults> {
     let Body::Bench(report) = saved.body else {
-        bail!("{name} holds no suite of benchmarks; save one with `tisp bench ‹json = FILE›`");
+        bail!(message!(
+            "{name} holds no suite of benchmarks; save one with `tisp bench ",
+            setting("json").to("FILE"),
+            "`"
+        ));
     };
     Ok(BuildResults { side: Side { name, provenance: saved.provenance }, report })
 }
 
 /// Refuses a baseline whose speed was not measured by `measure`.
-fn check_alike(old: &BuildResults, measure: Measure, behaviour_only: bool) -> Result<()> {
-    if behaviour_only || old.report.measure == measure {
+fn check_alike(old: &BuildResults, measure: Measure) -> Result<()> {
+    if old.report.measure == measure {
         return Ok(());
     }
     let [has, wanted] = [old.report.measure, measure].map(|measure| match measure {
@@ -182,8 +206,9 @@ fn check_alike(old: &BuildResults, measure: Measure, behaviour_only: bool) -> Re
         Measure::Instructions => "instruction counts",
         Measure::Nothing => "no speeds",
     });
-    Err(bad_setting(format!(
-        "{} has {has}, and the new side {wanted}; measure both alike, or pass ‹behaviour_only›",
-        old.side.name
+    let name = &old.side.name;
+    Err(bad_setting(message!(
+        "{name} has {has}, and the new side {wanted}; measure both alike, or pass ",
+        setting("behaviour_only")
     )))
 }

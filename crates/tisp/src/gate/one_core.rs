@@ -1,7 +1,7 @@
 //! Keeping the workers of a round on one core.
 //!
-//! Two cores of a virtual machine can differ in speed by half for seconds on end, as neighbours come
-//! and go. On one core, two runs of the same code differ by about 1%.
+//! Two cores of a virtual machine can differ in speed by half for seconds on end, as neighbours
+//! come and go. On one core, two runs of the same code differ by about 1%.
 
 use std::{
     fs,
@@ -29,7 +29,8 @@ fn confine_thread() {
     }
 }
 
-/// Fields 1 and 39 of Linux's `stat`. Field 2 is the thread's name in brackets, and may hold anything.
+/// Fields 1 and 39 of Linux's `stat`. Field 2 is the thread's name in brackets, and may hold
+/// anything.
 fn thread_and_core(status: &str) -> Option<(&str, &str)> {
     let from_third = status.rsplit_once(") ")?.1;
     Some((status.split_once(' ')?.0, from_third.split(' ').nth(39 - 3)?))

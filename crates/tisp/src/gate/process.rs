@@ -10,8 +10,9 @@ use std::{
 
 use super::protocol::MARK;
 
-/// A wait is counted in these, so that time in which this program is suspended does not count.
-const TICK: Duration = Duration::from_millis(100);
+/// A wait is counted in steps of this length, and not by the clock, so that time in which this
+/// program is suspended does not count.
+const WAIT_STEP: Duration = Duration::from_millis(100);
 
 /// Dropping it ends the process.
 pub struct Process {
@@ -42,7 +43,8 @@ impl Process {
     }
 
     pub fn send(&mut self, line: &str) -> Result<(), Silence> {
-        // A closed pipe is a dead worker here, and must not pass for a reader that has seen enough.
+        // The I/O error is dropped, since elsewhere a closed pipe is forgiven. Here it means a dead
+        // worker.
         let input = self.child.stdin.as_mut().ok_or(Silence::Ended)?;
         input.write_all(line.as_bytes()).map_err(|_| Silence::Ended)
     }
@@ -51,13 +53,18 @@ impl Process {
     pub fn receive(&mut self, limit: &dyn Fn() -> Duration) -> Result<Vec<u8>, Silence> {
         let mut waited = Duration::ZERO;
         while waited < limit() {
-            match self.messages.recv_timeout(TICK) {
+            match self.messages.recv_timeout(WAIT_STEP) {
                 Ok(message) => return Ok(message),
                 Err(RecvTimeoutError::Disconnected) => return Err(Silence::Ended),
-                Err(RecvTimeoutError::Timeout) => waited += TICK,
+                Err(RecvTimeoutError::Timeout) => waited += WAIT_STEP,
             }
         }
-        // The program may be a script, whose children would run on.
+        self.kill_with_descendants();
+        Err(Silence::Hung(waited))
+    }
+
+    /// The program may be a script, whose children would otherwise run on.
+    fn kill_with_descendants(&mut self) {
         let descendants = descendants(&self.child.id().to_string());
         let _ = self.child.kill();
         if !descendants.is_empty() {
@@ -65,7 +72,6 @@ impl Process {
             kill.args(["-c", "kill -KILL \"$@\"", "sh"]).args(descendants);
             let _ = kill.stderr(Stdio::null()).status();
         }
-        Err(Silence::Hung(waited))
     }
 
     /// Ends its input, and waits for it to end.
@@ -84,6 +90,6 @@ impl Drop for Process {
 /// The processes that `id` has started, and theirs, where Linux lists them.
 fn descendants(id: &str) -> Vec<String> {
     let children = fs::read_to_string(format!("/proc/{id}/task/{id}/children")).unwrap_or_default();
-    let with_own = |child: &str| descendants(child).into_iter().chain([child.to_owned()]);
-    children.split_whitespace().flat_map(with_own).collect()
+    let with_descendants = |child: &str| descendants(child).into_iter().chain([child.to_owned()]);
+    children.split_whitespace().flat_map(with_descendants).collect()
 }

@@ -9,11 +9,12 @@ use std::{
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use serde::de::DeserializeOwned;
+use tisp_core::{message, setting};
 use tisp_report::text::duration;
 
 use super::{
     process::{Process, Silence},
-    protocol::{Greeting, Reply, Request, VARIABLE, VERSION, WORKER_ARGUMENTS},
+    protocol::{Greeting, Query, Reply, VARIABLE, VERSION, WORKER_ARGUMENTS},
 };
 use crate::{ErrorKind, error::failure};
 
@@ -21,14 +22,15 @@ use crate::{ErrorKind, error::failure};
 const GREETING_TIME: Duration = Duration::from_secs(60);
 
 /// Tells glibc's allocator and mimalloc to keep what is freed. Whether they return it to the system
-/// hangs on as little as the length of the program's name, and can cost a fifth of every pass.
+/// depends on as little as the length of the program's name, and can cost a fifth of every pass.
 const KEEP_FREED_MEMORY: [(&str, &str); 3] = [
     ("MALLOC_TRIM_THRESHOLD_", "1073741824"),
     ("MALLOC_MMAP_THRESHOLD_", "33554432"),
     ("MIMALLOC_PURGE_DELAY", "-1"),
 ];
 
-/// What starts this program, if the running file is only its interpreter.
+/// The script that starts this program, where the running file is only an interpreter such as
+/// Python.
 pub static SCRIPT: OnceLock<PathBuf> = OnceLock::new();
 
 /// A build of tisp, or of a program on `tisp::Cli`.
@@ -99,13 +101,13 @@ impl Program {
 }
 
 impl Worker {
-    /// The reply to `request`, which fails the gate if it takes longer than `limit`.
+    /// The reply to `query`, which fails the gate if it takes longer than `limit`.
     pub fn ask<T: DeserializeOwned>(
         &mut self,
-        request: &Request,
+        query: &Query,
         limit: &dyn Fn() -> Duration,
     ) -> Result<Reply<T>> {
-        let line = serde_json::to_string(request)? + "\n";
+        let line = serde_json::to_string(query)? + "\n";
         let name = &self.name;
         match self.process.send(&line).and_then(|()| self.process.receive(limit)) {
             Ok(message) => parse(name, &message),
@@ -117,9 +119,10 @@ impl Worker {
                 let waited = duration(waited.as_nanos() as f64);
                 Err(failure(
                     ErrorKind::Check,
-                    format!(
+                    message!(
                         "{name} gave no answer in {waited}, so it hangs or is far too slow; if it \
-                         needs that long, raise ‹timeout›"
+                         needs that long, raise ",
+                        setting("timeout")
                     ),
                 ))
             }
@@ -135,7 +138,7 @@ impl Worker {
 }
 
 impl<T> Reply<T> {
-    pub fn ok(self) -> Result<T> {
+    pub fn into_result(self) -> Result<T> {
         match self {
             Self::Ok(answer) => Ok(answer),
             Self::Wrong(why) => {

@@ -1,12 +1,12 @@
 //! How `tisp bench` talks to a worker, which may be of an earlier or a later release.
 //!
 //! The worker is started as `PROGRAM bench`, with [`VARIABLE`] set to the latest version that the
-//! parent process speaks. It sends a [`Greeting`] with the version that both then use, and answers each
-//! line of its standard input with one [`Reply`] until that ends. Messages are JSON on one line.
-//! The worker's start with [`MARK`], since a selector may print lines of its own.
+//! parent process speaks. It sends a [`Greeting`] with the version that both then use, and answers
+//! each line of its standard input with one [`Reply`] until that ends. Messages are JSON on one
+//! line. Those from the worker start with [`MARK`], since a selector may print lines of its own.
 //!
 //! Version 1 is frozen, with the meaning of a digest and of a pass. Replies may gain keys, and
-//! such a key may announce that a request can have one more.
+//! such a key may announce that a [`Query`] can have one more.
 
 use serde::{Deserialize, Serialize};
 use tisp_report::Provenance;
@@ -36,7 +36,7 @@ pub struct Task {
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Request {
+pub enum Query {
     /// Asks for the benchmark as it is saved, without speeds, once its schedules are verified.
     Check(Task),
     /// Asks for this many of [`Pass`]: one trial over the whole input, from an empty store. That is
@@ -47,11 +47,12 @@ pub enum Request {
         #[serde(skip_serializing_if = "Option::is_none")]
         trial: Option<u64>,
     },
-    /// Asks for the nanoseconds of this many passes of the reference workload. A parent process asks
-    /// only its own program.
+    /// Asks for the nanoseconds of this many passes of the reference workload. A parent process
+    /// asks only its own program.
     Reference { passes: u32 },
 }
 
+/// The text of a failure is ready for the command line, with settings as flags.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Reply<T> {
@@ -64,6 +65,7 @@ pub enum Reply<T> {
     Error(String),
 }
 
+/// One timed trial, with the digest of its decisions.
 #[derive(Serialize, Deserialize)]
 pub struct Pass {
     pub ns: u64,

@@ -1,8 +1,8 @@
 //! Timing in rounds.
 //!
-//! A process keeps its luck in memory layout for life, so more passes in one process say little.
-//! Each round starts fresh ones, and counts as one sample. Within it the two things to compare take
-//! turns a few milliseconds long on one core, so that both meet the same machine.
+//! The memory layout that a process happens to get sways all its passes alike, so more of them say
+//! little. Each round starts fresh processes, and counts as one sample. Within it the two things to
+//! compare take turns a few milliseconds long on one core, so that both meet the same machine.
 
 use std::{
     collections::HashMap,
@@ -17,11 +17,11 @@ use super::{
     build::{Build, Entry},
     one_core::on_one_core,
     program::Program,
-    protocol::Request,
-    stopping::{Limits, Turns, until_clear},
+    protocol::Query,
+    stopping::{RoundLimits, Turns, until_clear},
 };
 
-/// A turn has enough passes to decide this many segments, within the limits below.
+/// A turn has enough passes to decide this many segments, but at most `MAX_TURN_PASSES`.
 const TURN_SEGMENTS: u64 = 16_000;
 const MAX_TURN_PASSES: u64 = 4;
 const REFERENCE_TURN_PASSES: u32 = 2;
@@ -33,10 +33,10 @@ struct TwoBuilds<'a> {
 }
 
 /// Times each benchmark in turns with the reference workload.
-pub fn beside_reference(build: &mut Build, limits: Limits, monitor: &Monitor) -> Result<()> {
+pub fn beside_reference(build: &mut Build, limits: RoundLimits, monitor: &Monitor) -> Result<()> {
     let steps = monitor.steps("rounds", Some(limits.rounds.into()));
     let started = Instant::now();
-    for _ in (0..).take_while(|&round| limits.allow_saved(round, started.elapsed())) {
+    for _ in (0..).take_while(|&round| limits.allow_another_saved(round, started.elapsed())) {
         on_one_core(|| reference_round(build))?;
         steps.advance(1);
     }
@@ -47,7 +47,7 @@ pub fn beside_reference(build: &mut Build, limits: Limits, monitor: &Monitor) ->
 pub fn in_turns(
     old: &mut Build,
     new: &mut Build,
-    limits: Limits,
+    limits: RoundLimits,
     threshold: f64,
     monitor: &Monitor,
 ) -> Result<()> {
@@ -90,19 +90,19 @@ impl Turns for TwoBuilds<'_> {
 
 fn reference_round(build: &mut Build) -> Result<()> {
     let mut worker = build.program.start()?;
-    let reference = Request::Reference { passes: REFERENCE_TURN_PASSES };
+    let reference = Query::Reference { passes: REFERENCE_TURN_PASSES };
     for entry in &mut build.entries {
         let [passes_ns, reference_ns] = take_turns(&entry.benchmark, |side| match side {
             0 => entry.time(&mut worker, turn_passes(&entry.benchmark)),
-            _ => worker.ask(&reference, &|| entry.patience.limit(None))?.ok(),
+            _ => worker.ask(&reference, &|| entry.patience.limit(None))?.into_result(),
         })?;
         entry.benchmark.rounds.push(Round { passes_ns, reference_ns });
     }
     Ok(())
 }
 
-/// The times of sides 0 and 1 in the order ABBA, which cancels a steady drift. A hash picks the side
-/// that is A, so that going first favours neither.
+/// The times of sides 0 and 1 in the order ABBA, which cancels a steady drift. A hash picks the
+/// side that is A, so that going first favours neither.
 fn take_turns(
     benchmark: &Benchmark,
     mut turn: impl FnMut(usize) -> Result<Vec<u64>>,
@@ -117,7 +117,8 @@ fn take_turns(
     Ok(times)
 }
 
-/// It depends on the input alone, since the fastest of more passes is faster.
+/// The passes in one turn. A sample is the fastest of them, which more passes would make faster, so
+/// the number depends on the input alone.
 fn turn_passes(benchmark: &Benchmark) -> u32 {
     TURN_SEGMENTS.div_ceil(benchmark.trace.segments.max(1)).min(MAX_TURN_PASSES) as u32
 }

@@ -15,7 +15,7 @@ const MIN_SAVED_ROUNDS: u16 = 12;
 const MAX_SUSPECT_ROUNDS: usize = 40;
 
 #[derive(Clone, Copy)]
-pub struct Limits {
+pub struct RoundLimits {
     pub rounds: u16,
     pub time: Duration,
 }
@@ -30,21 +30,22 @@ pub trait Turns {
     fn round(&mut self, indices: &[usize]) -> Result<()>;
 }
 
-impl Limits {
+impl RoundLimits {
     /// Whether a result that is to be saved gets another round.
-    pub fn allow_saved(self, rounds: u16, elapsed: Duration) -> bool {
+    pub fn allow_another_saved(self, rounds: u16, elapsed: Duration) -> bool {
         rounds < self.rounds && (rounds < MIN_SAVED_ROUNDS || elapsed < self.time)
     }
 }
 
 /// Times `count` benchmarks, each until its verdict is clear.
 ///
-/// The slower a build, the fewer rounds fit, so the deadline alone would let the worst pass. After it,
-/// those that look slower go on until one is proved to be. The intervals hold whenever rounds stop.
+/// A slower build fits fewer rounds, so stopping at the deadline would let the very slowest pass.
+/// After the deadline, benchmarks that look slower therefore go on until one is proved to be. The
+/// confidence intervals are valid whenever the rounds stop.
 pub fn until_clear(
     turns: &mut dyn Turns,
     count: usize,
-    limits: Limits,
+    limits: RoundLimits,
     threshold: f64,
     monitor: &Monitor,
 ) -> Result<()> {
@@ -56,8 +57,8 @@ pub fn until_clear(
         let has_rounds_left = |&index: &usize| rounds(turns, index) < limits.rounds.into();
         let mut chosen: Vec<_> = unclear.iter().copied().filter(has_rounds_left).collect();
         if round > 1 && turns.elapsed() >= limits.time {
-            chosen =
-                next_suspect(turns, &chosen, test).filter(|_| !has_failed).into_iter().collect();
+            let suspect = if has_failed { None } else { next_suspect(turns, &chosen, test) };
+            chosen = Vec::from_iter(suspect);
         }
         if chosen.is_empty() {
             break;
@@ -80,8 +81,9 @@ fn rounds(turns: &dyn Turns, index: usize) -> usize {
     turns.pair(index)[1].rounds.len()
 }
 
-/// One proof fails the gate, so this is the quickest to time of those that look slower. Those that
-/// look ten times slower come first, since few rounds must not fail them if more would clear them.
+/// The benchmark to time after the deadline. One proof fails the gate, so it is the quickest of
+/// those that look slower. Those that look ten times slower come first: they would fail the gate
+/// unproved, so they must get the rounds that could clear them.
 fn next_suspect(turns: &dyn Turns, unclear: &[usize], test: SpeedTest) -> Option<usize> {
     let rank = |&index: &usize| {
         let [old, new] = turns.pair(index);
@@ -102,7 +104,7 @@ mod tests {
     use super::*;
 
     const COUNT: usize = 30;
-    const LIMITS: Limits = Limits { rounds: 1000, time: Duration::from_secs(1) };
+    const LIMITS: RoundLimits = RoundLimits { rounds: 1000, time: Duration::from_secs(1) };
 
     /// A pass takes 10 ms within 10%, and on one side of one round in ten half as long again.
     struct Simulated {
@@ -181,7 +183,7 @@ mod tests {
     #[test]
     fn a_saved_result_gets_enough_rounds_to_compare_unless_fewer_are_asked_for() {
         let late = Duration::from_secs(9);
-        assert!(LIMITS.allow_saved(11, late) && !LIMITS.allow_saved(12, late));
-        assert!(!Limits { rounds: 3, ..LIMITS }.allow_saved(3, Duration::ZERO));
+        assert!(LIMITS.allow_another_saved(11, late) && !LIMITS.allow_another_saved(12, late));
+        assert!(!RoundLimits { rounds: 3, ..LIMITS }.allow_another_saved(3, Duration::ZERO));
     }
 }

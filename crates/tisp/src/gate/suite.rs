@@ -29,8 +29,8 @@ struct SuiteFile {
     cases: Vec<Spanned<Case>>,
 }
 
-/// An input and a capacity. A worker is sent only the keys that are set, so an older one refuses a
-/// later key only where it is used.
+/// An input and a capacity. A worker is sent only the keys that are set, so a key that an older
+/// release lacks troubles it only in the cases that use that key.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Case {
@@ -51,6 +51,7 @@ pub struct Case {
     selectors: Vec<String>,
 }
 
+/// Which benchmarks of a suite to run.
 pub struct Choice {
     /// Only these selectors, unless there is none.
     pub selectors: Vec<Spec>,
@@ -81,11 +82,11 @@ fn parse(text: &TomlText, folder: &Path, registry: &Registry) -> Result<Vec<Case
     let file: SuiteFile = text.parse(HELP)?;
     ensure!(!file.cases.is_empty(), "it has no cases; {HELP}");
     let mut names = HashSet::new();
-    let mut settle = |mut case: Case| {
+    let mut admit = |mut case: Case| {
         ensure!(names.insert(case.name.clone()), "two cases are named {:?}", case.name);
-        case.settle(folder, registry).map(|()| case)
+        case.normalise(folder, registry).map(|()| case)
     };
-    file.cases.iter().map(|case| text.check(case, |case| settle(case.clone()))).collect()
+    file.cases.iter().map(|case| text.check(case, |case| admit(case.clone()))).collect()
 }
 
 fn every_selector() -> Vec<String> {
@@ -100,8 +101,8 @@ impl Case {
             _ => bail!("give each case either a trace or a workload"),
         };
         let options = self.read.clone().map(serde_json::from_value).transpose();
-        Ok(input
-            .options(options.map_err(|error| anyhow!("in `read`, {error}"))?.unwrap_or_default()))
+        let options = options.map_err(|error| anyhow!("in `read`, {error}"))?;
+        Ok(input.options(options.unwrap_or_default()))
     }
 
     pub fn model(&self) -> Result<ModelSettings> {
@@ -122,7 +123,8 @@ impl Case {
         Some(self.trace.as_ref()?.file_name()?.to_string_lossy().into_owned())
     }
 
-    /// Its selectors for a program that has those in `known`, and whether each was asked for by name.
+    /// Its selectors for a program that has those in `known`, and whether each was asked for by
+    /// name.
     pub fn selectors<'a>(&'a self, known: &'a [String]) -> Vec<(&'a str, bool)> {
         let is_named = |name: &&String| {
             self.selectors.iter().any(|spec| spec.split(':').next() == Some(name.as_str()))
@@ -136,8 +138,8 @@ impl Case {
         self.selectors.iter().flat_map(expand).collect()
     }
 
-    /// Checks all that can be without the input, and spells paths and selectors in one way.
-    fn settle(&mut self, folder: &Path, registry: &Registry) -> Result<()> {
+    /// Checks all that can be checked without the input, and spells paths and selectors in one way.
+    fn normalise(&mut self, folder: &Path, registry: &Registry) -> Result<()> {
         ensure!(!self.name.is_empty() && !self.name.contains('/'), "give it a name without `/`");
         ensure!(!self.selectors.is_empty(), "selectors is empty; leave it out for all");
         drop(self.input()?);
@@ -157,7 +159,8 @@ impl Case {
 }
 
 impl Choice {
-    /// The selectors to run on `case`. One with parameters also takes the place of its bare name.
+    /// The selectors to run on `case`, and whether each was asked for by name. A choice with
+    /// parameters, such as `av:long=9`, runs wherever the case has plain `av`.
     pub fn selectors(&self, case: &Case, known: &[String]) -> Vec<(String, bool)> {
         let mut chosen: Vec<(String, bool)> = Vec::new();
         for (selector, is_named) in case.selectors(known) {

@@ -7,9 +7,8 @@ use std::{
 
 use anyhow::Result;
 use serde::Serialize;
-use tisp_core::{Batch, Capacity};
-use tisp_engine::reference;
-use tisp_engine::{Estimator, Tally, by_resource, guarded};
+use tisp_core::{Batch, Capacity, Message};
+use tisp_engine::{Estimator, Tally, by_resource, guarded, reference};
 use tisp_offline::{Problem, Violation};
 use tisp_report::{
     Amount,
@@ -18,27 +17,34 @@ use tisp_report::{
 use tisp_select::{Conditions, Group, Policy, Trial};
 
 use super::{
-    protocol::{Greeting, MARK, Pass, Reply, Request, Task, VERSION},
+    protocol::{Greeting, MARK, Pass, Query, Reply, Task, VERSION},
     suite::{Case, benchmark_name},
 };
 use crate::{
-    Trace, context::Context, error::unless_closed, model::saved_model, run::experiment::interval,
+    Trace,
+    context::Context,
+    error::{message_of, unless_closed},
+    model::saved_model,
+    run::experiment::interval,
 };
 
 /// Trials of a selector that draws on chance, since one may take only one of its branches.
 const TRIALS: u64 = 16;
-/// Each of these runs every outcome of the picks.
+/// Trials behind the expected value of a selector that picks. Few are enough, since each runs every
+/// outcome of the picks.
 const ESTIMATED_TRIALS: u64 = 2;
 /// The search for a trial to time decides about this many segments, in at most this many trials.
 const SEARCHED_SEGMENTS: u64 = 1_500_000;
 const MAX_SEARCHED_TRIALS: u64 = 400;
 
-struct Worker<'a> {
+/// Answers the queries of the parent process.
+struct Server<'a> {
     context: &'a Context,
     /// Tasks come case by case, so only the last input is kept.
     loaded: Option<Loaded>,
 }
 
+/// The input of a case.
 struct Loaded {
     case: Case,
     seed: u64,
@@ -54,24 +60,12 @@ pub fn serve(context: &Context) -> Result<()> {
         .map(|kind| kind.name().into())
         .collect();
     send(&Greeting { protocol: VERSION, provenance: context.provenance(), selectors })?;
-    let mut worker = Worker { context, loaded: None };
+    let mut server = Server { context, loaded: None };
     for line in io::stdin().lines() {
         match serde_json::from_str(&line?) {
-            Ok(Request::Check(task)) => {
-                send(&worker.perform(&task, |policy, input| check(&task, policy, input)))
-            }
-            Ok(Request::Time { task, passes, trial }) => {
-                send(&worker.perform(&task, |policy, input| {
-                    let pass =
-                        |_| timed_pass(policy, &input.data.requests, task.seed, trial.unwrap_or(0));
-                    Ok((0..passes).map(pass).collect::<Vec<_>>())
-                }))
-            }
-            Ok(Request::Reference { passes }) => {
-                send(&Reply::Ok((0..passes).map(|_| reference::pass_ns()).collect::<Vec<_>>()))
-            }
-            Err(error) => send(&Reply::<()>::Error(format!("not understood: {error}"))),
-        }?;
+            Ok(query) => server.answer(query)?,
+            Err(error) => send(&Reply::<()>::Error(format!("not understood: {error}")))?,
+        }
     }
     Ok(())
 }
@@ -82,7 +76,24 @@ fn send(message: &impl Serialize) -> Result<()> {
     unless_closed(io::stdout().write_all(line.as_bytes()))
 }
 
-impl Worker<'_> {
+impl Server<'_> {
+    fn answer(&mut self, query: Query) -> Result<()> {
+        match query {
+            Query::Check(task) => {
+                send(&self.perform(&task, |policy, input| check(&task, policy, input)))
+            }
+            Query::Time { task, passes, trial } => send(&self.perform(&task, |policy, input| {
+                let (requests, trial) = (&input.data.requests, trial.unwrap_or(0));
+                let pass = |_| timed_pass(policy, requests, task.seed, trial);
+                Ok((0..passes).map(pass).collect::<Vec<_>>())
+            })),
+            Query::Reference { passes } => {
+                send(&Reply::Ok(Vec::from_iter((0..passes).map(|_| reference::pass_ns()))))
+            }
+        }
+    }
+
+    /// Sets up the selector and the input of `task`, and does the `work` on them.
     fn perform<T>(
         &mut self,
         task: &Task,
@@ -91,17 +102,17 @@ impl Worker<'_> {
         let registry = &self.context.registry;
         let Loaded { input, conditions, .. } = match self.load(task) {
             Ok(loaded) => loaded,
-            Err(error) => return Reply::Error(format!("{error:#}")),
+            Err(error) => return Reply::Error(message_of(&error).with_flags()),
         };
         let policy = match task.selector.parse().and_then(|spec| registry.build(&spec, conditions))
         {
             Ok(policy) => policy,
-            Err(error) => return Reply::Unfit(error.to_string()),
+            Err(error) => return Reply::Unfit(Message::from(&error).with_flags()),
         };
         match guarded(&policy, || work(&policy, input)) {
             Ok(Ok(answer)) => Reply::Ok(answer),
             Ok(Err(violation)) => Reply::Wrong(violation.to_string()),
-            Err(panic) => Reply::Error(panic.to_string()),
+            Err(panic) => Reply::Error(Message::from(&panic).with_flags()),
         }
     }
 
@@ -140,13 +151,7 @@ fn check(task: &Task, policy: &Policy, input: &Trace) -> Result<Benchmark, Viola
     }
     // Without picks, every trial does about the same work.
     let timed_trial = if has_picked { busiest_trial(policy, problem, task.seed)? } else { 0 };
-    let resources = by_resource(requests);
-    let estimator = Estimator {
-        trials: Some(0..ESTIMATED_TRIALS),
-        ..Estimator::new(policy, &resources, task.seed)
-    };
-    let expected_value =
-        has_picked.then(|| interval(estimator.sample().value, units.value_places(objective)).mean);
+    let expected_value = has_picked.then(|| expected_value(policy, requests, task.seed));
     // Saved baselines hold the means of exactly the trials that have digests.
     let trials = digests.len() as u128;
     let mean = |total: u128, places| match total % trials {
@@ -170,8 +175,17 @@ fn check(task: &Task, policy: &Policy, input: &Trace) -> Result<Benchmark, Viola
     })
 }
 
-/// The trial that accepts most, of the first few hundred. Most picks of some selectors decline nearly
-/// everything, and so hardly use the store.
+/// The mean value over every outcome of the picks.
+fn expected_value(policy: &Policy, requests: &Batch, seed: u64) -> Amount {
+    let Conditions { objective, units, .. } = *policy.conditions();
+    let resources = by_resource(requests);
+    let estimator =
+        Estimator { trials: Some(0..ESTIMATED_TRIALS), ..Estimator::new(policy, &resources, seed) };
+    interval(estimator.sample().value, units.value_places(objective)).mean
+}
+
+/// The trial that accepts most, of the first few hundred. Most picks of some selectors decline
+/// nearly everything, and so hardly use the store.
 fn busiest_trial(policy: &Policy, problem: Problem<'_>, seed: u64) -> Result<u64, Violation> {
     let Problem { requests, objective, .. } = problem;
     let affordable = SEARCHED_SEGMENTS / requests.segments().len().max(1) as u64;

@@ -12,7 +12,10 @@ use tempfile::TempDir;
 use tisp_core::Capacity;
 use tisp_select::{Conditions, Registry, Trial};
 
-use crate::{compare::BASELINE, support::Scratch};
+use crate::{
+    compare::BASELINE,
+    support::{Process, Scratch},
+};
 
 fn with_suite() -> Scratch {
     let scratch = Scratch::new();
@@ -91,7 +94,8 @@ fn a_users_selector_joins_the_suite_and_one_changed_decision_is_found() {
     let against_old = |program: &Path| {
         let line = "bench --behaviour-only --filter vod/ --json - --against";
         let mut command = Command::new(program);
-        let output = command.args(line.split(' ')).arg(folder.path().join("old")).output().unwrap();
+        command.args(line.split(' ')).arg(folder.path().join("old"));
+        let output = Process::start(command.stdout(Stdio::piped()).stderr(Stdio::null())).finish();
         let result: Value = serde_json::from_slice(&output.stdout).unwrap();
         let blamed =
             result["benchmarks"].as_array().unwrap().iter().filter(|it| it["fails"] == true);
@@ -111,13 +115,13 @@ fn a_build_that_hangs_fails_and_one_that_mends_a_hang_does_not() {
             "bench --filter scatter/ -s subject -s greedy --max-time 1s --rounds 1 --against";
         let mut command = Command::new(folder.path().join(new));
         command.args(line.split(' ')).arg(folder.path().join(old)).args(["--threshold", "900%"]);
-        command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
+        Process::start(command.stdout(Stdio::null()).stderr(Stdio::piped()))
     };
     for (child, code, message) in [
         (gate("hung", "old"), 3, "scatter/subject: this build gave no answer"),
         (gate("old", "hung"), 0, "scatter/subject is left out"),
     ] {
-        let output = child.wait_with_output().unwrap();
+        let output = child.finish();
         let stderr = String::from_utf8_lossy(&output.stderr);
         assert!(output.status.code() == Some(code) && stderr.contains(message), "{stderr}");
     }
@@ -182,7 +186,7 @@ fn bad_suites_and_flags_are_refused_with_their_place() {
 fn counting_instructions_asks_for_valgrind() {
     let scratch = with_suite();
     let line = "bench suite.toml --filter scatter/greedy --instructions";
-    let without = scratch.command(line).env("PATH", "").output().unwrap();
+    let without = Process::start(scratch.command(line).env("PATH", "")).finish();
     assert!(String::from_utf8_lossy(&without.stderr).contains("needs `valgrind`"));
 }
 
@@ -227,14 +231,8 @@ mod protocol {
         let scratch = with_suite();
         scratch.write("script", script);
         let mut install = Command::new("install");
-        assert!(
-            install
-                .args(["script", "old"])
-                .current_dir(scratch.path(""))
-                .status()
-                .unwrap()
-                .success()
-        );
+        install.args(["script", "old"]).current_dir(scratch.path(""));
+        assert!(Process::start(&mut install).finish().status.success());
         scratch
     }
 
@@ -255,7 +253,8 @@ mod protocol {
             let lines = text.lines().filter_map(|line| line.strip_prefix("tisp-bench "));
             lines.map(|line| serde_json::from_str(line).unwrap()).collect()
         };
-        let now = messages(&String::from_utf8(worker.output().unwrap().stdout).unwrap());
+        let now =
+            messages(&String::from_utf8(Process::start(&mut worker).finish().stdout).unwrap());
         let then = messages(RECORDING);
         assert_eq!(now[0]["protocol"], 1);
         for (key, value) in then[1]["ok"].as_object().unwrap() {
