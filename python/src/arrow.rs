@@ -25,7 +25,8 @@ struct Leaf {
     name: String,
     /// The column's position, and then that of the field at each level.
     path: Vec<usize>,
-    /// Whether it holds periods, whose integers look like times but count in a unit that only pandas knows.
+    /// Whether it holds periods, whose integers look like times but count in a unit that only
+    /// pandas knows.
     is_period: bool,
 }
 

@@ -54,8 +54,8 @@ pub mod all_digits {
     }
 }
 
-/// `json` with quotes around the numbers that only an [`Amount::Long`] holds exactly. The parser would
-/// round them to floats.
+/// `json` with quotes around the numbers that only an [`Amount::Long`] holds exactly. The parser
+/// would round them to floats.
 fn with_long_numbers_quoted(json: &str) -> String {
     let mut quoted = String::with_capacity(json.len());
     let (mut is_in_string, mut is_escaped) = (false, false);

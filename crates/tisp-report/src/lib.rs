@@ -1,8 +1,8 @@
 //! Saved results of tisp, their comparison and their rendering. It measures nothing.
 //!
 //! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface. The JSON
-//! that these types give is one too: a key may be added, with a default, but none may change. A type
-//! that is renamed keeps its name in the schema, which other schemas may refer to.
+//! that these types give is one too: a key may be added, with a default, but none may change. A
+//! type that is renamed keeps its name in the schema, which other schemas may refer to.
 
 mod amount;
 pub mod bench;

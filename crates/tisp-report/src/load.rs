@@ -46,7 +46,8 @@ pub struct ResourceLoad {
     pub peak_demand: Amount,
     /// When that is first reached.
     pub peak_at: String,
-    /// Its highest demand in each slice of the trace's `load`. Only the busiest resources have this.
+    /// Its highest demand in each slice of the trace's `load`. Only the busiest resources have
+    /// this.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub peaks: Vec<f64>,
 }

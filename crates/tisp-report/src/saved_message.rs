@@ -6,8 +6,8 @@ use tisp_core::Message;
 
 use crate::text::printable;
 
-/// A message inside a result. A file is read apart from the program that wrote it, so the message is
-/// saved as text that names flags, and is only words when it is opened again.
+/// A message inside a result. A file is read apart from the program that wrote it, so the message
+/// is saved as text that names flags, and is only words when it is opened again.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(from = "String", into = "String")]
 #[schemars(inline)]

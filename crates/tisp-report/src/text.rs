@@ -89,7 +89,8 @@ pub fn printable(text: &str) -> String {
         .collect()
 }
 
-/// A table with a rule under its header. The first `text_columns` are set left, and the others right.
+/// A table with a rule under its header. The first `text_columns` are set left, and the others
+/// right.
 pub fn table(
     header: &[&str],
     text_columns: usize,

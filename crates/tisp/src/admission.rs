@@ -61,8 +61,8 @@ impl Admission {
     /// Decides on `request`, and holds its capacity if it is accepted.
     ///
     /// # Errors
-    /// If the request is not valid, starts before the clock, or has the id of one that is still held.
-    /// Nothing has changed then.
+    /// If the request is not valid, starts before the clock, or has the id of one that is still
+    /// held. Nothing has changed then.
     #[inline]
     pub fn offer(&mut self, request: NewRequest<'_>) -> Result<Decision, Error> {
         request.check(self.now).map_err(|why| Error(failure(ErrorKind::Input, why)))?;
@@ -84,13 +84,14 @@ impl Admission {
         Ok(Decision::accept_if(accepted[0]))
     }
 
-    /// The [ids](NewRequest::id) of the requests that the selector revoked for the last one offered.
+    /// The [ids](NewRequest::id) of the requests that the selector revoked for the last one
+    /// offered.
     pub fn revoked(&self) -> &[u64] {
         self.ledger.revoked()
     }
 
-    /// Frees what the request with this [id](NewRequest::id) holds from `time` on, or from the clock
-    /// if that is later, as when a viewer leaves early. Says whether that was anything.
+    /// Frees what the request with this [id](NewRequest::id) holds from `time` on, or from the
+    /// clock if that is later, as when a viewer leaves early. Says whether that was anything.
     ///
     /// # Errors
     /// If the capacity is pinned.

@@ -85,8 +85,8 @@ impl Bounds {
         })))
     }
 
-    /// A contest for each adversary that was named or is in `table`. `selectors` is narrowed to those
-    /// that can be set up, so that each of the others is warned of only once.
+    /// A contest for each adversary that was named or is in `table`. `selectors` is narrowed to
+    /// those that can be set up, so that each of the others is warned of only once.
     fn contests(&self, table: &[Cell], selectors: &mut Vec<Spec>) -> Result<Vec<Contest>> {
         let in_table = table.iter().flat_map(|cell| cell.adversaries).copied();
         let mut contests: Vec<Contest> = Vec::new();
@@ -172,8 +172,9 @@ fn row(adversary: &str, attack: &Attack, policy: &Policy, forced: &Forced) -> Bo
     }
 }
 
-/// Warns if a run on the adversary's trace would meet another selector than the adversary did. During
-/// the attack, defaults come from the lengths that might be used; in a run, from those that were.
+/// Warns if a run on the adversary's trace would meet another selector than the adversary did.
+/// During the attack, defaults come from the lengths that might be used; in a run, from those that
+/// were.
 fn warn_if_defaults_differ(context: &Context, selector: &Spec, policy: &Policy, requests: &Batch) {
     let on_replay = context.registry.build(selector, &Conditions::of(requests));
     if on_replay.is_ok_and(|on_replay| on_replay.settings() == policy.settings()) {

@@ -13,9 +13,10 @@ const QUEUE_BATCHES: usize = 16;
 
 /// A selector on a thread of its own, deciding what any number of [`Producer`]s submit.
 ///
-/// Each producer's requests are decided in its order; those of different producers interleave by batch.
-/// Batches pass through a bounded ring whose slots are claimed by compare-and-swap, so no lock is taken
-/// while it is neither full nor empty. A producer that finds it full sleeps until there is room.
+/// Each producer's requests are decided in its order; those of different producers interleave by
+/// batch. Batches pass through a bounded ring whose slots are claimed by compare-and-swap, so no
+/// lock is taken while it is neither full nor empty. A producer that finds it full sleeps until
+/// there is room.
 ///
 /// ```
 /// use tisp::{Ingest, Segment};
@@ -126,7 +127,8 @@ impl IngestBuilder {
     /// Starts the selector's thread.
     ///
     /// # Errors
-    /// If the selector is unknown, revokes or lacks a parameter, or the capacity is not from 1 to 2⁵³.
+    /// If the selector is unknown, revokes or lacks a parameter, or the capacity is not from 1 to
+    /// 2⁵³.
     pub fn start(self) -> Result<Ingest, IngestError> {
         let policy = self.admission.policy().map_err(IngestError::new)?;
         if policy.revokes() {

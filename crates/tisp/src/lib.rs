@@ -1,12 +1,12 @@
 //! A high-throughput streaming benchmark engine for online t-interval selection.
 //!
-//! A request is up to t half-open [`Segment`]s of time, and a [`Selector`] must accept or decline it on
-//! arrival.
+//! A request is up to t half-open [`Segment`]s of time, and a [`Selector`] must accept or decline
+//! it on arrival.
 //!
-//! Read or build a [`Trace`], and hand it to [`Run`], [`Plan`] or [`Optimum`]. These, [`Bounds`] and
-//! `Sweep` are builders whose `run` gives a [`Report`]. Nothing prints or handles signals: progress,
-//! warnings and cancelling are callbacks. [`Admission`] puts a selector into a scheduler of your own,
-//! and [`Ingest`] puts it behind a queue.
+//! Read or build a [`Trace`], and hand it to [`Run`], [`Plan`] or [`Optimum`]. These, [`Bounds`]
+//! and `Sweep` are builders whose `run` gives a [`Report`]. Nothing prints or handles signals:
+//! progress, warnings and cancelling are callbacks. [`Admission`] puts a selector into a scheduler
+//! of your own, and [`Ingest`] puts it behind a queue.
 //!
 //! Register a selector of your own with any of them, or with `Cli`, and your program has every
 //! command of `tisp` for it.

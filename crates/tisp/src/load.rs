@@ -22,7 +22,8 @@ impl Trace {
         self.data.resource_names.get(number as usize).cloned().unwrap_or_else(|| number.to_string())
     }
 
-    /// A load in the user's units. It is rounded to 15 digits, which hides the error of the division.
+    /// A load in the user's units. It is rounded to 15 digits, which hides the error of the
+    /// division.
     pub(crate) fn in_demand_units(&self, load: f64) -> f64 {
         let load = load / 10_f64.powi(self.data.units.demand_places as i32);
         format!("{load:.14e}").parse().expect("a float reads back")

@@ -62,7 +62,8 @@ pub fn saved_model(conditions: &Conditions) -> Model {
     }
 }
 
-/// The specs of `selectors`. It refuses an unknown name or key before any time is spent on the input.
+/// The specs of `selectors`. It refuses an unknown name or key before any time is spent on the
+/// input.
 pub fn selector_specs(selectors: &[String], context: &Context) -> Result<Vec<Spec>> {
     let spec = |text: &String| {
         let spec = text.parse()?;

@@ -34,7 +34,8 @@ pub struct PredictionSettings {
 /// The errors of the predictions that are to be made.
 #[derive(Default)]
 struct Recipe {
-    /// The share of the optimum's requests whose bit is cleared, and of the others whose bit is set.
+    /// The share of the optimum's requests whose bit is cleared, and of the others whose bit is
+    /// set.
     bits: Option<[f64; 2]>,
     /// The share of the requests that the forecast moves.
     moved: Option<f64>,
@@ -108,7 +109,8 @@ impl PredictionSettings {
         Ok(recipe)
     }
 
-    /// `input` with its predictions. Their errors take an optimum, so they are measured only on request.
+    /// `input` with its predictions. Their errors take an optimum, so they are measured only on
+    /// request.
     pub fn prepare(
         &self,
         mut input: Trace,
@@ -136,7 +138,8 @@ impl PredictionSettings {
         Ok(prepared)
     }
 
-    /// The expected requests, if there is a forecast. Under `half`, `input` is cut to its first half.
+    /// The expected requests, if there is a forecast. Under `half`, `input` is cut to its first
+    /// half.
     fn make_forecast(
         &self,
         recipe: &Recipe,
@@ -158,8 +161,8 @@ impl PredictionSettings {
 }
 
 impl Prepared {
-    /// Gives the requests bits with the error `shares`, if there are any. Returns how wrong the bits
-    /// are, unless that would take an optimum which nobody asked for.
+    /// Gives the requests bits with the error `shares`, if there are any. Returns how wrong the
+    /// bits are, unless that would take an optimum which nobody asked for.
     fn add_bits(&mut self, shares: Option<[f64; 2]>, measures_errors: bool) -> Option<BitErrors> {
         let Conditions { objective, units, has_predictions, .. } = self.conditions;
         if shares.is_none() && !(measures_errors && has_predictions) {

@@ -82,8 +82,8 @@ impl Report {
         Some(plan.capacity()?.get())
     }
 
-    /// The check that the result fails, if any: a target out of reach, a broken bound, a failed cell
-    /// of a sweep, a regression, or a stream that was cancelled.
+    /// The check that the result fails, if any: a target out of reach, a broken bound, a failed
+    /// cell of a sweep, a regression, or a stream that was cancelled.
     pub fn failure(&self) -> Option<Error> {
         crate::verdict::failure_in(&self.saved.body).map(Error)
     }

@@ -50,8 +50,8 @@ pub struct Benchmark {
     pub model: Model,
     /// What the selector decided.
     pub answer: Answer,
-    /// The trial that is timed. It is one that accepts many requests or, in a comparison, the one that
-    /// the other side timed. Absent for a build that can time only trial 0.
+    /// The trial that is timed. It is one that accepts many requests or, in a comparison, the one
+    /// that the other side timed. Absent for a build that can time only trial 0.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub timed_trial: Option<u64>,
     /// The raw timings.

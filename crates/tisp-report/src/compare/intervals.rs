@@ -2,9 +2,9 @@
 
 use statrs::distribution::{ContinuousCDF, Normal};
 
-/// [`running_median`] spreads its stake over these bets. Each is a guess at the chance that a sample
-/// lies on one given side of a false median. The boldest wins soonest on a quiet machine, and the
-/// most cautious still wins on a noisy one.
+/// [`running_median`] spreads its stake over these bets. Each is a guess at the chance that a
+/// sample lies on one given side of a false median. The boldest wins soonest on a quiet machine,
+/// and the most cautious still wins on a noisy one.
 const BETS: [f64; 4] = [1.0, 0.9, 0.8, 0.65];
 
 /// What some values say about their median.
@@ -36,7 +36,8 @@ pub fn running_median(samples: Vec<f64>, risk: f64) -> Median {
     between_ranks(samples, (0..count / 2).take_while(is_refuted).count())
 }
 
-/// The half-width, in standard deviations, of a normal interval that misses with a chance of `risk`.
+/// The half-width, in standard deviations, of a normal interval that misses with a chance of
+/// `risk`.
 pub fn deviations(risk: f64) -> f64 {
     -Normal::standard().inverse_cdf(risk / 2.0)
 }

@@ -70,8 +70,7 @@ impl CompareReport {
         } else {
             verdict(&benchmarks)
         };
-        let drifts = compared.iter().filter_map(|(old, new)| test.log_drift(old, new));
-        let drift = running_median(drifts.collect(), 1.0).estimate.map(f64::exp_m1);
+        let drift = median_drift(&compared, test).filter(|_| measure == Measure::Time);
         Self {
             verdict,
             old: old.side,
@@ -81,7 +80,7 @@ impl CompareReport {
             interleaved,
             confidence: CONFIDENCE,
             machine_differences,
-            drift: drift.filter(|_| measure == Measure::Time),
+            drift,
             benchmarks,
             figures: None,
         }
@@ -151,6 +150,13 @@ fn behaviour(old: &Benchmark, new: &Benchmark) -> Behaviour {
         Ordering::Equal if is_same => Behaviour::Same,
         Ordering::Equal => Behaviour::Changed,
     }
+}
+
+/// How much longer the reference workload took on the new side: 0.1 is 10%.
+fn median_drift(compared: &[(&Benchmark, &Benchmark)], test: SpeedTest) -> Option<f64> {
+    let drifts = compared.iter().filter_map(|(old, new)| test.log_drift(old, new));
+    // No interval is wanted, so any risk will do.
+    running_median(drifts.collect(), 1.0).estimate.map(f64::exp_m1)
 }
 
 fn verdict(benchmarks: &[Comparison]) -> Verdict {

@@ -15,7 +15,8 @@ pub const MAX_ROUNDS: usize = 1000;
 const DRIFT_DOUBT: f64 = 0.5;
 /// A median that is beyond the threshold by this factor is rarely noise, even after few rounds.
 const SUSPECT_FACTOR: f64 = 1.25;
-/// A build that is beyond the threshold by this factor in every round is slower, however few they are.
+/// A build that is beyond the threshold by this factor in every round is slower, however few they
+/// are.
 const DISASTER_FACTOR: f64 = 10.0;
 
 /// What each benchmark of one comparison is held to.

@@ -28,7 +28,8 @@ pub struct RunReport {
     pub partial: bool,
     /// What reading the clock takes. Each latency includes about this much.
     pub clock_overhead_ns: f64,
-    /// How wrong the predictions were. Absent without any, on a stream, and if the optimum was skipped.
+    /// How wrong the predictions were. Absent without any, on a stream, and if the optimum was
+    /// skipped.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub predictions: Option<Predictions>,
     /// One for each selector.

@@ -91,7 +91,8 @@ impl RunReport {
             .collect()
     }
 
-    /// How each selector responds at an offered rate. It is empty if none was offered or searched for.
+    /// How each selector responds at an offered rate. It is empty if none was offered or searched
+    /// for.
     fn open_loop_table(&self) -> String {
         if self.results.iter().all(|it| it.open_loop.is_none() && it.highest_rate.is_none()) {
             return String::new();

@@ -66,8 +66,8 @@ impl SweepReport {
     }
 }
 
-/// The mean share of the optimum that `selector` gets. Where the optimum is only bracketed, its upper
-/// end is used, so the share is never too high.
+/// The mean share of the optimum that `selector` gets. Where the optimum is only bracketed, its
+/// upper end is used, so the share is never too high.
 fn mean_share(seeds: &[(f64, &Point)], selector: &str) -> Option<f64> {
     let share = |(_, point): &(f64, &Point)| {
         let result = point.result_of(selector)?;

@@ -39,7 +39,8 @@ pub fn merge(files: Vec<(String, Saved)>) -> Result<(Provenance, SweepReport), M
     Ok((provenance, SweepReport::new(grid, None, points)?))
 }
 
-/// Refuses a `part` that is from another sweep than the `earlier` ones, repeats one, or is incomplete.
+/// Refuses a `part` that is from another sweep than the `earlier` ones, repeats one, or is
+/// incomplete.
 fn check_fits(part: &ShardFile, earlier: &BTreeMap<u64, ShardFile>) -> Result<(), String> {
     let (file, shard) = (&part.file, part.shard());
     if let Some(other) = earlier.values().next()

@@ -110,7 +110,8 @@ impl SweepReport {
 }
 
 impl SelectorSummary {
-    /// What selectors are ranked by, lowest first: the mean ratio or, without one, the share declined.
+    /// What selectors are ranked by, lowest first: the mean ratio or, without one, the share
+    /// declined.
     fn badness(&self) -> f64 {
         match self.mean_ratio {
             Some(ratio) => ratio.high.unwrap_or(f64::INFINITY),

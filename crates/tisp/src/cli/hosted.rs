@@ -1,7 +1,12 @@
 //! The commands, for a host such as the Python package: the same flags, with the result handed
 //! back unprinted. This is no stable interface.
 
-use std::{error::Error as _, ffi::OsString, path::PathBuf, sync::mpsc};
+use std::{
+    error::Error as _,
+    ffi::OsString,
+    path::PathBuf,
+    sync::mpsc::{self, Sender},
+};
 
 use clap::{
     ArgAction, CommandFactory, Parser,
@@ -40,23 +45,8 @@ impl Call {
         let Arguments { mut command, seed, threads } = Arguments::try_parse_from(words)
             .map_err(|error| Error(bad_setting(usage_problem(&error))))?;
 
-        let (input, output) = match &mut command {
-            Command::Run(args) => (Some(&mut args.input), &mut args.output),
-            Command::Plan(args) => (Some(&mut args.input), &mut args.output),
-            Command::Opt(args) => (Some(&mut args.input), &mut args.output),
-            Command::Stats(args) => (Some(&mut args.input), &mut args.output),
-            Command::Bounds(args) => (None, &mut args.output),
-            _ => return Err(Error(bad_setting("this command needs the command line"))),
-        };
-        if let Some(input) = input {
-            if self.input.is_some() && input.workload.is_some() {
-                let why = message!("give a table or a ", setting("workload"), ", not both");
-                return Err(Error(bad_setting(why)));
-            }
-            input.supplied = self.input;
-        }
         let (sender, receiver) = mpsc::channel();
-        output.host = Some(sender);
+        connect(&mut command, self.input, sender).map_err(Error)?;
 
         let mut registry = Registry::default();
         self.selectors.into_iter().for_each(|kind| registry.add(kind));
@@ -66,6 +56,34 @@ impl Call {
         // If a result was sent, any error is only its failed check, which the result itself tells.
         receiver.try_recv().map_err(|_| Error::from_any(outcome.expect_err("it gave no result")))
     }
+}
+
+/// Has `command` read the host's `table`, if there is one, and send its result to `host`.
+fn connect(
+    command: &mut Command,
+    table: Option<Input>,
+    host: Sender<Report>,
+) -> anyhow::Result<()> {
+    let (input, output) = match command {
+        Command::Run(args) => (Some(&mut args.input), &mut args.output),
+        Command::Plan(args) => (Some(&mut args.input), &mut args.output),
+        Command::Opt(args) => (Some(&mut args.input), &mut args.output),
+        Command::Stats(args) => (Some(&mut args.input), &mut args.output),
+        Command::Bounds(args) => (None, &mut args.output),
+        _ => return Err(bad_setting("this command needs the command line")),
+    };
+    if let Some(input) = input {
+        if table.is_some() && input.workload.is_some() {
+            return Err(bad_setting(message!(
+                "give a table or a ",
+                setting("workload"),
+                ", not both"
+            )));
+        }
+        input.supplied = table;
+    }
+    output.host = Some(host);
+    Ok(())
 }
 
 /// What clap found wrong, with each flag as a setting. Its own text would name flags.

@@ -30,8 +30,8 @@ pub struct InputArgs {
     pub supplied: Option<Input>,
 }
 
-/// A flag for each setting of the readers. An error in a value is kept until the input is asked for,
-/// since clap would turn it into text.
+/// A flag for each setting of the readers. An error in a value is kept until the input is asked
+/// for, since clap would turn it into text.
 #[derive(Clone)]
 struct ReadArgs(Result<ReadOptions, SpecError>);
 

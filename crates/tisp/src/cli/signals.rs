@@ -34,8 +34,8 @@ pub fn clean_up_on_signals() {
 /// A callback that says whether Ctrl-C was pressed. The second press ends the program, as does any
 /// once the callback is gone.
 ///
-/// This takes Ctrl-C even where it was ignored, since it may be the only way to get the results of an
-/// endless stream.
+/// This takes Ctrl-C even where it was ignored, since it may be the only way to get the results of
+/// an endless stream.
 pub fn watch_ctrl_c() -> impl Fn() -> bool + Clone + Send + Sync {
     let is_pressed = Arc::new(AtomicBool::new(false));
     let mut ctrl_c = ctrl_c();

@@ -23,8 +23,8 @@ pub struct DestinationArgs {
     csv: Option<PathBuf>,
 }
 
-/// Paths that can be written. They are opened only at the end, so that a sweep that is killed leaves
-/// no temporary file.
+/// Paths that can be written. They are opened only at the end, so that a sweep that is killed
+/// leaves no temporary file.
 pub struct Destination(DestinationArgs);
 
 impl DestinationArgs {

@@ -28,7 +28,8 @@ impl Run {
         let (seed, rate) = (self.context.seed, self.rate);
         // A stream may have no end, so it stops when the reader of its output does.
         let monitor = &records.pipes.cancelling(&self.context.monitor);
-        // Estimating would hold up requests that are offered at a rate, so then it is off by default.
+        // Estimating would hold up requests that are offered at a rate, so then it is off by
+        // default.
         let trials = self.trials.unwrap_or(if rate.is_some() { 0 } else { 1 });
         self.check_stream_settings()?;
         let mut input = self.input.stream(seed)?;
@@ -44,14 +45,7 @@ impl Run {
         let (units, has_predictions) = first.unwrap_or((Default::default(), true));
         let conditions = Conditions { has_predictions, ..self.model.stream_conditions(units)? };
         let policies = policies(specs, &conditions, &self.context)?;
-        let job = |policy: &Policy| {
-            let observers = (records.decisions_of(policy), records.intervals_of(policy));
-            Job::new(policy, (seed, 0), rate, None, Box::new(observers))
-        };
-        let pipeline = Pipeline::start(
-            policies.iter().map(job).collect(),
-            self.worker_threads(policies.len()),
-        )?;
+        let pipeline = self.start_selectors(&policies, records)?;
         let mut estimators: Vec<_> =
             policies.iter().map(|policy| StreamEstimator::new(policy, seed, trials)).collect();
 
@@ -81,6 +75,18 @@ impl Run {
         })
     }
 
+    /// Starts the timed pass of each selector, on threads that wait for the pieces of the stream.
+    fn start_selectors(&self, policies: &[Policy], records: &Records) -> Result<Pipeline> {
+        let job = |policy: &Policy| {
+            let observers = (records.decisions_of(policy), records.intervals_of(policy));
+            Job::new(policy, (self.context.seed, 0), self.rate, None, Box::new(observers))
+        };
+        Ok(Pipeline::start(
+            policies.iter().map(job).collect(),
+            self.worker_threads(policies.len()),
+        )?)
+    }
+
     fn check_stream_settings(&self) -> Result<()> {
         let stream = setting("stream");
         let problem = if self.trials.is_some_and(|trials| trials > MAX_STREAM_TRIALS) {
@@ -104,7 +110,8 @@ impl Run {
                      fewer selectors",
                 );
             }
-            // On a shared thread, a selector that waits for its next arrival would hold up the others.
+            // On a shared thread, a selector that waits for its next arrival would hold up the
+            // others.
             selectors
         } else if self.decisions.is_some() {
             // This keeps the rows in one order.

@@ -13,7 +13,7 @@ use tisp_report::{Amount, sweep::Grid};
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 use super::file::{SweepFile, SweepInput};
-use crate::Trace;
+use crate::{Input, Trace};
 
 /// The work of one point. No shard or journal divides it, since its selectors share one search for
 /// the optimum, whose lower bound their schedules can raise.
@@ -36,17 +36,8 @@ pub fn lay_out(sweep: &SweepFile, name: String) -> (Grid, Vec<Task<'_>>) {
     let settings = json!([selectors, pinned, objective, sweep.trials, sweep.with_optimum]);
     let mut tasks = Vec::new();
     for input in &sweep.inputs {
-        let source = &input.source;
-        let bytes = source.path().and_then(|path| file_digest(path).ok());
-        let workload = source.is_workload().then(|| source.name());
-        let mut common = digest(&json!([settings, input.name, bytes, workload, source.options]));
-        // Predictions enter the key only if there are any, which keeps the keys of saved journals valid.
-        if !input.predictions.is_empty() {
-            let forecast =
-                input.predictions.forecast.as_ref().and_then(|it| file_digest(it.path()?).ok());
-            common = digest(&json!([common, input.predictions.predict, forecast]));
-        }
-        let is_seeded = workload.is_some() || source.options.is_seeded();
+        let common = input_digest(input, &settings);
+        let is_seeded = input.source.is_workload() || input.source.options.is_seeded();
         let mut loaded = Arc::default();
         for &seed in &sweep.seeds {
             if is_seeded {
@@ -64,6 +55,20 @@ pub fn lay_out(sweep: &SweepFile, name: String) -> (Grid, Vec<Task<'_>>) {
     }
     let digest = digest(&tasks.iter().map(|task| task.key.as_str()).collect());
     (Grid { name, digest, points: tasks.len() as u64, selectors, pinned, objective }, tasks)
+}
+
+/// A hash of what all the points of `input` depend on.
+fn input_digest(input: &SweepInput, settings: &serde_json::Value) -> String {
+    let SweepInput { name, source, predictions, .. } = input;
+    let bytes_of = |input: &Input| file_digest(input.path()?).ok();
+    let workload = source.is_workload().then(|| source.name());
+    let plain = digest(&json!([settings, name, bytes_of(source), workload, source.options]));
+    // Predictions enter the key only if there are any, which keeps the keys of saved journals
+    // valid.
+    if predictions.is_empty() {
+        return plain;
+    }
+    digest(&json!([plain, predictions.predict, predictions.forecast.as_ref().and_then(bytes_of)]))
 }
 
 /// A hash of a regular file's bytes.

@@ -18,7 +18,8 @@ impl Input {
         Self::files([path])
     }
 
-    /// The forecast at `path`, which is read as this input is, except that it has no predicted bits.
+    /// The forecast at `path`, which is read as this input is, except that it has no predicted
+    /// bits.
     #[cfg(feature = "sweep")]
     pub(crate) fn forecast_at(&self, path: &Path) -> Self {
         let options = self.options.clone();

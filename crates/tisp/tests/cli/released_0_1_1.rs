@@ -1,5 +1,5 @@
-//! What release 0.1.1 (commit 059ffdc) added to the interface still works: its Rust items, its flags
-//! and its JSON keys. `released.rs` covers what 0.1.0 had.
+//! What release 0.1.1 (commit 059ffdc) added to the interface still works: its Rust items, its
+//! flags and its JSON keys. `released.rs` covers what 0.1.0 had.
 //!
 //! Nothing here, nor in the fixtures that it reads, may change to suit a later release.
 

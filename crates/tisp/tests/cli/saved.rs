@@ -26,7 +26,8 @@ fn fixture(name: &str) -> PathBuf {
     in_repository("crates/tisp/tests/fixtures").join(name)
 }
 
-/// Checks that the result at `path` loses nothing when it is opened, and shows as text and as a page.
+/// Checks that the result at `path` loses nothing when it is opened, and shows as text and as a
+/// page.
 fn assert_opens_whole(path: &Path) {
     let (scratch, json) = (Scratch::new(), fs::read(path).unwrap());
     let opened = scratch.write("old.json", &json).json("report old.json --html page.html");

@@ -68,7 +68,8 @@ fn of_plan(report: &PlanReport, seed: u64) -> Vec<Entry> {
     let input = format!("{} {target} {objective} {pinned} {wait:?} {busy_hour:?}", trace.digest);
     let of_server = |plan: &Plan| {
         let over_seeds = plan.over_seeds.as_ref().map(|seeds| seeds.capacity);
-        // Without an interval, another seed's luck would pass for a change, so the seeds must match.
+        // Without an interval, another seed's luck would pass for a change, so the seeds must
+        // match.
         let depends_on_seed = plan.trials > 1 && over_seeds.is_none();
         Entry {
             name: plan.selector.clone(),

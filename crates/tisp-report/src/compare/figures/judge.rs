@@ -17,7 +17,8 @@ use crate::{
     },
 };
 
-/// Floats that differ by less than this share are equal: two builds may add them up in another order.
+/// Floats that differ by less than this share are equal: two builds may add them up in another
+/// order.
 const ROUNDING_SHARE: f64 = 1e-12;
 
 impl CompareReport {
@@ -92,7 +93,8 @@ fn widening(old: &[Entry], new: &[Entry]) -> f64 {
 
 fn change_of_entry(quantity: Quantity, old: &Entry, new: &Entry, widening: f64) -> Change {
     match (old.measurement.amount, new.measurement.amount) {
-        // These come before the inputs are compared, since a cell that failed may not record its input.
+        // These come before the inputs are compared, since a cell that failed may not record its
+        // input.
         (Some(_), None) if quantity == Quantity::Value => Change::Worse,
         (None, Some(_)) if quantity == Quantity::Value => Change::Better,
         _ if old.input != new.input => Change::OtherInput,

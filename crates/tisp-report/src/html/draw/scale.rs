@@ -54,7 +54,8 @@ impl Scale {
         Self::through(title, steps.map(|n| n as f64 * step).collect(), false, label)
     }
 
-    /// A logarithmic axis that reaches the positive `values`. It is linear if they are close together.
+    /// A logarithmic axis that reaches the positive `values`. It is linear if they are close
+    /// together.
     pub fn log(title: &str, values: impl IntoIterator<Item = f64>, label: Label) -> Self {
         let positive = values.into_iter().filter(|&value| value > 0.0);
         let (low, high) = extent(positive).unwrap_or((1.0, 1.0));
