@@ -126,6 +126,16 @@ impl Message {
         text
     }
 
+    /// The same with each stretch of words changed, and the settings as they are.
+    pub fn map_words(mut self, change: impl Fn(&str) -> String) -> Self {
+        for part in &mut self.parts {
+            if let Part::Words(words) = part {
+                *words = change(words);
+            }
+        }
+        self
+    }
+
     /// Its text for the command line, and for saved results and pages.
     pub fn with_flags(&self) -> String {
         self.worded(Setting::as_flag)

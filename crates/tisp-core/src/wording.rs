@@ -1,7 +1,4 @@
-//! What messages share, and how they name a setting without knowing who will show it.
-//!
-//! One writes `‹time_unit›`, or `‹order = start›` with a value: the name of the builder's method. The
-//! command line shows its own flag instead.
+//! How messages show the names of files and users' text.
 
 use std::path::Path;
 
@@ -16,43 +13,5 @@ pub fn quoted(text: &str) -> String {
     match text.char_indices().nth(MAX_CHARS) {
         Some((cut, _)) => format!("{:?}...", &text[..cut]),
         None => format!("{text:?}"),
-    }
-}
-
-/// `text` with each setting replaced by what `spell` makes of its name and value.
-pub fn spell_settings(text: &str, spell: impl Fn(&str, Option<&str>) -> String) -> String {
-    let mut parts = text.split('‹');
-    let mut spelled = parts.next().unwrap_or_default().to_owned();
-    for part in parts {
-        spelled += &match split_setting(part) {
-            Some((name, value, rest)) => spell(name, value) + rest,
-            None => format!("‹{part}"),
-        };
-    }
-    spelled
-}
-
-/// The names of the settings in `text`.
-pub fn settings_in(text: &str) -> impl Iterator<Item = &str> {
-    text.split('‹').skip(1).filter_map(|part| Some(split_setting(part)?.0))
-}
-
-fn split_setting(text: &str) -> Option<(&str, Option<&str>, &str)> {
-    let (setting, rest) = text.split_once('›')?;
-    let (name, value) = setting.split_once(" = ").map_or((setting, None), |(n, v)| (n, Some(v)));
-    let is_name = name.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_'));
-    (is_name && !name.is_empty()).then_some((name, value, rest))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_settings_are_replaced() {
-        let text = "‹Quoted text› needs ‹gap› or ‹order = start›, ‹";
-        let spelled = spell_settings(text, |name, value| format!("{name}:{value:?}"));
-        assert_eq!(spelled, "‹Quoted text› needs gap:None or order:Some(\"start\"), ‹");
-        assert!(settings_in(text).eq(["gap", "order"]));
     }
 }

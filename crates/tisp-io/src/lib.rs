@@ -26,7 +26,7 @@ mod zone;
 pub use error::ReadError;
 pub use input::{files_in, read_text};
 pub use options::{DecimalMark, Format, NumberUnit, Order, ReadOptions, SETTINGS, Setting};
-pub use output::{OutputFile, push_csv_row, spreadsheet_safe};
+pub use output::{OutputFile, push_csv_row, spreadsheet_safe, temporary_folder};
 pub use read::frame;
 pub use read::{OUT_OF_ORDER, TraceStream, load, read, stream};
 pub use reading::{Count, PassedOver, Reading, Refusal};

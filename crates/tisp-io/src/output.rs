@@ -8,7 +8,7 @@ use std::{
     sync::{Mutex, MutexGuard},
 };
 
-use tempfile::TempPath;
+use tempfile::{TempDir, TempPath};
 use tisp_core::Decimal;
 
 const BUFFER_BYTES: usize = 1 << 16;
@@ -31,10 +31,16 @@ struct Replacement {
     target: PathBuf,
 }
 
-/// The temporary files of all outputs, so that a signal can remove them.
+/// All temporary files and folders, so that a signal can remove them.
 fn unfinished_paths() -> MutexGuard<'static, Vec<PathBuf>> {
     static PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
     PATHS.lock().expect("nothing panics under this lock")
+}
+
+/// A folder that is removed when it is dropped, and by [`OutputFile::abandon_all`].
+pub fn temporary_folder() -> io::Result<TempDir> {
+    let mut unfinished = unfinished_paths();
+    tempfile::tempdir().inspect(|folder| unfinished.push(folder.path().into()))
 }
 
 impl Replacement {
@@ -98,7 +104,10 @@ impl OutputFile {
     #[must_use]
     pub fn abandon_all() -> impl Sized {
         let all = unfinished_paths();
-        all.iter().for_each(|path| drop(fs::remove_file(path)));
+        for path in all.iter() {
+            // The program is ending, and has nowhere to report a failure.
+            let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));
+        }
         all
     }
 

@@ -79,7 +79,9 @@ fn message_of_cause(cause: &(dyn std::error::Error + 'static)) -> Message {
 
 /// Treats a write to a closed pipe as a success. A reader that has seen enough, as `head` has, must
 /// not cost the other outputs, nor a gate's verdict.
-pub(crate) fn unless_closed(result: Result<(), impl Into<anyhow::Error>>) -> anyhow::Result<()> {
+pub(crate) fn ignore_closed_pipe(
+    result: Result<(), impl Into<anyhow::Error>>,
+) -> anyhow::Result<()> {
     match result.map_err(|error| Error::from_any(error.into())) {
         Err(error) if error.kind() != ErrorKind::Io(io::ErrorKind::BrokenPipe) => Err(error.0),
         _ => Ok(()),

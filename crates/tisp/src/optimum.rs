@@ -15,7 +15,7 @@ use tisp_report::{Body, Bracket, opt::OptReport};
 use crate::{
     Error, Input, Report,
     context::{Context, context_methods},
-    error::unless_closed,
+    error::ignore_closed_pipe,
     model::{ModelSettings, model_methods, saved_model},
 };
 
@@ -116,7 +116,9 @@ fn write_to(
     file: Option<OutputFile>,
     write: impl FnOnce(&mut OutputFile) -> io::Result<()>,
 ) -> Result<()> {
-    unless_closed(file.map_or(Ok(()), |mut file| write(&mut file).and_then(|()| file.commit())))
+    ignore_closed_pipe(
+        file.map_or(Ok(()), |mut file| write(&mut file).and_then(|()| file.commit())),
+    )
 }
 
 fn write_schedule(

@@ -12,7 +12,7 @@ use tisp_io::OutputFile;
 use super::terminal::clear_progress;
 use crate::{
     Report,
-    error::{bad_setting, unless_closed},
+    error::{bad_setting, ignore_closed_pipe},
 };
 
 #[derive(Clone, clap::Args)]
@@ -115,13 +115,13 @@ pub fn check_verdict(report: &Report) -> Result<()> {
 pub fn write_file(file: Option<OutputFile>, contents: impl FnOnce() -> String) -> Result<()> {
     let Some(mut file) = file else { return Ok(()) };
     clear_progress();
-    unless_closed(file.write_all(contents().as_bytes()).and_then(|()| file.commit()))
+    ignore_closed_pipe(file.write_all(contents().as_bytes()).and_then(|()| file.commit()))
 }
 
 pub fn print(text: &str) -> Result<()> {
     clear_progress();
     let mut stdout = io::stdout().lock();
-    unless_closed(stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()))
+    ignore_closed_pipe(stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()))
         .context("cannot write to standard output")
 }
 

@@ -11,7 +11,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use tisp_core::{Message, Monitor, Progress};
 use tisp_report::text::printable;
 
-use crate::{Error, ErrorKind, error::unless_closed};
+use crate::{Error, ErrorKind, error::ignore_closed_pipe};
 
 pub const INTERRUPTED_CODE: u8 = 130;
 /// Rare enough not to disturb a measurement.
@@ -56,7 +56,7 @@ pub fn clear_progress() {
 /// Shows the error that a command ended with, if any, and gives the exit code for it.
 pub fn exit_code(result: anyhow::Result<()>) -> ExitCode {
     clear_progress();
-    let Err(error) = unless_closed(result).map_err(Error) else { return ExitCode::SUCCESS };
+    let Err(error) = ignore_closed_pipe(result).map_err(Error) else { return ExitCode::SUCCESS };
     let (label, code) = match error.kind() {
         ErrorKind::Setting => ("error", 2),
         ErrorKind::Check => ("failed", 3),

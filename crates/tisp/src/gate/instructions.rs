@@ -59,7 +59,7 @@ fn count_per_pass(program: &Program, entry: &Entry) -> Result<u64> {
 }
 
 fn count_process(program: &Program, entry: &Entry, passes: u32) -> Result<u64> {
-    let folder = tempfile::tempdir()?;
+    let folder = tisp_io::temporary_folder()?;
     // Each process has a file of its own, or a script's count would replace its program's.
     let output = folder.path().to_string_lossy().replace('%', "%%");
     let output = format!("--cachegrind-out-file={output}/%p");

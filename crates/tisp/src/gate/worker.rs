@@ -23,7 +23,7 @@ use super::{
 use crate::{
     Trace,
     context::Context,
-    error::{message_of, unless_closed},
+    error::{ignore_closed_pipe, message_of},
     model::saved_model,
     run::experiment::interval,
 };
@@ -73,7 +73,7 @@ pub fn serve(context: &Context) -> Result<()> {
 fn send(message: &impl Serialize) -> Result<()> {
     // The first line break ends whatever a selector has printed.
     let line = format!("\n{MARK}{}\n", serde_json::to_string(message)?);
-    unless_closed(io::stdout().write_all(line.as_bytes()))
+    ignore_closed_pipe(io::stdout().write_all(line.as_bytes()))
 }
 
 impl Server<'_> {

@@ -8,7 +8,7 @@ use tisp_report::{
     plan::{CurvePoint, ErlangB, Group, LivePlan, OverSeeds, Plan, PlanReport, Service},
 };
 
-use super::{settings::has_demands, work::LIVE};
+use super::{settings::counts_demands, work::LIVE};
 use crate::{Trace, run::experiment::interval};
 
 /// The part of the report that needs no search.
@@ -25,7 +25,7 @@ pub fn of_traffic(goal: &Goal, trace: &Trace, traffic: &Traffic<'_>) -> PlanRepo
         target: goal.target.share(),
         objective: goal.objective.to_string(),
         pinned: false,
-        has_demands: has_demands(trace),
+        has_demands: counts_demands(trace),
         resources: traffic.resources() as u64,
         capacity_step: Amount::Whole(1),
         peak_demand: Amount::fixed(peak.demand, places),

@@ -80,7 +80,7 @@ impl Plan {
     /// The unit of the demands: as it was given, as the reader knows it, or as their column is named.
     pub(super) fn unit_of_demands(&self, trace: &Trace) -> Result<Option<String>> {
         match &self.demand_unit {
-            Some(_) if !has_demands(trace) && !trace.data.requests.is_empty() => {
+            Some(_) if !counts_demands(trace) && !trace.data.requests.is_empty() => {
                 Err(bad_setting(message!(
                     setting("demand_unit"),
                     " needs demands; name their column with ",
@@ -99,7 +99,7 @@ impl Plan {
     }
 }
 
-pub fn has_demands(trace: &Trace) -> bool {
+pub fn counts_demands(trace: &Trace) -> bool {
     trace.data.requests.has_demands()
         || trace.data.units.demand_places > 0
         || demand_column(trace).is_some()

@@ -6,7 +6,7 @@ use tisp_io::OutputFile;
 use tisp_select::Policy;
 
 use super::{Run, closed_pipe::PipeWatch, decisions::DecisionLog, interval_log::IntervalLog};
-use crate::error::unless_closed;
+use crate::error::ignore_closed_pipe;
 
 pub struct Records {
     decisions: Option<DecisionLog>,
@@ -37,7 +37,7 @@ impl Records {
 
     /// Puts the files in place.
     pub fn commit(self) -> Result<()> {
-        unless_closed(self.decisions.map_or(Ok(()), DecisionLog::commit))?;
-        unless_closed(self.intervals.map_or(Ok(()), IntervalLog::commit))
+        ignore_closed_pipe(self.decisions.map_or(Ok(()), DecisionLog::commit))?;
+        ignore_closed_pipe(self.intervals.map_or(Ok(()), IntervalLog::commit))
     }
 }
