@@ -13,7 +13,8 @@ const TRIED_REQUESTS: usize = 20_000;
 
 pub fn contests() -> Vec<Contest> {
     let contest = |workload: &'static str| {
-        let names: Vec<_> = Registry::default().kinds().iter().map(|kind| kind.name()).collect();
+        let names: Vec<_> =
+            Registry::default().default_kinds().iter().map(|kind| kind.name()).collect();
         Contest::new(
             "selectors",
             workload,

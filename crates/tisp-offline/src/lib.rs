@@ -37,6 +37,6 @@ mod split;
 
 pub use check::{Violation, check};
 pub use least_capacity::least_capacity;
-pub use lp_file::{Demands, write_lp};
-pub use problem::{Effort, Optimum, Problem, Seat};
+pub use lp_file::{DemandPrecision, write_lp};
+pub use problem::{Effort, Problem, Seat, Solution};
 pub use solve::solve;

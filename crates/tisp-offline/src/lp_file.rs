@@ -18,7 +18,7 @@ const FINE_DEMAND_UNITS: u64 = 100_000;
 
 /// Whether a solver that computes in floats can tell an overload from a fit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Demands {
+pub enum DemandPrecision {
     /// It can.
     Coarse,
     /// The least overload may lie within its tolerances.
@@ -32,7 +32,7 @@ pub fn write_lp(
     problem: Problem<'_>,
     value_places: u32,
     mut out: impl Write,
-) -> io::Result<Demands> {
+) -> io::Result<DemandPrecision> {
     let whole = Model::of(problem);
     let all: Vec<_> = (0..whole.request_count() as u32).collect();
     let model = tighten(&whole, &all, &whole.capacities);
@@ -58,7 +58,7 @@ pub fn write_lp(
     write!(out, "Binary")?;
     write_terms(&mut out, model.requests().map(|request| format!("x{request}")))?;
     writeln!(out, "\nEnd")?;
-    Ok(if is_fine { Demands::Fine } else { Demands::Coarse })
+    Ok(if is_fine { DemandPrecision::Fine } else { DemandPrecision::Coarse })
 }
 
 /// Each constraint gives the load at one point as the load at the point before plus what starts and

@@ -1,7 +1,7 @@
 //! Under pinned capacity the pooled bound holds, but a schedule also needs channels.
 
 use crate::{
-    Optimum, Seat,
+    Seat, Solution,
     anneal::anneal,
     bracket::{Bracket, accepted, value_of},
     budget::Budget,
@@ -21,11 +21,11 @@ pub fn assign_channels<'a>(
     pooled: &Bracket,
     known: impl Iterator<Item = &'a [bool]>,
     budget: &mut Budget,
-) -> Optimum {
+) -> Solution {
     let optimum_of = |seats: Vec<Seat>| {
         let mut schedule = vec![false; model.request_count()];
         seats.iter().for_each(|seat| schedule[seat.request] = true);
-        Optimum { lower: value_of(model, &schedule), upper: pooled.upper, schedule, seats }
+        Solution { lower: value_of(model, &schedule), upper: pooled.upper, schedule, seats }
     };
     // In order of start, first-fit places every valid pooled schedule of single segments.
     let mut order: Vec<_> = model.requests().collect();
@@ -50,7 +50,7 @@ pub fn assign_channels<'a>(
 fn reassign_channels(
     model: &Model,
     channels: usize,
-    assigned: &Optimum,
+    assigned: &Solution,
     budget: &mut Budget,
 ) -> Vec<Seat> {
     let first_extra_row = channels * model.row_count();

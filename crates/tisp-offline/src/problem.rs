@@ -38,7 +38,7 @@ pub enum Effort {
 /// A proven bracket on the optimum.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Optimum {
+pub struct Solution {
     /// The value of `schedule`.
     pub lower: u128,
     /// No schedule is worth more.
@@ -49,7 +49,7 @@ pub struct Optimum {
     pub seats: Vec<Seat>,
 }
 
-impl Optimum {
+impl Solution {
     /// Whether `schedule` is proved optimal.
     pub fn is_exact(&self) -> bool {
         self.lower == self.upper

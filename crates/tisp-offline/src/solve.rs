@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use tisp_core::Monitor;
 
 use crate::{
-    Effort, Optimum, Problem,
+    Effort, Problem, Solution,
     bracket::{Bracket, add_what_fits, rooms, value_of},
     budget::{Budget, Deadline},
     busy_time,
@@ -32,7 +32,7 @@ pub fn solve(
     effort: Effort,
     known: &[&[bool]],
     monitor: &Monitor,
-) -> Optimum {
+) -> Solution {
     let started = Instant::now();
     let model = Model::of(problem);
     let work = BASE_WORK + WORK_PER_SEGMENT * problem.requests.segments().len() as u64;
@@ -63,7 +63,7 @@ pub fn solve(
     }
     raise_lower(&model, &mut bracket, known);
     let Bracket { schedule, lower, upper } = bracket;
-    Optimum { lower, upper, schedule, seats: Vec::new() }
+    Solution { lower, upper, schedule, seats: Vec::new() }
 }
 
 /// The default effort is one round of `work`. A timed search has ever longer rounds until its

@@ -6,7 +6,7 @@ use crate::Conditions;
 
 /// How wrong the predictions for a trace are, as far as a guarantee can use that.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Errors {
+pub struct PredictionErrors {
     /// A lower bound on the optimum.
     pub optimum: u128,
     /// The error η of the predicted bits, as docs/revoking.md defines it.
@@ -22,7 +22,7 @@ pub struct ProofCase<'a> {
     pub(crate) requests: &'a Batch,
     pub(crate) shape: &'a Shape,
     pub(crate) conditions: &'a Conditions,
-    pub(crate) errors: Errors,
+    pub(crate) errors: PredictionErrors,
 }
 
 impl ProofCase<'_> {

@@ -24,7 +24,7 @@ mod trial;
 pub use coins::{Chance, Coins, Draws};
 pub use decider::Decider;
 pub use forecast::Forecast;
-pub use guarantee::{Errors, ProofCase};
+pub use guarantee::{PredictionErrors, ProofCase};
 pub use held::{Held, Revocation};
 pub use offer::Offer;
 pub use policy::Policy;

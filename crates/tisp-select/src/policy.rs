@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tisp_core::{Batch, Shape};
 
-use crate::{Conditions, Decider, Errors, Group, ProofCase};
+use crate::{Conditions, Decider, Group, PredictionErrors, ProofCase};
 
 /// A selector with its parameters and conditions settled. Each run starts from a copy of it.
 #[derive(Clone)]
@@ -58,7 +58,7 @@ impl Policy {
     /// The ratio proven for `requests`, whose shape is `shape`, if they meet the conditions of a
     /// proof.
     pub fn proven_ratio(&self, requests: &Batch, shape: &Shape) -> Option<f64> {
-        self.proven_ratio_given(requests, shape, Errors::default())
+        self.proven_ratio_given(requests, shape, PredictionErrors::default())
     }
 
     /// The same, where the `errors` of the predictions are known.
@@ -66,7 +66,7 @@ impl Policy {
         &self,
         requests: &Batch,
         shape: &Shape,
-        errors: Errors,
+        errors: PredictionErrors,
     ) -> Option<f64> {
         if requests.is_empty() || requests.has_demands() {
             return None;

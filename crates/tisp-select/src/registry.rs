@@ -142,7 +142,7 @@ impl Registry {
 
     /// The selectors that run when none is named: the user's own, and the built-in ones of no
     /// group.
-    pub fn kinds(&self) -> Vec<&SelectorKind> {
+    pub fn default_kinds(&self) -> Vec<&SelectorKind> {
         self.kinds.iter().filter(|kind| kind.is_default).collect()
     }
 

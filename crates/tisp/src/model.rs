@@ -96,7 +96,7 @@ pub fn policies(specs: &[Spec], conditions: &Conditions, context: &Context) -> R
         Ok(policies)
     };
     if specs.is_empty() {
-        return those_that_work(registry.kinds());
+        return those_that_work(registry.default_kinds());
     }
     let mut policies = Vec::new();
     for spec in specs {

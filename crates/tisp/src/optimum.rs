@@ -9,7 +9,7 @@ use std::{
 use anyhow::{Context as _, Result, ensure};
 use tisp_core::Ids;
 use tisp_io::{OutputFile, push_csv_row};
-use tisp_offline::{Demands, Effort, Problem, Seat, check, solve, write_lp};
+use tisp_offline::{DemandPrecision, Effort, Problem, Seat, check, solve, write_lp};
 use tisp_report::{Body, Bracket, opt::OptReport};
 
 use crate::{
@@ -82,7 +82,7 @@ impl Optimum {
         let problem = Problem { requests: &input.data.requests, capacity, objective };
         let places = conditions.units.value_places(objective);
         write_to(lp_file, |file| {
-            if write_lp(problem, places, &mut *file)? == Demands::Fine {
+            if write_lp(problem, places, &mut *file)? == DemandPrecision::Fine {
                 monitor.warn(
                     "the demands have so many digits that a solver's tolerances may let it exceed \
                      the capacity; round them, or tighten its integrality and feasibility tolerances",
@@ -122,7 +122,7 @@ fn write_to(
 }
 
 fn write_schedule(
-    optimum: &tisp_offline::Optimum,
+    optimum: &tisp_offline::Solution,
     ids: &Ids,
     file: &mut OutputFile,
 ) -> io::Result<()> {

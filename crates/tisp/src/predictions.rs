@@ -10,7 +10,7 @@ use tisp_report::{
     Amount, Bracket,
     run::{BitErrors, ForecastErrors, Predictions},
 };
-use tisp_select::{Conditions, Errors, Forecast};
+use tisp_select::{Conditions, Forecast, PredictionErrors};
 
 use crate::{Input, Trace, context::Context, error::bad_setting, model::ModelSettings};
 
@@ -50,7 +50,7 @@ pub struct Prepared {
     /// Its registry has the forecast.
     pub context: Context,
     /// How wrong the predictions are, as the selectors' proofs need it.
-    pub errors: Errors,
+    pub errors: PredictionErrors,
     /// The same, as a result records it.
     pub summary: Option<Predictions>,
 }
@@ -124,7 +124,7 @@ impl PredictionSettings {
             conditions: model.conditions(&input.data)?,
             input,
             context: context.clone(),
-            errors: Errors::default(),
+            errors: PredictionErrors::default(),
             summary: None,
         };
         let bits = prepared.add_bits(recipe.bits, measures_errors);

@@ -43,7 +43,7 @@ fn forgetting_the_past_changes_no_decision() {
         let requests = workload(spec);
         let conditions = Conditions { capacity, ..Conditions::of(&requests) };
         let policies: Vec<_> = Registry::default()
-            .kinds()
+            .default_kinds()
             .iter()
             .map(|kind| built_in(kind.name(), &conditions))
             .collect();
@@ -70,7 +70,7 @@ fn a_stream_has_the_expectation_of_the_trace_in_memory() {
     }
     let conditions = Conditions { capacity: Capacity::Pooled(2), ..Conditions::of(&requests) };
     let trace = std::sync::Arc::new(tisp_core::Trace::from(requests.clone()));
-    for kind in Registry::default().kinds() {
+    for kind in Registry::default().default_kinds() {
         let policy = built_in(kind.name(), &conditions);
         let mut estimator = StreamEstimator::new(&policy, 3, 3);
         for first in (0..700).step_by(70) {

@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use tisp_core::{Attributes, Batch, Objective, Segment, Tick, merge_overlapping};
-use tisp_offline::{Effort, Optimum, Problem, check, solve};
+use tisp_offline::{Effort, Problem, Solution, check, solve};
 
 pub const OBJECTIVES: [Objective; 3] = [Objective::Count, Objective::Length, Objective::Weight];
 
@@ -48,7 +48,7 @@ impl Recipe {
 }
 
 /// Solves with the default effort, and has the checker confirm the lower bound.
-pub fn checked(problem: Problem<'_>, known: &[&[bool]]) -> Optimum {
+pub fn checked(problem: Problem<'_>, known: &[&[bool]]) -> Solution {
     let optimum = solve(problem, Effort::Default, known, &Default::default());
     assert_eq!(check(problem, &optimum.schedule, &optimum.seats), Ok(optimum.lower));
     assert!(optimum.lower <= optimum.upper);

@@ -25,7 +25,7 @@ proptest! {
 
     #[test]
     fn no_random_trace_breaks_a_bound(trace in any_small_trace(), length in 1..40) {
-        let by_default = Registry::default().kinds().iter().map(|kind| kind.name().into()).collect();
+        let by_default = Registry::default().default_kinds().iter().map(|kind| kind.name().into()).collect();
         let ill_fitted = vec![
             format!("two-length:long={length}"),
             format!("av:long={length}"),

@@ -78,7 +78,12 @@ fn optimum(requests: &Batch) -> f64 {
 }
 
 fn selectors() -> Vec<&'static str> {
-    registry().kinds().iter().map(|kind| kind.name()).filter(|&name| name != "boastful").collect()
+    registry()
+        .default_kinds()
+        .iter()
+        .map(|kind| kind.name())
+        .filter(|&name| name != "boastful")
+        .collect()
 }
 
 /// Small settings, with the most segments, lengths and depth that the trace may have.

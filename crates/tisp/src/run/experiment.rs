@@ -10,7 +10,7 @@ use tisp_report::{
     Amount, Bracket, Interval, Latency, TraceSummary,
     run::{HighestRate, OpenLoop, Ratio, RunReport, SelectorResult},
 };
-use tisp_select::{Conditions, Errors, Policy};
+use tisp_select::{Conditions, Policy, PredictionErrors};
 
 use super::picture::picture;
 use crate::{context::Context, model::saved_model, predictions::Prepared};
@@ -71,7 +71,7 @@ impl<'a> Experiment<'a> {
         let optimum =
             solved.as_ref().map(|solved| Bracket::fixed(solved.lower, solved.upper, places));
         // Without an optimum, no error of the predictions is small enough for a guarantee.
-        let errors = Errors {
+        let errors = PredictionErrors {
             optimum: solved.as_ref().map_or(0, |solved| solved.lower),
             ..self.prepared.errors
         };
@@ -95,7 +95,7 @@ impl<'a> Experiment<'a> {
     }
 
     /// The optimum, unless it is skipped. The search starts from the selectors' best `schedules`.
-    fn solve(&self, schedules: &[Vec<bool>]) -> Option<tisp_offline::Optimum> {
+    fn solve(&self, schedules: &[Vec<bool>]) -> Option<tisp_offline::Solution> {
         let Prepared { input, conditions, context, .. } = self.prepared;
         let Conditions { capacity, objective, .. } = *conditions;
         let problem = Problem { requests: &input.data.requests, capacity, objective };

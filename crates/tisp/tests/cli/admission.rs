@@ -23,7 +23,8 @@ fn varied_viewings() -> Trace {
 #[test]
 fn every_selector_decides_as_it_does_in_a_run() {
     let (trace, scratch) = (varied_viewings(), Scratch::new());
-    for (kind, pinned) in Registry::default().kinds().iter().zip([false, true].into_iter().cycle())
+    for (kind, pinned) in
+        Registry::default().default_kinds().iter().zip([false, true].into_iter().cycle())
     {
         let run = Run::new(&trace).selector(kind.name()).capacity(8).pinned(pinned).seed(4);
         let run = run.objective(Objective::Weight).trials(1).no_opt(true);

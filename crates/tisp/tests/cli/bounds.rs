@@ -33,7 +33,7 @@ fn every_cell_is_measured_and_every_selector_is_forced_near_each_constant() {
     ] {
         let against: Vec<_> =
             rows(&result).iter().filter(|r| r["adversary"] == adversary).collect();
-        assert_eq!(against.len(), Registry::default().kinds().len());
+        assert_eq!(against.len(), Registry::default().default_kinds().len());
         for row in against {
             assert_eq!(row["proven_lower"], proven);
             assert!(row["ratio"].as_f64().unwrap_or(f64::INFINITY) >= least, "{row}");

@@ -206,7 +206,7 @@ fn a_run_is_the_same_at_any_thread_count_with_or_without_simd() {
             let result: serde_json::Value =
                 serde_json::from_str(&scratch.read("result.json")).unwrap();
             let results = result["results"].as_array().unwrap();
-            assert_eq!(results.len(), Registry::default().kinds().len());
+            assert_eq!(results.len(), Registry::default().default_kinds().len());
             let accepted: Vec<_> = results.iter().map(|one| one["accepted"].clone()).collect();
             (accepted, scratch.read("fates.csv"))
         };

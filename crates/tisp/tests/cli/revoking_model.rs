@@ -8,7 +8,7 @@ use tisp::{Admission, Coins, Decision, NewRequest, Offer, Selector, SelectorKind
 use tisp_core::{Attributes, Batch, Capacity, Objective, Segment, Shape, Tick};
 use tisp_engine::predictions::{bit_errors, forecast_errors, reference};
 use tisp_offline::Problem;
-use tisp_select::{Conditions, Errors, Forecast, Registry, Trial};
+use tisp_select::{Conditions, Forecast, PredictionErrors, Registry, Trial};
 
 /// Displaces the least demand first, and accepts after at most two victims, enough or not.
 #[derive(Clone)]
@@ -159,7 +159,7 @@ fn no_small_trace_breaks_a_guarantee() {
             .take(round % 3)
             .for_each(|extra| expected.push(extra.segments(), extra.attributes()));
         let bits = bit_errors(&requests, objective, &fixed);
-        let errors = Errors {
+        let errors = PredictionErrors {
             optimum: optimum.into(),
             of_bits: bits.eta,
             bits_are_right: bits.wrong == 0,
