@@ -15,10 +15,11 @@ from ._errors import Error, TispWarning
 from ._keywords import Selector, Trace
 from ._native import VERSION as __version__
 from ._native import Coins, Offer, Request, Setup, Shape
-from ._result import Result
+from ._result import Doubt, Result
 
 __all__ = [
     "Coins",
+    "Doubt",
     "Error",
     "Offer",
     "Request",

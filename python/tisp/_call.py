@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _frames, _words
-from ._errors import TispWarning
+from ._errors import Error, TispWarning
 from ._keywords import OnProgress
 from ._native import Job
 from ._progress import progress_line
@@ -57,11 +57,13 @@ def call(command: str, trace: object, given: Mapping[str, object]) -> Result:
         has_decisions = decisions_path and os.path.isfile(decisions_path)
         decisions = Path(str(decisions_path)).read_bytes() if has_decisions else None
 
+    result = Result(json, failure=failure, decisions=decisions, library=library)
+    result._text = text
+    if failure and keywords.get("strict") and result.doubts:
+        raise Error(failure)
     _warn([failure] if failure else [])
     if in_python and random.getstate() != random_state:
         _warn(["`random` was used, so results that are called exact may not be; draw from `coins`"])
-    result = Result(json, failure=failure, decisions=decisions, library=library)
-    result._text = text
     return result
 
 

@@ -62,6 +62,8 @@ class Reading(General, total=False):
     where: Names
     hits: bool
     tail: Length
+    segment: Length
+    log_format: str | None
     sheet: str | int | None
     separator: str | None
     format: str | None
@@ -76,6 +78,7 @@ class Reading(General, total=False):
     order: Literal["file", "start", "random"] | None
     fold: Length
     grow: Number
+    strict: bool
 
 
 class Rules(Reading, total=False):

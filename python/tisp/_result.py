@@ -2,12 +2,21 @@
 
 import html
 import json
-from typing import Any
+from typing import Any, NamedTuple
 
 from . import _frames, _native, _tables
 from ._frames import Library
 
 MAIN_TABLES = {"run": "results", "plan": "plans", "bounds": "rows"}
+
+
+class Doubt(NamedTuple):
+    """A sign that a trace was misread, or cannot show the truth."""
+
+    kind: str
+    """A name by which a program can recognise it, such as `shared-address`."""
+    message: str
+    """What was seen, and the remedy. As in the JSON, a keyword is named by its flag."""
 
 
 class Result:
@@ -34,6 +43,11 @@ class Result:
         self._library = library
         self.failure = failure
         """The check that the call failed, such as a target out of reach."""
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        """The signs that the trace was misread. The call gave a `TispWarning` for each."""
+        return [Doubt(it["kind"], it["message"]) for it in self.to_dict().get("doubts", [])]
 
     def to_dict(self) -> dict[str, Any]:
         """What the command saves with `--json`."""

@@ -1,9 +1,33 @@
 //! Results as JSON, with every digit of their numbers.
 
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use tisp_core::{Message, message, setting};
 
-use crate::{Amount, Saved, saved::SCHEMA};
+use crate::{Amount, Body, Doubt, Saved, saved::SCHEMA};
+
+/// The result of one tisp command. Later releases may add keys.
+// The keys beside `saved` are gathered from its inputs, so opening a result has no need of them.
+#[derive(Serialize, JsonSchema)]
+#[schemars(title = "tisp result")]
+struct Written<'a> {
+    #[serde(flatten)]
+    saved: &'a Saved,
+    /// The signs that an input was misread, or cannot show the truth.
+    #[serde(default)]
+    doubts: Vec<Doubt>,
+    /// What was found in the files. Absent if none was read. `stats` and `plan` say more here.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    reading: Option<ReadingTotals>,
+}
+
+/// What was found in all the files of a result.
+#[derive(Serialize, JsonSchema)]
+struct ReadingTotals {
+    /// The viewers whom the server turned away. They are not among the requests.
+    #[serde(default)]
+    refused: u64,
+}
 
 impl Saved {
     /// Reads a result that this or any earlier release saved.
@@ -29,12 +53,16 @@ impl Saved {
 
     /// The text of the file.
     pub fn to_json(&self) -> String {
-        serde_json::to_string_pretty(self).expect("all keys are text") + "\n"
+        let has_whole_reading = matches!(self.body, Body::Stats(_) | Body::Plan(_));
+        let refused = self.body.refused().filter(|_| !has_whole_reading);
+        let reading = refused.map(|refused| ReadingTotals { refused });
+        let written = Written { saved: self, doubts: self.body.doubts(), reading };
+        serde_json::to_string_pretty(&written).expect("all keys are text") + "\n"
     }
 
     /// The JSON Schema of that text.
     pub fn json_schema() -> String {
-        format!("{:#}\n", schemars::schema_for!(Self).as_value())
+        format!("{:#}\n", schemars::schema_for!(Written<'_>).as_value())
     }
 }
 

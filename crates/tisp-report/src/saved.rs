@@ -2,10 +2,10 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use tisp_core::Message;
+use tisp_core::{Message, message};
 
 use crate::{
-    bench::BenchReport, bounds::BoundsReport, compare::CompareReport, opt::OptReport,
+    bench::BenchReport, bounds::BoundsReport, compare::CompareReport, doubts, opt::OptReport,
     plan::PlanReport, run::RunReport, stats::StatsReport, sweep::SweepReport,
 };
 
@@ -14,7 +14,6 @@ pub(crate) const SCHEMA: u32 = 1;
 
 /// The result of one tisp command. Later releases may add keys.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[schemars(title = "tisp result")]
 pub struct Saved {
     /// The version of this format.
     pub schema: u32,
@@ -76,17 +75,19 @@ impl Saved {
         Self { schema: SCHEMA, provenance, body }
     }
 
-    /// The report for a terminal.
+    /// The report for a terminal, with the doubts under its answer.
     pub fn text(&self) -> Message {
-        match &self.body {
+        let answer = match &self.body {
+            // These open with their answer, and place `TraceSummary::doubts_text` under it.
+            Body::Stats(report) => return report.text(),
+            Body::Plan(report) => return report.text(),
             Body::Run(report) => report.text(),
             Body::Opt(report) => report.text(),
-            Body::Stats(report) => report.text(),
             Body::Bounds(report) => report.text().into(),
-            Body::Plan(report) => report.text(),
             Body::Sweep(report) => report.text(),
             Body::Bench(report) => report.text(),
             Body::Compare(report) => report.text(),
-        }
+        };
+        message!(answer, doubts::text(&self.body.doubts()))
     }
 }

@@ -14,11 +14,12 @@ use crate::text::printable;
 pub struct SavedMessage(pub Message);
 
 impl SavedMessage {
-    /// The message for a terminal. One that holds control characters is shown as it is saved, with
-    /// those escaped.
+    /// The message for a terminal, with its control characters escaped.
     pub(crate) fn printable(&self) -> Message {
-        let saved = self.0.with_flags();
-        if saved.contains(char::is_control) { printable(&saved).into() } else { self.0.clone() }
+        let message = self.0.clone().map_words(printable);
+        // The value that is advised for a setting may be the user's text too.
+        let saved = message.with_flags();
+        if saved.contains(char::is_control) { printable(&saved).into() } else { message }
     }
 }
 

@@ -4,8 +4,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use tisp_core::{Message, TimeKind, TimeUnit, message};
 
+pub use crate::reading::{ColumnUse, PassedOver, ReadingSummary, Tally};
 use crate::{
-    Amount, SavedMessage, TraceSummary,
+    Amount, TraceSummary,
     load::{Load, ResourceLoad},
     text::{grouped, printable, significant},
 };
@@ -29,50 +30,6 @@ pub struct StatsReport {
     /// Of several resources, each one, from the highest peak down.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub by_resource: Vec<ResourceLoad>,
-}
-
-/// What a reader understood. The phrases are for people, and may be reworded.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "Understood")]
-pub struct ReadingSummary {
-    /// The format, as `format` names it.
-    pub format: String,
-    /// `gzip` or `zstd`.
-    pub compression: Option<String>,
-    /// The encoding of a text format.
-    pub encoding: Option<String>,
-    /// The separator of a table, in words.
-    pub separator: Option<String>,
-    /// The columns used.
-    pub columns: Vec<ColumnUse>,
-    /// The columns not used.
-    pub ignored_columns: Vec<String>,
-    /// How times were read, in words.
-    pub time_unit: String,
-    /// The rows left out.
-    pub skips: Vec<Tally>,
-    /// What was merged or otherwise adjusted, and kept.
-    pub merges: Vec<Tally>,
-    /// What the user should check.
-    pub warnings: Vec<SavedMessage>,
-}
-
-/// What a column was read as.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub struct ColumnUse {
-    /// Such as `start`.
-    pub role: String,
-    /// Its name in the file.
-    pub column: String,
-}
-
-/// How often something happened to the rows.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub struct Tally {
-    /// Why, in words.
-    pub reason: SavedMessage,
-    /// At least 1.
-    pub count: u64,
 }
 
 /// Measures of a trace that has requests. Lengths are in seconds if `trace.in_seconds`.
@@ -110,14 +67,15 @@ pub struct Measures {
 /// A label, and its text with no control character in it.
 pub(crate) type LabelledLine = (&'static str, Message);
 
-fn line(label: &'static str, text: impl AsRef<str>) -> LabelledLine {
+pub(crate) fn line(label: &'static str, text: impl AsRef<str>) -> LabelledLine {
     (label, printable(text.as_ref()).into())
 }
 
 impl StatsReport {
     /// The report for a terminal.
     pub fn text(&self) -> Message {
-        let mut text = Message::from(self.trace.text());
+        let mut text = message!(self.trace.text(), self.trace.doubts_text(), "\n");
+        text += self.sentences().into_iter().map(|it| message!(it, "\n")).collect::<Message>();
         for lines in self.lines().into_iter().filter(|lines| !lines.is_empty()) {
             text += "\n";
             let mut previous = "";
@@ -133,41 +91,23 @@ impl StatsReport {
         text
     }
 
-    /// The lines on how the trace was read, and those on what it holds.
+    /// How the input was understood.
+    pub(crate) fn sentences(&self) -> Vec<Message> {
+        let mut sentences =
+            self.reading.as_ref().map(ReadingSummary::sentences).unwrap_or_default();
+        sentences.push(message!("The order of arrival is ", printable(&self.order), "."));
+        sentences
+    }
+
+    /// The details of how the trace was read, and the lines on what it holds.
     pub(crate) fn lines(&self) -> [Vec<LabelledLine>; 2] {
-        let mut how_read = self.reading.as_ref().map(ReadingSummary::lines).unwrap_or_default();
-        how_read.push(line("order", &self.order));
-        how_read.extend(self.reading.iter().flat_map(ReadingSummary::tallies));
+        let how_read = self.reading.as_ref().map(ReadingSummary::details).unwrap_or_default();
         let peak = self.load.as_ref().map(|load| {
             let together = if self.by_resource.is_empty() { "" } else { " on all resources" };
             line("peak", format!("{}{together}, at {}", load.peak_demand, load.peak_at))
         });
         let measures = self.measures.as_ref().map(|it| it.lines(self.trace.in_seconds, peak));
         [how_read, measures.unwrap_or_default()]
-    }
-}
-
-impl ReadingSummary {
-    fn lines(&self) -> Vec<LabelledLine> {
-        let separator = self.separator.as_ref().map(|separator| format!("separator {separator}"));
-        let details = [&self.compression, &self.encoding, &separator].into_iter().flatten();
-        let format = details.fold(self.format.clone(), |text, detail| format!("{text}, {detail}"));
-        let mut lines = vec![line("format", format)];
-        for ColumnUse { role, column } in &self.columns {
-            lines.push(line("columns", format!("{role}: {column}")));
-        }
-        if !self.ignored_columns.is_empty() {
-            lines.push(line("not used", self.ignored_columns.join(", ")));
-        }
-        lines.push(line("times", &self.time_unit));
-        lines
-    }
-
-    /// A line for each reason for which rows were skipped or adjusted.
-    pub(crate) fn tallies(&self) -> impl Iterator<Item = LabelledLine> {
-        let text = |tally: &Tally| message!(tally.reason.printable(), ": ", grouped(tally.count));
-        let skips = self.skips.iter().map(move |tally| ("skipped", text(tally)));
-        skips.chain(self.merges.iter().map(move |tally| ("adjusted", text(tally))))
     }
 }
 

@@ -2,8 +2,12 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use tisp_core::Message;
 
-use crate::text::{counted, grouped, printable};
+use crate::{
+    Doubt, doubts,
+    text::{counted, grouped, printable},
+};
 
 /// The input of a result.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -28,6 +32,12 @@ pub struct TraceSummary {
     /// How the traffic was grown, under `grow`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub growth: Option<String>,
+    /// The viewers whom the server turned away. Absent unless the input is a file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub refused: Option<u64>,
+    /// The signs that this input was misread.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub doubts: Vec<Doubt>,
 }
 
 impl TraceSummary {
@@ -38,6 +48,11 @@ impl TraceSummary {
         text
     }
 
+    /// A line for each doubt, to stand directly under the answer. It is empty if there are none.
+    pub fn doubts_text(&self) -> Message {
+        doubts::text(&self.doubts)
+    }
+
     /// The counts of requests, segments and so on, in one phrase.
     pub(crate) fn sizes(&self) -> String {
         let (requests, segments) =
@@ -46,6 +61,9 @@ impl TraceSummary {
         text.extend(self.depth.map(|depth| format!(", depth {}", grouped(depth))));
         if self.skipped > 0 {
             text += &format!(", {} skipped", counted(self.skipped, "row"));
+        }
+        if let Some(refused @ 1..) = self.refused {
+            text += &format!(", {} refused", counted(refused, "viewer"));
         }
         text
     }

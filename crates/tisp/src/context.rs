@@ -20,6 +20,10 @@ pub struct Context {
     /// `None` uses the rayon pool that the caller is in.
     pub threads: Option<usize>,
     pub monitor: Monitor,
+    /// Whether a doubt about the input makes the result a failure.
+    pub is_strict: bool,
+    /// Whether the caller shows the doubts with the result. If not, they are warnings as well.
+    pub shows_doubts: bool,
 }
 
 impl Context {
@@ -37,7 +41,10 @@ impl Context {
 
     /// The result `body`, with where it came from.
     pub fn report(&self, body: Body) -> Report {
-        Report::new(Saved::new(self.provenance(), body))
+        if !self.shows_doubts {
+            body.doubts().iter().for_each(|doubt| self.monitor.warn(doubt.message()));
+        }
+        Report::new(Saved::new(self.provenance(), body)).strict(self.is_strict)
     }
 
     pub fn provenance(&self) -> Provenance {
@@ -88,7 +95,7 @@ macro_rules! context_methods {
             self
         }
 
-        /// Calls `callback`, from any thread, with whatever the user should check.
+        /// Calls `callback`, from any thread, with whatever the user should check, doubts included.
         pub fn on_warning(mut self, callback: impl Fn(&str) + Send + Sync + 'static) -> Self {
             self.context.monitor.on_warning =
                 Some(std::sync::Arc::new(move |warning| callback(&warning.to_string())));

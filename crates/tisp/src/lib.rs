@@ -72,6 +72,7 @@ pub use sweep::Sweep;
 pub use tisp_core::{NewRequest, Objective, Progress, Request, Segment, Shape, SpecError, Tick};
 pub use tisp_engine::ingest::{IngestError, IngestSummary, Producer};
 pub use tisp_io::{DecimalMark, Format, NumberUnit, Order, ReadOptions};
+pub use tisp_report::Doubt;
 pub use tisp_select::{
     Chance, Coins, Decision, Forecast, Held, Offer, Selector, SelectorKind, Setup,
 };

@@ -3,9 +3,9 @@
 use std::fmt;
 
 use tisp_core::{Message, Spec};
-use tisp_report::{Body, Saved};
+use tisp_report::{Body, Doubt, Saved};
 
-use crate::Error;
+use crate::{Error, verdict};
 
 /// The result of a call: all that the command line prints or saves of it.
 ///
@@ -15,11 +15,12 @@ use crate::Error;
 pub struct Report {
     pub(crate) saved: Saved,
     pub(crate) schedule: Option<Vec<bool>>,
+    pub(crate) is_strict: bool,
 }
 
 impl Report {
     pub(crate) fn new(saved: Saved) -> Self {
-        Self { saved, schedule: None }
+        Self { saved, schedule: None, is_strict: false }
     }
 
     /// Opens what this or any earlier release saved.
@@ -82,10 +83,23 @@ impl Report {
         Some(plan.capacity()?.get())
     }
 
+    /// The signs that an input was misread, or cannot show the truth.
+    pub fn doubts(&self) -> Vec<Doubt> {
+        self.saved.body.doubts()
+    }
+
+    /// Whether a doubt counts as a [`failure`](Self::failure). By default it does not.
+    #[must_use]
+    pub fn strict(self, strict: bool) -> Self {
+        Self { is_strict: strict, ..self }
+    }
+
     /// The check that the result fails, if any: a target out of reach, a broken bound, a failed
-    /// cell of a sweep, a regression, or a stream that was cancelled.
+    /// cell of a sweep, a regression, a stream that was cancelled, or a doubt if it is
+    /// [`strict`](Self::strict).
     pub fn failure(&self) -> Option<Error> {
-        crate::verdict::failure_in(&self.saved.body).map(Error)
+        let doubted = || verdict::check_doubts(&self.doubts(), self.is_strict).err();
+        verdict::failure_in(&self.saved.body).or_else(doubted).map(Error)
     }
 }
 

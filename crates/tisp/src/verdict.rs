@@ -1,8 +1,10 @@
 //! What makes a finished result a failure.
 
+use std::collections::BTreeSet;
+
 use tisp_core::{message, setting};
 use tisp_plan::REACH_IN_PEAKS;
-use tisp_report::{Body, compare::Verdict, text::counted};
+use tisp_report::{Body, Doubt, compare::Verdict, text::counted};
 
 use crate::{ErrorKind, error::failure};
 
@@ -42,4 +44,16 @@ pub fn failure_in(body: &Body) -> Option<anyhow::Error> {
         _ => return None,
     };
     Some(failure(kind, message))
+}
+
+/// Fails a strict command that has `doubts`. The error names only their kinds, since the result
+/// shows their words.
+pub fn check_doubts(doubts: &[Doubt], is_strict: bool) -> anyhow::Result<()> {
+    if !is_strict || doubts.is_empty() {
+        return Ok(());
+    }
+    let kinds: BTreeSet<_> = doubts.iter().map(Doubt::kind).collect();
+    let kinds = Vec::from_iter(kinds).join(", ");
+    let remedy = message!("follow the remedy, or leave out ", setting("strict"));
+    Err(failure(ErrorKind::Check, message!("the reading is in doubt ({kinds}); ", remedy)))
 }

@@ -2,7 +2,10 @@
 
 use tisp_core::{Message, message};
 
-use crate::text::{printable, table};
+use crate::{
+    Doubt,
+    text::{printable, table},
+};
 
 pub struct AnnotatedTable {
     /// The answer. A terminal shows it last, where the eye is, and Markdown first.
@@ -25,7 +28,8 @@ impl AnnotatedTable {
         message!(text, printable(&self.headline), "\n")
     }
 
-    pub fn markdown(self) -> String {
+    /// The `doubts` stand under the headline.
+    pub fn markdown(self, doubts: &[Doubt]) -> String {
         let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
         let rule = |column| if column < self.text_columns { "---" } else { "---:" }.to_owned();
         let cell = |(column, text): (usize, &String)| match column {
@@ -33,6 +37,7 @@ impl AnnotatedTable {
             _ => escaped(text),
         };
         let mut text = format!("**{}**\n\n", escaped(&self.headline));
+        text.extend(doubts.iter().map(|doubt| escaped(&doubt.paragraph().with_flags()) + "\n\n"));
         text += &line(self.header.iter().map(|title| escaped(title)).collect());
         text += &line((0..self.header.len()).map(rule).collect());
         text.extend(self.rows.iter().map(|row| line(row.iter().enumerate().map(cell).collect())));

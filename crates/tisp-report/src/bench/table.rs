@@ -3,7 +3,10 @@
 use tisp_core::Message;
 
 use super::{BenchReport, Benchmark, Measure, annotated::AnnotatedTable};
-use crate::text::{counted, grouped, rate, significant};
+use crate::{
+    Doubt,
+    text::{counted, grouped, rate, significant},
+};
 
 impl BenchReport {
     /// The report for a terminal.
@@ -12,8 +15,8 @@ impl BenchReport {
     }
 
     /// The report for a pull request.
-    pub fn markdown(&self) -> String {
-        self.table().markdown()
+    pub fn markdown(&self, doubts: &[Doubt]) -> String {
+        self.table().markdown(doubts)
     }
 
     fn table(&self) -> AnnotatedTable {

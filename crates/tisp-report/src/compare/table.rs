@@ -4,6 +4,7 @@ use tisp_core::{Message, message, setting};
 
 use super::{Behaviour, CompareReport, Comparison, Speed, SpeedVerdict, Verdict, figures};
 use crate::{
+    Doubt,
     bench::{Measure, annotated::AnnotatedTable},
     text::{counted, places_for, printable, significant},
 };
@@ -15,8 +16,8 @@ impl CompareReport {
     }
 
     /// The report for a pull request.
-    pub fn markdown(&self) -> String {
-        self.table().markdown()
+    pub fn markdown(&self, doubts: &[Doubt]) -> String {
+        self.table().markdown(doubts)
     }
 
     /// The answer in one sentence.

@@ -6,7 +6,7 @@ mod parts;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use self::parts::clipped;
+use self::parts::{clipped, doubts};
 use crate::{Body, Provenance, Saved, text::counted};
 
 /// Forbids scripts and fetches, in case a user's text were ever left unescaped.
@@ -50,6 +50,7 @@ pub fn page(saved: &Saved) -> String {
                 header {
                     p.subject { b { "tisp " (command) } " " (clipped(&subject)) }
                     h1 { (answer) }
+                    (doubts(&saved.body.doubts()))
                 }
                 main { (body) }
                 (footer(&saved.provenance))

@@ -6,7 +6,7 @@ use maud::{Markup, html};
 use tisp_core::Message;
 
 use crate::{
-    TraceSummary,
+    Doubt, TraceSummary,
     stats::LabelledLine,
     text::{Table, grouped},
 };
@@ -112,11 +112,21 @@ pub fn labelled(lines: &[LabelledLine]) -> Markup {
     }
 }
 
-/// A paragraph for each note. What stands between two backticks is set as code.
+/// A marked paragraph for each doubt.
+pub fn doubts(doubts: &[Doubt]) -> Markup {
+    paragraphs("doubt", doubts.iter().map(Doubt::paragraph))
+}
+
+/// A paragraph in small print for each note.
 pub fn notes(notes: impl IntoIterator<Item = impl Into<Message>>) -> Markup {
-    let (notes, left_out) = at_most(MAX_TABLE_ROWS, notes);
+    paragraphs("note", notes)
+}
+
+/// A paragraph of this `class` for each text. What stands between two backticks is set as code.
+pub fn paragraphs(class: &str, texts: impl IntoIterator<Item = impl Into<Message>>) -> Markup {
+    let (texts, left_out) = at_most(MAX_TABLE_ROWS, texts);
     html! {
-        @for note in notes { p.note { (with_code(&clipped(&note.into().with_flags()))) } }
+        @for text in texts { p class=(class) { (with_code(&clipped(&text.into().with_flags()))) } }
         (left_out)
     }
 }

@@ -9,7 +9,7 @@ use std::{
 };
 
 use clap::{
-    ArgAction, CommandFactory, Parser,
+    ArgAction, CommandFactory,
     error::{ContextKind, ContextValue, ErrorKind},
 };
 pub use tisp_core::{Message, Monitor, Setting};
@@ -42,7 +42,7 @@ impl Call {
         let recorded = words.iter().map(|word| word.to_string_lossy().into_owned()).collect();
         let after_name = words.len().min(2);
         words.splice(after_name..after_name, self.unrecorded);
-        let Arguments { mut command, seed, threads } = Arguments::try_parse_from(words)
+        let Arguments { mut command, seed, threads, is_strict } = Arguments::from_words(&words)
             .map_err(|error| Error(bad_setting(usage_problem(&error))))?;
 
         let (sender, receiver) = mpsc::channel();
@@ -51,7 +51,15 @@ impl Call {
         let mut registry = Registry::default();
         self.selectors.into_iter().for_each(|kind| registry.add(kind));
         let threads = threads.map(usize::from);
-        let context = Context { registry, command: recorded, seed, threads, monitor: self.monitor };
+        let context = Context {
+            registry,
+            command: recorded,
+            seed,
+            threads,
+            monitor: self.monitor,
+            is_strict,
+            shows_doubts: false,
+        };
         let outcome = command.run(&context);
         // If a result was sent, any error is only its failed check, which the result itself tells.
         receiver.try_recv().map_err(|_| Error::from_any(outcome.expect_err("it gave no result")))

@@ -12,7 +12,7 @@ mod terminal;
 
 use std::{ffi::OsString, path::Path, process::ExitCode};
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 use tisp_select::{Registry, SelectorKind};
 
 use self::commands::Command;
@@ -41,6 +41,17 @@ struct Arguments {
     #[arg(long, global = true, value_name = "N", help_heading = "General")]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
     threads: Option<u16>,
+    /// Whether the command was given its own `--strict`.
+    #[arg(skip)]
+    is_strict: bool,
+}
+
+impl Arguments {
+    fn from_words(words: &[OsString]) -> Result<Self, clap::Error> {
+        let matches = Self::command().try_get_matches_from(words)?;
+        let is_strict = matches.subcommand().is_some_and(|(_, flags)| commands::is_strict(flags));
+        Ok(Self { is_strict, ..Self::from_arg_matches(&matches)? })
+    }
 }
 
 const EXAMPLES: &str = "\
@@ -48,7 +59,7 @@ Examples:
   tisp run
   tisp plan viewings.csv --target 99% --html plan.html
 
-Exit codes: 0 success, 1 bad input or I/O, 2 bad usage, 3 a gate failed, 130 interrupted";
+Exit codes: 0 success, 1 bad input or I/O, 2 bad usage, 3 a check failed, 130 interrupted";
 
 impl Cli {
     /// The command line with the built-in selectors.
@@ -73,7 +84,7 @@ impl Cli {
     /// Runs the command in `arguments`, of which the first is the program's name.
     pub fn run_with(self, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
         let words: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
-        let Arguments { command, seed, threads } = match Arguments::try_parse_from(&words) {
+        let Arguments { command, seed, threads, is_strict } = match Arguments::from_words(&words) {
             Ok(arguments) => arguments,
             Err(error) => {
                 // There is nowhere left to report a closed pipe.
@@ -90,6 +101,8 @@ impl Cli {
             seed,
             threads: Some(threads.map_or_else(cores, usize::from)),
             monitor: terminal::monitor(),
+            is_strict,
+            shows_doubts: true,
         };
         signals::clean_up_on_signals();
         terminal::exit_code(command.run(&context))

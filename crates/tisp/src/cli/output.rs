@@ -9,7 +9,7 @@ use std::{
 use anyhow::{Context as _, Result};
 use tisp_io::OutputFile;
 
-use super::terminal::clear_progress;
+use super::terminal::{clear_progress, show_doubts};
 use crate::{
     Report,
     error::{bad_setting, ignore_closed_pipe},
@@ -97,7 +97,11 @@ impl Outputs {
         if let Some(host) = self.host {
             return Ok(host.send(report.clone())?);
         }
-        if self.is_stdout_taken { Ok(()) } else { print(&report.text().with_flags()) }
+        if self.is_stdout_taken {
+            show_doubts(&report.doubts());
+            return Ok(());
+        }
+        print(&report.text().with_flags())
     }
 
     /// Writes `report`, and only then fails if it holds a failure.

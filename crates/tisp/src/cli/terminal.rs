@@ -9,7 +9,7 @@ use std::{
 
 use indicatif::{ProgressBar, ProgressStyle};
 use tisp_core::{Message, Monitor, Progress};
-use tisp_report::text::printable;
+use tisp_report::{Doubt, text::printable};
 
 use crate::{Error, ErrorKind, error::ignore_closed_pipe};
 
@@ -69,6 +69,11 @@ pub fn exit_code(result: anyhow::Result<()>) -> ExitCode {
 
 pub fn warn(message: impl Into<Message>) {
     tell("warning", &message.into());
+}
+
+/// Shows the doubts of a result whose text is not printed.
+pub fn show_doubts(doubts: &[Doubt]) {
+    doubts.iter().for_each(|doubt| tell("doubt", &doubt.message()));
 }
 
 fn tell(label: &str, message: &Message) {

@@ -64,7 +64,7 @@ impl Run {
                 ..selector_result(policy, &estimator.finish(timed), &timed.timing)
             };
         Ok(RunReport {
-            trace: summary(&self.input.name(), &totals, units, &reading),
+            trace: summary(&self.input.name(), &totals, units, &reading, !self.input.is_workload()),
             model: saved_model(&conditions),
             optimum: None,
             partial,

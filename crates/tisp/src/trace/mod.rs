@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use tisp_core::{Request, TimeKind, Totals, Units};
 use tisp_io::Reading;
-use tisp_report::TraceSummary;
+use tisp_report::{Doubt, TraceSummary};
 
 #[cfg(feature = "cli")]
 pub use self::files::writer;
@@ -53,19 +53,35 @@ impl Trace {
         &self.warnings
     }
 
+    /// The signs that it was misread, or cannot show the truth. A [`Report`] on it has them too.
+    pub fn doubts(&self) -> Vec<Doubt> {
+        doubts(&self.reading)
+    }
+
     /// How it was read, and what it holds.
     pub fn stats(&self) -> Report {
-        Context::default().report(stats::body(self))
+        self.stats_in(&Context::default())
+    }
+
+    pub(crate) fn stats_in(&self, context: &Context) -> Report {
+        context.report(stats::body(self))
     }
 
     /// The summary without the depth, which takes a sort.
     pub(crate) fn summary(&self) -> TraceSummary {
-        summary(&self.name, &Totals::of(&self.data.requests), self.data.units, &self.reading)
+        let totals = Totals::of(&self.data.requests);
+        summary(&self.name, &totals, self.data.units, &self.reading, self.is_from_file)
     }
 }
 
 /// What a result says of requests with these `totals`, without their depth.
-pub fn summary(name: &str, totals: &Totals, units: Units, reading: &Reading) -> TraceSummary {
+pub fn summary(
+    name: &str,
+    totals: &Totals,
+    units: Units,
+    reading: &Reading,
+    is_from_file: bool,
+) -> TraceSummary {
     TraceSummary {
         name: name.to_owned(),
         digest: totals.digest(),
@@ -76,5 +92,11 @@ pub fn summary(name: &str, totals: &Totals, units: Units, reading: &Reading) -> 
         depth: None,
         in_seconds: units.time.kind != TimeKind::Plain,
         growth: reading.growth.clone(),
+        refused: is_from_file.then_some(reading.refusals.len() as u64),
+        doubts: doubts(reading),
     }
+}
+
+fn doubts(reading: &Reading) -> Vec<Doubt> {
+    reading.doubts.iter().map(Doubt::new).collect()
 }

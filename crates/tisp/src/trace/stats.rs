@@ -5,7 +5,7 @@ use tisp_engine::{Timelines, count_lengths, median_length};
 use tisp_io::{Count, Reading};
 use tisp_report::{
     Amount, Body, SavedMessage, TraceSummary,
-    stats::{ColumnUse, Measures, ReadingSummary, StatsReport, Tally},
+    stats::{ColumnUse, Measures, PassedOver, ReadingSummary, StatsReport, Tally},
 };
 
 use super::summary;
@@ -21,7 +21,7 @@ const SHOWN_NAME_CHARS: usize = 40;
 
 /// The result of `tisp stats`.
 pub fn body(input: &crate::Trace) -> Body {
-    let crate::Trace { name, data: trace, reading, .. } = input;
+    let crate::Trace { name, data: trace, reading, is_from_file, .. } = input;
     let (totals, timelines) =
         rayon::join(|| Totals::of(&trace.requests), || Timelines::of(&trace.requests));
     let peak = timelines.peak();
@@ -31,7 +31,7 @@ pub fn body(input: &crate::Trace) -> Body {
     Body::Stats(StatsReport {
         trace: TraceSummary {
             depth: Some(peak.depth),
-            ..summary(name, &totals, trace.units, reading)
+            ..summary(name, &totals, trace.units, reading, *is_from_file)
         },
         order: input.order(),
         reading: input.reading_summary(),
@@ -56,6 +56,8 @@ impl crate::Trace {
 fn reading_summary(reading: Reading) -> ReadingSummary {
     let tally = |Count { reason, count }| Tally { reason: SavedMessage(reason.into()), count };
     let column_use = |(role, column): (&str, String)| ColumnUse { role: role.into(), column };
+    let passed_over =
+        |tisp_io::PassedOver { file, reason }| PassedOver { file, reason: reason.into() };
     ReadingSummary {
         format: if reading.is_frame { "table".into() } else { reading.format.to_string() },
         compression: reading.compression.map(Into::into),
@@ -67,6 +69,9 @@ fn reading_summary(reading: Reading) -> ReadingSummary {
         skips: reading.skips.into_iter().map(tally).collect(),
         merges: reading.merges.into_iter().map(tally).collect(),
         warnings: reading.warnings.into_iter().map(SavedMessage).collect(),
+        refused: reading.refusals.len() as u64,
+        explanation: reading.explanation,
+        passed_over: reading.passed_over.into_iter().map(passed_over).collect(),
     }
 }
 

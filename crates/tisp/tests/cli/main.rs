@@ -9,6 +9,7 @@ mod compare_figures;
 mod conformance;
 mod convert;
 mod docs;
+mod doubts;
 mod formats;
 mod generate;
 mod html;

@@ -15,12 +15,12 @@ fn it_says_what_it_understood() {
     let text = scratch.write("log.csv", LOG).ok("stats log.csv --id who");
     for part in [
         "2 requests, 2 segments, t = 1, depth 2, 1 row skipped",
-        "csv, UTF-8, separator semicolon",
+        "The input is a CSV table, in UTF-8, with semicolon as its separator.",
         "start: Begin",
         "not used     Note",
-        "dates, day first, taken as UTC",
+        "Times are dates, day first, taken as UTC.",
         "as in the file",
-        "zero length: 1",
+        "1 row was left out (zero length: 1).",
         "30m to 1h30m (Δ = 3)",
         "a\\u{1b}: [2025-01-13T20:00:00Z, 2025-01-13T20:30:00Z), demand 2.5",
     ] {

@@ -8,7 +8,7 @@ use crate::{
     html::{
         Page,
         draw::{Mark, Row, Scale, number, rows},
-        parts::{labelled, notes, section, shared_table, tiles},
+        parts::{labelled, notes, paragraphs, section, shared_table, tiles},
     },
     load::ResourceLoad,
     stats::{Measures, StatsReport, length},
@@ -36,6 +36,7 @@ pub fn page(report: &StatsReport) -> Page {
             measures.map(|it| ("span", length(it.span, trace.in_seconds))),
             measures.map(|it| ("median segment", length(it.median, trace.in_seconds))),
         ]))
+        (section("How it was understood", "", paragraphs("sentence", report.sentences())))
         (notes(trace.growth.clone()))
         (notes(report.reading.iter().flat_map(|read| &read.warnings).map(SavedMessage::printable)))
         @if let Some(load) = &report.load {

@@ -9,6 +9,7 @@ use tisp_report::{bench::Measure, compare::MAX_ROUNDS};
 use super::compare::{GateArgs, PublishArgs, SPEED_OUTPUTS, load_results};
 use crate::{
     cli::{Context, quantity},
+    error::bad_setting,
     gate::{self, Bench, Choice, Patience, Suite},
     model::selector_specs,
 };
@@ -80,6 +81,11 @@ impl Args {
         let choice =
             Choice { selectors: selector_specs(&self.selectors, context)?, filter: self.filter };
         let suite = Suite::read(self.suite.as_deref(), &context.registry)?;
+        let has_old = self.against.is_some() || self.baseline.is_some();
+        if context.is_strict && !has_old && suite.traces().next().is_none() {
+            let why = "--strict has nothing to judge; add --against or --baseline";
+            return Err(bad_setting(why));
+        }
         let this = std::env::current_exe().ok();
         let inputs = [&self.suite, &self.against, &self.baseline, &this].into_iter().flatten();
         let publisher = self.publish.open(inputs.map(PathBuf::as_path).chain(suite.traces()))?;
@@ -95,7 +101,7 @@ impl Args {
             },
             rounds: self.rounds,
             patience: Patience { timeout: self.timeout, max_time: self.max_time },
-            rules: self.gate.rules(),
+            rules: self.gate.rules(context),
         };
         publisher.publish(&bench.run(context)?)
     }

@@ -55,9 +55,6 @@ pub struct GateArgs {
     /// The slowdown that is tolerated
     #[arg(long, value_name = "PERCENT", default_value = "5%", value_parser = threshold)]
     threshold: f64,
-    /// Fail also where noise hides the answer
-    #[arg(long)]
-    strict: bool,
     /// Let decisions change, as long as no ratio gets worse
     #[arg(long)]
     allow_changed: bool,
@@ -100,13 +97,19 @@ impl Args {
         let publisher = self.publish.open([self.old.as_path(), self.new.as_path()])?;
         let named = |path: &Path| load_report(path).map(|it| (path.display().to_string(), it));
         let results = [named(&self.old)?, named(&self.new)?];
-        publisher.publish(&gate::compare(results, self.gate.rules(), self.behaviour_only, context)?)
+        publisher.publish(&gate::compare(
+            results,
+            self.gate.rules(context),
+            self.behaviour_only,
+            context,
+        )?)
     }
 }
 
 impl GateArgs {
-    pub fn rules(&self) -> Rules {
-        let Self { threshold, strict, allow_changed, allow_missing, allow_other_machine } = *self;
+    pub fn rules(&self, context: &Context) -> Rules {
+        let Self { threshold, allow_changed, allow_missing, allow_other_machine } = *self;
+        let strict = context.is_strict;
         Rules { threshold, strict, allow_changed, allow_missing, allow_other_machine }
     }
 }
@@ -127,10 +130,11 @@ impl PublishArgs {
 impl Publisher {
     /// Writes every output, and only then fails if the gate has.
     pub fn publish(self, report: &Report) -> Result<()> {
+        let doubts = report.doubts();
         let (markdown, benchmarks, measure): (_, Vec<&Benchmark>, _) = match &report.saved.body {
-            Body::Bench(it) => (it.markdown(), it.benchmarks.iter().collect(), it.measure),
+            Body::Bench(it) => (it.markdown(&doubts), it.benchmarks.iter().collect(), it.measure),
             Body::Compare(it) => (
-                it.markdown(),
+                it.markdown(&doubts),
                 it.benchmarks.iter().flat_map(|pair| &pair.new).collect(),
                 it.measure,
             ),

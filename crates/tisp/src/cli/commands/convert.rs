@@ -10,6 +10,7 @@ use anyhow::Result;
 use crate::{
     cli::{Context, input::InputArgs, output::Outputs, terminal},
     trace::writer,
+    verdict::check_doubts,
 };
 
 const EXAMPLES: &str = "\
@@ -37,7 +38,9 @@ impl Args {
         terminal::clear_progress();
         writer.write(&input.data)?;
         // Standard output may hold the trace. The work is done even if this cannot be shown.
-        let _ = io::stderr().write_all(input.summary().text().as_bytes());
-        Ok(())
+        let summary = input.summary();
+        let _ = io::stderr().write_all(summary.text().as_bytes());
+        terminal::show_doubts(&summary.doubts);
+        check_doubts(&summary.doubts, context.is_strict)
     }
 }

@@ -38,7 +38,7 @@ impl Args {
         {
             warn("the parts ran on different processors, so their timings are a mixture");
         }
-        let mut report = Sweep::merge(parts)?;
+        let mut report = Sweep::merge(parts)?.strict(context.is_strict);
         // Only the command is this one's. The result goes on naming the machine that measured.
         report.saved.provenance.command.clone_from(&context.command);
         destination.write(&report)?;

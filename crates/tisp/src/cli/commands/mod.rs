@@ -16,21 +16,34 @@ mod schema;
 mod stats;
 mod sweep;
 
+use clap::{Arg, ArgAction, ArgMatches};
+
 use super::Context;
+
+const STRICT: &str = "strict";
 
 // Each command's help is on its `Args`.
 #[derive(clap::Subcommand)]
 pub enum Command {
+    #[command(arg = strict_flag())]
     Run(run::Args),
+    #[command(arg = strict_flag())]
     Plan(plan::Args),
+    #[command(arg = strict_flag())]
     Opt(opt::Args),
+    #[command(arg = strict_flag())]
     Stats(stats::Args),
     Gen(generate::Args),
+    #[command(arg = strict_flag())]
     Convert(convert::Args),
     Bounds(bounds::Args),
+    #[command(arg = strict_flag())]
     Sweep(sweep::Args),
+    #[command(arg = strict_flag())]
     Merge(merge::Args),
+    #[command(arg = strict_gate_flag())]
     Bench(bench::Args),
+    #[command(arg = strict_gate_flag())]
     Compare(compare::Args),
     Report(report::Args),
     List(list::Args),
@@ -58,4 +71,24 @@ impl Command {
             Self::Completions(args) => args.run(context),
         }
     }
+}
+
+/// The flag of every command that reads a trace. Its value goes into the [`Context`].
+fn strict_flag() -> Arg {
+    Arg::new(STRICT)
+        .long(STRICT)
+        .action(ArgAction::SetTrue)
+        .help("Exit with 3, after writing the outputs, if there is a doubt about a trace's reading")
+        .help_heading("General")
+}
+
+fn strict_gate_flag() -> Arg {
+    strict_flag()
+        .help("Fail also where noise hides the answer, or a trace's reading is in doubt")
+        .help_heading("The gate")
+}
+
+/// Whether `--strict` is among the `flags` of a command.
+pub fn is_strict(flags: &ArgMatches) -> bool {
+    matches!(flags.try_get_one(STRICT), Ok(Some(true)))
 }

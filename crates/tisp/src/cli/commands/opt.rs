@@ -52,6 +52,6 @@ impl Args {
             .with(self.effort.opt_time, Optimum::opt_time)
             .with(self.schedule, Optimum::schedule)
             .with(self.lp, Optimum::lp);
-        outputs.emit(&optimum.run()?)
+        outputs.emit_and_check(&optimum.run()?)
     }
 }

@@ -15,6 +15,7 @@ use crate::{
         terminal::warn,
     },
     run::experiment::MAX_TRIALS,
+    verdict::check_doubts,
 };
 
 const EXAMPLES: &str = "\
@@ -117,7 +118,8 @@ impl Args {
             if outputs.is_saved() {
                 warn("the reader of a pipe went away, so the results are partial");
             }
-            return outputs.emit(&report);
+            outputs.emit(&report)?;
+            return check_doubts(&report.doubts(), context.is_strict);
         }
         outputs.emit_and_check(&report)
     }

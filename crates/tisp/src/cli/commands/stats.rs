@@ -22,8 +22,7 @@ pub struct Args {
 impl Args {
     pub fn run(self, context: &Context) -> Result<()> {
         let outputs = self.output.open(self.input.paths())?;
-        let mut report = self.input.input()?.load(context.seed, &context.monitor)?.stats();
-        report.saved.provenance = context.provenance();
-        outputs.emit(&report)
+        let trace = self.input.input()?.load(context.seed, &context.monitor)?;
+        outputs.emit_and_check(&trace.stats_in(context))
     }
 }
