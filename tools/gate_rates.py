@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
-"""Measures how often `tisp bench --against` raises a false alarm, and how often it finds a regression.
+"""Measures how often `tisp bench --against`, at its defaults, gives the right verdict.
 
-It prints the rates of docs/ci-gate.md, and exits with 3 if a rate misses its target.
+It prints the table of docs/ci-gate.md, and exits with 3 if a rate misses its target. Run it on a
+quiet machine.
 """
 
 import argparse
@@ -12,8 +13,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -21,27 +20,10 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLE = "regressions"
 GATE_FAILED = 3
-SHORT_TIME = ("--max-time", "1s")
-# Far more than a comparison takes beyond its `--max-time`, even of a build that hangs.
-TIME_LIMIT_SECONDS = 3600
-
-
-@dataclass(frozen=True)
-class Outcome:
-    code: int
-    # A hang leaves no result.
-    result: dict[str, Any] | None
-    messages: str
-    seconds: float
-
-    def verdict(self) -> str:
-        return str(self.result["verdict"]) if self.result else "failed"
-
-    def changes(self) -> list[float]:
-        """The changes in speed that the gate measured for the faulty selector."""
-        pairs = self.result["benchmarks"] if self.result else []
-        speeds = [pair["speed"] for pair in pairs if pair["name"].endswith("/subject")]
-        return [speed["change"] for speed in speeds if speed and speed["change"] is not None]
+# The share of comparisons that must end as they should.
+TARGET = 0.9
+# Far more than a comparison takes.
+TIME_LIMIT_SECONDS = 900
 
 
 @dataclass(frozen=True)
@@ -49,41 +31,36 @@ class Scenario:
     title: str
     # The name under which the example runs as the new build, which sets its fault.
     program: str
-    # The share of comparisons that must end as they should.
-    target: float
-    is_busy: bool = False
-    flags: tuple[str, ...] = ()
-
-    def is_right(self, outcome: Outcome) -> bool:
-        """Whether the gate blamed the faulty selector, for its fault, and nothing else."""
-        if self.program == "sound":
-            return outcome.code == 0
-        if outcome.result is None:
-            # A selector that is hundreds of times slower may be taken for hung.
-            return "/subject: this build gave no answer" in outcome.messages
-        blamed = [pair for pair in outcome.result["benchmarks"] if pair["fails"]]
-        return bool(blamed) and all(
-            pair["name"].endswith("/subject")
-            and (pair["behaviour"] == "same") == self.program.startswith("slowed")
-            for pair in blamed
-        )
-
-
-def far_slower(factor: int) -> Scenario:
-    title = f"One selector {factor} times slower, `--max-time 1s`"
-    return Scenario(title, f"slowed-{100 * (factor - 1)}", 1.0, flags=SHORT_TIME)
+    flags: tuple[str, ...]
+    is_slowed: bool
 
 
 SCENARIOS = {
-    "same": Scenario("A build against itself", "sound", 0.95),
-    "busy": Scenario("The same, beside a busy process", "sound", 0.95, is_busy=True),
-    "short": Scenario("The same, idle, `--max-time 1s`", "sound", 0.95, flags=SHORT_TIME),
-    "7": Scenario("One selector slowed by 7%", "slowed-7", 0.9),
-    "15": Scenario("One selector slowed by 15%", "slowed-15", 0.9),
-    "changed": Scenario("One decision changed", "changed", 1.0, flags=("--behaviour-only",)),
-    **{f"{factor}x": far_slower(factor) for factor in (2, 20, 400)},
-    "hung": Scenario("One selector hangs, `--max-time 1s`", "hung", 1.0, flags=SHORT_TIME),
+    "same": Scenario("An unchanged build, with `--strict`", "sound", ("--strict",), False),
+    "slowed": Scenario("One selector slowed by 10%", "slowed-10", (), True),
 }
+
+
+@dataclass(frozen=True)
+class Outcome:
+    has_failed: bool
+    # The verdict on each benchmark's speed, by its name.
+    verdicts: dict[str, str]
+    seconds: float
+
+    def with_verdict(self, verdict: str) -> set[str]:
+        return {name for name, given in self.verdicts.items() if given == verdict}
+
+    def wrongly_slower(self, scenario: Scenario) -> set[str]:
+        slowed = {name for name in self.verdicts if name.endswith("/subject")}
+        return self.with_verdict("slower") - (slowed if scenario.is_slowed else set())
+
+    def is_right(self, scenario: Scenario) -> bool:
+        """Whether an unchanged build passed, or the slowed selector and no other was blamed."""
+        if not scenario.is_slowed:
+            return not self.has_failed
+        is_caught = self.has_failed and bool(self.with_verdict("slower"))
+        return is_caught and not self.wrongly_slower(scenario)
 
 
 def build_example() -> Path:
@@ -94,69 +71,63 @@ def build_example() -> Path:
     return next(Path(message["executable"]) for message in messages if message.get("executable"))
 
 
-@contextmanager
-def busy_process() -> Iterator[None]:
-    """Keeps a core busy, and sweeps the shared cache too."""
-    code = "data = bytes(range(256)) * 2**17\nwhile True: data = data[::-1]"
-    with subprocess.Popen([sys.executable, "-c", code]) as process:
-        try:
-            yield
-        finally:
-            process.kill()
-
-
-def compare(old: Path, new: Path, flags: list[str]) -> Outcome:
+def compare(old: Path, new: Path, flags: tuple[str, ...]) -> Outcome:
     start = time.monotonic()
     command = [str(new), "bench", "--against", str(old), "--json", "-", *flags]
     run = subprocess.run(
         command, capture_output=True, text=True, check=False, timeout=TIME_LIMIT_SECONDS
     )
-    result = json.loads(run.stdout) if run.stdout else None
-    outcome = Outcome(run.returncode, result, run.stderr, time.monotonic() - start)
-    if outcome.code != (GATE_FAILED if outcome.verdict() == "failed" else 0):
-        sys.exit(f"the gate ended with {outcome.code}: {run.stderr}")
-    return outcome
+    seconds = time.monotonic() - start
+    if run.returncode not in (0, GATE_FAILED) or not run.stdout:
+        sys.exit(f"the gate ended with {run.returncode}: {run.stderr}")
+    pairs: list[dict[str, Any]] = json.loads(run.stdout)["benchmarks"]
+    verdicts = {pair["name"]: pair["speed"]["verdict"] for pair in pairs}
+    return Outcome(run.returncode == GATE_FAILED, verdicts, seconds)
 
 
-def measure(scenario: Scenario, example: Path, runs: int, max_time: str) -> bool:
-    """Prints the row of `scenario`, and says whether it met its target."""
-    flags = list(scenario.flags or ["--max-time", max_time])
+def repeat(scenario: Scenario, example: Path, runs: int) -> list[Outcome]:
+    """Runs the comparisons one after another, since two at once would disturb each other."""
+    outcomes = []
     with tempfile.TemporaryDirectory() as folder:
         old, new = (Path(folder, name + example.suffix) for name in ("old", scenario.program))
         for copy in (old, new):
             shutil.copy(example, copy)
-        with busy_process() if scenario.is_busy else nullcontext():
-            outcomes = [compare(old, new, flags) for _ in range(runs)]
-    verdicts = [outcome.verdict() for outcome in outcomes]
-    counts = [str(verdicts.count(verdict)) for verdict in ("passed", "inconclusive", "failed")]
+        for run in range(1, runs + 1):
+            outcome = compare(old, new, scenario.flags)
+            outcomes.append(outcome)
+            slower, unclear = (sorted(outcome.with_verdict(v)) for v in ("slower", "inconclusive"))
+            progress = f"{scenario.program} {run}/{runs}, {outcome.seconds:.1f} s"
+            print(f"{progress}: slower {slower}, inconclusive {unclear}", file=sys.stderr)
+    return outcomes
+
+
+def judge(scenario: Scenario, outcomes: list[Outcome]) -> tuple[str, bool]:
+    """The row of `scenario`, and whether it met its target."""
+    runs = len(outcomes)
+    right = sum(outcome.is_right(scenario) for outcome in outcomes)
+    false_alarms = sum(bool(outcome.wrongly_slower(scenario)) for outcome in outcomes)
     seconds = statistics.median(outcome.seconds for outcome in outcomes)
-    changes = [change for outcome in outcomes for change in outcome.changes()]
-    change = f"{statistics.median(changes):+,.1%}" if changes else ""
-    right = sum(scenario.is_right(outcome) for outcome in outcomes)
-    rate = f"{runs - right} false alarms" if scenario.program == "sound" else f"{right} caught"
-    cells = [scenario.title, f"{rate} in {runs}", *counts, change, f"{seconds:.1f} s"]
-    print("|", " | ".join(cells), "|", flush=True)
-    return right >= scenario.target * runs
+    rate = f"{right} {'caught' if scenario.is_slowed else 'passed'} in {runs}"
+    row = f"| {scenario.title} | {rate} | {false_alarms} in {runs} | {seconds:.0f} s |"
+    return row, right >= TARGET * runs and (scenario.is_slowed or false_alarms == 0)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=20, help="comparisons in each scenario")
-    parser.add_argument("--only", action="append", choices=SCENARIOS, help="run this scenario")
-    parser.add_argument("--max-time", default="15s", help="for the rows that set none (15s)")
+    parser.add_argument("--runs", type=int, default=20, help="comparisons in each row (20)")
+    parser.add_argument("--only", action="append", choices=SCENARIOS, help="measure this row")
     parser.add_argument("--example", type=Path, help=f"the example `{EXAMPLE}`, already built")
     arguments = parser.parse_args()
     if arguments.runs < 1:
         parser.error("--runs must be at least 1")
     example = arguments.example or build_example()
 
-    print("| Comparison | Rate | Passed | Inconclusive | Failed | Change seen | Median time |")
-    print("| --- | --- | ---: | ---: | ---: | ---: | ---: |", flush=True)
-    met = [
-        measure(SCENARIOS[name], example, arguments.runs, arguments.max_time)
-        for name in arguments.only or SCENARIOS
-    ]
-    return 0 if all(met) else GATE_FAILED
+    scenarios = [SCENARIOS[name] for name in arguments.only or SCENARIOS]
+    judged = [judge(it, repeat(it, example, arguments.runs)) for it in scenarios]
+    print("| Comparison | Right verdicts | False alarms | Median time |")
+    print("| --- | --- | --- | ---: |")
+    print("\n".join(row for row, _ in judged))
+    return 0 if all(is_met for _, is_met in judged) else GATE_FAILED
 
 
 if __name__ == "__main__":

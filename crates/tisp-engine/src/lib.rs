@@ -15,7 +15,6 @@ mod observer;
 mod pipeline;
 pub mod predictions;
 mod profile;
-pub mod reference;
 mod replay;
 mod slices;
 mod stream;

@@ -2,7 +2,7 @@
 
 use super::{
     Speed, SpeedVerdict,
-    intervals::{Median, running_median, shift},
+    intervals::{Median, quantile, running_median, shift},
 };
 use crate::bench::{Benchmark, Round, fastest_ns};
 
@@ -46,7 +46,7 @@ impl SpeedTest {
     /// The logarithm of the new time over the old, from rounds taken in pairs.
     fn paired_change(self, old: &Benchmark, new: &Benchmark) -> Median {
         let pairs = old.rounds.iter().zip(&new.rounds);
-        let changes = pairs.filter_map(|(old, new)| log_ratio(&new.passes_ns, &old.passes_ns));
+        let changes = pairs.filter_map(|(old, new)| round_change(old, new));
         running_median(changes.collect(), self.risk)
     }
 
@@ -114,6 +114,16 @@ impl Speed {
     pub fn is_clear(&self) -> bool {
         self.low.is_some() && self.verdict != SpeedVerdict::Inconclusive
     }
+}
+
+/// The median logarithm of a new pass's time over that of the old pass beside it. A shared machine
+/// changes speed within a round, but seldom between two neighbouring passes.
+fn round_change(old: &Round, new: &Round) -> Option<f64> {
+    let neighbours = old.passes_ns.iter().zip(&new.passes_ns);
+    let mut changes: Vec<_> =
+        neighbours.filter_map(|(&old, &new)| log_ratio(&[new], &[old])).collect();
+    changes.sort_by(f64::total_cmp);
+    (!changes.is_empty()).then(|| quantile(&changes, 0.5))
 }
 
 /// The logarithm of the fastest pass of `above` over that of `below`.

@@ -8,7 +8,6 @@ use std::{
 
 use anyhow::{Context as _, Result};
 use tisp_core::{Monitor, message, setting};
-use tisp_engine::reference;
 use tisp_report::{
     Provenance,
     bench::{BenchReport, Benchmark, Measure},
@@ -21,6 +20,7 @@ use super::{
     program::{Program, Worker},
     protocol::{Pass, Query, Reply, Task},
     suite::{Suite, benchmark_name},
+    yardstick,
 };
 use crate::{
     ErrorKind,
@@ -116,7 +116,7 @@ impl Build {
             report: BenchReport {
                 suite: suite.name.clone(),
                 measure,
-                reference_version: reference::VERSION,
+                reference_version: yardstick::VERSION,
                 benchmarks: self.entries.into_iter().map(|entry| entry.benchmark).collect(),
             },
         }

@@ -14,6 +14,7 @@ mod rounds;
 mod stopping;
 mod suite;
 mod worker;
+mod yardstick;
 
 use std::{panic::resume_unwind, path::PathBuf, time::Duration};
 
@@ -22,7 +23,7 @@ use tisp_core::{message, setting};
 use tisp_report::{
     Body,
     bench::Measure,
-    compare::{BuildResults, CompareReport, MAX_ROUNDS, Rules, Side, Timings},
+    compare::{BuildResults, CompareReport, Rules, Side, Timings},
 };
 
 use self::{
@@ -34,7 +35,7 @@ use self::{
 pub use self::{
     patience::Patience,
     program::SCRIPT,
-    suite::{Choice, Suite},
+    suite::{BenchmarkChoice, Suite},
     worker::serve,
 };
 use crate::{Report, context::Context, error::bad_setting};
@@ -49,7 +50,7 @@ const PASSES_IN_A_CHECK: u32 = 500;
 /// One run of a suite.
 pub struct Bench {
     pub suite: Suite,
-    pub choice: Choice,
+    pub choice: BenchmarkChoice,
     /// An older program to take turns with.
     pub against: Option<PathBuf>,
     /// Saved results to compare with.
@@ -149,7 +150,8 @@ impl Bench {
                 .try_for_each(|build| instructions::count(build, monitor)),
             (Measure::Time, None) => rounds::beside_reference(new, limits(SAVED_ROUNDS), monitor),
             (Measure::Time, Some(old)) => {
-                rounds::in_turns(old, new, limits(MAX_ROUNDS as u16), self.rules.threshold, monitor)
+                // Only the time, or a verdict, ends these rounds.
+                rounds::in_turns(old, new, limits(u16::MAX), self.rules.threshold, monitor)
             }
         }
     }
@@ -211,4 +213,14 @@ fn check_alike(old: &BuildResults, measure: Measure) -> Result<()> {
         "{name} has {has}, and the new side {wanted}; measure both alike, or pass ",
         setting("behaviour_only")
     )))
+}
+
+/// A benchmark for tests to add rounds to.
+#[cfg(test)]
+fn untimed_benchmark() -> tisp_report::bench::Benchmark {
+    let saved = Report::from_json(include_str!("../../tests/fixtures/bench-baseline.json"));
+    let mut results = results_in(String::new(), saved.unwrap()).unwrap();
+    let mut benchmark = results.report.benchmarks.remove(0);
+    benchmark.rounds.clear();
+    benchmark
 }

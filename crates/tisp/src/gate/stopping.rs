@@ -99,9 +99,10 @@ fn next_suspect(turns: &dyn Turns, unclear: &[usize], test: SpeedTest) -> Option
 mod tests {
     use rand::{RngExt, SeedableRng};
     use rand_xoshiro::Xoshiro256PlusPlus;
-    use tisp_report::{Body, Saved, bench::Round};
+    use tisp_report::bench::Round;
 
     use super::*;
+    use crate::gate::untimed_benchmark;
 
     const COUNT: usize = 30;
     const LIMITS: RoundLimits = RoundLimits { rounds: 1000, time: Duration::from_secs(1) };
@@ -138,27 +139,56 @@ mod tests {
         }
     }
 
-    /// Those that are proved slower when the last `slowed` take `factor` times as long, and the
-    /// rounds of all.
+    impl Simulated {
+        /// The benchmarks after the gate, when the last `slowed` take `factor` times as long.
+        fn gated(seed: u64, slowed: usize, factor: f64, limits: RoundLimits) -> Self {
+            let untimed = untimed_benchmark();
+            let mut turns = Self {
+                pairs: vec![[untimed.clone(), untimed]; COUNT],
+                slowdowns: (0..COUNT)
+                    .map(|at| if at + slowed < COUNT { 1.0 } else { factor })
+                    .collect(),
+                elapsed: Duration::ZERO,
+                random: Xoshiro256PlusPlus::seed_from_u64(seed),
+            };
+            until_clear(&mut turns, COUNT, limits, 0.05, &Monitor::default()).unwrap();
+            turns
+        }
+
+        /// The benchmarks whose interval gives this `verdict`.
+        fn proved(&self, verdict: SpeedVerdict) -> Vec<usize> {
+            let has_verdict = |&index: &usize| {
+                let [old, new] = self.pair(index);
+                let speed = SpeedTest::new(0.05, COUNT).interleaved(old, new);
+                speed.is_clear() && speed.verdict == verdict
+            };
+            (0..COUNT).filter(has_verdict).collect()
+        }
+    }
+
+    /// Those that are proved slower in too short a time, and the rounds of all.
     fn gate(seed: u64, slowed: usize, factor: f64) -> (Vec<usize>, usize) {
-        let saved = Saved::from_json(include_str!("../../tests/fixtures/bench-baseline.json"));
-        let Body::Bench(report) = saved.unwrap().body else { panic!("it is a baseline") };
-        let untimed = Benchmark { rounds: Vec::new(), ..report.benchmarks[0].clone() };
-        let mut turns = Simulated {
-            pairs: vec![[untimed.clone(), untimed]; COUNT],
-            slowdowns: (0..COUNT)
-                .map(|at| if at + slowed < COUNT { 1.0 } else { factor })
-                .collect(),
-            elapsed: Duration::ZERO,
-            random: Xoshiro256PlusPlus::seed_from_u64(seed),
-        };
-        until_clear(&mut turns, COUNT, LIMITS, 0.05, &Monitor::default()).unwrap();
-        let is_slower = |&index: &usize| {
-            let [old, new] = turns.pair(index);
-            let speed = SpeedTest::new(0.05, COUNT).interleaved(old, new);
-            speed.is_clear() && speed.verdict == SpeedVerdict::Slower
-        };
-        ((0..COUNT).filter(is_slower).collect(), (0..COUNT).map(|at| rounds(&turns, at)).sum())
+        let turns = Simulated::gated(seed, slowed, factor, LIMITS);
+        (turns.proved(SpeedVerdict::Slower), (0..COUNT).map(|at| rounds(&turns, at)).sum())
+    }
+
+    #[test]
+    fn given_time_every_verdict_is_clear_and_right() {
+        let limits = RoundLimits { rounds: u16::MAX, time: Duration::from_secs(600) };
+        for seed in 0..5 {
+            let turns = Simulated::gated(seed, 1, 1.1, limits);
+            assert_eq!(turns.proved(SpeedVerdict::Slower), [COUNT - 1]);
+            assert_eq!(turns.proved(SpeedVerdict::NotSlower).len(), COUNT - 1);
+            assert!(turns.elapsed < limits.time);
+        }
+    }
+
+    #[test]
+    fn all_the_time_goes_to_a_verdict_that_stays_open() {
+        let limits = RoundLimits { rounds: u16::MAX, time: Duration::from_secs(120) };
+        let turns = Simulated::gated(0, 1, 1.05, limits);
+        assert!(turns.elapsed >= limits.time && rounds(&turns, COUNT - 1) > 1000);
+        assert_eq!(turns.proved(SpeedVerdict::NotSlower).len(), COUNT - 1);
     }
 
     #[test]

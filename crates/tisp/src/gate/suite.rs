@@ -52,7 +52,7 @@ pub struct Case {
 }
 
 /// Which benchmarks of a suite to run.
-pub struct Choice {
+pub struct BenchmarkChoice {
     /// Only these selectors, unless there is none.
     pub selectors: Vec<Spec>,
     /// Only the benchmarks whose name contains this.
@@ -158,7 +158,7 @@ impl Case {
     }
 }
 
-impl Choice {
+impl BenchmarkChoice {
     /// The selectors to run on `case`, and whether each was asked for by name. A choice with
     /// parameters, such as `av:long=9`, runs wherever the case has plain `av`.
     pub fn selectors(&self, case: &Case, known: &[String]) -> Vec<(String, bool)> {

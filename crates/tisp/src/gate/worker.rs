@@ -8,7 +8,7 @@ use std::{
 use anyhow::Result;
 use serde::Serialize;
 use tisp_core::{Batch, Capacity, Message};
-use tisp_engine::{Estimator, Tally, by_resource, guarded, reference};
+use tisp_engine::{Estimator, Tally, by_resource, guarded};
 use tisp_offline::{Problem, Violation};
 use tisp_report::{
     Amount,
@@ -19,6 +19,7 @@ use tisp_select::{Conditions, Group, Policy, Trial};
 use super::{
     protocol::{Greeting, MARK, Pass, Query, Reply, Task, VERSION},
     suite::{Case, benchmark_name},
+    yardstick,
 };
 use crate::{
     Trace,
@@ -88,7 +89,7 @@ impl Server<'_> {
                 Ok((0..passes).map(pass).collect::<Vec<_>>())
             })),
             Query::Reference { passes } => {
-                send(&Reply::Ok(Vec::from_iter((0..passes).map(|_| reference::pass_ns()))))
+                send(&Reply::Ok(Vec::from_iter((0..passes).map(|_| yardstick::pass_ns()))))
             }
         }
     }

@@ -10,7 +10,7 @@ use super::compare::{GateArgs, PublishArgs, SPEED_OUTPUTS, load_results};
 use crate::{
     cli::{Context, quantity},
     error::bad_setting,
-    gate::{self, Bench, Choice, Patience, Suite},
+    gate::{self, Bench, BenchmarkChoice, Patience, Suite},
     model::selector_specs,
 };
 
@@ -55,7 +55,7 @@ pub struct Args {
     /// Count instructions under Valgrind, in place of time
     #[arg(long, conflicts_with_all = ["behaviour_only", "rounds", "max_time"])]
     instructions: bool,
-    /// The most rounds [default: 30; with --against, 1000]
+    /// The most rounds [default: 30; with --against, as many as fit in --max-time]
     #[arg(long, value_name = "N")]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=MAX_ROUNDS as i64))]
     rounds: Option<u16>,
@@ -78,8 +78,10 @@ impl Args {
         if gate::is_worker() {
             return Ok(context.call(|| gate::serve(context))?);
         }
-        let choice =
-            Choice { selectors: selector_specs(&self.selectors, context)?, filter: self.filter };
+        let choice = BenchmarkChoice {
+            selectors: selector_specs(&self.selectors, context)?,
+            filter: self.filter,
+        };
         let suite = Suite::read(self.suite.as_deref(), &context.registry)?;
         let has_old = self.against.is_some() || self.baseline.is_some();
         if context.is_strict && !has_old && suite.traces().next().is_none() {

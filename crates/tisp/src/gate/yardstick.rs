@@ -1,5 +1,5 @@
-//! A fixed workload whose time shows how fast the machine is just now. Saved times are relative to
-//! it.
+//! The reference workload: fixed work whose time shows how fast the machine is just now. Saved times
+//! are relative to it.
 //!
 //! It is greedy admission into small sorted blocks, so that what slows a selector slows it
 //! alike. It shares no code with one, and any change to it needs a new [`VERSION`].
