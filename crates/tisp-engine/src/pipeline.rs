@@ -76,11 +76,6 @@ impl Job {
         }
     }
 
-    /// Decides `pieces` on this thread.
-    pub(crate) fn run_here(self, pieces: impl Iterator<Item = Piece>) -> Result<Outcome, RunError> {
-        Ok(run_jobs(vec![self], pieces)?.remove(0))
-    }
-
     fn decide(&mut self, piece: &Piece, accepted: &mut Vec<bool>) -> Result<(), RunError> {
         let (batch, first) = (&piece.trace.requests, piece.range.start);
         accepted.resize(piece.range.len(), false);
@@ -186,7 +181,7 @@ impl Pipeline {
 }
 
 /// Has each of `jobs` decide each piece in turn.
-fn run_jobs(
+pub(crate) fn run_jobs(
     mut jobs: Vec<Job>,
     pieces: impl IntoIterator<Item = Piece>,
 ) -> Result<Vec<Outcome>, RunError> {

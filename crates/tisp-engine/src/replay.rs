@@ -8,9 +8,12 @@ use std::{
 use tisp_core::{Monitor, Trace};
 use tisp_select::Policy;
 
-use crate::{Job, Observer, Outcome, Pipeline, RunError, Timing, Unobserved, pipeline::pieces};
+use crate::{
+    Job, Observer, Outcome, RunError, Timing, Unobserved,
+    pipeline::{pieces, run_jobs},
+};
 
-/// Large enough that waking the feeding thread for each piece costs next to nothing.
+/// Between two pieces the observer is told of the decisions, and the caller may stop the pass.
 const PIECE_REQUESTS: usize = 1 << 16;
 /// A short trace is replayed for this long, or this often, to steady its throughput.
 const MIN_TIME: Duration = Duration::from_millis(150);
@@ -22,7 +25,7 @@ const LOWEST_RATE: f64 = 1000.0;
 /// The search ends when a rate that holds is within this factor of one that does not.
 const RATE_PRECISION: f64 = 1.04;
 
-/// One selector, alone on a worker, over a trace in memory.
+/// One selector, on the calling thread, over a trace in memory.
 #[derive(Clone, Copy)]
 pub struct Replay<'a> {
     /// The selector.
@@ -91,15 +94,8 @@ impl Replay<'_> {
         // Under a rate a piece lasts a tenth of a second, so that a stop is noticed soon.
         let most =
             per_second.map_or(PIECE_REQUESTS, |rate| (rate as usize / 10).clamp(1, PIECE_REQUESTS));
-        if count <= most {
-            // A worker would take longer to start than one piece takes to decide.
-            return job.run_here(pieces(self.trace, count, most));
-        }
-        let pipeline = Pipeline::start(vec![job], 1)?;
-        // If the worker fails, `finish` says why.
-        let _ = pieces(self.trace, count, most)
-            .all(|piece| !self.monitor.is_cancelled() && pipeline.submit(&piece));
-        let outcome = pipeline.finish()?.remove(0);
+        let pieces = pieces(self.trace, count, most).take_while(|_| !self.monitor.is_cancelled());
+        let outcome = run_jobs(vec![job], pieces)?.remove(0);
         self.monitor.check()?;
         Ok(outcome)
     }
