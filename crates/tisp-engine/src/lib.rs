@@ -5,6 +5,7 @@
 mod by_resource;
 mod calendar;
 mod clock;
+mod dice;
 mod error;
 mod estimate;
 mod explain;
@@ -24,6 +25,7 @@ mod timeline;
 pub use by_resource::{ResourceRequests, by_resource, on_one_resource};
 pub use calendar::Calendar;
 pub use clock::{clock_age, clock_overhead_ns};
+pub use dice::Dice;
 pub use error::{RunError, guarded};
 pub use estimate::{Estimate, Estimator, Expectation, StreamEstimator, expect};
 pub use explain::{Explainer, Fate};

@@ -4,9 +4,9 @@ use tisp_core::{
     Attributes, Batch, Decimal, Ids, Segment, Source, SourceError, Spec, SpecError, Tick, Trace,
     Units, message, setting,
 };
+use tisp_engine::Dice;
 
 use crate::{
-    dice::Dice,
     generators::{self, Recipe},
     settings::count_in,
 };
@@ -100,7 +100,7 @@ impl Generator {
             )));
         }
         let draft = Draft { scale, shift, segments: Vec::new(), arrival: None };
-        Ok(Self { recipe, dice: Dice::new(seed), draft, requests, made: 0 })
+        Ok(Self { recipe, dice: Dice::new(seed, b"workload"), draft, requests, made: 0 })
     }
 
     /// A little more than these requests are expected to have, so that one allocation is enough.

@@ -3,7 +3,6 @@
 //! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
 
 mod adversaries;
-mod dice;
 mod generate;
 mod generators;
 mod settings;

@@ -3,9 +3,10 @@
 use tisp_core::{Batch, Objective};
 
 use super::{
-    Noise, Reference,
+    Reference,
     reference::{by_end, ended_by},
 };
+use crate::Dice;
 
 /// How wrong the bits are.
 pub struct BitErrors {
@@ -25,8 +26,8 @@ pub fn with_bits(
     [missed, extra]: [f64; 2],
     seed: u64,
 ) -> Batch {
-    let mut noise = Noise::new(seed, b"bits    ");
-    let bit = |&is_member: &bool| is_member != noise.flip(if is_member { missed } else { extra });
+    let mut dice = Dice::new(seed, b"bits    ");
+    let bit = |&is_member: &bool| is_member != dice.flip(if is_member { missed } else { extra });
     let mut predicted = requests.clone();
     predicted.set_predictions(reference.members.iter().map(bit));
     predicted

@@ -7,7 +7,8 @@ use tisp_core::{
 };
 use tisp_offline::Problem;
 
-use super::{Noise, Reference, reference};
+use super::{Reference, reference};
+use crate::Dice;
 
 /// How wrong a forecast is.
 pub struct ForecastErrors {
@@ -52,11 +53,13 @@ pub fn forecast_errors(
 
 /// A forecast of `requests` in which this `share` is moved, each to the start of another.
 pub fn with_moves(requests: &Batch, share: f64, seed: u64) -> Batch {
-    let (mut noise, mut forecast) = (Noise::new(seed, b"forecast"), Batch::default());
+    let (mut dice, mut forecast) = (Dice::new(seed, b"forecast"), Batch::default());
     let moved = (share * requests.len() as f64).round() as usize;
-    for (place, index) in noise.shuffled(0..requests.len()).into_iter().enumerate() {
+    let mut order: Vec<_> = (0..requests.len()).collect();
+    dice.shuffle(&mut order);
+    for (place, index) in order.into_iter().enumerate() {
         let (request, other) =
-            (requests.request(index), requests.request(noise.below(requests.len())));
+            (requests.request(index), requests.request(dice.below(requests.len() as u64) as usize));
         let start = if place < moved { other.start() } else { request.start() };
         let shift = |time: i64| start.checked_add_unsigned(time.abs_diff(request.start()));
         let segments = request
@@ -74,9 +77,12 @@ pub fn with_moves(requests: &Batch, share: f64, seed: u64) -> Batch {
 /// The first half of `requests`, and a forecast of it in which this `share` is replaced by as many
 /// from the second half.
 pub fn from_halves(requests: &Batch, share: f64, seed: u64) -> (Batch, Batch) {
-    let (mut noise, half) = (Noise::new(seed, b"halves  "), requests.len() / 2);
+    let (mut dice, half) = (Dice::new(seed, b"halves  "), requests.len() / 2);
     let replaced = (share * half as f64).round() as usize;
-    let (first, second) = (noise.shuffled(0..half), noise.shuffled(half..requests.len()));
+    let mut order: Vec<_> = (0..requests.len()).collect();
+    let (first, second) = order.split_at_mut(half);
+    dice.shuffle(first);
+    dice.shuffle(second);
     let forecast = first[replaced..].iter().chain(&second[..replaced]).copied();
     (requests.select(0..half), requests.select(forecast))
 }

@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 use tisp_core::{Batch, Shape};
+use tisp_engine::Dice;
 use tisp_engine::{Estimate, Estimator, Expectation, by_resource};
 use tisp_select::Policy;
 
 use super::{Forced, Segments, attack::Claim, chances::MOST_PICK_OUTCOMES};
-use crate::dice::Dice;
 
 /// A family of up to this many requests is scored on all its draws.
 const MOST_REQUESTS_WALKED: usize = 12;
@@ -29,7 +29,7 @@ type Score = (f64, Option<f64>);
 
 impl RandomFamily {
     pub(super) fn draw(self, seed: u64) -> Batch {
-        let mut dice = Dice::new(seed);
+        let mut dice = Dice::new(seed, b"workload");
         self.trace((1..self.requests).map(|_| dice.below(2) == 1))
     }
 
@@ -66,7 +66,7 @@ impl RandomFamily {
     }
 
     fn score_sampled_draws(self, policy: &Policy, seed: u64) -> Vec<Score> {
-        let first_draw = Dice::new(seed).below(u64::MAX);
+        let first_draw = Dice::new(seed, b"workload").below(u64::MAX);
         let score_one = |trial: u64| {
             let requests = self.draw(first_draw.wrapping_add(trial));
             let resources = by_resource(&requests);

@@ -13,9 +13,10 @@ mod unit;
 mod vod;
 
 use tisp_core::{Parameter, Spec, SpecError, TimeUnit};
+use tisp_engine::Dice;
 pub use vod::VOD_EVENING;
 
-use crate::{dice::Dice, generate::Draft};
+use crate::generate::Draft;
 
 /// Every workload, in the order that `tisp list` shows them.
 pub const WORKLOADS: &[Workload] = &[
@@ -85,4 +86,10 @@ pub(crate) fn find(spec: &Spec) -> Result<&'static Workload, SpecError> {
 /// A bound on the sum of `count` exponentials of mean 1, exceeded with probability below e^-400.
 fn exponential_sum_bound(count: u64) -> f64 {
     count as f64 + 30.0 * (count as f64).sqrt() + 1000.0
+}
+
+/// The whole part of a number from 0 to 2^63. Processors convert to signed integers much faster.
+#[inline]
+fn whole(number: f64) -> u64 {
+    (number as i64).cast_unsigned()
 }

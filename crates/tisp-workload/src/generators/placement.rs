@@ -1,12 +1,10 @@
 //! Requests whose segments are each placed uniformly over one horizon.
 
 use tisp_core::{Parameter, Spec, SpecError};
+use tisp_engine::Dice;
 
 use super::Recipe;
-use crate::{
-    dice::Dice,
-    settings::{count_in, number_in},
-};
+use crate::settings::{count_in, number_in};
 
 pub(super) const MAX_SEGMENTS: u64 = 10_000;
 

@@ -1,12 +1,10 @@
 //! Erlang's loss system, whose blocking probability is known exactly.
 
 use tisp_core::{Parameter, Spec, SpecError};
+use tisp_engine::Dice;
 
-use super::{Recipe, Workload, exponential_sum_bound};
-use crate::{
-    dice::{Dice, whole},
-    settings::number_in,
-};
+use super::{Recipe, Workload, exponential_sum_bound, whole};
+use crate::settings::number_in;
 
 /// Rounding to ticks changes the offered load by less than a millionth.
 const MEAN_LENGTH: f64 = 1e6;

@@ -1,6 +1,8 @@
 //! A measured distribution, given by a few of its quantiles.
 
-use crate::dice::{Dice, whole};
+use tisp_engine::Dice;
+
+use super::whole;
 
 /// Draws by linear interpolation between quantiles.
 pub(super) struct Quantiles {

@@ -1,12 +1,13 @@
 //! Short segments anywhere: every look-up lands in a cold part of the store.
 
 use tisp_core::Parameter;
+use tisp_engine::Dice;
 
 use super::{
     Recipe, Workload,
     placement::{Lengths, MAX_SEGMENTS},
 };
-use crate::{dice::Dice, settings::count_in};
+use crate::settings::count_in;
 
 pub(super) const LONGEST: u64 = 100;
 

@@ -1,12 +1,13 @@
 //! The paper's general class, with every doubling of length about as common as any other.
 
 use tisp_core::Parameter;
+use tisp_engine::Dice;
 
 use super::{
     Workload,
     placement::{LOAD, Lengths, SEGMENTS},
 };
-use crate::{dice::Dice, settings::count_in};
+use crate::settings::count_in;
 
 pub(super) const WORKLOAD: Workload = Workload {
     name: "spread",

@@ -1,16 +1,14 @@
 //! The paper's class of short and long segments.
 
 use tisp_core::Parameter;
+use tisp_engine::Dice;
 
 use super::{
     Workload,
     placement::{LOAD, Lengths, SEGMENTS},
     unit::LENGTH as SHORT,
 };
-use crate::{
-    dice::Dice,
-    settings::{count_in, number_in},
-};
+use crate::settings::{count_in, number_in};
 
 pub(super) const WORKLOAD: Workload = Workload {
     name: "two-length",

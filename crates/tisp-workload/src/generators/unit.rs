@@ -1,10 +1,11 @@
 //! The paper's class of segments of one length.
 
+use tisp_engine::Dice;
+
 use super::{
     Workload,
     placement::{LOAD, Lengths, SEGMENTS},
 };
-use crate::dice::Dice;
 
 /// More than a tick, so that two segments can overlap in part.
 pub(super) const LENGTH: u64 = 10;

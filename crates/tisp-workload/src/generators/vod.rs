@@ -4,11 +4,8 @@
 
 use tisp_core::{Parameter, Spec, SpecError, TimeKind, TimeUnit};
 
-use super::{Recipe, Workload, exponential_sum_bound, quantiles::Quantiles};
-use crate::{
-    dice::whole,
-    settings::{count_in, number_in},
-};
+use super::{Recipe, Workload, exponential_sum_bound, quantiles::Quantiles, whole};
+use crate::settings::{count_in, number_in};
 
 /// The workload that a command shows when it is given no input: short videos from 18:00 to about
 /// midnight.
