@@ -68,6 +68,11 @@ impl Decimal {
         Some(self.units.checked_add(step / 2)?.div_euclid(step))
     }
 
+    /// The nearest float, or nearly, for estimates.
+    pub fn to_f64(self) -> f64 {
+        self.units as f64 / 10_f64.powi(self.places.cast_signed())
+    }
+
     /// The sum, if it is in range.
     #[inline]
     pub fn checked_add(self, other: Self) -> Option<Self> {

@@ -1,13 +1,16 @@
 //! Trace readers and writers.
 //!
-//! Files are unpacked and decoded (`input`) and split into rows (`formats`). Named columns get
-//! their roles (`table`) and their cells become exact numbers (`values`). Rows are then scaled to
-//! integers and joined into requests (`collect`). A parser never waits for input, so the same code
+//! Files are unpacked and decoded (`input`), and split into rows of named cells (`formats`). A sample
+//! of the rows gives the columns their roles and tells what a row is (`table`). Viewings are then made
+//! of the rows, of their events or of their `downloads`, scaled to integers and joined into requests
+//! (`collect`), and tested against the log (`doubts`). A parser never waits for input, so the same code
 //! reads a whole file and a slow pipe.
 //!
 //! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
 
 mod collect;
+mod doubts;
+mod downloads;
 mod error;
 mod formats;
 mod ids;

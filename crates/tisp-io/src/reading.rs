@@ -94,6 +94,26 @@ impl Reading {
         add(&mut self.skips, reason, 1);
     }
 
+    pub(crate) fn count_skips(&mut self, reason: &'static str, count: u64) {
+        if count > 0 {
+            add(&mut self.skips, reason, count);
+        }
+    }
+
+    /// Adds a doubt, unless there is one of its kind.
+    pub(crate) fn doubt(&mut self, kind: &'static str, doubt: impl Into<Message>) {
+        if self.doubts.iter().all(|known| known.kind() != Some(kind)) {
+            self.doubts.push(doubt.into().of_kind(kind));
+        }
+    }
+
+    /// Adds to `explanation`, once.
+    pub(crate) fn explain(&mut self, sentence: String) {
+        if !self.explanation.contains(&sentence) {
+            self.explanation.push(sentence);
+        }
+    }
+
     /// Adds to `columns`, once.
     pub(crate) fn note(&mut self, role: &'static str, text: &str) {
         if !self.columns.iter().any(|known| known.0 == role && known.1 == text) {

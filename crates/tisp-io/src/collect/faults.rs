@@ -7,8 +7,9 @@ use crate::error::{Fault, FaultKind, NOT_JSON, Place, Result};
 
 #[derive(Default)]
 pub struct FailedRows {
-    /// What stops the reading. The rows that arrived with it are still tried, to count failures.
-    first: Option<Fault>,
+    /// What stops the reading, after the number of the row that it is at or follows. The rows that
+    /// arrived with it are still tried, to count failures.
+    first: Option<(u64, Fault)>,
     count: u64,
 }
 
@@ -26,7 +27,10 @@ impl Collector {
         let fault = fault.at(place).in_file(file);
         let FaultKind::Row(reason) = fault.kind() else { return Err(fault) };
         if !self.options.skip_invalid {
-            self.failed.first.get_or_insert(fault);
+            // The rows of a sample are read after later ones have been split.
+            let rank = if number == u64::MAX { self.row_count + 1 } else { number };
+            self.failed.first.take_if(|(earliest, _)| rank < *earliest);
+            self.failed.first.get_or_insert((rank, fault));
         } else {
             if self.reading.skips.iter().all(|skip| skip.reason != reason) {
                 let file = if self.files.len() > 1 {
@@ -46,9 +50,20 @@ impl Collector {
         Ok(())
     }
 
+    /// For a `fault` that ends the reading at the row with this `number`: says in which file it is, and
+    /// forgets the fault of any later row.
+    pub fn fail_before(&mut self, number: u64, fault: Fault) -> Fault {
+        self.failed.first.take_if(|(earliest, _)| number < *earliest);
+        fault.in_file(self.file_of_row(number))
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.failed.first.is_some()
+    }
+
     /// `outcome`, unless a row failed before it.
     pub fn first_fault<T>(&mut self, outcome: Result<T>) -> Result<T> {
-        match (self.failed.first.take(), self.many_failed()) {
+        match (self.failed.first.take().map(|(_, fault)| fault), self.many_failed()) {
             (None, _) => outcome,
             (Some(fault), None) => Err(fault),
             (Some(fault), Some((failed, rows))) => Err(fault.among_many(failed, rows)),

@@ -53,7 +53,9 @@ pub struct Collector {
     pub rates: Rates,
     /// Whether the order of the rows says nothing about that of the requests.
     pub sorts_by_start: bool,
-    pub has_hits: bool,
+    pub has_downloads: bool,
+    /// When viewers were turned away, in seconds, and from which resource.
+    pub refusals: Vec<(Decimal, Option<String>)>,
     /// Whether the rows have addresses or user agents, so that warnings must not quote them.
     pub holds_personal_data: bool,
     /// The column that joins rows, if nothing but its name says that it should.
@@ -76,7 +78,8 @@ impl Collector {
             failed: FailedRows::default(),
             rates: Rates::default(),
             sorts_by_start: false,
-            has_hits: false,
+            has_downloads: false,
+            refusals: Vec::new(),
             holds_personal_data: false,
             guessed_id: None,
         }
@@ -95,16 +98,21 @@ impl Collector {
         &self.files[later.saturating_sub(1)].1
     }
 
-    /// Forgets the rows so far, and counts them as left out for this `reason`.
-    pub fn start_again(&mut self, reason: &'static str) {
-        let old = std::mem::replace(self, Self::new(&self.options, self.is_stream));
-        (self.files, self.row_count, self.reading) = (old.files, old.row_count, old.reading);
-        self.reading.columns.retain(|(role, _)| matches!(*role, "sheet" | "rows"));
-        self.reading.warnings.clear();
-        self.reading.skips.clear();
-        self.reading
+    /// Refuses a table that had rows, none of which became a request.
+    pub fn refuse_if_all_skipped(&self) -> Result<()> {
+        if !self.requests.is_untouched() || self.reading.skips.is_empty() {
+            return Ok(());
+        }
+        let reasons: Vec<_> = self
+            .reading
             .skips
-            .extend((self.row_count > 0).then_some(crate::Count { reason, count: self.row_count }));
+            .iter()
+            .map(|skip| format!("{}: {}", skip.reason, skip.count))
+            .collect();
+        let reasons = reasons.join("; ");
+        Err(Fault::file(format!(
+            "every row was left out ({reasons}); check the columns and the settings"
+        )))
     }
 
     /// The latest end of the rows so far.

@@ -8,12 +8,13 @@ use crate::{
     collect::Collector,
     error::{Fault, Result},
     input::Lines,
-    table::{Columns, Table},
+    table::{Header, Record, Table},
 };
 
 const COLUMNS: [&str; 4] = ["time", "client", "object", "action"];
 
 pub struct Actions {
+    header: Arc<Header>,
     /// Whether the counts and object lengths at the top are behind.
     is_past_preamble: bool,
 }
@@ -21,13 +22,15 @@ pub struct Actions {
 impl Actions {
     pub fn new(table: &mut Table, sink: &mut Collector) -> Result<Self> {
         check_column_flags(Format::Actions, &sink.options, &[])?;
-        let layout = ReadOptions {
+        let mut header = Header::new(COLUMNS);
+        header.options = Some(ReadOptions {
             id: Some("client,object".into()),
             time_unit: sink.options.time_unit.or(Some(NumberUnit::S)),
             ..ReadOptions::default()
-        };
-        table.set_columns(&Arc::new(Columns::resolve(&COLUMNS, &layout)?), sink)?;
-        Ok(Self { is_past_preamble: false })
+        });
+        let header = Arc::new(header);
+        table.announce(&header, sink)?;
+        Ok(Self { header, is_past_preamble: false })
     }
 }
 
@@ -48,7 +51,7 @@ impl Parser for Actions {
                 let message = "an event has a time, a client, an object and an action";
                 return Err(Fault::row("wrong number of fields", message));
             }
-            table.push(place, &|index| fields[index].into(), sink).map(drop)
+            table.push(&self.header, Record::new(place, &|index| fields[index].into()), sink)
         })
     }
 }

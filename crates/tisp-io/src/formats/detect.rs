@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
-use super::{access_log, binary, swf, w3c};
+use super::{binary, lines::LineLog, swf, w3c};
 use crate::{Format, input::Lines, values::trim};
 
 /// A file that has shown only comments for this long is taken for a table.
 const MAX_PREAMBLE_BYTES: usize = 1 << 20;
 
-const MAX_JUNK_LINES: usize = 50;
+/// A licence server writes some hundred lines about itself before the first that counts.
+const MAX_JUNK_LINES: usize = 500;
 
 pub fn by_magic(head: &[u8]) -> Option<Format> {
     match head.get(..4)? {
@@ -53,7 +54,7 @@ pub fn by_content(mut lines: Lines<'_>) -> Option<Format> {
 
 fn log_format(line: &str) -> Option<Format> {
     let w3c = w3c::field_names(line).map(|_| Format::W3c);
-    w3c.or_else(|| access_log::is_line(line).then_some(Format::AccessLog))
+    w3c.or_else(|| LineLog::is_built_in(line).then_some(Format::AccessLog))
 }
 
 fn by_line(line: &str) -> Option<Format> {

@@ -1,6 +1,5 @@
 //! One module for each format, and the choice between them.
 
-mod access_log;
 mod actions;
 mod bed;
 pub mod binary;
@@ -8,6 +7,7 @@ mod csv;
 mod detect;
 mod dimacs;
 mod json;
+mod lines;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod swf;
@@ -45,10 +45,10 @@ pub trait Parser: Send {
 }
 
 /// Gives `parse_line` each line that is not blank, trimmed.
-fn each_line(
-    lines: &mut Lines<'_>,
+fn each_line<'a>(
+    lines: &mut Lines<'a>,
     sink: &mut Collector,
-    mut parse_line: impl FnMut(Place, &str, &mut Collector) -> Result<()>,
+    mut parse_line: impl FnMut(Place, &'a str, &mut Collector) -> Result<()>,
 ) -> Result<()> {
     for (place, line) in lines.map(|(place, line)| (place, trim(line))) {
         if !line.is_empty() {
@@ -140,9 +140,16 @@ pub fn open(
         .options
         .format
         .or_else(|| detect::by_magic(bytes.head()))
+        .or(sink.options.log_format.as_ref().map(|_| Format::AccessLog))
         .or(sink.options.separator.as_ref().map(|_| Format::Csv))
         .or_else(|| detect::by_name(path));
     sink.reading.format = known.unwrap_or_default();
+    if sink.options.log_format.is_some() && known != Some(Format::AccessLog) {
+        return Err(Fault::usage(message!(
+            setting("log_format"),
+            " applies only to a log of lines"
+        )));
+    }
     match known {
         Some(Format::Tisp) => {
             check_column_flags(Format::Tisp, &sink.options, &[])?;
@@ -176,7 +183,7 @@ pub fn open(
     }
     let parser: Box<dyn Parser> = match format {
         Format::Json => Box::new(json::Json::default()),
-        Format::AccessLog => Box::new(access_log::AccessLog::default()),
+        Format::AccessLog => Box::new(lines::LineLog::new(&sink.options)?),
         Format::W3c => Box::new(w3c::W3c::default()),
         Format::Jellyfin => Box::new(w3c::W3c::jellyfin(table, sink)?),
         Format::Actions => Box::new(actions::Actions::new(table, sink)?),

@@ -8,7 +8,7 @@ use crate::{
     error::{Fault, Place, Result},
     input::Lines,
     limits::MAX_COLUMNS,
-    table::{Columns, Table},
+    table::{Header, Record, Table},
     values::{is_date, trim},
 };
 
@@ -17,8 +17,8 @@ const JELLYFIN: &str =
 
 #[derive(Default)]
 pub struct W3c {
-    /// Empty before the first `#Fields:`.
-    names: Vec<String>,
+    /// Absent before the first `#Fields:`.
+    header: Option<Arc<Header>>,
     is_jellyfin: bool,
     /// Whether the latest row was one of Wowza's comments, which hold stack traces and tabs.
     is_in_comment: bool,
@@ -40,16 +40,18 @@ pub fn is_jellyfin(line: &str) -> bool {
 impl W3c {
     pub fn jellyfin(table: &mut Table, sink: &mut Collector) -> Result<Self> {
         let mut parser = Self { is_jellyfin: true, ..Self::default() };
-        parser.set_names(JELLYFIN, table, sink).map(|()| parser)
+        parser.set_names(Place::Line(1), JELLYFIN, table, sink).map(|()| parser)
     }
 
-    fn set_names(&mut self, names: &str, table: &mut Table, sink: &mut Collector) -> Result<()> {
-        let names: Vec<_> = names.split_whitespace().take(MAX_COLUMNS).collect();
-        if self.names.is_empty() || names != self.names {
-            table.set_columns(&Arc::new(Columns::resolve(&names, &sink.options)?), sink)?;
-            self.names = names.into_iter().map(Into::into).collect();
-        }
-        Ok(())
+    fn set_names(
+        &mut self,
+        place: Place,
+        names: &str,
+        table: &mut Table,
+        sink: &mut Collector,
+    ) -> Result<()> {
+        let header = Header::new(names.split_whitespace().take(MAX_COLUMNS)).at(place);
+        table.announce(self.header.insert(Arc::new(header)), sink)
     }
 
     fn row<'a>(
@@ -59,7 +61,7 @@ impl W3c {
         table: &mut Table,
         sink: &mut Collector,
     ) -> Result<()> {
-        let width = self.names.len();
+        let width = self.header.as_ref().map_or(0, |header| header.names.len());
         let separator = if line.contains('\t') { '\t' } else { ' ' };
         sink.reading.separator = Some(if separator == '\t' { "tab" } else { "spaces" });
         fields.clear();
@@ -96,7 +98,8 @@ impl W3c {
                 .unwrap_or(text)
                 .into(),
         };
-        table.push(place, &cell, sink).map(drop)
+        let header = self.header.as_ref().expect("the row has as many fields as a header");
+        table.push(header, Record::new(place, &cell), sink)
     }
 }
 
@@ -112,12 +115,11 @@ impl Parser for W3c {
             let outcome = match trim(line) {
                 "" => Ok(()),
                 directive if directive.starts_with('#') => field_names(directive)
-                    .map_or(Ok(()), |names| self.set_names(names, table, sink)),
+                    .map_or(Ok(()), |names| self.set_names(place, names, table, sink)),
                 _ => self.row((place, line), &mut fields, table, sink),
             };
             sink.tolerate(place, outcome)?;
         }
-        table.report(sink);
         Ok(())
     }
 }

@@ -5,7 +5,9 @@ use std::{
     panic::{AssertUnwindSafe, catch_unwind},
 };
 
-use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+use calamine::{
+    DataRef, Dimensions, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, XlsxError,
+};
 
 use tisp_core::{message, setting};
 
@@ -17,6 +19,8 @@ use crate::{
     limits::{MAX_COLUMNS, MAX_HELD_BYTES},
 };
 
+/// A row and a column, and the text there.
+type Cell = ((u32, u32), String);
 type Workbook = Xlsx<Box<dyn Seekable>>;
 
 /// A smaller number with the format of a date is a time of day or a length: no log is from 1902.
@@ -89,7 +93,7 @@ fn damaged(problem: &str) -> Fault {
 fn text(workbook: &mut Workbook, name: &str) -> Result<String> {
     let too_large =
         || Fault::file("the sheet has over 1 GiB of text, which is the limit; save it as CSV");
-    let mut cells: Vec<((u32, u32), String)> = Vec::new();
+    let mut cells: Vec<Cell> = Vec::new();
     let mut text_bytes = 0;
     guarded(|| {
         let mut reader = workbook.worksheet_cells_reader(name)?;
@@ -102,13 +106,12 @@ fn text(workbook: &mut Workbook, name: &str) -> Result<String> {
         }
         Ok(())
     })?;
+    let merged = guarded(|| workbook.merge_cells_by_sheet_name(name))?;
+    fill_merged(&mut cells, &merged, &mut text_bytes)?;
     let width = cells.iter().map(|((_, column), _)| *column as usize + 1).max().unwrap_or(0);
     let height = cells.iter().map(|((row, _), _)| u64::from(*row) + 1).max().unwrap_or(0);
     if width > MAX_COLUMNS || text_bytes + height * width as u64 > MAX_HELD_BYTES {
         return Err(too_large());
-    }
-    if !cells.is_sorted_by(|a, b| a.0 < b.0) {
-        return Err(damaged("its cells are out of order"));
     }
     let (mut text, mut next_row) = (String::new(), 0);
     for row in cells.chunk_by(|a, b| a.0.0 == b.0.0) {
@@ -123,6 +126,30 @@ fn text(workbook: &mut Workbook, name: &str) -> Result<String> {
         next_row = row[0].0.0 + 1;
     }
     Ok(text)
+}
+
+/// Repeats the value of each merged range in the rows below its first. Across a row it is a title.
+fn fill_merged(cells: &mut Vec<Cell>, merged: &[Dimensions], text_bytes: &mut u64) -> Result<()> {
+    if !cells.is_sorted_by(|a, b| a.0 < b.0) {
+        return Err(damaged("its cells are out of order"));
+    }
+    let (stored, last_row) = (cells.len(), cells.last().map_or(0, |((row, _), _)| *row));
+    for Dimensions { start: (top, column), end: (bottom, _) } in merged.iter().copied() {
+        let Ok(index) = cells[..stored].binary_search_by_key(&(top, column), |(place, _)| *place)
+        else {
+            continue;
+        };
+        for row in (top..=bottom.min(last_row)).skip(1) {
+            *text_bytes += (size_of::<Cell>() + cells[index].1.len()) as u64;
+            if *text_bytes > MAX_HELD_BYTES {
+                return Ok(());
+            }
+            cells.push(((row, column), cells[index].1.clone()));
+        }
+    }
+    cells.sort_by_key(|(place, _)| *place);
+    cells.dedup_by_key(|(place, _)| *place);
+    Ok(())
 }
 
 fn cell_text(value: &DataRef<'_>) -> String {

@@ -90,6 +90,11 @@ impl Files {
         self.paths.iter().filter_map(|path| path.metadata().ok()).map(|file| file.len()).sum()
     }
 
+    /// Whether another file may follow the current one.
+    pub fn may_have_more(&self) -> bool {
+        self.archive.is_some() || !self.paths.is_empty()
+    }
+
     fn list(&mut self, path: &Path, seen: &mut HashSet<PathBuf>) -> Result<()> {
         // A link such as `current.log` would count its rows twice, or never end.
         if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.into())) {

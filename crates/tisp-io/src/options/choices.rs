@@ -58,7 +58,7 @@ choices! {
         Dimacs = "dimacs",
         /// tisp's own binary form.
         Tisp = "tisp",
-        /// The access log of nginx, Apache, Icecast or nginx-rtmp.
+        /// A log of lines, such as the access log of nginx, Apache, HAProxy or Icecast.
         AccessLog = "access-log",
         /// A W3C extended log, as SHOUTcast, Wowza, CloudFront and IIS write.
         W3c = "w3c",

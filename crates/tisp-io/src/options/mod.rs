@@ -120,14 +120,20 @@ settings! {
     /// Keep only the rows with COLUMN=VALUE; also != < <= > >= ~PATTERN and !~PATTERN; repeatable
     #[serde(skip_serializing_if = "is_unset")]
     r#where(impl Into<String>): Conditions = "CONDITION";
-    /// Rows are downloads of media segments, to be joined into viewings [default: in a log of URLs]
+    /// Rows are downloads of media, to be joined into viewings [default: in a log of URLs]
     #[serde(skip_serializing_if = "is_unset")]
     hits(bool): bool = "";
-    /// How long a viewing lasts after its last hit [default: 10s]
+    /// The length of a segment of media, such as 6s [default: from CMCD, or the pauses between hits]
+    #[serde(skip_serializing_if = "is_unset")]
+    segment(impl Into<String>): Option<String> = "LENGTH";
+    /// How long a viewing lasts after its last hit [default: one segment]
     #[serde(skip_serializing_if = "is_unset")]
     tail(impl Into<String>): Option<String> = "LENGTH";
     /// The file's format [default: by its name and content]
     format(Format): Option<Format> = "FORMAT";
+    /// The layout of a log's lines, as nginx's log_format or Apache's LogFormat gives it
+    #[serde(skip_serializing_if = "is_unset")]
+    log_format(impl Into<String>): Option<String> = "PATTERN";
     /// In a workbook, the sheet by name or by number from 1 [default: the one with a table]
     #[serde(skip_serializing_if = "is_unset")]
     sheet(impl Into<String>): Option<String> = "SHEET";

@@ -84,8 +84,8 @@ pub fn check_guessed_id(sink: &Collector) -> Result<()> {
     }
 }
 
-/// Warns if requests are made of many parts under a second long.
-pub fn warn_of_hits(Trace { requests, units, .. }: &Trace, reading: &mut Reading) {
+/// Doubts requests that are made of many parts under a second long.
+pub fn doubt_short_parts(Trace { requests, units, .. }: &Trace, reading: &mut Reading) {
     const MIN_ROWS_PER_REQUEST: usize = 5;
     let segments = requests.segments();
     if segments.is_empty() || segments.len() < MIN_ROWS_PER_REQUEST * requests.len() {
@@ -96,12 +96,13 @@ pub fn warn_of_hits(Trace { requests, units, .. }: &Trace, reading: &mut Reading
         (1_000_000_000..4_000_000_000).contains(&(segments[0].start() / second as i64));
     let short_count = || segments.iter().filter(|segment| segment.length() < second).count();
     if (units.time.kind != TimeKind::Plain || could_be_unix) && 2 * short_count() > segments.len() {
-        reading.warn(message!(
+        let advice = message!(
             "each id has many rows that last under a second; if they are downloads of media \
              segments, pass ",
             setting("hits"),
             " to count viewers and not downloads"
-        ));
+        );
+        reading.doubt(crate::doubts::ROWS_ARE_DOWNLOADS, advice);
     }
 }
 

@@ -10,7 +10,7 @@ use crate::{
     collect::Collector,
     error::{Fault, Result, quoted},
     reshape,
-    table::{Columns, Table, TypedRows},
+    table::{Header, Table, TypedRows, try_columns},
 };
 
 const ROWS_BETWEEN_CHECKS: usize = 8192;
@@ -50,7 +50,7 @@ pub fn load(
 fn check_settings(options: &ReadOptions) -> Result<()> {
     let is_for_files = |name: &&str| match *name {
         "format" => options.format != Some(Format::Netflix),
-        other => matches!(other, "encoding" | "separator" | "sheet"),
+        other => matches!(other, "encoding" | "log_format" | "separator" | "sheet"),
     };
     match options.given().into_iter().find(is_for_files) {
         Some(name) => Err(Fault::usage(message!(setting(name), " applies only to a file"))),
@@ -59,30 +59,37 @@ fn check_settings(options: &ReadOptions) -> Result<()> {
 }
 
 fn push_rows(frame: &dyn Frame, sink: &mut Collector, monitor: &Monitor) -> Result<()> {
-    let (names, chunk_rows) = (frame.names(), frame.chunk_rows());
-    let columns = Columns::resolve(&names, &sink.options)?;
-    let (used, mut typed) = (columns.used_indices(), TypedRows::new(&columns));
-    let mut table = Table::new(sink)?;
-    table.set_columns(&Arc::new(columns), sink)?;
+    let (header, chunk_rows) = (Arc::new(Header::new(frame.names())), frame.chunk_rows());
+    let open = |chunk, column: usize| {
+        let refuse =
+            |why| Fault::file(format!("column {} holds {why}", quoted(&header.names[column])));
+        frame.column(chunk, column).map_err(refuse)
+    };
+    // A column that cannot be read is left out of the sample, unless its name gives it a role.
+    let named = try_columns(&header, None, &sink.options)
+        .map_or(Vec::new(), |columns| columns.used_indices());
+    let is_sampled = |column: &usize| {
+        named.contains(column) || chunk_rows.is_empty() || open(0, *column).is_ok()
+    };
+    let mut given: Vec<_> = (0..header.names.len()).filter(is_sampled).collect();
+    let (mut table, mut typed) =
+        (Table::new(sink)?, TypedRows::new(Arc::clone(&header), given.clone()));
+    table.announce(&header, sink)?;
     sink.requests.reserve(chunk_rows.iter().sum());
 
     for (chunk, &rows) in chunk_rows.iter().enumerate() {
-        let open = |&index: &usize| {
-            let refuse = |why| Fault::file(format!("column {} holds {why}", quoted(&names[index])));
-            frame.column(chunk, index).map_err(refuse)
-        };
-        let mut values = Vec::new();
-        let columns = used.iter().map(open).collect::<Result<Vec<_>>>()?;
-        for row in 0..rows {
-            if row % ROWS_BETWEEN_CHECKS == 0 {
-                monitor.check().map_err(|_| Fault::file("reading was cancelled"))?;
+        for first_row in (0..rows).step_by(ROWS_BETWEEN_CHECKS) {
+            monitor.check().map_err(|_| Fault::file("reading was cancelled"))?;
+            let columns =
+                given.iter().map(|&column| open(chunk, column)).collect::<Result<Vec<_>>>()?;
+            let mut values = Vec::new();
+            for row in first_row..rows.min(first_row + ROWS_BETWEEN_CHECKS) {
+                values.clear();
+                values.extend(columns.iter().map(|column| column(row)));
+                typed.push(&values, &mut table, sink)?;
             }
-            values.clear();
-            values.extend(columns.iter().map(|column| column(row)));
-            typed.push(&values, &mut table, sink)?;
+            given = typed.narrow().to_vec();
         }
     }
-    table.report(sink);
-    sink.first_fault(Ok(()))?;
     table.finish(sink)
 }

@@ -11,7 +11,7 @@ use tisp_core::{Monitor, Source, SourceError, Trace, setting};
 pub use self::checks::OUT_OF_ORDER;
 use self::reader::Reader;
 use crate::{
-    Format, Order, ReadError, ReadOptions, Reading,
+    Format, Order, ReadError, ReadOptions, Reading, Refusal,
     collect::Collector,
     error::{Fault, Result},
     input::Files,
@@ -64,14 +64,14 @@ fn arrange(finished: Option<Trace>, sink: &mut Collector) -> Result<Trace> {
         None => {
             let trace = sink.take_piece(true)?;
             checks::check_guessed_id(sink)?;
-            checks::warn_of_hits(&trace, &mut sink.reading);
+            checks::doubt_short_parts(&trace, &mut sink.reading);
             checks::warn_of_similar_resources(&trace, &mut sink.reading);
             sink.rates.apply(trace, &mut sink.reading)?
         }
     };
     let is_netflix = sink.reading.format == Format::Netflix;
     let gap = sink.options.gap.as_deref().or(is_netflix.then_some(NETFLIX_GAP));
-    if let Some(gap) = gap.filter(|_| !sink.has_hits) {
+    if let Some(gap) = gap.filter(|_| !sink.has_downloads) {
         trace = reshape::split_at_gaps(trace, gap)?;
     }
     if trace.requests.has_arrivals() {
@@ -80,6 +80,13 @@ fn arrange(finished: Option<Trace>, sink: &mut Collector) -> Result<Trace> {
         trace = trace.sorted_by(|request| (request.start(), request.end()));
         sink.reading.order = "by first start, then last end".into();
     }
+    let at = |seconds: crate::values::Decimal| {
+        seconds.floor_to_fixed(trace.units.time.places)?.try_into().ok()
+    };
+    let refusals = sink.refusals.drain(..);
+    sink.reading.refusals = refusals
+        .filter_map(|(seconds, resource)| Some(Refusal { at: at(seconds)?, resource }))
+        .collect();
     checks::report_order(&trace, &sink.options, &mut sink.reading);
     if trace.requests.is_empty() {
         sink.reading.warn("the trace has no requests");

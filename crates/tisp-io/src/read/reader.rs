@@ -42,7 +42,12 @@ impl Reader {
 
     /// Waits for input once. Its rows go to the collector, but a binary file's requests come back.
     pub fn advance(&mut self) -> Result<Option<Trace>> {
-        let outcome = self.step();
+        let mut outcome = self.step();
+        // A stream cannot wait for a whole sample, and a held row may have an earlier fault.
+        if outcome.is_err() || self.sink.has_failed() || self.sink.is_stream() {
+            outcome = self.table.settle(&mut self.sink).and(outcome);
+            self.table.report(&mut self.sink);
+        }
         self.sink.first_fault(outcome).map_err(|fault| self.locate(fault))
     }
 
@@ -58,7 +63,10 @@ impl Reader {
             Some(Input::Binary(reader)) => (Some(reader.read_all()?), false),
         };
         if !has_more {
-            self.sink.first_fault(Ok(()))?;
+            self.table.end_file(&mut self.sink)?;
+            if self.sink.has_failed() {
+                return Ok(None);
+            }
             self.open_next()?;
             if self.is_done() {
                 self.table.finish(&mut self.sink)?;
@@ -82,6 +90,7 @@ impl Reader {
         };
         let is_empty = matches!(&content, Content::Bytes(bytes) if bytes.head().is_empty());
         self.sink.begin_file(&self.files.current);
+        self.table.begin_file(self.files.may_have_more());
         self.input =
             Some(formats::open(content, &self.files.current, &mut self.table, &mut self.sink)?);
         let format = self.sink.reading.format;

@@ -2,11 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::{Columns, Role};
-use crate::error::Place;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-/// Gives the text in a column of one row.
-pub type Cell<'f, 'a> = &'f dyn Fn(usize) -> Cow<'a, str>;
+use super::{Cell, Columns, Role};
+use crate::{downloads::Hit, error::Place, zone::offset_abbreviated};
 
 /// The cells of a row that have a role, trimmed.
 pub struct Cells<'a> {
@@ -16,21 +15,15 @@ pub struct Cells<'a> {
     by_role: [Option<Cow<'a, str>>; Role::ALL.len()],
     /// Starts and ends, in place of those roles, when one record holds a whole request.
     pub spans: Option<Vec<[Cow<'a, str>; 2]>>,
-    /// In a log of hits, a hash of whoever made this one.
-    pub viewer: Option<u64>,
+    /// In a log of downloads, what was asked for and by whom.
+    pub hit: Option<Hit>,
 }
 
 impl<'a> Cells<'a> {
     /// No cells yet. It is too large to be moved for each row, so it is filled in place.
     #[inline(always)]
     pub fn new(place: Place, number: u64) -> Self {
-        Self {
-            place,
-            number,
-            by_role: [const { None }; Role::ALL.len()],
-            spans: None,
-            viewer: None,
-        }
+        Self { place, number, by_role: [const { None }; Role::ALL.len()], spans: None, hit: None }
     }
 
     #[inline]
@@ -40,6 +33,25 @@ impl<'a> Cells<'a> {
                 [index] => cell(index),
                 _ => join(role, column.indices.iter().map(|&index| cell(index)).collect()).into(),
             });
+        }
+        if columns.has(Role::Zone) {
+            self.add_zone_to_time(columns.has_timezone);
+        }
+        // Some keyboards write an accent as a character of its own.
+        if let Some(name) =
+            self.get(Role::Resource).filter(|name| !name.is_ascii() && !is_nfc(name))
+        {
+            self.set(Role::Resource, name.nfc().collect());
+        }
+    }
+
+    /// An abbreviation that several zones use is left out, unless `timezone` can tell which is meant.
+    fn add_zone_to_time(&mut self, has_timezone: bool) {
+        let (time, zone) =
+            (self.get(Role::Time).unwrap_or_default(), self.get(Role::Zone).unwrap_or_default());
+        let zone = offset_abbreviated(zone).or(has_timezone.then_some(zone));
+        if let Some(zone) = zone.filter(|zone| !zone.is_empty() && !time.is_empty()) {
+            self.set(Role::Time, format!("{time} {zone}"));
         }
     }
 
@@ -53,16 +65,16 @@ impl<'a> Cells<'a> {
     }
 
     pub fn to_owned(&self) -> Cells<'static> {
-        let own = |text: &Cow<'_, str>| Cow::Owned(String::from(&**text));
+        let copy = |text: &Cow<'_, str>| Cow::Owned(String::from(&**text));
         Cells {
             place: self.place,
             number: self.number,
-            viewer: self.viewer,
-            by_role: self.by_role.each_ref().map(|cell| cell.as_ref().map(own)),
+            hit: self.hit,
+            by_role: self.by_role.each_ref().map(|cell| cell.as_ref().map(copy)),
             spans: self
                 .spans
                 .as_ref()
-                .map(|spans| spans.iter().map(|span| span.each_ref().map(own)).collect()),
+                .map(|spans| spans.iter().map(|span| span.each_ref().map(copy)).collect()),
         }
     }
 }

@@ -1,18 +1,18 @@
-//! The columns of a table: their roles, and what else follows from their names.
+//! The columns of one header, by role.
 
-use std::sync::Arc;
-
-use tisp_core::{message, setting};
+use tisp_core::{Message, message, setting};
 
 use super::{
+    Header, Origin,
     filter::Filter,
-    names::{Role, simplified},
-    products::{self, Product},
-    requests::{RequestColumns, is_personal},
-    search::Search,
+    names::{Role, column_named, is_personal, simplified},
+    products::Product,
+    search::RoleSearch,
+    understanding::Understanding,
 };
 use crate::{
     NumberUnit, ReadOptions, Reading,
+    downloads::RequestColumns,
     error::{Fault, FaultKind, Result, quoted},
 };
 
@@ -40,19 +40,27 @@ pub struct Columns {
     by_role: [Column; Role::ALL.len()],
     /// The roles that are played.
     played: Vec<Role>,
-    names: Vec<String>,
     pub ignored: Vec<(usize, String)>,
     pub product: Option<&'static Product>,
     pub filters: Vec<Filter>,
-    pub are_hits: bool,
-    pub requests: RequestColumns,
-    /// How to read the table instead, if it proves to have media segments.
-    pub as_hits: Option<Arc<Columns>>,
+    /// Present if the rows are requests to a web server.
+    pub requests: Option<RequestColumns>,
+    /// The column of URLs in rows that are taken for viewings.
+    pub watched_urls: Option<usize>,
     /// The unit of the demands, if the product's column of rates holds them.
     pub rate_unit: Option<&'static str>,
     /// Whether the order of the rows says nothing about that of the requests.
     pub sorts_by_start: bool,
+    /// Whether a program wrote the rows as things happened.
+    pub is_chronological: bool,
+    /// Whether nothing but its name says that a column joins rows.
     pub is_id_guessed: bool,
+    /// Whether the starts are from a column whose name does not say that it holds starts.
+    pub is_start_guessed: bool,
+    /// Whether nothing but their values says that two columns hold the starts and the ends.
+    pub is_span_guessed: bool,
+    /// Whether `timezone` is given, and so can tell what the abbreviation of a zone means.
+    pub has_timezone: bool,
     pub holds_personal_data: bool,
 }
 
@@ -65,116 +73,118 @@ impl std::ops::Index<Role> for Columns {
 }
 
 impl Columns {
-    /// Gives roles to the columns called `names`: as the flags say, and otherwise by name.
-    pub fn resolve(names: &[impl AsRef<str>], options: &ReadOptions) -> Result<Self> {
-        let names: Vec<_> = names.iter().map(AsRef::as_ref).collect();
-        Self::of_product(&names, options, products::recognise(&names))
-    }
-
-    /// The same, with the settings of `product` where the flags are silent.
-    pub fn of_product(
-        names: &[&str],
+    /// Gives roles to the columns of `header`: as the settings say, and otherwise as `understanding`
+    /// and their names do.
+    pub(super) fn new(
+        header: &Header,
+        understanding: &Understanding,
         options: &ReadOptions,
-        product: Option<&'static Product>,
     ) -> Result<Self> {
-        let read = |are_hits| Self::new(names, options, product, are_hits);
-        let names_lengths =
-            [&options.end, &options.duration, &options.event].iter().any(|flag| flag.is_some());
-        let outcome = if options.hits
-            || (!names_lengths && product.is_some_and(|product| product.are_hits))
-        {
-            read(true)
-        } else if names_lengths || product.is_some() {
-            read(false)
-        } else {
-            let requests = RequestColumns::find(names, None, &[]);
-            match read(false) {
-                Ok(spans) if requests.is_server_log() && !spans.has(Role::Event) => {
-                    Ok(spans.or_hits(read(true)))
-                }
-                Err(fault) if requests.has_url_and_client() => read(true).or(Err(fault)),
-                outcome => outcome,
+        let names = names_with_absent(header, understanding.product, options)?;
+        let of = |names: &[&str]| Self::of_names(names, header, understanding, options);
+        let outcome = match &header.origin {
+            // Nested keys get roles by their names only where the object's own do not make a row.
+            Origin::Json { nested }
+                if understanding.product.is_none() && understanding.requests.is_none() =>
+            {
+                let mut outermost = names.clone();
+                outermost[nested.clone()].fill("");
+                of(&outermost).or_else(|_| of(&names))
             }
+            _ => of(&names),
         };
-        outcome.map_err(|fault| {
-            let shown = names.iter().filter(|name| !name.is_empty());
-            let mut listed: Vec<_> =
-                shown.take(MAX_LISTED_COLUMNS).map(|name| quoted(name)).collect();
-            listed.extend((names.len() > MAX_LISTED_COLUMNS).then(|| "...".into()));
-            match fault.kind() {
-                FaultKind::Usage => fault,
-                _ => Fault::file(tisp_core::message!(
-                    &fault,
-                    ". The columns are ",
-                    listed.join(", ")
-                )),
-            }
+        outcome.map_err(|fault| match fault.kind() {
+            FaultKind::Usage => fault,
+            _ => Fault::file(message!(
+                &fault,
+                ". The columns are ",
+                listed(&header.names, &understanding.spare)
+            )),
         })
     }
 
-    fn new(
+    pub(super) fn of_names(
         names: &[&str],
+        header: &Header,
+        understanding: &Understanding,
         options: &ReadOptions,
-        product: Option<&'static Product>,
-        are_hits: bool,
     ) -> Result<Self> {
-        let mut search = Search::new(names, options, product).map_err(Fault::file)?;
+        let product = understanding.product;
+        let mut search = RoleSearch::new(names, options, understanding).map_err(Fault::file)?;
         let filters = Filter::all(names, options, product)?;
-        let mut requests = RequestColumns::default();
-        if are_hits {
-            requests = RequestColumns::find(
-                names,
-                search.found[Role::Id as usize].take().as_deref(),
-                &filters,
-            );
-            if !requests.has_viewer() {
-                return Err(Fault::file(message!(
-                    "cannot tell which columns name the viewer of a hit; pass ",
-                    setting("id")
-                )));
+        let requests = match &understanding.requests {
+            Some(roles) => {
+                let viewer = search.run_on_downloads(roles).map_err(Fault::file)?;
+                Some(RequestColumns::new(roles, names, viewer, &filters, options)?)
             }
-        }
-        if are_hits { search.run_on_hits() } else { search.run(options) }.map_err(Fault::file)?;
-
-        let is_server_log = are_hits || product.is_some();
-        let by_role =
-            Role::ALL.map(|role| column(role, &search, names, options, product, is_server_log));
-        let played = Role::ALL.into_iter().filter(|&role| search.has(role)).collect();
-        let mut columns =
-            Self { by_role, played, product, filters, are_hits, requests, ..Self::default() };
-        columns.names = names.iter().map(|&name| name.into()).collect();
-        let used = columns.used_indices();
-        let ignored = names
-            .iter()
-            .enumerate()
-            .filter(|(index, name)| !name.is_empty() && !used.contains(index));
-        columns.ignored = ignored.map(|(index, &name)| (index, name.into())).collect();
-
-        let (id, demand) =
-            (simplified(&columns[Role::Id].name), simplified(&columns[Role::Demand].name));
-        let rates = product.map_or(&[][..], |product| product.rates);
-        columns.rate_unit =
-            rates.iter().find(|(name, _)| simplified(name) == demand).map(|rate| rate.1);
-        let implies_times =
-            search.implied.iter().any(|role| matches!(role, Role::Start | Role::End));
-        columns.sorts_by_start = are_hits
-            || (columns.has(Role::End) && !columns.has(Role::Start))
-            || (implies_times && product.is_some_and(|product| !product.keeps_order));
-        columns.is_id_guessed = options.id.is_none()
-            && !matches!(&*id, "" | "id")
-            && !search.implied.contains(&Role::Id)
-            && !columns.has(Role::Supplement);
-        columns.holds_personal_data = names.iter().any(|name| is_personal(name, is_server_log));
+            None => search.run(options).map(|()| None).map_err(Fault::file)?,
+        };
+        let is_server_log = requests.is_some() || product.is_some();
+        let holds_personal = |name: &str| {
+            is_personal(name, is_server_log)
+                || understanding.personal.iter().any(|known| known == name)
+        };
+        let column = |role| {
+            let indices = search.indices(role);
+            Column {
+                indices: indices.to_vec(),
+                name: indices.iter().map(|&index| names[index]).collect::<Vec<_>>().join(", "),
+                unit: search.unit(role, options),
+                is_unix: is_server_log,
+                is_utc: search.is_utc(role),
+                is_personal: indices.iter().any(|&index| holds_personal(names[index])),
+            }
+        };
+        let mut columns = Self {
+            by_role: Role::ALL.map(column),
+            played: Role::ALL.into_iter().filter(|&role| search.has(role)).collect(),
+            product,
+            filters,
+            requests,
+            watched_urls: understanding
+                .watched_urls
+                .as_ref()
+                .and_then(|url| names.iter().position(|name| name == url)),
+            is_chronological: header.origin == Origin::Lines,
+            is_start_guessed: search.is_start_guessed,
+            is_span_guessed: search.is_span_guessed,
+            has_timezone: options.timezone.is_some(),
+            holds_personal_data: names.iter().any(|name| holds_personal(name)),
+            ..Self::default()
+        };
+        columns.note_ignored(names, understanding);
+        columns.draw_conclusions(&search.implied, options);
         Ok(columns)
     }
 
-    /// These columns until a row is a media segment, and from then on `hits`, if that can work.
-    pub fn or_hits(self, hits: Result<Self>) -> Self {
-        Self { as_hits: hits.ok().filter(|hits| hits.are_hits).map(Arc::new), ..self }
+    fn note_ignored(&mut self, names: &[&str], understanding: &Understanding) {
+        let used = self.used_indices();
+        let is_spare = |name: &str| understanding.spare.iter().any(|spare| spare == name);
+        let is_ignored = |&(index, name): &(usize, &&str)| {
+            !name.is_empty() && !used.contains(&index) && !is_spare(name)
+        };
+        self.ignored = names
+            .iter()
+            .enumerate()
+            .filter(is_ignored)
+            .map(|(index, &name)| (index, name.into()))
+            .collect();
     }
 
-    pub fn may_be_hits(&self) -> bool {
-        self.are_hits || self.as_hits.is_some()
+    /// Sets what follows from the roles. `implied` are those that the product gave.
+    fn draw_conclusions(&mut self, implied: &[Role], options: &ReadOptions) {
+        let [id, demand] = [Role::Id, Role::Demand].map(|role| simplified(&self[role].name));
+        let rates = self.product.map_or(&[][..], |product| product.rates);
+        self.rate_unit =
+            rates.iter().find(|(name, _)| simplified(name) == demand).map(|&(_, unit)| unit);
+        let implies_times = implied.iter().any(|role| matches!(role, Role::Start | Role::End));
+        self.sorts_by_start = self.requests.is_some()
+            || (self.has(Role::End) && !self.has(Role::Start))
+            || (implies_times && self.product.is_some_and(|product| !product.keeps_order));
+        self.is_id_guessed = options.id.is_none()
+            && !matches!(&*id, "" | "id")
+            && !implied.contains(&Role::Id)
+            && !self.has(Role::Supplement);
     }
 
     pub fn has(&self, role: Role) -> bool {
@@ -188,18 +198,25 @@ impl Columns {
 
     /// Every column that may be read, once.
     pub fn used_indices(&self) -> Vec<usize> {
-        let mut used = self.as_hits.as_ref().map_or(Vec::new(), |hits| hits.used_indices());
-        used.extend(self.iter().flat_map(|(_, column)| &column.indices));
-        used.extend(self.filters.iter().map(|filter| filter.index).chain(self.requests.indices()));
+        let mut used: Vec<_> =
+            self.iter().flat_map(|(_, column)| &column.indices).copied().collect();
+        used.extend(self.filters.iter().map(|filter| filter.index).chain(self.watched_urls));
+        used.extend(self.requests.iter().flat_map(RequestColumns::indices));
         used.sort_unstable();
         used.dedup();
         used
     }
 
-    /// A column of dates that no role uses.
-    pub fn ignored_date(&self) -> Option<&str> {
+    /// For times of day, how to give them the dates in a column that no role uses.
+    pub fn advice_on_date(&self) -> Option<Message> {
         let mut names = self.ignored.iter().map(|(_, name)| name.as_str());
-        names.find(|name| matches!(simplified(name).as_str(), "date" | "day"))
+        let date = quoted(names.find(|name| matches!(simplified(name).as_str(), "date" | "day"))?);
+        Some(message!(
+            "the times have no date, and column {date} is not used; a setting can join two columns, as in ",
+            setting("start").to("DATE,START"),
+            " ",
+            setting("end").to("DATE,END")
+        ))
     }
 
     pub fn report(&self, reading: &mut Reading) {
@@ -210,38 +227,62 @@ impl Columns {
             }
         }
         self.filters.iter().for_each(|filter| reading.note("where", &filter.text));
-        if self.are_hits {
-            self.requests
-                .report(&self.names.iter().map(String::as_str).collect::<Vec<_>>(), reading);
+        match &self.requests {
+            Some(requests) => requests.report(reading),
+            None => self.explain(reading),
         }
         reading.demand_unit = if self.has(Role::Bytes) { Some("bit/s") } else { self.rate_unit };
         reading.ignored_columns = self.ignored.iter().map(|(_, name)| name.clone()).collect();
     }
+
+    /// Says in a sentence or two what a row is.
+    fn explain(&self, reading: &mut Reading) {
+        let name = |role| quoted(&self[role].name);
+        let [start, end, duration, id] =
+            [Role::Start, Role::End, Role::Duration, Role::Id].map(name);
+        reading.explain(match (self.has(Role::Start), self.has(Role::End)) {
+            _ if self.has(Role::Event) => format!(
+                "Each row is an event, named in {} and timed by {}. A request lasts from a play to its stop, less pauses.",
+                name(Role::Event),
+                name(Role::Time)
+            ),
+            (true, true) => format!("Each row lasts from {start} to {end}."),
+            (true, false) => format!("Each row starts at {start} and lasts for {duration}."),
+            (false, _) => format!("Each row ends at {end} and has lasted for {duration}."),
+        });
+        reading.explain(match self.has(Role::Id) {
+            true => format!("Rows with the same {id} belong together."),
+            false => "Each row is one request.".into(),
+        });
+    }
 }
 
-#[inline(never)]
-fn column(
-    role: Role,
-    search: &Search<'_>,
-    names: &[&str],
-    options: &ReadOptions,
-    product: Option<&Product>,
-    is_server_log: bool,
-) -> Column {
-    let indices_of = |role: Role| search.found[role as usize].as_deref().unwrap_or_default();
-    let unit_of = |role| indices_of(role).first().and_then(|&index| search.parsed[index].unit);
-    let usual_unit = options.time_unit.or(unit_of(Role::Start)).or(unit_of(Role::End));
-    let implied_unit =
-        (role == Role::Duration && search.implied.contains(&role)).then_some(NumberUnit::S);
-    let indices = indices_of(role);
-    Column {
-        indices: indices.to_vec(),
-        name: indices.iter().map(|&index| names[index]).collect::<Vec<_>>().join(", "),
-        unit: unit_of(role).or(usual_unit).or(implied_unit),
-        is_unix: is_server_log,
-        is_utc: search.has(Role::Supplement)
-            || product.is_some_and(|product| product.is_utc)
-            || indices.iter().any(|&index| search.parsed[index].is_utc),
-        is_personal: indices.iter().any(|&index| is_personal(names[index], is_server_log)),
+/// The names in `header`. Where rows may lack columns, those that a condition or the product reads
+/// come after them, and are empty.
+pub fn names_with_absent<'a>(
+    header: &'a Header,
+    product: Option<&'static Product>,
+    options: &'a ReadOptions,
+) -> Result<Vec<&'a str>> {
+    let mut names: Vec<_> = header.names.iter().map(String::as_str).collect();
+    if header.origin != Origin::Table {
+        let mut wanted = Filter::given_columns(options)?;
+        product.into_iter().flat_map(Product::sparse_columns).for_each(|name| wanted.push(name));
+        for name in wanted {
+            if column_named(&names, name).is_err() && !names.contains(&name) {
+                names.push(name);
+            }
+        }
     }
+    Ok(names)
+}
+
+fn listed(names: &[String], spare: &[String]) -> String {
+    let shown = names
+        .iter()
+        .filter(|name| !name.is_empty() && !spare.contains(name))
+        .take(MAX_LISTED_COLUMNS);
+    let mut listed: Vec<_> = shown.map(|name| quoted(name)).collect();
+    listed.extend((names.len() > MAX_LISTED_COLUMNS).then(|| "...".into()));
+    listed.join(", ")
 }

@@ -1,6 +1,6 @@
 //! What the name of an event means.
 
-use super::names::simplified;
+use super::{names::simplified, products::Product};
 use crate::ReadOptions;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -12,22 +12,22 @@ pub enum Action {
     Other,
 }
 
-/// The names that the user gave. They take the place of the usual ones for their action.
+/// The names that the user gave, or else the product. They take the place of the usual ones for their action.
 pub struct EventNames(Vec<(String, Action)>);
 
 impl EventNames {
-    pub fn new(options: &ReadOptions) -> Self {
+    pub fn new(options: &ReadOptions, product: Option<&Product>) -> Self {
         let lists = [
-            (&options.play, Action::Play),
-            (&options.pause, Action::Pause),
-            (&options.stop, Action::Stop),
+            (options.play.as_deref().or(product.and_then(|product| product.plays)), Action::Play),
+            (options.pause.as_deref(), Action::Pause),
+            (options.stop.as_deref().or(product.and_then(|product| product.stops)), Action::Stop),
         ];
         let mut given = Vec::new();
         for (list, action) in lists {
             given.extend(
                 list.iter()
                     .flat_map(|list| list.split(','))
-                    .map(|name| (name.trim().to_lowercase(), action)),
+                    .map(|name| (name.trim().trim_end_matches(':').to_lowercase(), action)),
             );
         }
         Self(given)
@@ -40,8 +40,9 @@ impl EventNames {
         } else {
             event
         };
-        let is_named =
-            |name: &str| [event, last_part].iter().any(|text| text.to_lowercase() == name);
+        let is_named = |name: &str| {
+            [event, last_part].iter().any(|text| text.trim_end_matches(':').to_lowercase() == name)
+        };
         match self.0.iter().find(|(name, _)| is_named(name)) {
             Some(&(_, action)) => action,
             None => Some(usual(last_part))

@@ -7,9 +7,8 @@ use regex_lite::Regex;
 use tisp_core::{message, setting};
 
 use super::{
-    names::{Name, Role, column_named},
+    names::{Name, Role, column_named, is_personal},
     products::Product,
-    requests::is_personal,
 };
 use crate::{
     ReadOptions,
@@ -94,7 +93,7 @@ impl Filter {
     }
 
     /// The user's conditions, on a table with these columns.
-    pub fn all_given(names: &[&str], options: &ReadOptions) -> Result<Vec<Self>> {
+    fn all_given(names: &[&str], options: &ReadOptions) -> Result<Vec<Self>> {
         options
             .r#where
             .0

@@ -9,7 +9,7 @@ use super::{Columns, Role};
 use crate::collect::{Collector, Given, Grouping};
 
 /// Where the roles stand in a row.
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct IntegerRow {
     id: Option<usize>,
     start: usize,
@@ -46,7 +46,7 @@ impl IntegerRow {
     }
 
     /// Adds the row that has `value` in each column, where the table [takes
-    /// integers](super::Table::takes_integers). `None` if it is left to the general path.
+    /// integers](super::Table::integer_row). `None` if it is left to the general path.
     #[inline(always)]
     pub fn add(&self, value: impl Fn(usize) -> Option<Tick>, sink: &mut Collector) -> Option<()> {
         let signed =

@@ -1,71 +1,74 @@
-//! Rows of named columns, whichever format holds them.
+//! From rows of named cells, whichever format holds them, to viewings.
+//!
+//! The first rows are held as a `sample`. Their values and names give an `understanding` of what a
+//! row is, and from it the `columns` of each header get their roles. Then every row, those of the
+//! sample first, is read by those roles (`rows`) as a viewing, an event or a download.
 
 mod cells;
 mod columns;
 mod event_names;
 mod events;
 mod filter;
-mod finish;
-mod hits;
+mod header;
 mod integers;
 mod names;
 pub mod products;
-mod requests;
 mod row_values;
-mod screen;
+mod rows;
+mod sample;
 mod search;
 mod typed_rows;
+mod understanding;
 
-use std::{mem, sync::Arc};
+use std::{borrow::Cow, mem, sync::Arc};
 
 use rustc_hash::FxHashMap;
-use tisp_core::{Id, Message, message, setting};
+use tisp_core::{message, setting};
 
-pub use self::typed_rows::TypedRows;
-use self::{
-    cells::{Cell, Cells},
-    events::EventLog,
-    hits::Hits,
-    row_values::Values,
-};
 pub use self::{
     columns::Columns,
     filter::Filter,
+    header::{Cell, Header, Origin, Record},
     integers::IntegerRow,
-    names::{Role, simplified},
-    requests::is_segment,
+    names::{Role, VIEWER_SYNONYMS, column_named, columns_named, simplified},
+    row_values::Values,
+    sample::{Survey, Surveyed},
+    typed_rows::TypedRows,
 };
+use self::{rows::RowReader, sample::Sample, understanding::Understanding};
 use crate::{
-    collect::{Collector, Grouping, Row},
-    error::{Fault, FaultKind, Result},
-    values::{Decimal, Times},
+    ReadOptions,
+    collect::Collector,
+    doubts::{self, RepeatedFiles},
+    error::{Fault, FaultKind, Place, Result},
 };
 
-/// The most rows that wait for an ambiguous value to be settled.
-const MAX_WAITING_ROWS: usize = 5_000_000;
-const MAX_WAITING_STREAM_ROWS: usize = 100_000;
-
-/// Reads the values in a table's cells, and passes its rows on. One serves all the files of a trace.
+/// Takes the rows of all the files of a trace.
 pub struct Table {
-    columns: Arc<Columns>,
-    times: Times,
-    /// Rows from the first with an ambiguous value on, until a later one settles it.
-    waiting: Vec<(Cells<'static>, Arc<Columns>)>,
-    /// Why the first of them waits.
-    ambiguity: Option<Fault>,
-    has_valid_row: bool,
-    events: EventLog,
-    /// Present once columns of hits have been set.
-    hits: Option<Hits>,
-    has_become_hits: bool,
-    knows_viewers_by_address: bool,
-    /// Rows without an end, and their columns. They wait for the end of the log.
-    open_rows: Vec<(Cells<'static>, Arc<Columns>)>,
-    /// The number that stands for each address or user agent, by its hash.
-    pseudonyms: FxHashMap<u128, usize>,
-    /// Advice on other columns that would fit, for when a row ends before it starts.
-    other_reading: Option<Message>,
-    spans: Vec<(Decimal, Decimal)>,
+    sample: Sample,
+    /// By family of headers.
+    understood: FxHashMap<u64, Understanding>,
+    reader: RowReader,
+    /// Present if the trace may have several files.
+    repeated_files: Option<RepeatedFiles>,
+    /// Whether any header has been given roles.
+    has_columns: bool,
+    /// The columns that conditions name and no header has had yet.
+    unseen_in_conditions: Vec<String>,
+}
+
+/// The roles that `header` would get if `first_row` were all of its sample. With no row, its names
+/// decide. This is for finding a table in a file, and the whole sample then has the last word.
+pub fn try_columns(
+    header: &Arc<Header>,
+    first_row: Option<Cell<'_, '_>>,
+    options: &ReadOptions,
+) -> Result<Columns> {
+    let (mut sample, options) = (Sample::default(), header.options.as_ref().unwrap_or(options));
+    if let Some(cell) = first_row {
+        sample.hold(header, Record::new(Place::Row(1), cell), 1);
+    }
+    Columns::new(header, &Understanding::of(header, &sample.survey(header), options), options)
 }
 
 impl Table {
@@ -73,198 +76,208 @@ impl Table {
         if sink.options.decimals.is_some_and(|decimals| decimals > 9) {
             return Err(Fault::usage(message!(setting("decimals"), " takes a number from 0 to 9")));
         }
-        Filter::given_columns(&sink.options)?;
+        let in_conditions = Filter::given_columns(&sink.options)?;
         Ok(Self {
-            columns: Arc::default(),
-            times: Times::new(&sink.options)?,
-            waiting: Vec::new(),
-            ambiguity: None,
-            has_valid_row: false,
-            events: EventLog::new(&sink.options),
-            hits: None,
-            has_become_hits: false,
-            knows_viewers_by_address: false,
-            open_rows: Vec::new(),
-            pseudonyms: FxHashMap::default(),
-            other_reading: None,
-            spans: Vec::new(),
+            sample: Sample::default(),
+            understood: FxHashMap::default(),
+            reader: RowReader::new(&sink.options)?,
+            repeated_files: None,
+            has_columns: false,
+            unseen_in_conditions: in_conditions.into_iter().map(Into::into).collect(),
         })
     }
 
-    /// Whether whole numbers in every column can go to the collector as they are.
-    pub fn takes_integers(&self, sink: &Collector) -> bool {
-        let units = sink.units();
-        let takes = |(role, column): (Role, &columns::Column)| {
-            column.indices.len() == 1
-                && match role {
-                    Role::Id => !column.is_personal,
-                    Role::Predicted => false,
-                    Role::Weight => units.weight_places == 0,
-                    Role::Demand => units.demand_places == 0,
-                    Role::Start | Role::End | Role::Duration | Role::Arrival => {
-                        self.times.counts_ticks(column.unit, units.time.places)
-                    }
-                    _ => false,
-                }
-        };
-        !sink.requests.is_untouched()
-            && self.waiting.is_empty()
-            && self.columns.iter().all(takes)
-            && self.columns.filters.is_empty()
-            && self.columns.as_hits.is_none()
+    /// Says that a new file begins, and whether another may follow it.
+    pub fn begin_file(&mut self, may_have_more: bool) {
+        if may_have_more {
+            self.repeated_files.get_or_insert_default();
+        }
+        self.repeated_files.iter_mut().for_each(RepeatedFiles::begin_file);
     }
 
-    fn accept(&mut self, cells: &mut Cells<'_>, sink: &mut Collector) -> Result<()> {
-        for role in
-            [Role::Id, Role::Resource].into_iter().filter(|&role| self.columns[role].is_personal)
-        {
-            if let Some(text) = cells.get(role).filter(|text| !text.is_empty()) {
-                let next = self.pseudonyms.len() + 1;
-                let number = *self.pseudonyms.entry(Id::Text(text).key()).or_insert(next);
-                cells.set(role, format!("client {number}"));
-            }
+    /// Says that rows with `header` may follow, so that it is checked and reported even if none does.
+    pub fn announce(&mut self, header: &Arc<Header>, sink: &mut Collector) -> Result<()> {
+        if self.understood.contains_key(&header.family) {
+            return self.give_roles(header, sink).map(drop);
         }
-        let knowledge = self.times.knowledge();
-        if self.waiting.is_empty() {
-            self.deliver(cells, sink)?;
-        } else {
-            self.put_off(cells);
+        if self.sample.headers.iter().all(|(known, _)| known.family != header.family) {
+            self.sample.headers.push((Arc::clone(header), sink.row_count + 1));
         }
-        if self.times.knowledge() != knowledge {
-            self.release(sink)?;
-        }
-        let most = if sink.is_stream() { MAX_WAITING_STREAM_ROWS } else { MAX_WAITING_ROWS };
-        self.ambiguity.take_if(|_| self.waiting.len() > most).map_or(Ok(()), Err)
-    }
-
-    /// Passes the row on, or makes it the first to wait.
-    fn deliver(&mut self, cells: &Cells<'_>, sink: &mut Collector) -> Result<()> {
-        let outcome = self.read(cells, sink);
-        if !self.has_valid_row {
-            self.times.forget_spelling();
-        }
-        match outcome {
-            Err(fault) if fault.kind() == FaultKind::Ambiguous => {
-                self.ambiguity =
-                    Some(fault.at(cells.place).in_file(sink.file_of_row(cells.number)));
-                self.put_off(cells);
-                Ok(())
-            }
-            outcome => outcome
-                .or_else(|fault| sink.fail_row(cells.number, cells.place, self.with_advice(fault))),
-        }
-    }
-
-    /// Where other columns would fit, skipping the rows that end too soon would give a wrong answer.
-    #[cold]
-    fn with_advice(&self, fault: Fault) -> Fault {
-        match &self.other_reading {
-            Some(advice) if fault.kind() == FaultKind::Row("end before start") => {
-                fault.because(advice)
-            }
-            _ => fault,
-        }
-    }
-
-    /// Shows every value of a waiting row to the parsers. Faults come up again in its turn.
-    fn learn_from(&mut self, cells: &Cells<'_>) {
-        let roles = Role::ALL.into_iter();
-        let valued =
-            roles.filter(|role| role.holds_time() || matches!(role, Role::Weight | Role::Demand));
-        let nested = cells.spans.iter().flatten().flatten().map(|text| &**text);
-        valued
-            .filter_map(|role| cells.get(role))
-            .chain(nested)
-            .for_each(|text| self.times.learn(text));
-    }
-
-    /// Keeps a row until its spelling is settled.
-    #[cold]
-    fn put_off(&mut self, cells: &Cells<'_>) {
-        self.learn_from(cells);
-        self.waiting.push((cells.to_owned(), Arc::clone(&self.columns)));
-    }
-
-    fn release(&mut self, sink: &mut Collector) -> Result<()> {
-        self.ambiguity = None;
-        let mut rows = mem::take(&mut self.waiting).into_iter();
-        let current = Arc::clone(&self.columns);
-        while let Some((cells, columns)) = rows.next() {
-            self.columns = columns;
-            self.deliver(&cells, sink)?;
-            if !self.waiting.is_empty() {
-                self.waiting.extend(rows);
-                break;
-            }
-        }
-        self.columns = current;
         Ok(())
     }
 
-    fn read(&mut self, cells: &Cells<'_>, sink: &mut Collector) -> Result<()> {
-        if cells.get(Role::Supplement).is_some_and(|kind| !kind.is_empty()) {
-            sink.reading.count_skip("trailer or other supplemental video");
-            return Ok(());
+    /// Takes a row. An error is about this row, unless it names another place.
+    #[inline]
+    pub fn push(
+        &mut self,
+        header: &Arc<Header>,
+        record: Record<'_, '_>,
+        sink: &mut Collector,
+    ) -> Result<()> {
+        if header.columns.get().is_none() && !self.understood.contains_key(&header.family) {
+            self.announce(header, sink)?;
         }
-        let mut values = Values { cells, columns: &self.columns, times: &mut self.times };
-        if let (Some(viewer), Some(hits)) = (cells.viewer, &mut self.hits) {
-            hits.push(viewer, &mut values)?;
-            self.has_valid_row = true;
-            return Ok(());
+        sink.row_count += 1;
+        if let Some(repeated_files) = &mut self.repeated_files {
+            repeated_files.check_row(header.names.len(), record.cell, sink);
         }
-        if cells.get(Role::Event).is_some() {
-            self.events.push(identify(cells, &self.columns)?.0, &mut values)?;
-            self.has_valid_row = true;
-            return Ok(());
+        if self.sample.is_empty() {
+            return self.read(header, record, sink.row_count, sink);
         }
-        self.spans.clear();
-        match &cells.spans {
-            Some(spans) => {
-                for [start, end] in spans {
-                    self.spans.push(values.between(start, end)?);
-                }
-            }
-            None => match values.span() {
-                Ok(span) => self.spans.push(span),
-                Err(_) if values.is_open() && !sink.is_stream() => {
-                    values.point(Role::Start)?;
-                    self.has_valid_row = true;
-                    self.open_rows.push((cells.to_owned(), Arc::clone(&self.columns)));
-                    return Ok(());
-                }
-                Err(fault) => return Err(fault),
-            },
-        }
-        self.pass_on(cells, sink)
+        self.sample.hold(header, record, sink.row_count);
+        if self.sample.is_full() { self.settle(sink) } else { Ok(()) }
     }
 
-    /// Gives the collector the row, whose spans have been read.
-    #[inline]
-    fn pass_on(&mut self, cells: &Cells<'_>, sink: &mut Collector) -> Result<()> {
-        let (id, grouping) = identify(cells, &self.columns)?;
-        let mut values = Values { cells, columns: &self.columns, times: &mut self.times };
-        let (mut given, bytes) = (values.given()?, values.bytes()?);
-        if self.columns.rate_unit.is_some()
-            && !sink.is_stream()
-            && sink.rates.take_unknown(id, &mut given.demand)
-        {
-            given.blank_column =
-                values.blank_among(&[Role::Arrival, Role::Weight, Role::Resource, Role::Predicted]);
+    /// The roles of `header`, if its rows of whole numbers can go to the collector as they are.
+    pub fn integer_row(&self, header: &Header, sink: &Collector) -> Option<IntegerRow> {
+        let is_needed = !self.sample.is_empty()
+            || self.repeated_files.as_ref().is_some_and(RepeatedFiles::needs_rows);
+        let columns = header.columns().filter(|_| !is_needed)?;
+        self.reader.takes_integers(columns, sink).then(|| IntegerRow::of(columns))?
+    }
+
+    /// Ends the sample with its file, unless it is of a web server, whose next file may say more.
+    pub fn end_file(&mut self, sink: &mut Collector) -> Result<()> {
+        let has_urls = |(header, _): &(Arc<Header>, u64)| {
+            self.sample.survey(header).shaped(crate::values::Shape::Url).next().is_some()
+        };
+        if self.sample.headers.iter().any(has_urls) { Ok(()) } else { self.settle(sink) }
+    }
+
+    /// Ends the sample now: works out what its rows are, and reads them.
+    pub fn settle(&mut self, sink: &mut Collector) -> Result<()> {
+        if self.sample.is_empty() {
+            return Ok(());
         }
-        self.has_valid_row = true;
-        sink.set_time_unit(self.times.unit());
-        sink.push(&Row { id, grouping, spans: &self.spans, given })?;
-        bytes.inspect(|&bytes| sink.rates.add_bytes(id, bytes));
+        let sample = mem::take(&mut self.sample);
+        let surveys: Vec<_> =
+            sample.headers.iter().map(|(header, _)| sample.survey(header)).collect();
+        for ((header, next_row), survey) in sample.headers.iter().zip(&surveys) {
+            let options = header.options.as_ref().unwrap_or(&sink.options);
+            self.understood.insert(header.family, Understanding::of(header, survey, options));
+            if header.origin == Origin::Table {
+                self.give_roles(header, sink)
+                    .map_err(|fault| sink.fail_before(*next_row, fault))?;
+            }
+        }
+        self.reader.record_spans(true);
+        for row in &sample.rows {
+            let cell = |column| Cow::Borrowed(sample.cell(row, column));
+            let record = Record { place: row.place, cell: &cell, spans: row.spans.clone() };
+            self.read(&row.header, record, row.number, sink)
+                .or_else(|fault| sink.fail_row(row.number, row.place, fault))
+                .map_err(|fault| sink.fail_before(row.number, fault))?;
+        }
+        let spans = self.reader.record_spans(false);
+        for ((header, _), survey) in sample.headers.iter().zip(&surveys) {
+            if let Some(columns) = header.columns() {
+                doubts::test_spans(columns, survey, &spans, sink);
+            }
+        }
+        self.report(sink);
+        Ok(())
+    }
+
+    #[inline]
+    fn read(
+        &mut self,
+        header: &Header,
+        record: Record<'_, '_>,
+        number: u64,
+        sink: &mut Collector,
+    ) -> Result<()> {
+        let columns = match header.columns.get() {
+            Some(columns) => columns,
+            None => match self.give_roles(header, sink) {
+                Ok(columns) => columns,
+                Err(fault) => return self.refuse_row(header, record.cell, fault, sink),
+            },
+        };
+        self.reader.read(columns, record, number, sink)
+    }
+
+    fn give_roles<'h>(
+        &mut self,
+        header: &'h Header,
+        sink: &mut Collector,
+    ) -> Result<&'h Arc<Columns>> {
+        if let Some(columns) = header.columns.get() {
+            return Ok(columns);
+        }
+        let names: Vec<_> = header.names.iter().map(String::as_str).collect();
+        self.unseen_in_conditions.retain(|name| column_named(&names, name).is_err());
+        let options = header.options.as_ref().unwrap_or(&sink.options);
+        let columns = Columns::new(header, &self.understood[&header.family], options)
+            .map_err(|fault| header.place.into_iter().fold(fault, Fault::at))?;
+        self.reader.prepare_for(&columns, sink)?;
+        self.has_columns = true;
+        Ok(header.columns.get_or_init(|| Arc::new(columns)))
+    }
+
+    /// For a row whose own header lacks what a viewing needs, as a JSON object may.
+    #[cold]
+    fn refuse_row(
+        &mut self,
+        header: &Header,
+        cell: Cell<'_, '_>,
+        fault: Fault,
+        sink: &mut Collector,
+    ) -> Result<()> {
+        if fault.kind() == FaultKind::Usage {
+            return Err(fault);
+        }
+        let product = self.understood[&header.family].product;
+        let filters = Filter::all(
+            &columns::names_with_absent(header, product, &sink.options)?,
+            &sink.options,
+            product,
+        )?;
+        match self.reader.passes(&filters, cell, sink)? {
+            false => Ok(()),
+            true if self.has_columns => Err(Fault::row("missing key", &fault)),
+            true => Err(fault),
+        }
+    }
+
+    /// Says in the reading how values have been read so far.
+    pub fn report(&self, sink: &mut Collector) {
+        if self.has_columns {
+            self.reader.report(sink);
+        }
+    }
+
+    /// Passes on what had to wait for the end of the last file.
+    pub fn finish(&mut self, sink: &mut Collector) -> Result<()> {
+        self.settle(sink)?;
+        sink.first_fault(Ok(()))?;
+        if let Some(name) =
+            self.unseen_in_conditions.first().filter(|_| !self.understood.is_empty())
+        {
+            let name = tisp_core::quoted(name);
+            return Err(Fault::file(message!(
+                "no row has the key {name}; check ",
+                setting("where")
+            )));
+        }
+        if self.has_columns {
+            self.reader.finish(sink)?;
+        }
+        warn_of_idle_settings(sink);
         Ok(())
     }
 }
 
-#[inline]
-fn identify<'a>(cells: &'a Cells<'_>, columns: &Columns) -> Result<(Id<'a>, Grouping)> {
-    match cells.get(Role::Id) {
-        None => Ok((Id::Number(cells.number), Grouping::Alone)),
-        Some("") => Err(Fault::empty_cell(&columns[Role::Id].name)),
-        Some(id) if cells.spans.is_some() => Ok((Id::parse(id), Grouping::Complete)),
-        Some(id) => Ok((Id::parse(id), Grouping::ById)),
+fn warn_of_idle_settings(sink: &mut Collector) {
+    let has = |role| sink.reading.columns.iter().any(|(known, _)| *known == role);
+    let needs = |name: &str| match name {
+        "tail" | "segment" if !sink.has_downloads => Some("a log of downloads"),
+        "play" | "pause" | "stop" if !has("event") => Some("a log of events"),
+        "sheet" if !has("sheet") => Some("a workbook"),
+        _ => None,
+    };
+    let idle: Vec<_> =
+        sink.options.given().into_iter().filter_map(|name| Some((name, needs(name)?))).collect();
+    for (name, input) in idle {
+        sink.reading.warn(message!(setting(name), " applies only to {input}"));
     }
 }

@@ -17,16 +17,20 @@ pub enum Role {
     Predicted,
     Time,
     Event,
-    ///  In a Netflix export, any text here marks a trailer or the like.
+    /// In a Netflix export, any text here marks a trailer or the like.
     Supplement,
+    /// The abbreviation of the zone that a row's time is in.
+    Zone,
+    /// In an event log, what is being played.
+    Title,
 }
 
 impl Role {
-    pub const ALL: [Self; 13] = {
+    pub const ALL: [Self; 15] = {
         use Role::*;
         [
             Id, Start, End, Duration, Arrival, Weight, Demand, Bytes, Resource, Predicted, Time,
-            Event, Supplement,
+            Event, Supplement, Zone, Title,
         ]
     };
 
@@ -46,6 +50,8 @@ impl Role {
             Self::Time => "time",
             Self::Event => "event",
             Self::Supplement => "dropped if set",
+            Self::Zone => "zone",
+            Self::Title => "title",
         }
     }
 
@@ -63,7 +69,7 @@ impl Role {
             Self::Predicted => &options.predicted,
             Self::Time => &options.time,
             Self::Event => &options.event,
-            Self::Supplement => &None,
+            Self::Supplement | Self::Zone | Self::Title => &None,
         }
         .as_deref()
     }
@@ -85,13 +91,13 @@ impl Role {
             }
             Self::Duration => {
                 "dur length len elapsed run watch watched watchduration play played playduration \
-                 sessionduration sessionlength"
+                 sessionduration sessionlength playbackduration usage"
             }
             Self::Arrival => "arrived requested submit submitted",
             Self::Resource => "resourceid chrom chromosome",
             Self::Time => "timestamp ts datetime date t event occurred",
             Self::Event => "eventtype eventname action",
-            Self::Weight | Self::Demand | Self::Bytes | Self::Predicted | Self::Supplement => "",
+            _ => "",
         }
     }
 
@@ -109,6 +115,8 @@ const TIME_ENDINGS: [&str; 8] = ["", "time", "at", "on", "date", "datetime", "ti
 /// A column's name, without letter case, punctuation and unit.
 pub struct Name {
     pub key: String,
+    /// The same for what follows its last point, as a nested key has.
+    pub last_key: String,
     pub unit: Option<NumberUnit>,
     pub is_utc: bool,
 }
@@ -133,7 +141,8 @@ impl Name {
             words.remove(position);
             words.retain(|word| word != "in");
         }
-        Self { key: words.concat(), unit, is_utc }
+        let last_key = simplified(name.rsplit('.').next().unwrap_or_default());
+        Self { key: words.concat(), last_key, unit, is_utc }
     }
 
     /// Whether this is one of `synonyms`, which are separated by spaces.
@@ -162,6 +171,25 @@ pub fn column_named(names: &[&str], wanted: &str) -> Result<usize, String> {
             .ok_or_else(|| format!("there is no column {}", quoted(wanted))),
         _ => Err(format!("several columns are called {}, so give its number", quoted(wanted))),
     }
+}
+
+/// The column that `list` names, or else those that its parts between commas name.
+pub fn columns_named(names: &[&str], list: &str) -> Result<Vec<usize>, String> {
+    match names.iter().position(|name| *name == list) {
+        Some(index) if list.contains(',') => Ok(vec![index]),
+        _ => list.split(',').map(|name| column_named(names, name.trim())).collect(),
+    }
+}
+
+/// Whether its name says that a column holds viewers' addresses or user agents, which no result may
+/// show.
+pub fn is_personal(name: &str, is_server_log: bool) -> bool {
+    const ALWAYS: &str = "cip clientip cliip clientaddress ipaddress ipaddr ip ua cdns actormbox";
+    const PARTS: [&str; 5] = ["forwardedfor", "useragent", "remoteaddr", "remoteip", "clientip"];
+    let name = simplified(name);
+    ALWAYS.split(' ').any(|known| known == name)
+        || PARTS.iter().any(|part| name.contains(part))
+        || (is_server_log && (matches!(&*name, "address" | "agent") || name.starts_with("extra")))
 }
 
 /// `name` in lower case, with only its letters and digits.

@@ -1,6 +1,6 @@
 //! The values of one row.
 
-use super::{Cells, Columns, Role};
+use super::{Columns, Role, cells::Cells};
 use crate::{
     NumberUnit,
     collect::Given,

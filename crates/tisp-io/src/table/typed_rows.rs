@@ -1,8 +1,8 @@
 //! Rows of typed values, from Parquet or a data frame.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::Arc};
 
-use super::{Columns, IntegerRow, Table};
+use super::{Columns, Header, IntegerRow, Record, Table};
 use crate::{
     collect::Collector,
     error::{Place, Result},
@@ -10,30 +10,42 @@ use crate::{
 };
 
 pub struct TypedRows {
-    /// The columns in use, in order.
-    used: Vec<usize>,
+    header: Arc<Header>,
+    /// The columns that each row has values for, in order.
+    given: Vec<usize>,
     /// By column: its place among those, and room for its text.
     columns: Vec<(usize, String)>,
+    /// Present while rows of whole numbers need not be turned into text.
     integers: Option<IntegerRow>,
-    /// Only the general path can change this.
-    takes_integers: bool,
     row_count: u64,
 }
 
 impl TypedRows {
-    pub fn new(columns: &Columns) -> Self {
-        let used = columns.used_indices();
-        let place = |index| (used.partition_point(|&own| own < index), String::new());
-        Self {
-            columns: (0..used.last().map_or(0, |last| last + 1)).map(place).collect(),
-            used,
-            integers: IntegerRow::of(columns),
-            takes_integers: false,
-            row_count: 0,
-        }
+    /// For rows that have values for the `given` columns of `header`.
+    pub fn new(header: Arc<Header>, given: Vec<usize>) -> Self {
+        let mut rows =
+            Self { header, given: Vec::new(), columns: Vec::new(), integers: None, row_count: 0 };
+        rows.set_given(given);
+        rows
     }
 
-    /// Passes on the next row, which has a value for each column in use.
+    fn set_given(&mut self, given: Vec<usize>) {
+        let place = |column| (given.partition_point(|&other| other < column), String::new());
+        self.columns = (0..self.header.names.len()).map(place).collect();
+        self.given = given;
+    }
+
+    /// Gives the columns that later rows need values for: once the sample is read, those in use.
+    pub fn narrow(&mut self) -> &[usize] {
+        if let Some(used) = self.header.columns().map(Columns::used_indices) {
+            self.set_given(
+                self.given.iter().copied().filter(|column| used.contains(column)).collect(),
+            );
+        }
+        &self.given
+    }
+
+    /// Passes on the next row.
     pub fn push(
         &mut self,
         values: &[Value<'_>],
@@ -41,26 +53,24 @@ impl TypedRows {
         sink: &mut Collector,
     ) -> Result<()> {
         self.row_count += 1;
-        let integer = |index: usize| match values[self.columns[index].0] {
-            Value::Signed(value) => Some(value),
+        let integer = |column: usize| match values.get(self.columns[column].0)? {
+            Value::Signed(value) => Some(*value),
             _ => None,
         };
-        if self.takes_integers
-            && self.integers.as_ref().and_then(|row| row.add(integer, sink)).is_some()
-        {
+        if self.integers.as_ref().and_then(|row| row.add(integer, sink)).is_some() {
             return Ok(());
         }
-        for (&index, value) in self.used.iter().zip(values) {
-            let text = &mut self.columns[index].1;
+        for (&column, value) in self.given.iter().zip(values) {
+            let text = &mut self.columns[column].1;
             text.clear();
             value.spell(text);
         }
-        let cell = |index| {
-            Cow::Borrowed(self.columns.get(index).map_or("", |own: &(_, String)| trim(&own.1)))
+        let cell = |column| {
+            Cow::Borrowed(self.columns.get(column).map_or("", |(_, text): &(_, String)| trim(text)))
         };
         let place = Place::Row(self.row_count);
-        let outcome = table.push(place, &cell, sink);
-        self.takes_integers = table.takes_integers(sink);
-        sink.tolerate(place, outcome.map(drop))
+        let outcome = table.push(&self.header, Record::new(place, &cell), sink);
+        self.integers = table.integer_row(&self.header, sink);
+        sink.tolerate(place, outcome)
     }
 }

@@ -39,7 +39,7 @@ pub fn time_of_day(text: &str) -> Option<Decimal> {
     seconds.unwrap_or(Decimal::ZERO).checked_add((hours * 3600 + minutes * 60).into())
 }
 
-/// Reads `01:30:00`, `1h30m` or `PT1H30M` as seconds.
+/// Reads `01:30:00`, `2:01:30:00` with days, `1h30m` or `PT1H30M` as seconds.
 pub fn written_length(text: &str, unit: Option<NumberUnit>) -> Result<Decimal> {
     let seconds = match (split_clock(text), unit) {
         (Some((_, _, Some(_))), _) | (Some(_), Some(NumberUnit::Min | NumberUnit::H)) => {
@@ -57,6 +57,12 @@ pub fn written_length(text: &str, unit: Option<NumberUnit>) -> Result<Decimal> {
                 setting("time_unit").to("s"),
                 " for its last part"
             )));
+        }
+        (None, _) if text.bytes().filter(|&byte| byte == b':').count() == 3 => {
+            text.split_once(':').and_then(|(days, clock)| {
+                time_of_day(clock)?
+                    .checked_add((i64::from(days.parse::<u32>().ok()?) * 86_400).into())
+            })
         }
         (None, _) => {
             let days_are_24_hours = jiff::SpanRelativeTo::days_are_24_hours();

@@ -5,11 +5,14 @@ mod convention;
 mod date;
 mod date_syntax;
 mod number;
+mod shape;
 mod time;
 pub mod typed;
 
+pub use clock::written_length;
 pub use date_syntax::parse_offset;
 pub use number::Numbers;
+pub use shape::{Shape, first_address, is_address};
 pub use time::{Times, unix_unit};
 pub use tisp_core::Decimal;
 

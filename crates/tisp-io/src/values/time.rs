@@ -255,7 +255,7 @@ impl Times {
 }
 
 impl NumberUnit {
-    fn seconds(self) -> Decimal {
+    pub(crate) fn seconds(self) -> Decimal {
         match self {
             Self::Ns => Decimal::new(1, 9),
             Self::Us => Decimal::new(1, 6),

@@ -90,3 +90,14 @@ fn conditions_in_a_file_are_a_text_or_a_list_and_new_settings_are_written_only_i
     assert_eq!(parse(&toml::to_string(&both).unwrap()), both);
     assert_eq!(toml::to_string(&ReadOptions::new()).unwrap(), "skip-invalid = false\n");
 }
+
+#[test]
+fn values_give_the_roles_that_names_do_not() {
+    let expected = "1[2025-03-07T20:00:00Z,2025-03-07T20:30:00Z)";
+    assert_reads("Report\nwho,when,minutes\nx,2025-03-07 20:00,30\n", "", expected);
+    assert_reads("x,2025-03-07 20:30,y,2025-03-07 20:00\n", "", expected);
+    let events = "user,when,what\nx,2025-03-07 20:00,play\nx,2025-03-07 20:30,stop\n";
+    assert_reads(events, "", &expected.replacen('1', "x", 1));
+    // Dates in a title are not the table.
+    assert_reads("Period,2025-03-01,2025-03-31\nstart,end\n1,2\n", "", "1[1,2)");
+}

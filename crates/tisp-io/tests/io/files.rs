@@ -64,6 +64,7 @@ fn tar_with_long_names() -> Vec<u8> {
 }
 
 /// Cells stand between bars. `d` marks a date, `t` a time of day, `h` a length and `n` a number.
+/// A row `merge A1:A2` merges those cells.
 fn workbook(sheets: &[(&str, &[&str])], is_1904: bool) -> Vec<u8> {
     let cell = |(column, text): (usize, &str), row: usize| {
         let place = format!("{}{}", char::from(b'A' + column as u8), row + 1);
@@ -81,10 +82,15 @@ fn workbook(sheets: &[(&str, &[&str])], is_1904: bool) -> Vec<u8> {
             let cells: String = text.split('|').enumerate().map(|each| cell(each, row)).collect();
             format!(r#"<row r="{}">{cells}</row>"#, row + 1)
         };
-        let rows: String = rows.iter().enumerate().map(row).collect();
+        let ranges = rows.iter().filter_map(|row| row.strip_prefix("merge "));
+        let merged: String = ranges
+            .map(|range| format!(r#"<mergeCells><mergeCell ref="{range}"/></mergeCells>"#))
+            .collect();
+        let rows: String =
+            rows.iter().filter(|row| !row.starts_with("merge ")).enumerate().map(row).collect();
         parts.push((
             format!("xl/worksheets/s{n}.xml"),
-            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
+            format!("<worksheet><sheetData>{rows}</sheetData>{merged}</worksheet>"),
         ));
         listed += &format!(r#"<sheet name="{name}" sheetId="{}" r:id="r{n}"/>"#, n + 1);
         links += &format!(
@@ -273,4 +279,55 @@ fn odd_cells_never_panic() {
         read += usize::from(with_file("trace", file, |path| read_path(path, "")).is_ok());
     }
     assert!((10..390).contains(&read));
+}
+
+#[test]
+fn a_later_member_of_a_tar_replaces_an_earlier_one() {
+    let appended = tar(&[
+        ("a.csv", b"start,end\n0,9\n"),
+        ("a.csv", FIRST.as_bytes()),
+        ("b.csv", SECOND.as_bytes()),
+    ]);
+    assert_reads(&appended, "", JOINED);
+    assert_refused(gzip(&appended), "", &["\"a.csv\" twice", "unpack it"]);
+}
+
+#[test]
+fn what_only_lies_beside_the_logs_is_named() {
+    let others = [
+        tar_entry('2', "old.csv", b""),
+        tar_entry('0', "ReadMe.pdf", b"%PDF"),
+        tar_entry('0', "playlist.log", b"x|y"),
+    ];
+    let (trace, reading) =
+        crate::support::read([others.concat(), tar(&[("a", FIRST.as_bytes())])].concat(), "");
+    let names: Vec<_> =
+        reading.passed_over.iter().filter_map(|passed| passed.file.rsplit('/').next()).collect();
+    assert_eq!((trace.requests.len(), names), (2, vec!["old.csv", "ReadMe.pdf", "playlist.log"]));
+    assert!(reading.warnings[0].to_string().contains("old.csv"));
+}
+
+#[test]
+fn files_that_share_rows_are_doubted() {
+    let rows = |range: std::ops::Range<u32>| {
+        format!("start,end\n{}", range.map(|at| format!("{at},{}\n", at + 5)).collect::<String>())
+    };
+    for (later, is_doubted) in [
+        (0..1, false),
+        (0..50, true),
+        (0..70, true),
+        (30..90, true),
+        (49..90, false),
+        (50..90, false),
+    ] {
+        let archive = tar(&[("a", rows(0..50).as_bytes()), ("b.gz", &gzip(rows(later.clone())))]);
+        let kinds = crate::support::doubts(&crate::support::read(archive, "--time-unit min").1);
+        assert_eq!(kinds == ["repeated-rows"], is_doubted, "{later:?}");
+    }
+}
+
+#[test]
+fn a_merged_cell_has_its_value_in_every_row() {
+    let rows = ["start|end", "n:1|n:5", "n:2", "n:7|n:9", "merge B2:B3"];
+    assert_reads(workbook(&[("S", &rows)], false), "", "1[1,5) 2[2,5) 3[7,9)");
 }

@@ -39,17 +39,15 @@ fn an_access_log_is_read_through_its_junk() {
     let (_, reading) = read(&text, "--where address=203.0.113.9");
     assert_eq!(
         counts(&reading.skips),
-        [("not a line of an access log", 1), ("not a download of a media segment", 5)]
+        [("not a line of the log's layout", 1), ("not a download of media", 5)]
     );
-    assert!(
-        matches!(&reading.warnings[..], [only] if only.with_flags().contains("behind one address"))
-    );
+    assert!(reading.warnings.is_empty());
     assert!(!format!("{reading:?}").contains("203.0"));
 
     assert_reads(hits.replace("09:00:30 +0000", "11:00:30 +0200"), "", VIEWINGS);
     assert_refused(format!("{hits}{}", &hits[..70]), "", &["line 5", "cut short"]);
     assert_refused(hits.replace("02/Jun/2024:09:01", "32/Jun/2024:09:01"), "", &["line 4"]);
-    assert_refused(&others, "", &["no downloads of media segments", "--where"]);
+    assert_refused(&others, "", &["no downloads of media", "--where"]);
     assert_reads(hits.replace(".ts", ".mp4"), "--where path~mp4", VIEWINGS);
     for ending in [" 0.004\n", " 4000\n", " \"-\" rt=0.1\n"] {
         assert_reads(format!("{others}{hits}").replace('\n', ending), "", VIEWINGS);
@@ -95,10 +93,10 @@ fn cdns_and_plain_tables_give_the_same_viewings() {
 }
 
 #[test]
-fn short_rows_earn_a_warning_that_names_hits() {
+fn short_rows_earn_a_doubt_that_names_hits() {
     let rows: String = (0..6).map(|second| format!("2024-06-02 09:00:0{second},s,0.2\n")).collect();
     let text = format!("timestamp,session_id,duration_s\n{rows}");
-    assert!(read(&text, "").1.warnings[0].with_flags().contains("--hits"));
+    assert!(read(&text, "").1.doubts[0].with_flags().contains("--hits"));
     assert_reads(text, "--hits --tail 1s", "viewer 1[2024-06-02T09:00:00Z,2024-06-02T09:00:06Z)");
 }
 

@@ -43,8 +43,9 @@ fn icecast_logs_listeners_at_their_end() {
     assert_is_the_morning(&log, "", "Icecast");
     assert_eq!(demands(&log, "--bytes bytes"), (vec![128_000, 64_000], Some("bit/s")));
     assert_eq!(counts(&read(&log, "").1.skips)[0], ("not a listener", 3));
-    // Apache's microseconds stand in the same place.
-    assert_refused(icecast("11:20:00", "GET /film.mp4", 90_000, 250_000), "", &["too large"]);
+    // Apache's microseconds stand in the same place, and its stamp is the start.
+    let apache = icecast("11:20:00", "GET /film.mp4", 9_000_000, 300_000_000);
+    assert_reads(apache, "", "viewer 1[2024-06-02T09:20:00Z,2024-06-02T09:25:00Z)");
 }
 
 #[test]
@@ -324,4 +325,107 @@ fn differing_demands_give_both_peaks() {
         let warnings = read(format!("id,start,end,demand\n{rows}"), "").1.warnings;
         assert!(warnings[0].with_flags().contains("then 14.5, and 9 with"), "{warnings:?}");
     }
+}
+
+#[test]
+fn some_products_stamp_the_end_or_write_a_viewing_in_several_rows() {
+    let jellystat = r#"{"Id":"a","PlaybackDuration":"300","ActivityDateInserted":"2024-06-02T09:20:00Z"},
+        {"Id":"b","PlaybackDuration":"2400","ActivityDateInserted":"2024-06-02T09:40:00Z"}"#;
+    assert_is_the_morning(format!(r#"{{"pages":1,"results":[{jellystat}]}}"#), "", "Jellystat");
+    let backup =
+        format!(r#"[{{"users":[{{"Id":"u"}}]}},{{"empty":[]}},{{"plays":[{jellystat}]}}]"#);
+    assert_is_the_morning(backup, "", "Jellystat");
+    let calls = "calldate,duration,linkedid\n2024-06-02 09:00:00,2400,7.1\n2024-06-02 09:00:02,600,7.1\n2024-06-02 09:15:00,300,8.2\n";
+    assert_is_the_morning(calls, "", "Asterisk");
+    let running = r#"[{"id":4,"started":1717318800,"stopped":1717321200,"rating_key":1},
+        {"id":null,"started":1717319700,"stopped":1717320000,"rating_key":1}]"#;
+    assert_is_the_morning(running, "", "Tautulli");
+    let samples = [1_717_318_860, 1_717_318_920]
+        .map(|end| format!(r#"{{"impression_id":"i","time":{end}000,"played":60000}}"#));
+    assert_eq!(read(samples.join("\n"), "").0.requests.request(0).length(), 120_000);
+    assert_is_the_morning(
+        "start,usage_time\n2024-06-02 09:00,0:00:40:00\n2024-06-02 09:15,00:00:05:00\n",
+        "",
+        "",
+    );
+}
+
+#[test]
+fn an_attendance_has_sections_and_may_begin_far_down() {
+    let webinar = "Attendee Report\nPanelist Details\nName,Join Time,Leave Time\nP,2024-06-02 09:00,2024-06-02 09:40\n\
+                   Attendee Details\nName,Registered,Join Time,Leave Time\nA,2024-05-01 08:00,2024-06-02 09:15,2024-06-02 09:20\n\
+                   B,2024-05-01 08:00,--,--\n";
+    assert_is_the_morning(webinar, "", "Zoom or Teams");
+    let everyone = "Somebody\t2024-06-02 08:00\t2024-06-02 11:00\n".repeat(5000);
+    let meeting = format!(
+        "1. Summary\nTitle\tTalk\n2. Participants\nName\tFirst Join\tLast Leave\n{everyone}3. Activities\n\
+         Name\tJoin Time\tLeave Time\nA\t2024-06-02 09:00\t2024-06-02 09:40\nB\t2024-06-02 09:15\t2024-06-02 09:20\n"
+    );
+    assert_is_the_morning(meeting, "", "Zoom or Teams");
+}
+
+#[test]
+fn each_row_of_wowza_has_its_own_zone() {
+    let log = "#Fields: date time tz x-event c-client-id\n2024-10-27 02:50:00 CEST play 1\n2024-10-27 02:10:00 CET stop 1\n";
+    assert_reads(log, "", "1[2024-10-27T00:50:00Z,2024-10-27T01:10:00Z)");
+}
+
+#[test]
+fn a_learner_leaves_by_closing_the_page_or_playing_another_video() {
+    let edx = |time: &str, kind: &str, video: &str| {
+        let event = format!(r#""{{\"id\": \"{video}\"}}""#);
+        format!(
+            r#"{{"username":"u","session":"s","event_type":"{kind}","time":"2024-06-02T{time}Z","event":{event}}}"#
+        )
+    };
+    let log = [
+        ("08:00", "play_video", "x"),
+        ("08:01", "pause_video", "x"),
+        ("09:00", "play_video", "y"),
+        ("09:02", "stop_video", "x"),
+        ("09:05", "page_close", ""),
+    ];
+    let trace = read(log.map(|(time, kind, video)| edx(time, kind, video)).join("\n"), "").0;
+    assert_eq!(
+        trace.requests.iter().map(|request| request.length()).collect::<Vec<_>>(),
+        [60, 300]
+    );
+
+    let xapi = [("09:00", "a", "played"), ("09:15", "b", "played"), ("09:20", "b", "terminated"), ("09:40", "a", "terminated")].map(|(time, actor, verb)| {
+        let session = if verb == "played" { r#","context":{"extensions":{"https://w3id.org/xapi/video/extensions/session-id":"s"}}"# } else { "" };
+        format!(r#"{{"actor":{{"openid":"{actor}"}},"verb":{{"id":"http://x/{verb}"}},"object":{{"id":"v"}},"timestamp":"2024-06-02T{time}Z"{session}}}"#)
+    });
+    assert_is_the_morning(xapi.join("\n"), "", "xAPI");
+}
+
+#[test]
+fn one_url_of_a_segment_does_not_turn_viewings_into_downloads() {
+    let ending = |viewer| if viewer == 7 { "ts" } else { "mp3" };
+    let rows = (0..30).map(|n| {
+        format!("2024-06-02 09:00:{n:02},2024-06-02 10:00,10.1.1.{n},/{n}.{},200\n", ending(n))
+    });
+    let lines = (0..30).map(|n| {
+        icecast(&format!("11:00:{n:02}"), &format!("GET /a.{}", ending(n)), 9_000_000, 600 + 20 * n)
+    });
+    for text in [format!("start,end,ip,url,status\n{}", rows.collect::<String>()), lines.collect()]
+    {
+        let (trace, reading) = read(text, "");
+        assert_eq!((trace.requests.len(), tisp_core::peak_demand(&trace.requests)), (30, 30));
+        assert!(reading.doubts.is_empty());
+    }
+}
+
+#[test]
+fn names_in_two_unicode_forms_are_one_resource() {
+    let trace = read("start,end,resource\n0,1,Zo\u{eb}\n0,1,Zoe\u{308}\n", "").0;
+    assert_eq!(*trace.resource_names, ["Zo\u{eb}"]);
+}
+
+#[test]
+fn a_table_whose_rows_are_all_left_out_is_an_error() {
+    assert_refused(
+        "start,end,kind\n0,1,a\n",
+        "--where kind=b",
+        &["every row was left out", "--where: 1"],
+    );
 }

@@ -2,16 +2,20 @@
 
 mod columns;
 mod csv;
+mod doubts;
 mod events;
 mod files;
 mod formats;
 mod hits;
+mod lines;
 mod logs;
 mod output;
 mod parquet;
 mod real_traces;
 mod reshaping;
+mod servers;
 mod streams;
 mod support;
+mod timetable;
 mod values;
 mod writing;

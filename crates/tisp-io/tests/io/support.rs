@@ -115,3 +115,8 @@ pub fn assert_round_trips(trace: &Trace, names: &[&str]) {
 pub fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
 }
+
+/// The kinds of the doubts about a reading.
+pub fn doubts(reading: &Reading) -> Vec<&'static str> {
+    reading.doubts.iter().filter_map(Message::kind).collect()
+}

@@ -109,6 +109,13 @@ impl Requests {
         self.batch.segments().iter().chain(&self.open_segments).map(|segment| segment.end()).max()
     }
 
+    pub fn median_length(&self) -> Option<u64> {
+        let mut lengths: Vec<_> =
+            self.batch.segments().iter().map(|segment| segment.length()).collect();
+        let middle = lengths.len().checked_sub(1)? / 2;
+        Some(*lengths.select_nth_unstable(middle).1)
+    }
+
     fn open_id(&self) -> Id<'_> {
         self.open_number.map_or(Id::Text(&self.open_text), Id::Number)
     }

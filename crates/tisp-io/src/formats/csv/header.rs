@@ -1,4 +1,7 @@
 //! Finds a table's header and separator, below whatever stands above it.
+//!
+//! A header is a line whose names make a table of viewings, events or downloads. Where no line does,
+//! the first row of the last table that was passed is asked whether its values do.
 
 use std::{borrow::Cow, sync::Arc};
 
@@ -9,12 +12,15 @@ use crate::{
     ReadOptions,
     error::{Fault, FaultKind, Place, Result, quoted},
     input::Lines,
-    table::{Columns, Role},
+    table::{Columns, Header, Role, try_columns},
     values::{is_date, is_value, trim},
 };
 
+/// The byte between fields, and its name.
+pub type Separator = (u8, &'static str);
+
 /// In the order tried. Commas come late because they are also decimal marks.
-const SEPARATORS: [(u8, &str); 5] =
+const SEPARATORS: [Separator; 5] =
     [(b'\t', "tab"), (b';', "semicolon"), (b'|', "bar"), (b',', "comma"), (SPACES, "spaces")];
 /// Details of an export can look like rows, so the search goes on past a few.
 const MAX_ROWS_ABOVE_HEADER: usize = 30;
@@ -22,18 +28,76 @@ const MAX_LINES_ABOVE_HEADER: usize = 200;
 
 /// How the rows of a table are laid out.
 pub struct Layout {
-    pub separator: u8,
-    pub separator_name: &'static str,
-    /// One for each field. Without a header they are `1`, `2` and so on.
-    pub names: Vec<String>,
-    pub columns: Arc<Columns>,
+    pub separator: Separator,
+    /// It has a name for each field. Without a header in the file they are `1`, `2` and so on.
+    pub header: Arc<Header>,
+    /// The roles, as far as the header and perhaps one row show them.
+    pub columns: Columns,
     /// The lines above the header that are neither blank nor comments.
     pub title_lines: usize,
 }
 
+impl Layout {
+    pub fn new(
+        separator: Separator,
+        header: Header,
+        first_row: Option<&[Cow<'_, str>]>,
+        options: &ReadOptions,
+    ) -> Result<Self> {
+        let cell = |column: usize| {
+            first_row.and_then(|row| row.get(column)).map_or("", |field| field).into()
+        };
+        let header = Arc::new(header);
+        let columns = try_columns(&header, first_row.map(|_| &cell as _), options)?;
+        Ok(Self { separator, header, columns, title_lines: 0 })
+    }
+}
+
+/// The separator that the setting of that name gives.
+pub fn separator_named(text: &str) -> Result<Separator> {
+    let byte = match text.as_bytes() {
+        b"\\t" => Some(b'\t'),
+        b"space" => Some(SPACES),
+        &[byte] if !byte.is_ascii_alphanumeric() && !b"\"\r\n".contains(&byte) => Some(byte),
+        _ => SEPARATORS.iter().find(|(_, name)| *name == text).map(|&(byte, _)| byte),
+    };
+    let byte = byte.ok_or_else(|| {
+        let problem = ": expected tab, space or one ASCII mark, such as ';'";
+        Fault::usage(message!(setting("separator"), " ", quoted(text), problem))
+    })?;
+    Ok(SEPARATORS.into_iter().find(|&(known, _)| known == byte).unwrap_or((byte, "as given")))
+}
+
+/// Passes over the lines up to the first row. With `None` it passes none: more text is needed, or the
+/// file has no rows.
+pub fn find_table(
+    lines: &mut Lines<'_>,
+    separator: Option<Separator>,
+    options: &ReadOptions,
+) -> Result<Option<Layout>> {
+    let mut search = HeaderSearch {
+        separator,
+        options,
+        ahead: lines.clone(),
+        tentative: None,
+        suspects: Vec::new(),
+        last_table: None,
+        failure: None,
+        rows_passed: 0,
+        lines_passed: 0,
+    };
+    let layout = search.run()?;
+    if layout.is_some() {
+        *lines = search.ahead;
+    }
+    Ok(layout)
+}
+
 /// One way to split a record.
+#[derive(Clone)]
 struct Split<'a> {
-    separator: (u8, &'static str),
+    separator: Separator,
+    place: Place,
     fields: Vec<Cow<'a, str>>,
     after: Lines<'a>,
 }
@@ -47,44 +111,51 @@ impl Split<'_> {
         self.filled().any(is_value)
     }
 
-    fn layout(&self, names: Vec<String>, options: &ReadOptions) -> Result<Layout> {
-        let columns = Arc::new(Columns::resolve(&names, options)?);
-        let (separator, separator_name) = self.separator;
-        Ok(Layout { separator, separator_name, names, columns, title_lines: 0 })
+    fn is_alike(&self, other: &Self) -> bool {
+        self.separator == other.separator && self.fields.len() == other.fields.len()
+    }
+
+    fn names(&self) -> Header {
+        Header::new(self.fields.iter().map(|field| &**field)).at(self.place)
+    }
+
+    fn numbers(&self) -> Header {
+        Header::new((1..=self.fields.len()).map(|number| number.to_string())).at(self.place)
     }
 
     fn as_header(&self, options: &ReadOptions) -> Result<Layout> {
-        self.layout(self.fields.iter().map(|field| field.to_string()).collect(), options)
+        Layout::new(self.separator, self.names(), None, options)
     }
 
     /// The layout of a table that starts with this row, and has no header.
     fn as_first_row(&self, options: &ReadOptions) -> Result<Layout> {
         let width =
             self.fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1);
-        let mut options = options.clone();
+        let mut header = self.numbers();
         if options.start.is_none()
             && options.time.is_none()
             && matches!(width, 2 | 3)
             && self.filled().all(is_value)
         {
+            let options = header.options.insert(options.clone());
             options.start = Some((width - 1).to_string());
             if options.duration.is_none() {
                 options.end.get_or_insert(width.to_string());
             }
-            if width == 3 && Role::ALL.iter().all(|role| role.flag(&options) != Some("1")) {
+            if width == 3 && Role::ALL.iter().all(|role| role.flag(options) != Some("1")) {
                 options.id.get_or_insert("1".into());
             }
         }
-        let names = (1..=self.fields.len()).map(|number| number.to_string()).collect();
-        self.layout(names, &options).map_err(|_| {
+        Layout::new(self.separator, header, None, options).map_err(|_| {
             Fault::file(message!(
-                "this row has {width} fields and no header above it; add one such as \
-                 id,start,end, or give columns by number, as in ",
-                setting("id").to("1"),
+                "this row has {width} fields and no header above it; add one such as id,start,end, or \
+                 give columns by number, as in ",
+                setting("id").to(1),
                 " ",
-                setting("start").to("2"),
+                setting("start").to(2),
                 " ",
-                setting("end").to("3")
+                setting("end").to(3),
+                advice_on_lines()
             ))
         })
     }
@@ -92,182 +163,188 @@ impl Split<'_> {
     fn has_time_where(&self, layout: &Layout) -> bool {
         let mut indices =
             [Role::Start, Role::Time].into_iter().flat_map(|role| &layout.columns[role].indices);
-        self.separator.0 == layout.separator
+        self.separator == layout.separator
             && indices.any(|&index| self.fields.get(index).is_some_and(|field| is_value(field)))
     }
 }
 
-/// A line that has the look of a header, but names no usable columns.
-struct Suspect {
-    separator: u8,
-    width: usize,
-    fault: Fault,
+/// Rows that were passed, since no names gave them roles.
+struct PassedTable<'a> {
+    header: Option<Split<'a>>,
+    first_row: Split<'a>,
+    /// The text from the first row on.
+    rows: Lines<'a>,
+    title_lines: usize,
 }
 
-#[derive(Default)]
-pub struct HeaderSearch {
+struct HeaderSearch<'a, 'o> {
     /// The only one to try, if it is known.
-    separator: Option<(u8, &'static str)>,
+    separator: Option<Separator>,
+    options: &'o ReadOptions,
+    /// The text that has not been passed.
+    ahead: Lines<'a>,
     /// A header that could also be prose, such as a comment. A row below it confirms it.
     tentative: Option<Layout>,
-    suspects: Vec<Suspect>,
+    /// Lines that have the look of a header, and why their names are of no use.
+    suspects: Vec<(Split<'a>, Fault)>,
+    last_table: Option<PassedTable<'a>>,
     /// Why the latest line that looked like a row could not be read.
     failure: Option<Fault>,
     rows_passed: usize,
     lines_passed: usize,
 }
 
-impl HeaderSearch {
-    /// `separator` is the setting of that name.
-    pub fn new(separator: Option<&str>) -> Result<Self> {
-        let Some(text) = separator else { return Ok(Self::default()) };
-        let byte = match text.as_bytes() {
-            b"\\t" => Some(b'\t'),
-            b"space" => Some(SPACES),
-            &[byte] if !byte.is_ascii_alphanumeric() && !b"\"\r\n".contains(&byte) => Some(byte),
-            _ => SEPARATORS.iter().find(|(_, name)| *name == text).map(|known| known.0),
-        };
-        let byte = byte.ok_or_else(|| {
-            Fault::usage(message!(
-                setting("separator"),
-                " ",
-                quoted(text),
-                ": expected tab, space or one ASCII mark, such as ';'"
-            ))
-        })?;
-        let separator =
-            SEPARATORS.into_iter().find(|known| known.0 == byte).or(Some((byte, "as given")));
-        Ok(Self { separator, ..Self::default() })
-    }
-
-    /// Passes over lines up to the first row. `None` if more text is needed.
-    pub fn advance(
-        &mut self,
-        lines: &mut Lines<'_>,
-        options: &ReadOptions,
-    ) -> Result<Option<Layout>> {
-        loop {
-            let mut after = lines.clone();
+impl<'a> HeaderSearch<'a, '_> {
+    fn run(&mut self) -> Result<Option<Layout>> {
+        while self.rows_passed <= MAX_ROWS_ABOVE_HEADER
+            && self.lines_passed <= MAX_LINES_ABOVE_HEADER
+        {
+            let mut after = self.ahead.clone();
             let Some((place, line)) = after.next().map(|(place, line)| (place, trim(line))) else {
+                let is_bare_header = self.tentative.is_some() && self.rows_passed == 0;
+                if self.ahead.at_end() && self.lines_passed > 0 && !is_bare_header {
+                    break;
+                }
                 return Ok(None);
             };
             if let Some(comment) = ["#", "//"].iter().find_map(|mark| line.strip_prefix(mark)) {
-                let splits = splits(&Lines::of(comment), self.separator)?.unwrap_or_default();
+                let splits =
+                    splits(&Lines::of(comment), place, self.separator)?.unwrap_or_default();
                 let mut names = splits.iter().filter(|split| !split.has_value());
-                self.tentative =
-                    names.find_map(|split| split.as_header(options).ok()).or(self.tentative.take());
+                self.tentative = names
+                    .find_map(|split| split.as_header(self.options).ok())
+                    .or(self.tentative.take());
             } else if line.contains(char::is_alphanumeric) && !line.starts_with("sep=") {
-                let Some(splits) =
-                    splits(lines, self.separator).map_err(|fault| fault.at(place))?
-                else {
+                let Some(splits) = splits(&self.ahead, place, self.separator)? else {
                     return Ok(None);
                 };
-                if let Some(layout) = self.examine(&splits, place, lines, options)? {
+                if let Some(layout) = self.examine(&splits) {
                     return Ok(Some(Layout { title_lines: self.lines_passed, ..layout }));
                 }
                 self.lines_passed += 1;
-                if self.rows_passed > MAX_ROWS_ABOVE_HEADER
-                    || self.lines_passed > MAX_LINES_ABOVE_HEADER
-                {
-                    return Err(self.explain());
-                }
             }
-            *lines = after;
+            self.ahead = after;
         }
+        self.by_values().map(Some).ok_or_else(|| self.explain())
     }
 
     /// The layout, if this record is the header (then passed over) or the first row.
-    fn examine<'a>(
-        &mut self,
-        splits: &[Split<'a>],
-        place: Place,
-        lines: &mut Lines<'a>,
-        options: &ReadOptions,
-    ) -> Result<Option<Layout>> {
+    fn examine(&mut self, splits: &[Split<'a>]) -> Option<Layout> {
         if let Some(layout) =
             self.tentative.take_if(|layout| splits.iter().any(|split| split.has_time_where(layout)))
         {
             self.lines_passed = self.lines_passed.saturating_sub(1);
-            return Ok(Some(layout));
+            return Some(layout);
         }
         let all_values = splits.iter().find(|split| split.filled().all(is_value));
-        let row = all_values.or_else(|| {
-            let mut proper =
-                splits.iter().filter(|split| split.separator.0 != SPACES || splits.len() == 1);
-            proper.find(|split| split.has_value())
-        });
-        if let Some(row) = row {
-            let above = self.suspects.iter().rposition(|suspect| {
-                suspect.separator == row.separator.0 && suspect.width == row.fields.len()
-            });
-            match (above, row.as_first_row(options)) {
-                (Some(index), _) if all_values.is_some() => {
-                    return Err(self.suspects.remove(index).fault);
-                }
-                (Some(index), _) => self.failure = Some(self.suspects.remove(index).fault),
-                (None, Ok(layout)) if self.failure.is_none() && row.has_time_where(&layout) => {
-                    return Ok(Some(layout));
-                }
-                (None, outcome) => {
-                    self.failure =
-                        self.failure.take().or(outcome.err().map(|fault| fault.at(place)))
-                }
-            }
-            self.rows_passed += 1;
+        let mut proper =
+            splits.iter().filter(|split| split.separator.0 != SPACES || splits.len() == 1);
+        let row = all_values.or_else(|| proper.find(|split| split.has_value()));
+        if let Some(layout) = row.and_then(|row| self.examine_row(row, all_values.is_some())) {
+            return Some(layout);
         }
         for split in splits.iter().filter(|_| all_values.is_none()) {
-            let (separator, width) = (split.separator.0, split.fields.len());
-            match split.as_header(options) {
-                Ok(layout) if separator != SPACES && !split.has_value() => {
-                    *lines = split.after.clone();
-                    return Ok(Some(layout));
+            match split.as_header(self.options) {
+                Ok(layout) if split.separator.0 != SPACES && !split.has_value() => {
+                    self.ahead = split.after.clone();
+                    return Some(layout);
                 }
                 Ok(layout) => self.tentative = Some(layout),
                 Err(fault) if row.is_none() => {
-                    self.suspects.push(Suspect { separator, width, fault: fault.at(place) })
+                    self.suspects.push((split.clone(), fault.at(split.place)))
                 }
                 Err(_) => {}
             }
         }
-        Ok(None)
+        None
     }
 
-    /// At the end of a file in which no row was found.
-    pub fn finish(&mut self) -> Result<()> {
-        let is_bare_header = self.tentative.is_some() && self.rows_passed == 0;
-        if self.lines_passed == 0 || is_bare_header { Ok(()) } else { Err(self.explain()) }
+    /// The layout, if `row` begins a table with no header.
+    fn examine_row(&mut self, row: &Split<'a>, has_only_values: bool) -> Option<Layout> {
+        let above = self.suspects.iter().rposition(|(suspect, _)| suspect.is_alike(row));
+        let (header, fault) = above.map(|index| self.suspects.remove(index)).unzip();
+        match (fault, row.as_first_row(self.options)) {
+            (Some(fault), _) => {
+                self.failure = Some(fault);
+                // Bare numbers below a header are the table, and no detail of an export.
+                self.rows_passed += if has_only_values { MAX_ROWS_ABOVE_HEADER } else { 0 };
+            }
+            (None, Ok(layout)) if self.failure.is_none() && row.has_time_where(&layout) => {
+                return Some(layout);
+            }
+            (None, outcome) => {
+                self.failure =
+                    self.failure.take().or(outcome.err().map(|fault| fault.at(row.place)))
+            }
+        }
+        if header.is_some()
+            || self
+                .last_table
+                .as_ref()
+                .is_none_or(|table| table.first_row.fields.len() < row.fields.len())
+        {
+            let title_lines = self.lines_passed.saturating_sub(header.iter().count());
+            self.last_table = Some(PassedTable {
+                header,
+                first_row: row.clone(),
+                rows: self.ahead.clone(),
+                title_lines,
+            });
+        }
+        self.rows_passed += 1;
+        None
+    }
+
+    /// The layout of the last table that was passed, if the values in its first row make one.
+    fn by_values(&mut self) -> Option<Layout> {
+        let PassedTable { header, first_row, rows, title_lines } = self.last_table.take()?;
+        // Words in a line of a log are no columns.
+        if header.is_none() && first_row.separator.0 == SPACES && self.separator.is_none() {
+            return None;
+        }
+        let header = header.map_or_else(|| first_row.numbers(), |header| header.names());
+        let layout =
+            Layout::new(first_row.separator, header, Some(&first_row.fields), self.options).ok()?;
+        self.ahead = rows;
+        Some(Layout { title_lines, ..layout })
     }
 
     fn explain(&mut self) -> Fault {
-        let widest = self
-            .suspects
-            .drain(..)
-            .rev()
-            .max_by_key(|suspect| (suspect.separator != SPACES, suspect.width));
-        self.failure.take().or(widest.map(|suspect| suspect.fault)).unwrap_or_else(|| {
+        let suspects = self.suspects.drain(..).rev();
+        let widest = suspects
+            .max_by_key(|(suspect, _)| (suspect.separator.0 != SPACES, suspect.fields.len()));
+        self.failure.take().or(widest.map(|(_, fault)| fault)).unwrap_or_else(|| {
             Fault::file(message!(
-                "found no header such as id,start,end and no rows of numbers; if this is not a \
-                 table, pass ",
-                setting("format")
+                "found no header such as id,start,end and no rows of numbers; if this is not a table, pass ",
+                setting("format"),
+                advice_on_lines()
             ))
         })
     }
 }
 
+fn advice_on_lines() -> tisp_core::Message {
+    message!(
+        ". If these are the lines of a log, name their fields, as in ",
+        setting("log_format").to("$date $time $level [$id] $event")
+    )
+}
+
 /// The ways to split the next record into two fields or more. `None` if more text is needed.
 fn splits<'a>(
     lines: &Lines<'a>,
-    given: Option<(u8, &'static str)>,
+    place: Place,
+    given: Option<Separator>,
 ) -> Result<Option<Vec<Split<'a>>>> {
     let is_one_date = lines.clone().next().is_some_and(|(_, line)| is_date(trim(line)));
     let mut splits = Vec::new();
     let tried = if given.is_some() { given.as_slice() } else { &SEPARATORS };
     for separator in tried.iter().copied().filter(|&(byte, _)| byte != SPACES || !is_one_date) {
-        let mut split = Split { separator, fields: Vec::new(), after: lines.clone() };
+        let mut split = Split { separator, place, fields: Vec::new(), after: lines.clone() };
         match record::split(&mut split.after, separator.0, &mut split.fields) {
             Ok(false) => return Ok(None),
             Ok(true) if split.filled().nth(1).is_some() => splits.push(split),
-            Err(fault) if fault.kind() == FaultKind::File => return Err(fault),
+            Err(fault) if fault.kind() == FaultKind::File => return Err(fault.at(place)),
             _ => {}
         }
     }

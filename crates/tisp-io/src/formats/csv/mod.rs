@@ -9,7 +9,7 @@ use std::borrow::Cow;
 
 pub use self::record::split_at_spaces;
 use self::{
-    header::{HeaderSearch, Layout},
+    header::{Layout, Separator, find_table, separator_named},
     plain::PlainRows,
 };
 use super::Parser;
@@ -18,8 +18,9 @@ use crate::{
     collect::Collector,
     error::{Fault, Place, Result},
     input::Lines,
+    limits::MAX_RECORD_BYTES,
     output::without_formula_guard,
-    table::Table,
+    table::{Header, Record, Table},
     values::{is_value, trim},
 };
 
@@ -27,44 +28,60 @@ const ABOVE_HEADER: &str = "lines above the header, passed over";
 
 pub struct Csv {
     is_sheet: bool,
-    /// Whether it is a meeting's attendance, which other tables may follow.
-    is_attendance: bool,
-    search: HeaderSearch,
-    /// Absent until the search has ended.
+    /// The only one to try, if it is known.
+    separator: Option<Separator>,
+    /// Absent until the header has been found.
     body: Option<Body>,
 }
 
 /// The rows below the header.
 struct Body {
     layout: Layout,
-    plain: Option<PlainRows>,
     /// Whether rows start with `#`, as order numbers do. The first row shows it.
     rows_have_hash: Option<bool>,
+    /// Whether it is a meeting's attendance, which other tables may follow.
     is_attendance: bool,
-    /// Whether the title of another table has been met.
-    has_ended: bool,
+    /// Whether the title of another table has been met, and no header of an attendance since.
+    is_in_other_table: bool,
 }
 
 impl Csv {
     pub fn new(options: &ReadOptions) -> Result<Self> {
-        let search = HeaderSearch::new(options.separator.as_deref())?;
-        Ok(Self { is_sheet: false, is_attendance: false, search, body: None })
+        let separator = options.separator.as_deref().map(separator_named).transpose()?;
+        Ok(Self { is_sheet: false, separator, body: None })
     }
 
     /// For the text of a workbook's sheet.
     #[cfg(feature = "workbooks")]
     pub fn of_sheet() -> Self {
-        let search = HeaderSearch::new(Some("tab")).expect("a tab is a separator");
-        Self { is_sheet: true, is_attendance: false, search, body: None }
+        Self { is_sheet: true, separator: separator_named("tab").ok(), body: None }
+    }
+
+    /// Passes over the lines up to the first row. With `None` it passes none.
+    fn find_body(&self, lines: &mut Lines<'_>, options: &ReadOptions) -> Result<Option<Body>> {
+        let mut ahead = lines.clone();
+        let above_attendance = attendance::skip_to_header(&mut ahead);
+        if above_attendance.is_none()
+            && attendance::begins_report(lines)
+            && !lines.at_end()
+            && lines.rest().len() < MAX_RECORD_BYTES / 2
+        {
+            return Ok(None);
+        }
+        let Some(mut layout) = find_table(&mut ahead, self.separator, options)? else {
+            return Ok(None);
+        };
+        *lines = ahead;
+        layout.title_lines += above_attendance.unwrap_or(0);
+        let is_attendance = above_attendance.is_some();
+        Ok(Some(Body { layout, rows_have_hash: None, is_attendance, is_in_other_table: false }))
     }
 }
 
 /// Whether the text of a sheet has the columns of a trace.
 #[cfg(feature = "workbooks")]
 pub fn has_table(text: &str, options: &ReadOptions) -> bool {
-    let (mut search, mut lines) = (Csv::of_sheet().search, Lines::of(text));
-    attendance::skip_to_header(&mut lines).is_some()
-        || matches!(search.advance(&mut lines, options), Ok(Some(_)))
+    matches!(Csv::of_sheet().find_body(&mut Lines::of(text), options), Ok(Some(_)))
 }
 
 impl Parser for Csv {
@@ -75,27 +92,14 @@ impl Parser for Csv {
         sink: &mut Collector,
     ) -> Result<()> {
         if self.body.is_none() {
-            let skipped = attendance::skip_to_header(lines);
-            self.is_attendance |= skipped.is_some();
-            sink.reading.count_merges(ABOVE_HEADER, skipped.unwrap_or(0));
-            let Some(layout) = self.search.advance(lines, &sink.options)? else { return Ok(()) };
-            sink.reading.separator = Some(layout.separator_name).filter(|_| !self.is_sheet);
-            sink.reading.count_merges(ABOVE_HEADER, layout.title_lines);
-            table.set_columns(&layout.columns, sink)?;
-            let (plain, is_attendance) = (PlainRows::new(&layout), self.is_attendance);
-            self.body =
-                Some(Body { plain, layout, rows_have_hash: None, is_attendance, has_ended: false });
+            self.body = self.find_body(lines, &sink.options)?;
+            if let Some(Body { layout, .. }) = &self.body {
+                sink.reading.separator = Some(layout.separator.1).filter(|_| !self.is_sheet);
+                sink.reading.count_merges(ABOVE_HEADER, layout.title_lines);
+                table.announce(&layout.header, sink)?;
+            }
         }
-        if let Some(body) = &mut self.body {
-            body.parse(lines, table, sink)?;
-        }
-        table.report(sink);
-        Ok(())
-    }
-
-    fn finish(&mut self, table: &mut Table, sink: &mut Collector) -> Result<()> {
-        table.report(sink);
-        if self.body.is_none() { self.search.finish() } else { Ok(()) }
+        self.body.as_mut().map_or(Ok(()), |body| body.parse(lines, table, sink))
     }
 }
 
@@ -108,22 +112,42 @@ impl Body {
     ) -> Result<()> {
         let mut fields = Vec::new();
         loop {
-            if let Some(plain) = &self.plain
-                && table.takes_integers(sink)
-            {
+            let roles =
+                table.integer_row(&self.layout.header, sink).filter(|_| !self.is_in_other_table);
+            if let Some(plain) = roles.and_then(|roles| PlainRows::new(&self.layout, roles)) {
                 plain.parse(lines, sink);
             }
             let place = lines.place();
             if self.pass_comment(lines, sink) {
                 continue;
             }
-            let outcome = match record::split(lines, self.layout.separator, &mut fields) {
+            let outcome = match record::split(lines, self.layout.separator.0, &mut fields) {
                 Ok(false) => return Ok(()),
                 Ok(true) => self.row(place, &fields, table, sink),
                 Err(fault) => Err(fault),
             };
             sink.tolerate(place, outcome)?;
         }
+    }
+
+    /// Follows the tables of an attendance report, and says whether this line is no row of one.
+    fn pass_section(
+        &mut self,
+        place: Place,
+        fields: &[Cow<'_, str>],
+        sink: &mut Collector,
+    ) -> Result<bool> {
+        if fields[1..].iter().all(|field| field.is_empty()) && attendance::is_title(&fields[0]) {
+            self.is_in_other_table = true;
+        } else if !self.is_in_other_table {
+            return Ok(false);
+        } else if attendance::is_header(fields) {
+            let header = Header::new(fields.iter().map(|field| &**field)).at(place);
+            self.layout = Layout::new(self.layout.separator, header, None, &sink.options)?;
+            self.is_in_other_table = false;
+        }
+        sink.reading.count_merges("lines of other tables, passed over", 1);
+        Ok(true)
     }
 
     fn pass_comment(&mut self, lines: &mut Lines<'_>, sink: &mut Collector) -> bool {
@@ -134,11 +158,13 @@ impl Body {
         let Some(line) = after.next().map(|(_, line)| trim(line)) else { return false };
         let mut fields = Vec::new();
         let is_split =
-            record::split(&mut Lines::of(line), self.layout.separator, &mut fields).is_ok();
+            record::split(&mut Lines::of(line), self.layout.separator.0, &mut fields).is_ok();
         let mut times = self.layout.columns.iter().filter(|(role, _)| role.holds_time());
         let is_row = is_split
-            && fields.len() == self.layout.names.len()
-            && times.any(|(_, column)| is_value(&fields[column.indices[0]]));
+            && fields.len() == self.layout.header.names.len()
+            && times.any(|(_, column)| {
+                fields.get(column.indices[0]).is_some_and(|field| is_value(field))
+            });
         if line.starts_with('`') && !line.starts_with("```") {
             return false;
         }
@@ -168,13 +194,11 @@ impl Body {
         let Some(last_filled) = fields.iter().rposition(|field| !field.is_empty()) else {
             return Ok(());
         };
-        let Layout { names, columns, .. } = &self.layout;
-        self.has_ended |=
-            self.is_attendance && last_filled == 0 && attendance::is_title(&fields[0]);
-        if self.has_ended {
-            sink.reading.count_merges("lines of later tables, passed over", 1);
+        if self.is_attendance && self.pass_section(place, fields, sink)? {
             return Ok(());
         }
+        let Layout { header, columns, .. } = &self.layout;
+        let names = &header.names;
         // Joining files leaves their headers among the rows.
         if fields.iter().eq(names) && names[0] != "1" {
             sink.reading.count_skip("repeated header");
@@ -198,6 +222,6 @@ impl Body {
         let cell = |index: usize| {
             fields.get(index).map_or("", |field| without_formula_guard(field)).into()
         };
-        table.push(place, &cell, sink).map(drop)
+        table.push(header, Record::new(place, &cell), sink)
     }
 }

@@ -24,10 +24,9 @@ pub struct PlainRows {
 }
 
 impl PlainRows {
-    pub fn new(layout: &Layout) -> Option<Self> {
-        let (separator, width) = (layout.separator, layout.names.len());
-        let rows = Self { separator, width, row: IntegerRow::of(&layout.columns)? };
-        (rows.width <= MAX_FIELDS && rows.separator != SPACES).then_some(rows)
+    pub fn new(layout: &Layout, row: IntegerRow) -> Option<Self> {
+        let ((separator, _), width) = (layout.separator, layout.header.names.len());
+        (width <= MAX_FIELDS && separator != SPACES).then_some(Self { separator, width, row })
     }
 
     /// Takes as many rows as it can.

@@ -6,7 +6,7 @@ mod object;
 use serde_json::value::RawValue;
 
 use self::{
-    keys::Keys,
+    keys::{Headers, is_usable},
     object::{Field, Object, add_nested, arrays_of_objects},
 };
 use super::Parser;
@@ -20,17 +20,17 @@ use crate::{
 
 #[derive(Default)]
 pub struct Json {
-    keys: Keys,
+    headers: Headers,
     is_in_array: bool,
     has_object: bool,
     /// The path to the rows, if the objects are wrappers.
     rows_key: Option<String>,
 }
 
-/// An object's fields, with the nested ones after its own.
+/// An object's fields, with the nested ones after the outermost.
 struct Row<'a> {
     fields: Vec<Field<'a>>,
-    own_count: usize,
+    outermost_count: usize,
     segments: Option<&'a RawValue>,
 }
 
@@ -40,14 +40,19 @@ impl<'a> Row<'a> {
             key.eq_ignore_ascii_case(object::SEGMENTS) && value.get().starts_with('[')
         });
         let segments = nested.map(|index| fields.remove(index).1);
-        let own_count = fields.len();
+        let outermost_count = fields.len();
         add_nested(&mut fields);
-        Self { fields, own_count, segments }
+        Self { fields, outermost_count, segments }
+    }
+
+    fn is_only_tables(&self) -> bool {
+        let is_table = |(_, value): &Field<'_>| value.get().starts_with('[');
+        self.segments.is_none() && !self.fields.is_empty() && self.fields.iter().all(is_table)
     }
 
     /// The key of the array that holds the rows, if this first object only wraps them.
     fn rows_key(&self, is_alone: bool, options: &ReadOptions) -> Result<Option<String>> {
-        let is_row = |row: &Row<'_>| Keys::default().resolve(row, options).is_ok();
+        let is_row = |row: &Row<'_>| is_usable(row, options);
         if self.segments.is_some() || (!is_alone && is_row(self)) {
             return Ok(None);
         }
@@ -76,11 +81,38 @@ impl Json {
     fn object(
         &mut self,
         row: &Row<'_>,
+        at: Lines<'_>,
+        table: &mut Table,
+        sink: &mut Collector,
+    ) -> Result<()> {
+        if self.is_in_array && row.is_only_tables() {
+            // A backup has an object for each table of a database.
+            self.rows_key = row.rows_key(false, &sink.options)?;
+            let outcome = if self.rows_key.is_some() {
+                self.wrapped_rows(row, at, table, sink)
+            } else {
+                Ok(())
+            };
+            sink.reading.count_merges(
+                "other tables, passed over",
+                usize::from(self.rows_key.take().is_none()),
+            );
+            return outcome;
+        }
+        self.wrapped_rows(row, at, table, sink)
+    }
+
+    /// Passes on the rows that `row` wraps, or else `row` itself.
+    fn wrapped_rows(
+        &mut self,
+        row: &Row<'_>,
         mut at: Lines<'_>,
         table: &mut Table,
         sink: &mut Collector,
     ) -> Result<()> {
-        let Some(key) = &self.rows_key else { return self.keys.push(at.place(), row, table, sink) };
+        let Some(key) = &self.rows_key else {
+            return self.headers.push(at.place(), row, table, sink);
+        };
         let array = row.fields.iter().find(|(name, _)| name == key);
         let elements = array.and_then(|(_, array)| serde_json::from_str(array.get()).ok());
         let elements: Vec<&RawValue> = elements.ok_or_else(|| {
@@ -95,7 +127,7 @@ impl Json {
         for element in elements.iter().map(|element| element.get()) {
             at.pass(element.as_ptr().addr() - at.rest().as_ptr().addr());
             let outcome = match serde_json::from_str(element) {
-                Ok(object) => self.keys.push(at.place(), &Row::new(object), table, sink),
+                Ok(object) => self.headers.push(at.place(), &Row::new(object), table, sink),
                 Err(error) => Err(Fault::row(NOT_JSON, syntax_problem(&error, element))),
             };
             sink.tolerate(at.place(), outcome)?;
@@ -168,7 +200,6 @@ impl Parser for Json {
             };
             sink.tolerate(place, outcome)?;
         }
-        table.report(sink);
         Ok(())
     }
 
@@ -176,7 +207,7 @@ impl Parser for Json {
         if self.is_in_array {
             return Err(Fault::file("the JSON array has no closing `]`, so the file is cut short"));
         }
-        self.keys.check_filters()
+        Ok(())
     }
 }
 

@@ -56,6 +56,10 @@ pub fn arrays_of_objects<'a, 'b>(fields: &'b [Field<'a>]) -> Vec<&'b Field<'a>> 
 pub fn text(value: &RawValue) -> Cow<'_, str> {
     match value.get() {
         "null" => "".into(),
+        // Some servers write each header of a request as a list.
+        raw if raw.starts_with("[\"") => {
+            serde_json::from_str::<[&RawValue; 1]>(raw).map_or(raw.into(), |[only]| text(only))
+        }
         raw if !raw.starts_with('"') => raw.into(),
         raw if !raw.contains('\\') => trim(&raw[1..raw.len() - 1]).into(),
         raw => serde_json::from_str::<String>(raw)

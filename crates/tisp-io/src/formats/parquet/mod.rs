@@ -28,7 +28,7 @@ use crate::{
     collect::Collector,
     error::{Fault, Result, quoted},
     input::Bytes,
-    table::{Columns, Role, Table, TypedRows},
+    table::{Header, Role, Table, TypedRows, try_columns},
     values::typed::Value,
 };
 
@@ -36,7 +36,7 @@ const BATCH_ROWS: usize = 8192;
 
 pub struct ParquetReader {
     file: Box<dyn FileReader>,
-    /// The columns in use, by position.
+    /// The columns that are read, by position: all for the sample, and then those in use.
     used: Vec<(usize, ColumnDescPtr, Meaning)>,
     /// Their readers in the current row group.
     readers: Vec<ColumnReader>,
@@ -58,7 +58,8 @@ impl ParquetReader {
         };
         let schema = file.metadata().file_metadata().schema_descr_ptr();
         let names: Vec<_> = schema.columns().iter().map(|column| column.path().string()).collect();
-        let columns = Columns::resolve(&names, &sink.options)?;
+        let header = Arc::new(Header::new(&names));
+        let columns = try_columns(&header, None, &sink.options).unwrap_or_default();
         let nanos = |index: usize| {
             arrow_schema::duration_nanos(file.metadata().file_metadata(), &names[index])
         };
@@ -73,15 +74,17 @@ impl ParquetReader {
             };
             (index, schema.column(index), meaning)
         };
-        let used: Vec<_> = columns.used_indices().into_iter().map(described).collect();
-        if let Some((index, ..)) = used.iter().find(|(_, column, _)| column.max_rep_level() > 0) {
-            let name = quoted(&names[*index]);
+        let is_list = |index: &usize| schema.column(*index).max_rep_level() > 0;
+        if let Some(index) = columns.used_indices().into_iter().find(is_list) {
+            let name = quoted(&names[index]);
             return Err(Fault::file(format!(
                 "column {name} holds lists; write one row for each segment"
             )));
         }
-        let rows = TypedRows::new(&columns);
-        table.set_columns(&Arc::new(columns), sink)?;
+        let readable: Vec<_> = (0..names.len()).filter(|index| !is_list(index)).collect();
+        let used = readable.iter().copied().map(described).collect();
+        table.announce(&header, sink)?;
+        let rows = TypedRows::new(header, readable);
         Ok(Self { file, used, readers: Vec::new(), next_group: 0, rows })
     }
 
@@ -122,7 +125,11 @@ impl RowReader for ParquetReader {
             values.extend(columns.iter_mut().map(|column| column.next().unwrap_or(Value::Missing)));
             self.rows.push(&values, table, sink)?;
         }
-        table.report(sink);
+        drop(columns);
+        let needed = self.rows.narrow();
+        let mut is_needed = self.used.iter().map(|(index, ..)| needed.contains(index));
+        self.readers.retain(|_| is_needed.next() == Some(true));
+        self.used.retain(|(index, ..)| needed.contains(index));
         Ok(true)
     }
 }

@@ -1,0 +1,190 @@
+//! A viewer's downloads with no long silence between them, summed up in a fixed space.
+//!
+//! Two runs join to the same run in whichever order their downloads came, so files and rows may be in
+//! any order.
+
+use std::collections::VecDeque;
+
+use super::{Hit, SECOND_NANOS, sketch::Sketch, target::Content};
+use crate::values::Decimal;
+
+/// Segments are told apart by their numbers modulo this. It is prime, so any step between numbers does.
+const NUMBER_CLASSES: u64 = 127;
+
+/// The largest weight and demand, in a log with such columns.
+#[derive(Clone, Default)]
+pub struct Amounts(Option<Box<[Option<Decimal>; 2]>>);
+
+impl Amounts {
+    pub fn new(weight: Option<Decimal>, demand: Option<Decimal>) -> Self {
+        Self(weight.or(demand).map(|_| Box::new([weight, demand])))
+    }
+
+    pub fn weight_and_demand(&self) -> [Option<Decimal>; 2] {
+        self.0.as_deref().copied().unwrap_or_default()
+    }
+
+    pub fn raise_to(&mut self, other: &Self) {
+        if let Some(other) = &other.0 {
+            let [weight, demand] = self.weight_and_demand();
+            *self = Self::new(weight.max(other[0]), demand.max(other[1]));
+        }
+    }
+}
+
+/// What one or more downloads carried.
+#[derive(Clone, Default)]
+pub struct Payload {
+    pub downloads: u64,
+    /// As the log's own column has them, for judging what the downloads were.
+    pub bytes: u64,
+    /// From the column that the user named, for the demand.
+    pub demand_bytes: u64,
+    pub amounts: Amounts,
+}
+
+impl Payload {
+    pub fn add(&mut self, other: &Self) {
+        self.downloads += other.downloads;
+        self.bytes = self.bytes.saturating_add(other.bytes);
+        self.demand_bytes = self.demand_bytes.saturating_add(other.demand_bytes);
+        self.amounts.raise_to(&other.amounts);
+    }
+
+    pub fn mean_bytes(&self) -> u64 {
+        self.bytes / self.downloads.max(1)
+    }
+}
+
+#[derive(Clone)]
+pub struct Run {
+    pub first_nanos: i64,
+    pub last_nanos: i64,
+    pub payload: Payload,
+    /// The longest time that one of the downloads took, if the log says.
+    pub longest_nanos: Option<i64>,
+    /// Whether any of them is known to be a segment.
+    pub has_segments: bool,
+    /// Bit n is set if there was a download n seconds before the last.
+    recent_seconds: u128,
+    /// A bit for the number of each segment.
+    numbers: u128,
+    paths: Sketch<4>,
+}
+
+impl Run {
+    pub fn of(hit: &Hit, stamp_nanos: i64, taken_nanos: Option<i64>, payload: Payload) -> Self {
+        let mut paths = Sketch::default();
+        // A live player asks for its playlist again and again.
+        if hit.content != Content::Playlist {
+            paths.add(hit.target.path);
+        }
+        Self {
+            first_nanos: stamp_nanos,
+            last_nanos: stamp_nanos,
+            payload,
+            longest_nanos: taken_nanos,
+            has_segments: matches!(hit.content, Content::Segment { .. }),
+            recent_seconds: 1,
+            numbers: hit.target.number.map_or(0, |number| 1 << (number % NUMBER_CLASSES)),
+            paths,
+        }
+    }
+
+    fn absorb(&mut self, other: &Self) {
+        let last_nanos = self.last_nanos.max(other.last_nanos);
+        let aged = |run: &Self| {
+            let seconds =
+                last_nanos.div_euclid(SECOND_NANOS) - run.last_nanos.div_euclid(SECOND_NANOS);
+            run.recent_seconds.unbounded_shl(seconds.try_into().unwrap_or(u32::MAX))
+        };
+        self.recent_seconds = aged(self) | aged(other);
+        (self.first_nanos, self.last_nanos) = (self.first_nanos.min(other.first_nanos), last_nanos);
+        self.payload.add(&other.payload);
+        self.longest_nanos = self.longest_nanos.max(other.longest_nanos);
+        self.has_segments |= other.has_segments;
+        self.numbers |= other.numbers;
+        self.paths.merge(&other.paths);
+    }
+
+    pub fn span_seconds(&self) -> f64 {
+        self.last_nanos.abs_diff(self.first_nanos) as f64 / SECOND_NANOS as f64
+    }
+
+    /// The whole seconds between its downloads, in its last two minutes.
+    pub fn pauses(&self) -> impl Iterator<Item = u32> {
+        let mut earlier = self.recent_seconds >> 1;
+        std::iter::from_fn(move || {
+            let pause = (earlier != 0).then(|| earlier.trailing_zeros() + 1)?;
+            earlier = earlier.unbounded_shr(pause);
+            Some(pause)
+        })
+    }
+
+    /// Whether it has at least `least_pauses`, and most are about as long, as a player's are.
+    pub fn is_steady(&self, least_pauses: usize) -> bool {
+        let mut pauses: Vec<_> = self.pauses().collect();
+        pauses.sort_unstable();
+        let Some(&usual) = pauses.get(pauses.len() / 2) else { return false };
+        let alike =
+            pauses.iter().filter(|&&pause| pause.abs_diff(usual) <= (usual / 3).max(1)).count();
+        pauses.len() >= least_pauses && 3 * alike >= 2 * pauses.len()
+    }
+
+    /// How many segments with different numbers it has, up to 127.
+    pub fn numbered_segments(&self) -> u32 {
+        self.numbers.count_ones()
+    }
+
+    /// How many segments' worth of media it fetched. Sound and picture of one number count once.
+    pub fn segments(&self) -> u64 {
+        // Ranges of one file have one name, and so one number.
+        match self.numbered_segments() {
+            0 | 1 => self.payload.downloads,
+            numbered => numbered.into(),
+        }
+    }
+
+    /// How often it fetched each segment, if that was clearly more than once.
+    pub fn copies(&self) -> Option<f64> {
+        let repeated = self.paths.counts().filter(|&count| count > 1).count();
+        (self.numbered_segments() > 4 && repeated >= 3).then(|| self.paths.mean_count())
+    }
+}
+
+/// One viewer's runs, in order of time and more than the gap apart.
+#[derive(Default)]
+pub struct Runs(pub VecDeque<Run>);
+
+impl Runs {
+    /// Adds one download, and gives the change in the number of runs.
+    pub fn add(&mut self, download: Run, gap_nanos: u64) -> isize {
+        let (runs, time) = (&mut self.0, download.first_nanos);
+        let is_near = |other: i64| time.abs_diff(other) <= gap_nanos;
+        let next = match runs.back() {
+            Some(last) if last.first_nanos <= time => runs.len(),
+            _ => runs.partition_point(|run| run.first_nanos <= time),
+        };
+        let joins_next = runs.get(next).is_some_and(|run| is_near(run.first_nanos));
+        let joins = |run: &Run| time <= run.last_nanos || is_near(run.last_nanos);
+        match next.checked_sub(1).filter(|&previous| joins(&runs[previous])) {
+            Some(previous) => {
+                runs[previous].absorb(&download);
+                let later = joins_next.then(|| runs.remove(next)).flatten();
+                later.inspect(|later| runs[previous].absorb(later)).map_or(0, |_| -1)
+            }
+            None if joins_next => {
+                runs[next].absorb(&download);
+                0
+            }
+            None => {
+                // Most viewers have one run, and a deque would make room for four.
+                if runs.is_empty() {
+                    runs.reserve_exact(1);
+                }
+                runs.insert(next, download);
+                1
+            }
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! What a URL says of the thing that was downloaded.
+
+use memchr::{memchr2, memrchr2};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Content {
+    /// A few seconds of media, or a live stream with no end.
+    Segment {
+        is_video: bool,
+    },
+    /// Media that may be a whole film, or a piece of one.
+    File {
+        is_video: bool,
+    },
+    /// The list of a stream's segments, which a player asks for first.
+    Playlist,
+    /// A part of a web site, or anything else that nobody plays.
+    Page,
+    Unknown,
+}
+
+impl Content {
+    pub fn of_url(url: &str) -> Self {
+        let path = path_of(url);
+        // Smooth Streaming names its segments so, with no ending.
+        if path.ends_with(')') && path.contains("/Fragments(") {
+            return Self::Segment { is_video: true };
+        }
+        let (ending, mut lower) = (name_and_ending(path).1.as_bytes(), [0; 8]);
+        let Some(lower) = lower.get_mut(..ending.len()) else { return Self::Unknown };
+        lower.copy_from_slice(ending);
+        lower.make_ascii_lowercase();
+        match &*lower {
+            b"ts" | b"m2ts" | b"cmfv" | b"ismv" => Self::Segment { is_video: true },
+            // Sound is among these, and has a far lower rate.
+            b"m4s" | b"fmp4" | b"cmfa" | b"aac" | b"isma" => Self::Segment { is_video: false },
+            b"mp4" | b"m4v" | b"webm" | b"mkv" | b"mov" | b"avi" | b"flv" | b"ogv" | b"wmv"
+            | b"mpg" => Self::File { is_video: true },
+            b"mp3" | b"m4a" | b"m4b" | b"ogg" | b"oga" | b"opus" | b"flac" | b"wav" | b"weba" => {
+                Self::File { is_video: false }
+            }
+            b"m3u8" | b"mpd" => Self::Playlist,
+            b"html" | b"htm" | b"css" | b"js" | b"mjs" | b"map" | b"wasm" | b"json" | b"xml"
+            | b"xsl" | b"txt" | b"png" | b"jpg" | b"jpeg" | b"gif" | b"ico" | b"svg" | b"webp"
+            | b"avif" | b"woff" | b"woff2" | b"ttf" | b"vtt" | b"srt" | b"key" | b"m3u"
+            | b"pls" | b"xspf" | b"asx" | b"vclt" | b"pdf" | b"zip" | b"gz" | b"iso" | b"exe"
+            | b"dmg" | b"apk" => Self::Page,
+            _ if matches!(path, "" | "/" | "/admin") || path.starts_with("/admin/") => Self::Page,
+            _ => Self::Unknown,
+        }
+    }
+
+    /// What a `Content-Type` such as `video/mp4` says.
+    pub fn of_type(media_type: &str) -> Self {
+        let media_type = media_type.to_ascii_lowercase();
+        match media_type.split_once('/') {
+            Some((_, kind)) if kind.contains("mpegurl") || kind.contains("dash+xml") => {
+                Self::Playlist
+            }
+            Some(("video", kind)) if kind.starts_with("mp2t") => Self::Segment { is_video: true },
+            Some((kind @ ("video" | "audio"), _)) => Self::File { is_video: kind == "video" },
+            Some(("text" | "image" | "font", _)) => Self::Page,
+            _ => Self::Unknown,
+        }
+    }
+
+    pub fn is_media(self) -> bool {
+        matches!(self, Self::Segment { .. } | Self::File { .. })
+    }
+}
+
+pub fn is_media(url: &str) -> bool {
+    Content::of_url(url).is_media()
+}
+
+pub fn is_segment(url: &str) -> bool {
+    matches!(Content::of_url(url), Content::Segment { .. })
+}
+
+/// The thing that was downloaded, in numbers that can be compared.
+#[derive(Clone, Copy, Default)]
+pub struct Target {
+    /// A hash of its path. The query is left out, since it may hold a token of the viewer's.
+    pub path: u64,
+    /// A hash that all segments of one stream share.
+    pub stream: u64,
+    /// Rises from one segment of a stream to the next. Absent if it has no media of its own.
+    pub number: Option<u64>,
+}
+
+impl Target {
+    pub fn of(url: &str) -> Self {
+        let path = path_of(url);
+        let (name, _) = name_and_ending(path);
+        let folder = &path[..path.rfind('/').unwrap_or(0)];
+        // The sum of all numbers in the name rises whichever of them counts the segments.
+        let (mut sum, mut number, mut letters) = (0_u64, 0_u64, 0_u64);
+        for byte in name.bytes() {
+            if byte.is_ascii_digit() {
+                number = number.wrapping_mul(10).wrapping_add(u64::from(byte - b'0'));
+            } else {
+                (sum, number) = (sum.wrapping_add(number), 0);
+                letters = letters.rotate_left(7) ^ u64::from(byte);
+            }
+        }
+        Self {
+            path: xxh3_64(path.as_bytes()),
+            stream: xxh3_64_with_seed(folder.as_bytes(), letters),
+            number: (!name.contains("init")).then_some(sum.wrapping_add(number)),
+        }
+    }
+}
+
+/// `url` without its host and its query.
+fn path_of(url: &str) -> &str {
+    // icecast-kh escapes the whole URL.
+    let query =
+        if url.starts_with('%') { url.find("%3F") } else { memchr2(b'?', b';', url.as_bytes()) };
+    let path = &url[..query.unwrap_or(url.len())];
+    match path.strip_prefix("https://").or_else(|| path.strip_prefix("http://")) {
+        Some(with_host) => with_host.find('/').map_or("", |at| &with_host[at..]),
+        None => path,
+    }
+}
+
+/// The last part of `path`, before and after its last point.
+fn name_and_ending(path: &str) -> (&str, &str) {
+    let after = |at: Option<usize>| at.map_or(0, |at| at + 1);
+    match memrchr2(b'.', b'/', path.as_bytes()) {
+        Some(point) if path.as_bytes()[point] == b'.' => {
+            (&path[after(path[..point].rfind('/'))..point], &path[point + 1..])
+        }
+        slash => (&path[after(slash)..], ""),
+    }
+}
+
+/// The ending of `url`, such as `.bin`, if it is plain enough to be shown in a message.
+pub fn shown_ending(url: &str) -> Option<&str> {
+    let (_, ending) = name_and_ending(path_of(url));
+    Some(ending).filter(|ending| {
+        (1..=5).contains(&ending.len()) && ending.bytes().all(|byte| byte.is_ascii_alphanumeric())
+    })
+}

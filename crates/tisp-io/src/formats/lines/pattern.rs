@@ -1,0 +1,205 @@
+//! The pattern language for logs of lines, which is nginx's `log_format`.
+//!
+//! A pattern is text with `$name` for each field. A field runs up to the text that follows it in the
+//! pattern, and nothing is tried twice, so matching takes one pass over the line.
+
+use memchr::{memchr, memchr_iter};
+
+use crate::values::{is_address, is_date};
+
+/// The name of a field that is no column.
+const UNNAMED: &str = "_";
+
+pub struct Pattern {
+    /// The text before the first field.
+    opening: String,
+    fields: Vec<Field>,
+    /// The columns, in the order in which [`split`](Self::split) gives their cells.
+    pub names: Vec<String>,
+}
+
+struct Field {
+    kind: Kind,
+    is_column: bool,
+    /// The text between it and the next field.
+    then: String,
+}
+
+/// What a field's name says of its values. It keeps a pattern from matching other logs' lines.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    /// Anything, but only one word at the end of a pattern.
+    Text,
+    /// Anything, and the rest of the line at the end of a pattern.
+    Prose,
+    /// A client's address or name, or a list of addresses.
+    Client,
+    Host,
+    Date,
+    Time,
+    Status,
+    Count,
+    /// `GET /path HTTP/1.1`, which gives the two columns `method` and `path`.
+    Request,
+}
+
+impl Kind {
+    fn of(name: &str) -> Self {
+        match name {
+            "message" | "msg" | "rest" | "http_user_agent" => Self::Prose,
+            "address" | "remote_addr" | "http_x_forwarded_for" => Self::Client,
+            "host" => Self::Host,
+            "date" => Self::Date,
+            "time" | "start_time" | "time_local" | "time_iso8601" => Self::Time,
+            "status" => Self::Status,
+            "bytes" | "bytes_sent" | "body_bytes_sent" | "total_ms" | "server_port" => Self::Count,
+            "request" => Self::Request,
+            _ => Self::Text,
+        }
+    }
+
+    fn fits(self, value: &str) -> bool {
+        let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+        match self {
+            Self::Text | Self::Prose | Self::Request => true,
+            Self::Client if value.contains([' ', ':']) => is_address(value) || value == "unix:",
+            // A host name or a hash, but not the month with which syslog begins a line.
+            Self::Client => value.len() != 3 && !value.starts_with('<'),
+            Self::Host => !value.contains(' ') && !value.ends_with(['|', ':']),
+            Self::Date => is_date(value),
+            Self::Time => value.starts_with(|c: char| c.is_ascii_digit()),
+            Self::Status => value.len() <= 3 && is_digits(value.trim_start_matches('-')),
+            Self::Count => is_digits(value.trim_start_matches(['-', '+'])),
+        }
+    }
+}
+
+impl Pattern {
+    /// The error says what is wrong with `text`.
+    pub fn parse(text: &str) -> Result<Self, &'static str> {
+        let (opening, variables) = variables_in(text.trim())?;
+        let mut pattern = Self { opening, fields: Vec::new(), names: Vec::new() };
+        for (name, then) in variables {
+            let kind = Kind::of(name);
+            let columns = if kind == Kind::Request { &["method", "path"][..] } else { &[name] };
+            let is_new = |column: &&str| pattern.names.iter().all(|known| known != column);
+            let is_column = name != UNNAMED && columns.iter().all(is_new);
+            if is_column {
+                pattern.names.extend(columns.iter().map(|&column| column.into()));
+            }
+            pattern.fields.push(Field { kind, is_column, then });
+        }
+        if pattern.names.is_empty() {
+            return Err("it names no field; write each as $name, or as Apache's %h");
+        }
+        Ok(pattern)
+    }
+
+    /// Replaces `cells` with those of `line`, and gives what follows them. If the line does not
+    /// match, the error is the part of it from which it does not.
+    pub fn split<'a>(&self, line: &'a str, cells: &mut Vec<&'a str>) -> Result<&'a str, &'a str> {
+        cells.clear();
+        let mut rest = line.strip_prefix(&self.opening).ok_or(line)?;
+        for field in &self.fields {
+            let (value, after) = rest.split_at(field.length_in(rest).ok_or(rest)?);
+            if !field.kind.fits(value) {
+                return Err(rest);
+            }
+            rest = &after[field.then.len()..];
+            if field.then.ends_with(' ') {
+                rest = rest.trim_ascii_start();
+            }
+            match field.kind {
+                _ if !field.is_column => {}
+                Kind::Request => cells.extend(method_and_path(value)),
+                _ => cells.push(value),
+            }
+        }
+        Ok(rest)
+    }
+}
+
+impl Field {
+    /// The length of its value, which `text` begins with and `then` follows.
+    fn length_in(&self, text: &str) -> Option<usize> {
+        let bytes = text.as_bytes();
+        let Some(&first) = self.then.as_bytes().first() else {
+            let is_phrase = matches!(self.kind, Kind::Prose | Kind::Request);
+            let ends = |&at: &usize| !is_phrase && !self.continues_past(text, at);
+            return Some(memchr_iter(b' ', bytes).find(ends).unwrap_or(text.len()));
+        };
+        memchr_iter(first, bytes).find(|&at| {
+            bytes[at..].starts_with(self.then.as_bytes())
+                && match first {
+                    b'"' => {
+                        is_unescaped(bytes, at) && (self.then.len() > 1 || ends_word(bytes, at))
+                    }
+                    b' ' => !self.continues_past(text, at),
+                    _ => true,
+                }
+        })
+    }
+
+    /// Whether the space at `at` is inside the value: in a list, or before a zone such as `+0100`.
+    fn continues_past(&self, text: &str, at: usize) -> bool {
+        let (before, after) = text.split_at(at);
+        match (self.kind, after.as_bytes()) {
+            (Kind::Client, _) => before.ends_with(','),
+            (Kind::Time, [_, b'+' | b'-', zone @ ..]) => {
+                zone.iter().take_while(|byte| byte.is_ascii_digit()).count() == 4
+            }
+            (Kind::Request, _) => {
+                let is_method = before.bytes().all(|byte| byte.is_ascii_uppercase());
+                (is_method && !before.is_empty()) || after.starts_with(" HTTP/")
+            }
+            _ => false,
+        }
+    }
+}
+
+/// Whether the quote at `at` is not Apache's `\"`.
+pub fn is_unescaped(bytes: &[u8], at: usize) -> bool {
+    bytes[..at].iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 0
+}
+
+/// Whether a space or nothing follows `at`. Icecast leaves quotes in a user agent as they are.
+pub fn ends_word(bytes: &[u8], at: usize) -> bool {
+    bytes.get(at + 1).is_none_or(|&next| next == b' ')
+}
+
+fn method_and_path(request: &str) -> [&str; 2] {
+    // icecast-kh escapes the whole request.
+    let space = if memchr(b' ', request.as_bytes()).is_some() { " " } else { "%20" };
+    let (method, target) = request.split_once(space).unwrap_or((request, ""));
+    let path = target.rsplit_once(space).filter(|(_, protocol)| protocol.starts_with("HTTP"));
+    [method, path.map_or(target, |(path, _)| path)]
+}
+
+/// The name of each field, with the text that follows it.
+type Variables<'a> = Vec<(&'a str, String)>;
+
+/// The text before the first field, and the fields.
+fn variables_in(text: &str) -> Result<(String, Variables<'_>), &'static str> {
+    let mut pieces = text.split('$');
+    let (opening, mut variables) = (pieces.next().unwrap_or_default(), Variables::new());
+    for piece in pieces {
+        let (name, then) = match piece.strip_prefix('{') {
+            Some(braced) => braced.split_once('}').ok_or("a ${ has no closing }")?,
+            None => piece.split_at(
+                piece.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(piece.len()),
+            ),
+        };
+        if name.is_empty() {
+            return Err("a $ has no name after it");
+        }
+        match variables.last_mut() {
+            // Nothing tells `$host$request_uri` apart, so it is one field, named after its URL.
+            Some((joined, between)) if between.is_empty() => {
+                *joined = if name.contains("uri") { name } else { joined };
+                *between = then.into();
+            }
+            _ => variables.push((name, then.into())),
+        }
+    }
+    Ok((opening.into(), variables))
+}

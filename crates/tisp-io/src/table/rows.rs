@@ -1,0 +1,434 @@
+//! Reads each row by the roles of its columns, as a viewing, an event or a download.
+
+use std::{mem, sync::Arc};
+
+use rustc_hash::FxHashMap;
+use tisp_core::{Id, Message, message, setting};
+
+use super::{
+    Cell, Columns, Filter, Record, Role, Values, cells::Cells, columns::Column, events::EventLog,
+};
+use crate::{
+    Format, ReadOptions,
+    collect::{Collector, Grouping, Row},
+    doubts::{self, SampledSpan},
+    downloads::{DownloadLog, is_segment},
+    error::{Fault, FaultKind, Result, quoted},
+    values::{Decimal, Times, is_date},
+};
+
+/// The most rows that wait for an ambiguous value to be settled.
+const MAX_WAITING_ROWS: usize = 5_000_000;
+const MAX_WAITING_STREAM_ROWS: usize = 100_000;
+
+/// A row that is kept for later, with the roles to read it by.
+type KeptRow = (Cells<'static>, Arc<Columns>);
+
+pub struct RowReader {
+    times: Times,
+    /// Rows from the first with an ambiguous value on, until a later one settles it.
+    waiting: Vec<KeptRow>,
+    /// Why the first of them waits.
+    ambiguity: Option<Fault>,
+    has_valid_row: bool,
+    events: EventLog,
+    /// Present once columns of downloads have been met.
+    downloads: Option<DownloadLog>,
+    /// Rows without an end. They wait for the end of the log.
+    open_rows: Vec<KeptRow>,
+    /// The number that stands for each address or user agent, by its hash.
+    pseudonyms: FxHashMap<u128, usize>,
+    /// Advice on other columns that would fit, for when a row ends before it starts.
+    other_reading: Option<Message>,
+    /// For times of day, how to give them the dates in a column that is not used.
+    advice_on_date: Option<Message>,
+    /// The rows taken for viewings whose URL is that of a segment.
+    segment_rows: u64,
+    /// Those of the current row.
+    spans: Vec<(Decimal, Decimal)>,
+    /// Present while the rows of a sample are read.
+    sampled_spans: Option<Vec<SampledSpan>>,
+}
+
+impl RowReader {
+    pub fn new(options: &ReadOptions) -> Result<Self> {
+        Ok(Self {
+            times: Times::new(options)?,
+            waiting: Vec::new(),
+            ambiguity: None,
+            has_valid_row: false,
+            events: EventLog::default(),
+            downloads: None,
+            open_rows: Vec::new(),
+            pseudonyms: FxHashMap::default(),
+            other_reading: None,
+            advice_on_date: None,
+            segment_rows: 0,
+            spans: Vec::new(),
+            sampled_spans: None,
+        })
+    }
+
+    /// Checks that rows with these columns can be read, and says in the reading how they will be.
+    pub fn prepare_for(&mut self, columns: &Columns, sink: &mut Collector) -> Result<()> {
+        if columns.has(Role::Supplement) {
+            sink.forbid_stream("a Netflix export")?;
+            sink.reading.format = Format::Netflix;
+        }
+        if columns.has(Role::Event) {
+            sink.forbid_stream("an event log")?;
+        }
+        if columns.has(Role::Predicted) && (columns.has(Role::Event) || columns.requests.is_some())
+        {
+            return Err(Fault::usage(message!(
+                setting("predicted"),
+                " does not apply to events or downloads; convert them to viewings first"
+            )));
+        }
+        if columns.has(Role::Bytes) {
+            sink.forbid_stream(setting("bytes"))?;
+            sink.rates.use_bytes();
+        }
+        if let Some(requests) = &columns.requests {
+            let downloads = match &mut self.downloads {
+                Some(downloads) => downloads,
+                none => none.insert(DownloadLog::new(&sink.options)?),
+            };
+            downloads.prepare_for(requests, sink)?;
+            sink.has_downloads = true;
+        }
+        columns.report(&mut sink.reading);
+        self.advice_on_date = columns.advice_on_date();
+        sink.sorts_by_start |= columns.sorts_by_start;
+        sink.holds_personal_data |= columns.holds_personal_data;
+        if columns.is_id_guessed {
+            sink.guessed_id = Some(columns[Role::Id].name.clone());
+        }
+        Ok(())
+    }
+
+    /// Whether whole numbers in every column can go to the collector as they are.
+    pub fn takes_integers(&self, columns: &Columns, sink: &Collector) -> bool {
+        let units = sink.units();
+        let takes = |(role, column): (Role, &Column)| {
+            column.indices.len() == 1
+                && match role {
+                    Role::Id => !column.is_personal,
+                    Role::Weight => units.weight_places == 0,
+                    Role::Demand => units.demand_places == 0,
+                    Role::Start | Role::End | Role::Duration | Role::Arrival => {
+                        self.times.counts_ticks(column.unit, units.time.places)
+                    }
+                    _ => false,
+                }
+        };
+        !sink.requests.is_untouched()
+            && self.waiting.is_empty()
+            && columns.iter().all(takes)
+            && columns.filters.is_empty()
+            && columns.watched_urls.is_none()
+    }
+
+    /// Starts or stops recording the span of each row, and gives those so far.
+    pub fn record_spans(&mut self, is_recording: bool) -> Vec<SampledSpan> {
+        mem::replace(&mut self.sampled_spans, is_recording.then(Vec::new)).unwrap_or_default()
+    }
+
+    /// Whether a row meets these conditions. One that does not is counted.
+    #[inline]
+    pub fn passes(
+        &mut self,
+        filters: &[Filter],
+        cell: Cell<'_, '_>,
+        sink: &mut Collector,
+    ) -> Result<bool> {
+        for filter in filters {
+            if !filter.accepts(&cell(filter.index), &mut self.times)? {
+                sink.reading.count_skip(filter.reason);
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Reads the row with this `number`, or keeps it for later.
+    pub fn read(
+        &mut self,
+        columns: &Arc<Columns>,
+        record: Record<'_, '_>,
+        number: u64,
+        sink: &mut Collector,
+    ) -> Result<()> {
+        let Record { place, cell, spans } = record;
+        if !self.passes(&columns.filters, cell, sink)? {
+            return Ok(());
+        }
+        let mut cells = Cells::new(place, number);
+        if let (Some(requests), Some(downloads)) = (&columns.requests, &mut self.downloads) {
+            let Some(hit) = downloads.screen(requests, cell, sink)? else { return Ok(()) };
+            cells.hit = Some(hit);
+        } else if !self.has_valid_row {
+            self.look_for_other_reading(columns, cell, sink);
+        }
+        self.segment_rows +=
+            u64::from(columns.watched_urls.is_some_and(|url| is_segment(&cell(url))));
+        cells.fill(columns, cell);
+        cells.spans = spans;
+        self.hide_personal_data(&mut cells, columns);
+
+        let knowledge = self.times.knowledge();
+        if self.waiting.is_empty() {
+            self.deliver(&cells, columns, sink)?;
+        } else {
+            self.put_off(&cells, columns);
+        }
+        if self.times.knowledge() != knowledge {
+            self.release(sink)?;
+        }
+        let most = if sink.is_stream() { MAX_WAITING_STREAM_ROWS } else { MAX_WAITING_ROWS };
+        self.ambiguity.take_if(|_| self.waiting.len() > most).map_or(Ok(()), Err)
+    }
+
+    fn hide_personal_data(&mut self, cells: &mut Cells<'_>, columns: &Columns) {
+        for role in [Role::Id, Role::Resource].into_iter().filter(|&role| columns[role].is_personal)
+        {
+            if let Some(text) = cells.get(role).filter(|text| !text.is_empty()) {
+                let next = self.pseudonyms.len() + 1;
+                let number = *self.pseudonyms.entry(Id::Text(text).key()).or_insert(next);
+                cells.set(role, format!("client {number}"));
+            }
+        }
+    }
+
+    /// Notes a first row whose times are, or could be, times of day, beside unused columns of dates.
+    #[cold]
+    fn look_for_other_reading(
+        &mut self,
+        columns: &Columns,
+        cell: Cell<'_, '_>,
+        sink: &mut Collector,
+    ) {
+        let is_hour = |role| match columns[role].indices[..] {
+            [index] => cell(index).parse().is_ok_and(|hour: u8| hour <= 24),
+            _ => false,
+        };
+        let is_clock = |index: &usize| cell(*index).contains(':') && !is_date(&cell(*index));
+        if matches!(&columns[Role::Start].indices[..], [only] if is_clock(only)) {
+            self.other_reading = columns.advice_on_date();
+        }
+        if sink.options.start.is_some() || !is_hour(Role::Start) || !is_hour(Role::End) {
+            return;
+        }
+        let mut dates = columns.ignored.iter().filter(|(index, _)| is_date(&cell(*index)));
+        if let (Some((_, first)), Some((_, second))) = (dates.next(), dates.next()) {
+            let [start, end] = [Role::Start, Role::End].map(|role| quoted(&columns[role].name));
+            let advice = message!(
+                "{start} and {end} may be hours of the day, and ",
+                quoted(first),
+                " and ",
+                quoted(second),
+                " hold dates; name the columns of the times with ",
+                setting("start"),
+                " and ",
+                setting("end")
+            );
+            sink.reading.doubt(doubts::GUESSED_COLUMNS, &advice);
+            self.other_reading = Some(advice);
+        }
+    }
+
+    /// Passes the row on, or makes it the first to wait.
+    fn deliver(
+        &mut self,
+        cells: &Cells<'_>,
+        columns: &Arc<Columns>,
+        sink: &mut Collector,
+    ) -> Result<()> {
+        let outcome = self.interpret(cells, columns, sink);
+        if !self.has_valid_row {
+            self.times.forget_spelling();
+        }
+        let Err(fault) = outcome else { return Ok(()) };
+        match (fault.kind(), &self.other_reading) {
+            (FaultKind::Ambiguous, _) => {
+                self.ambiguity =
+                    Some(fault.at(cells.place).in_file(sink.file_of_row(cells.number)));
+                self.put_off(cells, columns);
+                Ok(())
+            }
+            // Where other columns would fit, skipping such rows would give a wrong answer.
+            (FaultKind::Row("end before start"), Some(advice)) => {
+                sink.fail_row(cells.number, cells.place, fault.because(advice))
+            }
+            _ => sink.fail_row(cells.number, cells.place, fault),
+        }
+    }
+
+    /// Keeps a row until its spelling is settled, which its own values may help to do.
+    #[cold]
+    fn put_off(&mut self, cells: &Cells<'_>, columns: &Arc<Columns>) {
+        let is_number =
+            |role: &Role| role.holds_time() || matches!(role, Role::Weight | Role::Demand);
+        let values = Role::ALL.into_iter().filter(is_number).filter_map(|role| cells.get(role));
+        let nested = cells.spans.iter().flatten().flatten().map(|text| &**text);
+        values.chain(nested).for_each(|text| self.times.learn(text));
+        self.waiting.push((cells.to_owned(), Arc::clone(columns)));
+    }
+
+    /// Tries the waiting rows again.
+    fn release(&mut self, sink: &mut Collector) -> Result<()> {
+        self.ambiguity = None;
+        let mut rows = mem::take(&mut self.waiting).into_iter();
+        while let Some((cells, columns)) = rows.next() {
+            self.deliver(&cells, &columns, sink)?;
+            if !self.waiting.is_empty() {
+                self.waiting.extend(rows);
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn interpret(
+        &mut self,
+        cells: &Cells<'_>,
+        columns: &Arc<Columns>,
+        sink: &mut Collector,
+    ) -> Result<()> {
+        if cells.get(Role::Supplement).is_some_and(|kind| !kind.is_empty()) {
+            sink.reading.count_skip("trailer or other supplemental video");
+            return Ok(());
+        }
+        let mut values = Values { cells, columns, times: &mut self.times };
+        self.spans.clear();
+        if let (Some(hit), Some(downloads)) = (&cells.hit, &mut self.downloads) {
+            downloads.push(hit, &mut values, sink)?;
+        } else if cells.get(Role::Event).is_some() {
+            self.events.push(identify(cells, columns)?.0, &mut values, &sink.options)?;
+        } else if let Some(spans) = &cells.spans {
+            for [start, end] in spans {
+                self.spans.push(values.between(start, end)?);
+            }
+            return self.pass_on(cells, columns, sink);
+        } else {
+            match values.span() {
+                Ok(span) => {
+                    self.spans.push(span);
+                    if let Some(sampled) = &mut self.sampled_spans {
+                        sampled.push(SampledSpan {
+                            row_number: cells.number,
+                            start: span.0.to_f64(),
+                            end: span.1.to_f64(),
+                        });
+                    }
+                    return self.pass_on(cells, columns, sink);
+                }
+                Err(_) if values.is_open() && !sink.is_stream() => {
+                    values.point(Role::Start)?;
+                    self.open_rows.push((cells.to_owned(), Arc::clone(columns)));
+                }
+                Err(fault) => return Err(fault),
+            }
+        }
+        self.has_valid_row = true;
+        Ok(())
+    }
+
+    /// Gives the collector the row, whose spans have been read.
+    #[inline]
+    fn pass_on(
+        &mut self,
+        cells: &Cells<'_>,
+        columns: &Columns,
+        sink: &mut Collector,
+    ) -> Result<()> {
+        let (id, grouping) = identify(cells, columns)?;
+        let mut values = Values { cells, columns, times: &mut self.times };
+        let (mut given, bytes) = (values.given()?, values.bytes()?);
+        if columns.rate_unit.is_some()
+            && !sink.is_stream()
+            && sink.rates.take_unknown(id, &mut given.demand)
+        {
+            given.blank_column =
+                values.blank_among(&[Role::Arrival, Role::Weight, Role::Resource, Role::Predicted]);
+        }
+        self.has_valid_row = true;
+        sink.set_time_unit(self.times.unit());
+        sink.push(&Row { id, grouping, spans: &self.spans, given })?;
+        bytes.inspect(|&bytes| sink.rates.add_bytes(id, bytes));
+        Ok(())
+    }
+
+    /// Says how values have been read so far.
+    pub fn report(&self, sink: &mut Collector) {
+        self.times.report(sink.units().time.places, &mut sink.reading);
+        if let Some(advice) = self.advice_on_date.as_ref().filter(|_| self.times.are_times_of_day())
+        {
+            sink.reading.warn(advice);
+        }
+    }
+
+    pub fn finish(&mut self, sink: &mut Collector) -> Result<()> {
+        self.release(sink)?;
+        self.ambiguity.take().map_or(Ok(()), Err)?;
+        if !self.events.is_empty() {
+            sink.set_time_unit(self.times.unit());
+            mem::take(&mut self.events).replay(self.times.are_times_of_day(), sink)?;
+        }
+        if let Some(downloads) = self.downloads.take() {
+            downloads.finish(self.times.unit().kind, sink)?;
+        }
+        self.close_open_rows(sink)?;
+        if self.times.numbers.assumed_point() && sink.reading.separator == Some("semicolon") {
+            sink.reading.warn(message!(
+                "numbers such as 1.234 were read as fractions; if the point marks thousands, pass ",
+                setting("decimal_mark").to("comma")
+            ));
+        }
+        doubts::test_segment_rows(self.segment_rows, sink);
+        self.report(sink);
+        sink.first_fault(Ok(()))?;
+        sink.refuse_if_all_skipped()
+    }
+
+    /// Ends the viewings that are still running at the latest time in the log.
+    fn close_open_rows(&mut self, sink: &mut Collector) -> Result<()> {
+        let rows = mem::take(&mut self.open_rows);
+        let mut starts = Vec::new();
+        for (cells, columns) in &rows {
+            starts.push(Values { cells, columns, times: &mut self.times }.point(Role::Start)?);
+        }
+        let Some(&last_start) = starts.iter().max() else { return Ok(()) };
+        let no_end = || {
+            Fault::file(message!("no row has an end; check ", setting("end")))
+                .in_column(&rows[0].1[Role::End].name)
+        };
+        let end = sink.last_end().ok_or_else(no_end)?.max(last_start);
+        let (open, all) = (rows.len(), sink.row_count);
+        sink.reading.count_merges("rows without an end, taken to last to the end of the log", open);
+        sink.reading.warn(message!(
+            "{open} of {all} rows have no end, and were taken to last to the end of the log; if they \
+             are not viewings that were still running, leave them out with ",
+            setting("where")
+        ));
+        sink.sorts_by_start = true;
+        for ((cells, columns), start) in rows.into_iter().zip(starts) {
+            self.spans = vec![(start, end)];
+            self.pass_on(&cells, &columns, sink)
+                .or_else(|fault| sink.fail_row(cells.number, cells.place, fault))?;
+        }
+        Ok(())
+    }
+}
+
+#[inline]
+fn identify<'a>(cells: &'a Cells<'_>, columns: &Columns) -> Result<(Id<'a>, Grouping)> {
+    match cells.get(Role::Id) {
+        Some("") if !columns.product.is_some_and(|product| product.lacks_some_ids) => {
+            Err(Fault::empty_cell(&columns[Role::Id].name))
+        }
+        None | Some("") => Ok((Id::Number(cells.number), Grouping::Alone)),
+        Some(id) if cells.spans.is_some() => Ok((Id::parse(id), Grouping::Complete)),
+        Some(id) => Ok((Id::parse(id), Grouping::ById)),
+    }
+}
