@@ -2,7 +2,8 @@
 """Opens every kind of page in Chromium, at desktop and at phone width.
 
 A page fails on a console error, a network request, sideways scrolling, a table cell off the
-screen, a chart without size, markup that did not stay text, or a size of 2 MB.
+screen, a chart without size, markup that did not stay text, or a size of 2 MB. Each chart is
+also opened as the SVG file that `tisp report --figures` writes, where no label may be cut off.
 """
 
 import argparse
@@ -42,6 +43,12 @@ FILES = {
             {{ trace = "none.csv" }},
             {{ trace = "absent.csv", capacities = [1] }},
         ]""",
+    "vary.toml": """
+        selectors = ["greedy", "classify"]
+        inputs = [
+            { adversary = "halving", vary = { n = { from = 2, to = 12, step = 2 } } },
+            { workload = "spread:n=300", vary = { delta = [4, 16, 64, 256] } },
+        ]""",
     "suite.toml": f"""
         [[cases]]
         name = "{MARKED_FILE}"
@@ -71,8 +78,10 @@ COMMANDS = {
     "stats-regions": "stats regions.csv --demand mbps --resource region",
     "stats-none": "stats none.csv",
     "bounds": "bounds",
+    "bounds-search": "bounds -a search:t=2,delta=2,runs=2e4 -s greedy -s av",
     "sweep": "sweep grid.toml",
-    "bench": "bench suite.toml --rounds 12 --json bench.json",
+    "sweep-vary": "sweep vary.toml",
+    "bench": "bench suite.toml --rounds 12",
     "compare": "compare bench.json bench.json",
 }
 EXIT_CODES = {"sweep": 1, "plan-unreachable": 3}
@@ -98,19 +107,41 @@ FAULTS = """() => {
     }).filter(([, found]) => found).map(([fault]) => fault);
 }"""
 
+CUT_OFF = """() => {
+    const sheet = document.documentElement.getBoundingClientRect();
+    const isOutside = (box) => box.left < 0 || box.right > sheet.right || box.bottom > sheet.bottom;
+    return [...document.querySelectorAll("text")]
+        .filter((label) => isOutside(label.getBoundingClientRect()))
+        .map((label) => label.textContent);
+}"""
+
 
 def make_page(tisp: Path, folder: Path, name: str) -> Path:
     words = [word.format(marked=MARKED_FILE) for word in COMMANDS[name].split()]
     path = folder / f"{name}.html"
     done = subprocess.run(
-        [tisp, *words, "--html", path.name],
+        [tisp, *words, "--html", path.name, "--json", f"{name}.json"],
         cwd=folder,
         capture_output=True,
         check=False,
     )
     if done.returncode != EXIT_CODES.get(name, 0):
         sys.exit(f"{name}: exit code {done.returncode}: {done.stderr.decode()}")
+    report = ["report", f"{name}.json", "--figures", f"{name}-figures"]
+    subprocess.run([tisp, *report], cwd=folder, stdout=subprocess.DEVNULL, check=True)
     return path
+
+
+def faults_of_charts(browser: Browser, folder: Path, shots: Path | None) -> list[str]:
+    faults: list[str] = []
+    with browser.new_page(offline=True) as page:
+        for path in sorted(folder.glob("*-figures/*.svg")):
+            label = f"{path.parent.name}-{path.stem}"
+            page.goto(path.as_uri())
+            faults += [f"{label}: {text!r} is cut off" for text in page.evaluate(CUT_OFF)]
+            if shots is not None:
+                page.locator(":root").screenshot(path=shots / f"{label}.png")
+    return faults
 
 
 def faults_of(browser: Browser, path: Path, width: int, shot: Path | None) -> list[str]:
@@ -156,6 +187,7 @@ def main() -> None:
                 shot = options.screenshots and options.screenshots / f"{label}.png"
                 found = faults_of(browser, path, width, shot)
                 faults += [f"{label}: {fault}" for fault in found]
+        faults += faults_of_charts(browser, folder, options.screenshots)
     if faults:
         sys.exit("\n".join(faults))
     print(f"{len(paths)} pages render at {len(WIDTHS)} widths")

@@ -83,7 +83,7 @@ impl Saved {
             Body::Plan(report) => return report.text(),
             Body::Run(report) => report.text(),
             Body::Opt(report) => report.text(),
-            Body::Bounds(report) => report.text().into(),
+            Body::Bounds(report) => report.text(),
             Body::Sweep(report) => report.text(),
             Body::Bench(report) => report.text(),
             Body::Compare(report) => report.text(),

@@ -8,7 +8,8 @@ mod generators;
 mod settings;
 
 pub use adversaries::{
-    ADVERSARIES, Adversary, Attack, Cell, Contradiction, Forced, OVERVIEW, TABLE_1,
+    ADVERSARIES, Adversary, Attack, Cell, Contradiction, Forced, FoundRequest, OVERVIEW, Score,
+    Search, TABLE_1,
 };
 pub use generate::{generate, stream};
 pub use generators::{VOD_EVENING, WORKLOADS, Workload};

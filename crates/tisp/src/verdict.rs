@@ -33,6 +33,9 @@ pub fn failure_in(body: &Body) -> Option<anyhow::Error> {
                 (ErrorKind::Check, format!("{first}; and {} more", rest.len()).into())
             }
         },
+        Body::Sweep(report) if report.failures().next().is_none() => {
+            (ErrorKind::Check, report.contradictions().next()?.into())
+        }
         Body::Sweep(report) => {
             let (point, cell) = report.failures().next()?;
             let cells = counted(report.failures().count() as u64, "cell");

@@ -1,14 +1,17 @@
 //! Self-contained pages, which need no script, font or network.
 
 mod draw;
+mod figures;
 mod pages;
 mod parts;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
+pub use self::figures::{Content, Figure, figures};
 use self::parts::{clipped, doubts};
 use crate::{Body, Provenance, Saved, text::counted};
 
+const STYLE: &str = include_str!("style.css");
 /// Forbids scripts and fetches, in case a user's text were ever left unescaped.
 const SECURITY_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
@@ -25,16 +28,7 @@ struct Page {
 
 /// The page for `saved`.
 pub fn page(saved: &Saved) -> String {
-    let Page { command, subject, answer, body } = match &saved.body {
-        Body::Run(report) => pages::run::page(report),
-        Body::Opt(report) => pages::opt::page(report),
-        Body::Stats(report) => pages::stats::page(report),
-        Body::Bounds(report) => pages::bounds::page(report),
-        Body::Plan(report) => pages::plan::page(report),
-        Body::Sweep(report) => pages::sweep::page(report),
-        Body::Bench(report) => pages::bench::page(report),
-        Body::Compare(report) => pages::compare::page(report),
-    };
+    let Page { command, subject, answer, body } = contents(saved);
     let document = html! {
         (DOCTYPE)
         html lang="en" {
@@ -44,7 +38,7 @@ pub fn page(saved: &Saved) -> String {
                 meta http-equiv="Content-Security-Policy" content=(SECURITY_POLICY);
                 link rel="icon" href="data:,";
                 title { "tisp " (command) ": " (clipped(&subject)) }
-                style { (PreEscaped(include_str!("style.css"))) }
+                style { (PreEscaped(STYLE)) }
             }
             body {
                 header {
@@ -58,6 +52,19 @@ pub fn page(saved: &Saved) -> String {
         }
     };
     document.into_string() + "\n"
+}
+
+fn contents(saved: &Saved) -> Page {
+    match &saved.body {
+        Body::Run(report) => pages::run::page(report),
+        Body::Opt(report) => pages::opt::page(report),
+        Body::Stats(report) => pages::stats::page(report),
+        Body::Bounds(report) => pages::bounds::page(report),
+        Body::Plan(report) => pages::plan::page(report),
+        Body::Sweep(report) => pages::sweep::page(report),
+        Body::Bench(report) => pages::bench::page(report),
+        Body::Compare(report) => pages::compare::page(report),
+    }
 }
 
 fn footer(provenance: &Provenance) -> Markup {

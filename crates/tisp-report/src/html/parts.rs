@@ -1,6 +1,6 @@
 //! The pieces of text that pages are made of. Each has a limit, so that no page is large.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, cell::Cell};
 
 use maud::{Markup, html};
 use tisp_core::Message;
@@ -19,6 +19,19 @@ const MAX_PHONE_CHARS: usize = 50;
 /// On a phone, a cell of text wraps to about this.
 const WRAPPED_CHARS: usize = 14;
 const MAX_TABLE_ROWS: usize = 300;
+
+thread_local! {
+    /// The most rows that a table shows.
+    static TABLE_LIMIT: Cell<usize> = const { Cell::new(MAX_TABLE_ROWS) };
+}
+
+/// What `build` makes if its tables leave out no row, as those that become files must not.
+pub fn with_whole_tables(build: impl FnOnce() -> Markup) -> Markup {
+    TABLE_LIMIT.set(usize::MAX);
+    let markup = build();
+    TABLE_LIMIT.set(MAX_TABLE_ROWS);
+    markup
+}
 
 /// A heading, what to see under it, and the content.
 pub fn section(title: &str, lead: &str, content: Markup) -> Markup {
@@ -59,7 +72,7 @@ pub fn table(
     text_columns: usize,
     rows: impl IntoIterator<Item = Vec<String>>,
 ) -> Markup {
-    let (rows, left_out) = at_most(MAX_TABLE_ROWS, rows);
+    let (rows, left_out) = at_most(TABLE_LIMIT.get(), rows);
     let cell =
         |row: &[String], column: usize| clipped(row.get(column).map_or("", |c| c)).into_owned();
     let is_used = |&column: &usize| rows.iter().any(|row| !cell(row, column).is_empty());

@@ -1,6 +1,7 @@
 //! The result of `tisp sweep` and `tisp merge`.
 
 mod by_error;
+mod by_parameter;
 mod merge;
 mod summary;
 mod table;
@@ -11,12 +12,15 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use by_error::ErrorCurves;
+pub use by_parameter::Varied;
+pub(crate) use by_parameter::{ParameterCurve, ParameterStep};
 pub use merge::merge;
 
 use tisp_core::{Message, message};
 
 use crate::{
     Amount, Bracket, Latency, SavedMessage, TraceSummary,
+    bounds::BoundsRow,
     run::{Predictions, Ratio, SelectorResult},
     text::printable,
 };
@@ -87,6 +91,9 @@ pub struct Point {
     pub index: u64,
     /// The input's name in the sweep file.
     pub input: String,
+    /// The value of the parameter that the sweep varies, if it varies one of this input.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub varied: Option<Varied>,
     /// The seed.
     pub seed: u64,
     /// The capacity of each resource, in the units of the demands.
@@ -103,7 +110,11 @@ pub struct Point {
     pub optimum: Option<Bracket>,
     /// The cells that worked. They shared the cores with others, so their timings are rough.
     pub results: Vec<SelectorResult>,
-    /// The cells that did not.
+    /// If the input is an adversary, what it forced in each of those cells. It builds a trace for
+    /// each selector, so the point has no `trace` or `optimum`, and nothing is timed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub attacks: Vec<BoundsRow>,
+    /// The cells that did not work.
     pub failures: Vec<FailedCell>,
 }
 
@@ -122,7 +133,23 @@ impl SweepReport {
         self.points.iter().flat_map(|point| point.results.iter().map(move |cell| (point, cell)))
     }
 
-    /// The cells that did not.
+    /// A sentence for each cell in which an adversary breaks a bound.
+    pub fn contradictions(&self) -> impl Iterator<Item = String> {
+        self.attacks().filter_map(BoundsRow::contradiction)
+    }
+
+    /// What is to be said of the adversaries' ratios.
+    pub(crate) fn attack_notes(&self) -> impl Iterator<Item = String> {
+        let search = self.attacks().find(|attack| !attack.found.is_empty());
+        let contradictions = self.contradictions().map(|it| format!("CONTRADICTION: {it}"));
+        search.map(|_| BoundsRow::SEARCH_NOTE.into()).into_iter().chain(contradictions)
+    }
+
+    fn attacks(&self) -> impl Iterator<Item = &BoundsRow> {
+        self.points.iter().flat_map(|point| &point.attacks)
+    }
+
+    /// The cells that did not work.
     pub fn failures(&self) -> impl Iterator<Item = (&Point, &FailedCell)> {
         self.points.iter().flat_map(|point| point.failures.iter().map(move |cell| (point, cell)))
     }
@@ -134,9 +161,26 @@ impl Point {
         self.results.iter().find(|result| result.selector == selector)
     }
 
+    /// What an adversary forced on the selector of `result`, if the input is one.
+    pub fn attack_on(&self, result: &SelectorResult) -> Option<&BoundsRow> {
+        self.attacks.iter().find(|attack| attack.selector == result.selector)
+    }
+
+    /// The number of requests behind `result`.
+    pub fn requests_of(&self, result: &SelectorResult) -> Option<u64> {
+        let of_trace = self.trace.as_ref().map(|trace| trace.requests);
+        of_trace.or_else(|| Some(self.attack_on(result)?.requests))
+    }
+
+    /// The optimum that `result` is compared with.
+    pub fn optimum_of(&self, result: &SelectorResult) -> Option<Bracket> {
+        let of_attack = self.attack_on(result).map(|attack| Amount::from(attack.optimum));
+        self.optimum.or(of_attack.map(|optimum| Bracket { lower: optimum, upper: optimum }))
+    }
+
     /// The share of the requests that `result` accepted. It is 1 if there are none.
     pub fn accepted_share(&self, result: &SelectorResult) -> f64 {
-        match self.trace.as_ref().map_or(0, |trace| trace.requests) {
+        match self.requests_of(result).unwrap_or(0) {
             0 => 1.0,
             requests => result.accepted.mean.get() / requests as f64,
         }

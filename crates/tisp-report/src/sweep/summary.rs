@@ -23,7 +23,7 @@ impl SelectorSummary {
             for result in point.results.iter().filter(|result| result.selector == selector) {
                 shares.push(point.accepted_share(result));
                 ratios.extend(result.ratio);
-                rates.push(result.requests_per_second);
+                rates.extend(point.attacks.is_empty().then_some(result.requests_per_second));
                 let added = result.latency_ns.decode().and_then(|cell| histogram_ns.add(cell).ok());
                 added.ok_or_else(|| {
                     message!(
@@ -46,7 +46,7 @@ impl SelectorSummary {
 }
 
 /// The geometric mean, if there is a ratio.
-fn mean_ratio(ratios: &[Ratio]) -> Option<Ratio> {
+pub(super) fn mean_ratio(ratios: &[Ratio]) -> Option<Ratio> {
     combine(ratios, |ends| mean(&ends.iter().map(|end| end.ln()).collect::<Vec<_>>()).exp())
 }
 

@@ -3,7 +3,7 @@
 use tisp_core::{Message, message};
 
 use super::{SelectorSummary, SweepReport};
-use crate::text::{self, counted, percent, printable};
+use crate::text::{self, Table, counted, percent, printable};
 
 /// With more cells than this, a terminal shows only the summary.
 const MAX_PRINTED_CELLS: usize = 48;
@@ -22,12 +22,16 @@ impl SweepReport {
     /// The report for a terminal.
     pub fn text(&self) -> Message {
         let mut text = format!("{}: {}\n\n", printable(&self.grid.name), printable(&self.scope()));
-        if (1..=MAX_PRINTED_CELLS).contains(&self.cells().count()) {
+        let by_parameter = Table::new(&Self::BY_PARAMETER_HEADER, self.by_parameter_rows());
+        if !by_parameter.rows.is_empty() {
+            text += &format!("{}\n\n{}\n", Self::BY_PARAMETER_NOTE, by_parameter.text());
+        } else if (1..=MAX_PRINTED_CELLS).contains(&self.cells().count()) {
             text += &(text::table(&Self::CELL_HEADER, 2, self.cell_rows()) + "\n");
         }
         text += &self.by_error_text();
         text += &text::table(&Self::SUMMARY_HEADER, 1, self.summary_rows());
         text += &format!("\n{}\n{}\n", Self::RATIO_NOTE, Self::TIMING_NOTE);
+        text.extend(self.attack_notes().take(MAX_PRINTED_FAILURES).map(|it| printable(&it) + "\n"));
         let mut text = Message::from(text);
         for (point, cell) in self.failures().take(MAX_PRINTED_FAILURES) {
             text += message!("FAILED ", cell.describe(point), "\n");
@@ -102,7 +106,7 @@ impl SweepReport {
                 point.seed.to_string(),
                 point.capacity.to_string(),
                 result.accepted.to_string(),
-                point.optimum.map(|optimum| optimum.to_string()).unwrap_or_default(),
+                point.optimum_of(result).map(|optimum| optimum.to_string()).unwrap_or_default(),
                 result.ratio.map(|ratio| ratio.to_string()).unwrap_or_default(),
             ]
         })

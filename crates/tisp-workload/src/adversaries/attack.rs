@@ -1,19 +1,28 @@
 //! An adversary with its settings read: it builds a trace against a selector, and scores it.
 
-use tisp_core::{Batch, Shape, Spec, SpecError, Tick};
+use tisp_core::{Batch, Monitor, Shape, Spec, SpecError, Tick};
+use tisp_engine::Expectation;
 use tisp_select::{Conditions, Policy};
 
 use super::{
-    ADVERSARIES, Forced, chances, construction::Construction, random_family::RandomFamily,
+    ADVERSARIES, Forced, chances,
+    construction::Construction,
+    random_family::RandomFamily,
+    search::{self, Search},
 };
 
-/// Replicas that score a tailored trace, when its expectation is not exact.
+/// A trace is scored exactly if it has at most this many outcomes. Otherwise so many replicas score
+/// it, unless the user gives a number.
 const SCORING_REPLICAS: u64 = 20_000;
 
 /// An adversary that is ready for any selector.
 pub struct Attack {
     length_range: (Tick, Tick),
     method: Method,
+    /// The trials behind a ratio that cannot be exact. `None` takes the default.
+    pub trials: Option<u64>,
+    /// Asked during long work whether to stop. A result means nothing once it has said so.
+    pub monitor: Monitor,
 }
 
 /// The ratio that an adversary is proven to force.
@@ -44,6 +53,7 @@ type Tailor = dyn Fn(&mut Construction<'_>) -> Tick + Send + Sync;
 enum Method {
     Tailored(Claim, Box<Tailor>),
     ByCoins(RandomFamily),
+    BySearch(Search),
 }
 
 impl Attack {
@@ -62,12 +72,21 @@ impl Attack {
         length_range: (Tick, Tick),
         tailor: impl Fn(&mut Construction<'_>) -> Tick + Send + Sync + 'static,
     ) -> Self {
-        Self { length_range, method: Method::Tailored(claim, Box::new(tailor)) }
+        Self::by(Method::Tailored(claim, Box::new(tailor)), length_range)
     }
 
     /// One that draws its trace by its own coins, whatever the selector.
     pub(super) fn by_coins(family: RandomFamily, length_range: (Tick, Tick)) -> Self {
-        Self { length_range, method: Method::ByCoins(family) }
+        Self::by(Method::ByCoins(family), length_range)
+    }
+
+    /// One that tries many traces on the selector.
+    pub(super) fn by_search(search: Search, length_range: (Tick, Tick)) -> Self {
+        Self::by(Method::BySearch(search), length_range)
+    }
+
+    fn by(method: Method, length_range: (Tick, Tick)) -> Self {
+        Self { length_range, method, trials: None, monitor: Monitor::default() }
     }
 
     /// What a selector is to be set up with: the paper's model, and the lengths that may come.
@@ -91,34 +110,68 @@ impl Attack {
                 Batch::from_bounds(construction.requests)
             }
             Method::ByCoins(family) => family.draw(seed),
+            Method::BySearch(search) => search.against(policy, seed, &self.monitor),
         }
     }
 
     /// The ratio forced on `policy`, which was set up with [`conditions`](Self::conditions).
     pub fn measure(&self, policy: &Policy, seed: u64) -> Forced {
         let forced = match &self.method {
-            Method::Tailored(claim, tailor) => Self::measure_tailored(*claim, tailor, policy, seed),
-            Method::ByCoins(family) => family.measure(policy, seed),
+            Method::Tailored(claim, tailor) => self.measure_tailored(*claim, tailor, policy, seed),
+            Method::ByCoins(family) => family.measure(policy, seed, self.trials, &self.monitor),
+            Method::BySearch(_) => self.measure_found(policy, seed),
         };
         // The lower bounds assume that a decision is final, and made with no knowledge of the
         // future.
         Forced { claim: forced.claim.filter(|_| policy.group().is_none()), ..forced }
     }
 
-    fn measure_tailored(claim: Claim, tailor: &Tailor, policy: &Policy, seed: u64) -> Forced {
+    fn measure_tailored(
+        &self,
+        claim: Claim,
+        tailor: &Tailor,
+        policy: &Policy,
+        seed: u64,
+    ) -> Forced {
         let mut construction = Construction::against(policy, seed);
         let optimum = tailor(&mut construction) as f64;
         let requests = Batch::from_bounds(&construction.requests);
-        // Fresh coins: on those that it was built with, the trace would look worse than it is.
-        let expectation = chances::expectation(policy, &requests, !seed, SCORING_REPLICAS);
+        let expectation = self.expectation(policy, &requests, seed);
         let applies = !claim.needs_determinism || chances::is_certain(&expectation);
         Forced {
-            requests: requests.len(),
-            optimum,
-            accepted: expectation.accepted,
             claim: applies.then_some(claim),
             is_built_on_samples: construction.has_sampled,
-            proven_upper: policy.proven_ratio(&requests, &Shape::of(&requests)),
+            ..forced_by(&requests, optimum, policy, &expectation)
         }
+    }
+
+    fn measure_found(&self, policy: &Policy, seed: u64) -> Forced {
+        let requests = self.trace(policy, seed);
+        let expectation = self.expectation(policy, &requests, seed);
+        let found = search::describe(&requests, &expectation.chances.concat());
+        let optimum = found.iter().filter(|request| request.is_optimal).count() as f64;
+        Forced { found, ..forced_by(&requests, optimum, policy, &expectation) }
+    }
+
+    fn expectation(&self, policy: &Policy, requests: &Batch, seed: u64) -> Expectation {
+        let replicas = self.trials.unwrap_or(SCORING_REPLICAS);
+        // Fresh coins: on those that it was built with, the trace would look worse than it is.
+        chances::expectation(policy, requests, !seed, SCORING_REPLICAS, replicas, &self.monitor)
+    }
+}
+
+/// What one trace forces, with no claim that it must.
+fn forced_by(requests: &Batch, optimum: f64, policy: &Policy, expectation: &Expectation) -> Forced {
+    let shape = Shape::of(requests);
+    Forced {
+        requests: requests.len(),
+        max_segments: shape.max_segments(),
+        found: Vec::new(),
+        trials: expectation.trials,
+        optimum,
+        accepted: expectation.accepted,
+        claim: None,
+        is_built_on_samples: false,
+        proven_upper: policy.proven_ratio(requests, &shape),
     }
 }

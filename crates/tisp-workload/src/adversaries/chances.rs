@@ -2,7 +2,7 @@
 //!
 //! A *replica* is one run of the selector, with coins of its own.
 
-use tisp_core::Batch;
+use tisp_core::{Batch, Monitor};
 use tisp_engine::{Estimator, Expectation, by_resource};
 use tisp_select::Policy;
 
@@ -10,21 +10,24 @@ use tisp_select::Policy;
 /// all 65 classes of length.
 pub(super) const MOST_PICK_OUTCOMES: u64 = 256;
 
-/// Runs every outcome if they are no more than `replicas`, and else samples that many.
+/// Runs every outcome if there are at most `most_outcomes`, and else samples `replicas`.
 pub(super) fn expectation(
     policy: &Policy,
     requests: &Batch,
     seed: u64,
+    most_outcomes: u64,
     replicas: u64,
+    monitor: &Monitor,
 ) -> Expectation {
     let resources = by_resource(requests);
     let estimator = Estimator {
         trials: Some(0..replicas),
         most_pick_outcomes: MOST_PICK_OUTCOMES,
         keeps_chances: true,
+        monitor: monitor.clone(),
         ..Estimator::new(policy, &resources, seed)
     };
-    estimator.exactly(replicas).unwrap_or_else(|| estimator.sample())
+    estimator.exactly(most_outcomes).unwrap_or_else(|| estimator.sample())
 }
 
 /// Whether chance plays no part in the decisions.

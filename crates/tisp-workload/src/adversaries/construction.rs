@@ -1,6 +1,6 @@
 //! A trace that is being built against a selector whose probabilities, but not coins, are known.
 
-use tisp_core::{Batch, Tick};
+use tisp_core::{Batch, Monitor, Tick};
 use tisp_select::Policy;
 
 use super::{Segments, chances};
@@ -31,7 +31,14 @@ impl<'a> Construction<'a> {
     /// The probability that the selector accepts each request so far.
     pub(super) fn chances(&mut self) -> Vec<f64> {
         let requests = Batch::from_bounds(&self.requests);
-        let expectation = chances::expectation(self.policy, &requests, self.seed, REPLICAS);
+        let expectation = chances::expectation(
+            self.policy,
+            &requests,
+            self.seed,
+            REPLICAS,
+            REPLICAS,
+            &Monitor::default(),
+        );
         self.has_sampled |= !expectation.is_exact();
         expectation.chances.concat()
     }

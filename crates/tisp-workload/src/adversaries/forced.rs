@@ -2,7 +2,7 @@
 
 use tisp_engine::Estimate;
 
-use super::{attack::Claim, construction::REPLICAS};
+use super::{attack::Claim, construction::REPLICAS, search::FoundRequest};
 
 /// Standard errors past a bound that count as a contradiction. One table makes hundreds of
 /// comparisons, and each is then a false alarm less than once in a million times.
@@ -10,18 +10,25 @@ const ALARM_DEVIATIONS: f64 = 5.0;
 /// The chance that a normal estimate is that far out.
 const ALARM_RISK: f64 = 6e-7;
 /// The share by which an exact ratio may miss a bound, through the rounding of floats.
-const ROUNDING: f64 = 1e-9;
+pub(super) const ROUNDING: f64 = 1e-9;
 
 /// The result of one adversary against one selector.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Forced {
     /// The length of the trace.
     pub requests: usize,
+    /// t: the most segments in one of its requests.
+    pub max_segments: usize,
+    /// The trace itself, if a search found it. Otherwise this is empty.
+    pub found: Vec<FoundRequest>,
+    /// The trials behind the expectation. 1 if it is exact.
+    pub trials: u64,
     /// The trace's optimum, or its mean over the adversary's draws.
     pub optimum: f64,
     /// The selector's own proven ratio, if the trace meets its conditions.
     pub proven_upper: Option<f64>,
-    pub(super) accepted: Estimate,
+    /// The expected number of accepted requests.
+    pub accepted: Estimate,
     pub(super) claim: Option<Claim>,
     pub(super) is_built_on_samples: bool,
 }
@@ -36,11 +43,6 @@ pub enum Contradiction {
 }
 
 impl Forced {
-    /// The expected number of accepted requests.
-    pub fn accepted(&self) -> f64 {
-        self.accepted.mean
-    }
-
     /// Whether every outcome was run, so that there is no sampling error.
     pub fn is_exact(&self) -> bool {
         self.accepted.is_exact()

@@ -9,6 +9,7 @@ mod graph;
 mod halving;
 mod nested;
 mod random_family;
+mod search;
 mod stack;
 mod straddle;
 mod table;
@@ -18,6 +19,7 @@ mod unit_pairs;
 
 pub use attack::Attack;
 pub use forced::{Contradiction, Forced};
+pub use search::{FoundRequest, Score, Search};
 pub use table::{Cell, OVERVIEW, TABLE_1};
 use tisp_core::{Parameter, Spec, SpecError, Tick};
 
@@ -32,9 +34,10 @@ pub const ADVERSARIES: &[Adversary] = &[
     graph::ADVERSARY,
     nested::ADVERSARY,
     straddle::ADVERSARY,
+    search::ADVERSARY,
 ];
 
-/// A construction from the proof of a lower bound.
+/// A way to build a trace on which a selector does badly.
 #[derive(Clone, Copy, Debug)]
 pub struct Adversary {
     /// The name in a spec.

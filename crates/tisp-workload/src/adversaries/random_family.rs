@@ -1,7 +1,7 @@
 //! The random family of traces behind Theorems 6 and 13.
 
 use rayon::prelude::*;
-use tisp_core::{Batch, Shape};
+use tisp_core::{Batch, Monitor, Shape};
 use tisp_engine::Dice;
 use tisp_engine::{Estimate, Estimator, Expectation, by_resource};
 use tisp_select::Policy;
@@ -12,7 +12,7 @@ use super::{Forced, Segments, attack::Claim, chances::MOST_PICK_OUTCOMES};
 const MOST_REQUESTS_WALKED: usize = 12;
 /// The runs that an exact score may take, over all draws and all the selector's outcomes.
 const MOST_RUNS_WALKED: u64 = 100_000;
-/// Otherwise the score is the mean over this many draws.
+/// Otherwise the score is the mean over this many draws, unless the user gives a number.
 const SAMPLED_DRAWS: u64 = 2048;
 
 /// A fair coin makes each request but the last good or bad, and a bad one conflicts with all that
@@ -33,16 +33,27 @@ impl RandomFamily {
         self.trace((1..self.requests).map(|_| dice.below(2) == 1))
     }
 
-    pub(super) fn measure(self, policy: &Policy, seed: u64) -> Forced {
+    pub(super) fn measure(
+        self,
+        policy: &Policy,
+        seed: u64,
+        draws: Option<u64>,
+        monitor: &Monitor,
+    ) -> Forced {
         let exact_scores = self.score_every_draw(policy);
         let is_exact = exact_scores.is_some();
-        let scores = exact_scores.unwrap_or_else(|| self.score_sampled_draws(policy, seed));
+        let scores = exact_scores.unwrap_or_else(|| {
+            self.score_sampled_draws(policy, seed, draws.unwrap_or(SAMPLED_DRAWS), monitor)
+        });
         let (means, bounds): (Vec<_>, Vec<_>) = scores.into_iter().unzip();
         let most = self.requests as f64;
         let sampled = Estimate::of_samples(&means, most, most);
         let optimum = (self.requests + 1) as f64 / 2.0;
         Forced {
             requests: self.requests,
+            max_segments: Shape::of(&self.draw(seed)).max_segments(),
+            found: Vec::new(),
+            trials: if is_exact { 1 } else { means.len() as u64 },
             optimum,
             accepted: if is_exact { Estimate::exact(sampled.mean) } else { sampled },
             claim: Some(Claim::approaching(self.requests as f64 / 6.0, optimum / 2.0)),
@@ -65,7 +76,13 @@ impl RandomFamily {
         (0..1 << coins).map(score_one).collect()
     }
 
-    fn score_sampled_draws(self, policy: &Policy, seed: u64) -> Vec<Score> {
+    fn score_sampled_draws(
+        self,
+        policy: &Policy,
+        seed: u64,
+        draws: u64,
+        monitor: &Monitor,
+    ) -> Vec<Score> {
         let first_draw = Dice::new(seed, b"workload").below(u64::MAX);
         let score_one = |trial: u64| {
             let requests = self.draw(first_draw.wrapping_add(trial));
@@ -77,7 +94,7 @@ impl RandomFamily {
             };
             score(policy, &requests, &estimator.sample())
         };
-        (0..SAMPLED_DRAWS).into_par_iter().map(score_one).collect()
+        (0..draws).into_par_iter().filter(|_| !monitor.is_cancelled()).map(score_one).collect()
     }
 
     fn trace(self, coins: impl Iterator<Item = bool>) -> Batch {

@@ -70,7 +70,7 @@ fn trace(adversary: &str, selector: &str, seed: u64) -> Batch {
     attack.trace(&policy, seed)
 }
 
-fn optimum(requests: &Batch) -> f64 {
+pub fn optimum(requests: &Batch) -> f64 {
     let problem = Problem { requests, capacity: Capacity::ONE, objective: Objective::Count };
     let optimum = solve(problem, Effort::Default, &[], &Default::default());
     assert!(optimum.is_exact());
@@ -125,7 +125,7 @@ fn no_selector_beats_the_coins() {
 #[test]
 fn the_known_values_are_met_exactly() {
     let halving = measure("halving:n=10", "greedy");
-    assert_eq!((halving.optimum, halving.accepted()), (11.0 / 2.0, 1023.0 / 512.0));
+    assert_eq!((halving.optimum, halving.accepted.mean), (11.0 / 2.0, 1023.0 / 512.0));
     for (adversary, selector, ratio) in [
         ("unit-pairs", "greedy", 4.0),
         ("two-length:q=10,k=40", "two-length", 4.0),
@@ -148,7 +148,7 @@ fn the_known_values_are_met_exactly() {
 
 #[test]
 fn the_defaults_guarantee_95_percent_of_each_constant() {
-    for adversary in ADVERSARIES {
+    for adversary in ADVERSARIES.iter().filter(|adversary| adversary.name != "search") {
         let forced = measure(adversary.name, "greedy");
         assert!(forced.guaranteed().unwrap() >= 0.95 * forced.proven_lower().unwrap());
         let in_cell = |spec: &&str| spec.split(':').next() == Some(adversary.name);

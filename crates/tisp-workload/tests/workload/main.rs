@@ -2,3 +2,4 @@
 
 mod adversaries;
 mod generators;
+mod search;

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod commands;
+mod figures;
 pub mod hosted;
 mod input;
 mod model;

@@ -13,7 +13,7 @@ pub const KEY_COLUMNS: &str = "input,seed,capacity,selector,";
 type Column = (&'static str, fn(&Point, &SelectorResult) -> Option<String>);
 
 const COLUMNS: [Column; 20] = [
-    ("requests", |point, _| Some(point.trace.as_ref()?.requests.to_string())),
+    ("requests", |point, cell| Some(point.requests_of(cell)?.to_string())),
     ("trials", |_, cell| Some(cell.trials.to_string())),
     ("exact", |_, cell| Some(cell.exact.to_string())),
     ("accepted", |_, cell| Some(cell.accepted.mean.digits())),
@@ -23,8 +23,8 @@ const COLUMNS: [Column; 20] = [
     ("value", |_, cell| Some(cell.value.mean.digits())),
     ("value_low", |_, cell| Some(cell.value.low.digits())),
     ("value_high", |_, cell| Some(cell.value.high.digits())),
-    ("optimum_lower", |point, _| Some(point.optimum?.lower.digits())),
-    ("optimum_upper", |point, _| Some(point.optimum?.upper.digits())),
+    ("optimum_lower", |point, cell| Some(point.optimum_of(cell)?.lower.digits())),
+    ("optimum_upper", |point, cell| Some(point.optimum_of(cell)?.upper.digits())),
     ("ratio_low", |_, cell| Some(cell.ratio?.low.unwrap_or(f64::INFINITY).to_string())),
     ("ratio_high", |_, cell| Some(cell.ratio?.high.unwrap_or(f64::INFINITY).to_string())),
     ("proven_ratio", |_, cell| Some(cell.proven_ratio?.to_string())),
@@ -36,7 +36,7 @@ const COLUMNS: [Column; 20] = [
 ];
 
 /// These follow the column `error`, if any cell has them.
-const LATER_COLUMNS: [Column; 5] = [
+const LATER_COLUMNS: [Column; 8] = [
     ("revoked", |_, cell| Some(cell.revoked?.mean.digits())),
     ("prediction_error", |point, _| Some(point.prediction_error?.to_string())),
     ("bits_wrong_share", |point, _| {
@@ -46,6 +46,9 @@ const LATER_COLUMNS: [Column; 5] = [
     ("forecast_eta", |point, _| {
         Some(point.predictions.as_ref()?.forecast.as_ref()?.eta.upper.digits())
     }),
+    ("parameter", |point, _| Some(point.varied.as_ref()?.parameter.clone())),
+    ("parameter_value", |point, _| Some(point.varied.as_ref()?.value.digits())),
+    ("guaranteed_ratio", |point, cell| Some(point.attack_on(cell)?.guaranteed?.to_string())),
 ];
 
 pub fn csv(report: &SweepReport) -> String {

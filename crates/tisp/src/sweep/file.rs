@@ -1,25 +1,21 @@
 //! The sweep file.
 
-use std::{
-    collections::HashSet,
-    fmt::Display,
-    path::{Path, PathBuf},
-};
+use std::{collections::HashSet, fmt::Display, path::Path};
 
 use anyhow::{Result, bail, ensure};
 use serde::Deserialize;
 use tisp_core::{Objective, Spec};
-use tisp_io::ReadOptions;
 use tisp_report::{Amount, text::grouped};
 use toml::Spanned;
 
+use super::inputs::{InputTable, SweepInput};
 use crate::{
-    Input, context::Context, model::ModelSettings, predictions::PredictionSettings,
+    context::Context, model::ModelSettings, predictions::PredictionSettings,
     run::experiment::MAX_TRIALS, toml_text::TomlText,
 };
 
 /// With more cells, the result would be too large for `merge` and `report` to read.
-const MAX_CELLS: usize = 250_000;
+pub const MAX_CELLS: usize = 250_000;
 
 /// A sweep file that has been checked.
 pub struct SweepFile {
@@ -31,13 +27,6 @@ pub struct SweepFile {
     pub model: ModelSettings,
     pub trials: Option<u64>,
     pub with_optimum: bool,
-}
-
-pub struct SweepInput {
-    pub name: String,
-    pub source: Input,
-    pub predictions: PredictionSettings,
-    pub capacities: Vec<Amount>,
 }
 
 #[derive(Deserialize)]
@@ -57,21 +46,9 @@ struct SweepTable {
 }
 
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields, expecting = r#"a table such as { trace = "viewings.csv" }"#)]
-struct InputTable {
-    name: Option<String>,
-    trace: Option<PathBuf>,
-    workload: Option<String>,
-    forecast: Option<PathBuf>,
-    capacities: Option<Spanned<Numbers<Amount>>>,
-    #[serde(default)]
-    read: ReadOptions,
-}
-
-#[derive(Deserialize)]
 #[serde(untagged, deny_unknown_fields)]
 #[serde(expecting = "expected a list such as [1, 2, 4] or a range such as { from = 1, to = 9 }")]
-enum Numbers<T> {
+pub enum Numbers<T> {
     List(Vec<T>),
     Range { from: u64, to: u64, step: Option<u64> },
 }
@@ -103,17 +80,6 @@ impl SweepFile {
         let errors = text
             .check_or(&table.errors, vec![None], |errors| checked_errors(errors, &predictions))?;
 
-        let (mut inputs, mut cells) = (Vec::new(), 0);
-        for entry in table.inputs.get_ref() {
-            let of_input = &entry.get_ref().capacities;
-            let capacities = text.check_or(of_input, capacities.clone(), checked_capacities)?;
-            cells += capacities.len() * seeds.len() * selectors.len() * errors.len();
-            ensure!(cells <= MAX_CELLS, too_many_cells());
-            inputs.push(text.check(entry, |entry| entry.resolve(path, capacities, &predictions))?);
-        }
-        let names: Vec<_> = inputs.iter().map(|input| &input.name).collect();
-        text.check(&table.inputs, |_| distinct("inputs", &names))?;
-
         let objective = text.check_or(&table.objective, Objective::Count, |name| {
             name.parse().map_err(anyhow::Error::msg)
         })?;
@@ -122,45 +88,29 @@ impl SweepFile {
             Ok(Some(trials))
         })?;
         let model = ModelSettings { capacity: None, pinned: table.pinned, objective };
+
+        let (mut inputs, mut cells) = (Vec::new(), 0);
+        for entry in table.inputs.get_ref() {
+            let of_input = &entry.get_ref().capacities;
+            let capacities = text.check_or(of_input, capacities.clone(), checked_capacities)?;
+            let resolve =
+                |entry: &InputTable| entry.resolve(path, capacities, &predictions, &model);
+            for input in text.check(entry, resolve)? {
+                cells += input.capacities.len() * seeds.len() * selectors.len() * errors.len();
+                ensure!(cells <= MAX_CELLS, too_many_cells());
+                inputs.push(input);
+            }
+        }
+        let names: Vec<_> = inputs.iter().map(|input| &input.name).collect();
+        text.check(&table.inputs, |_| distinct("inputs", &names))?;
+
         let with_optimum = table.optimum.unwrap_or(true);
         Ok(Self { inputs, selectors, seeds, errors, model, trials, with_optimum })
     }
 }
 
-impl InputTable {
-    /// The input, with its paths taken from the folder of `sweep_file`.
-    fn resolve(
-        &self,
-        sweep_file: &Path,
-        capacities: Vec<Amount>,
-        predictions: &PredictionSettings,
-    ) -> Result<SweepInput> {
-        let folder = sweep_file.with_file_name("");
-        let (source, written) = match (&self.trace, &self.workload) {
-            (Some(trace), None) => {
-                ensure!(trace != Path::new("-"), "a sweep cannot read standard input; name a file");
-                (Input::file(folder.join(trace)), trace.display().to_string())
-            }
-            (None, Some(workload)) => {
-                (Input::workload(workload), workload.parse::<Spec>()?.to_string())
-            }
-            _ => bail!("give each input either a trace or a workload"),
-        };
-        let source = source.options(self.read.clone());
-        let forecast = self.forecast.as_ref().map(|path| source.forecast_at(&folder.join(path)));
-        let predictions = PredictionSettings { forecast, ..predictions.clone() };
-        predictions.check()?;
-        Ok(SweepInput {
-            predictions,
-            name: self.name.clone().unwrap_or(written),
-            source,
-            capacities,
-        })
-    }
-}
-
 impl<T: Clone> Numbers<T> {
-    fn expand(&self, convert: fn(u64) -> T) -> Result<Vec<T>> {
+    pub fn expand(&self, convert: fn(u64) -> T) -> Result<Vec<T>> {
         let numbers: Vec<_> = match *self {
             Self::List(ref list) => list.clone(),
             Self::Range { step: Some(0), .. } => bail!("a step must be at least 1"),
@@ -210,7 +160,7 @@ fn checked_capacities(numbers: &Numbers<Amount>) -> Result<Vec<Amount>> {
 }
 
 /// Refuses a list that is empty, or has a value twice.
-fn distinct(key: &str, values: &[impl Display]) -> Result<()> {
+pub fn distinct(key: &str, values: &[impl Display]) -> Result<()> {
     ensure!(!values.is_empty(), "{key} is empty; give at least one");
     let remedy = if key == "inputs" { "give each its own name" } else { "keep one" };
     let mut seen = HashSet::new();
@@ -220,6 +170,6 @@ fn distinct(key: &str, values: &[impl Display]) -> Result<()> {
     }
 }
 
-fn too_many_cells() -> String {
+pub fn too_many_cells() -> String {
     format!("the grid has more than {} cells; split it into several files", grouped(MAX_CELLS))
 }

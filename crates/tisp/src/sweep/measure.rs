@@ -12,9 +12,9 @@ use tisp_report::{
     sweep::{FailedCell, Point},
 };
 
-use super::{file::SweepFile, tasks::Task};
+use super::{attack::attack_all, file::SweepFile, inputs::Source, tasks::Task};
 use crate::{
-    Trace, context::Context, error::message_of, model::ModelSettings,
+    Input, Trace, context::Context, error::message_of, model::ModelSettings,
     predictions::PredictionSettings, run::experiment::Experiment,
 };
 
@@ -22,6 +22,7 @@ pub fn point(sweep: &SweepFile, task: &Task<'_>, context: &Context) -> Point {
     let mut point = Point {
         index: task.index,
         input: task.input.name.clone(),
+        varied: task.input.varied.clone(),
         seed: task.seed,
         capacity: task.capacity,
         prediction_error: task.error,
@@ -29,9 +30,14 @@ pub fn point(sweep: &SweepFile, task: &Task<'_>, context: &Context) -> Point {
         trace: None,
         optimum: None,
         results: Vec::new(),
+        attacks: Vec::new(),
         failures: Vec::new(),
     };
-    match catching_panics(|| run(sweep, task, context, &mut point.failures)) {
+    let source = match &task.input.source {
+        Source::Requests(source) => source,
+        Source::Adversary(adversary) => return attack_all(sweep, adversary, point, context),
+    };
+    match catching_panics(|| run(sweep, task, source, context, &mut point.failures)) {
         Ok(RunReport { trace, optimum, results, predictions, .. }) => {
             point.predictions = predictions;
             point.trace = Some(TraceSummary { name: point.input.clone(), ..trace });
@@ -49,12 +55,14 @@ pub fn point(sweep: &SweepFile, task: &Task<'_>, context: &Context) -> Point {
 fn run(
     sweep: &SweepFile,
     task: &Task<'_>,
+    source: &Input,
     context: &Context,
     failures: &mut Vec<FailedCell>,
 ) -> Result<RunReport> {
     let monitor = &context.monitor.without_progress();
-    let loaded =
-        task.loaded.get_or_init(|| load(task, monitor).map_err(|error| message_of(&error)));
+    let loaded = task
+        .loaded
+        .get_or_init(|| load(source, task.seed, monitor).map_err(|error| message_of(&error)));
     let input = loaded.as_ref().map_err(Clone::clone)?;
     let model = ModelSettings { capacity: Some(task.capacity.digits()), ..sweep.model };
     let context = Context { seed: task.seed, monitor: monitor.clone(), ..context.clone() };
@@ -87,18 +95,18 @@ fn run(
     }
 }
 
-fn load(task: &Task<'_>, monitor: &Monitor) -> Result<Trace> {
-    if let Some(path) = task.input.source.path().filter(|path| path.exists()) {
+fn load(source: &Input, seed: u64, monitor: &Monitor) -> Result<Trace> {
+    if let Some(path) = source.path().filter(|path| path.exists()) {
         ensure!(path.is_file(), "{} is not a regular file; a sweep needs one", path.display());
     }
-    task.input.source.load(task.seed, monitor)
+    source.load(seed, monitor)
 }
 
-fn failed_cell(selector: String, error: &anyhow::Error) -> FailedCell {
+pub fn failed_cell(selector: String, error: &anyhow::Error) -> FailedCell {
     FailedCell { selector, error: SavedMessage(message_of(error)) }
 }
 
 /// Runs `work`, and turns a panic into an error. What the panic said is on standard error already.
-fn catching_panics<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+pub fn catching_panics<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(anyhow!("it panicked")))
 }

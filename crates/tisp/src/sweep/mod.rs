@@ -1,8 +1,10 @@
 //! A grid of inputs, seeds, capacities and selectors.
 
+mod attack;
 #[cfg(feature = "cli")]
 pub mod cells_csv;
 mod file;
+mod inputs;
 mod journal;
 mod measure;
 mod tasks;
@@ -100,7 +102,7 @@ impl Sweep {
     #[cfg(feature = "cli")]
     pub(crate) fn files(&self) -> Result<Vec<PathBuf>> {
         let inputs = self.parse()?.inputs;
-        let traces = inputs.iter().filter_map(|input| input.source.path());
+        let traces = inputs.iter().filter_map(|input| input.source.requests()?.path());
         Ok(traces.chain([self.path.as_path()]).map(Into::into).collect())
     }
 
@@ -135,7 +137,8 @@ impl Sweep {
             let point = measure::point(&sweep, &task, &self.context);
             monitor.check()?;
             // A point whose input could not be read is not kept, since it may work the next time.
-            if let Some(journal) = journal.as_ref().filter(|_| point.trace.is_some()) {
+            let was_read = point.trace.is_some() || !point.attacks.is_empty();
+            if let Some(journal) = journal.as_ref().filter(|_| was_read) {
                 journal.append(&task.key, &point)?;
             }
             for cell in &point.failures {

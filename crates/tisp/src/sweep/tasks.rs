@@ -12,7 +12,10 @@ use tisp_core::Message;
 use tisp_report::{Amount, sweep::Grid};
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
-use super::file::{SweepFile, SweepInput};
+use super::{
+    file::SweepFile,
+    inputs::{Source, SweepInput},
+};
 use crate::{Input, Trace};
 
 /// The work of one point. No shard or journal divides it, since its selectors share one search for
@@ -37,7 +40,8 @@ pub fn lay_out(sweep: &SweepFile, name: String) -> (Grid, Vec<Task<'_>>) {
     let mut tasks = Vec::new();
     for input in &sweep.inputs {
         let common = input_digest(input, &settings);
-        let is_seeded = input.source.is_workload() || input.source.options.is_seeded();
+        let is_seeded =
+            input.source.requests().is_some_and(|it| it.is_workload() || it.options.is_seeded());
         let mut loaded = Arc::default();
         for &seed in &sweep.seeds {
             if is_seeded {
@@ -59,7 +63,13 @@ pub fn lay_out(sweep: &SweepFile, name: String) -> (Grid, Vec<Task<'_>>) {
 
 /// A hash of what all the points of `input` depend on.
 fn input_digest(input: &SweepInput, settings: &serde_json::Value) -> String {
-    let SweepInput { name, source, predictions, .. } = input;
+    let SweepInput { name, source, predictions, varied, .. } = input;
+    // As with predictions below, an input without this has the key that saved journals know.
+    let name = varied.as_ref().map_or(json!(name), |varied| json!([name, varied]));
+    let source = match source {
+        Source::Requests(source) => source,
+        Source::Adversary(spec) => return digest(&json!([settings, name, spec.to_string()])),
+    };
     let bytes_of = |input: &Input| file_digest(input.path()?).ok();
     let workload = source.is_workload().then(|| source.name());
     let plain = digest(&json!([settings, name, bytes_of(source), workload, source.options]));

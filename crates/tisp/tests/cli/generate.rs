@@ -31,9 +31,13 @@ fn without_a_file_the_trace_goes_to_standard_output() {
 #[test]
 fn an_adversarys_trace_replays_to_the_ratio_that_bounds_gives() {
     let scratch = Scratch::new();
-    for (adversary, selector) in
-        [("unit-pairs", "greedy"), ("two-length:q=5,k=4", "two-length"), ("nested", "classify")]
-    {
+    for (adversary, selector) in [
+        ("unit-pairs", "greedy"),
+        ("two-length:q=5,k=4", "two-length"),
+        ("nested", "classify"),
+        ("search:t=3,delta=1,runs=2e4", "greedy"),
+        ("search:t=2,runs=5000", "av"),
+    ] {
         let written = scratch.exits(0, &format!("gen {adversary} -s {selector} -o worst.csv"));
         let advice = String::from_utf8(written.stderr).unwrap();
         let replayed =

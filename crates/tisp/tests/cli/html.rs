@@ -65,6 +65,8 @@ fn the_load_chart_of_a_run_reaches_the_peak_and_shows_the_capacity() {
     let picture = &scratch.json("run t.csv -s greedy --capacity 3 --html page.html")["picture"];
     assert_eq!([&picture["offered_peaks"][0], &picture["selectors"][0]["peaks"][0]], [4.0, 3.0]);
     assert!(scratch.read("page.html").contains(">capacity 3</text>"));
+    scratch.ok("run t.csv -s greedy --html page.html");
+    assert!(!scratch.read("page.html").contains("Load over time"));
 }
 
 #[test]

@@ -1,14 +1,15 @@
 //! Revoking and predictions against a load array, and their guarantees against brute force.
 
-use std::cmp::Reverse;
+use std::{cmp::Reverse, collections::BTreeMap};
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use tisp::{Admission, Coins, Decision, NewRequest, Offer, Selector, SelectorKind};
-use tisp_core::{Attributes, Batch, Capacity, Objective, Segment, Shape, Tick};
+use tisp_core::{Batch, Capacity, Objective, Segment, Shape, Tick};
 use tisp_engine::predictions::{bit_errors, forecast_errors, reference};
 use tisp_offline::Problem;
 use tisp_select::{Conditions, Forecast, PredictionErrors, Registry, Trial};
+use tisp_workload::{Score, Search};
 
 /// Displaces the least demand first, and accepts after at most two victims, enough or not.
 #[derive(Clone)]
@@ -102,26 +103,6 @@ fn displacing_and_releasing_agree_with_a_load_array() {
     assert!(revocations > 5000);
 }
 
-fn intervals(random: &mut Random, is_sorted: bool) -> Batch {
-    let span = [4, 12, 60][random.random_range(0..3)];
-    let draw = |random: &mut Random| {
-        let start = random.random_range(0..span);
-        Segment::new(start, start + random.random_range(1..span)).unwrap()
-    };
-    let mut segments: Vec<_> = (0..random.random_range(1..9)).map(|_| draw(random)).collect();
-    if is_sorted {
-        segments.sort_by_key(|segment| segment.start());
-    }
-    let mut requests = Batch::default();
-    for segment in segments {
-        requests.push(
-            &[segment],
-            Attributes { predicted: Some(random.random()), ..Attributes::default() },
-        );
-    }
-    requests
-}
-
 fn brute_force(Problem { requests, capacity, objective }: Problem<'_>) -> u64 {
     let value = |subset: u32| {
         let chosen = || {
@@ -138,61 +119,74 @@ fn brute_force(Problem { requests, capacity, objective }: Problem<'_>) -> u64 {
     (0..1 << requests.len()).filter_map(value).max().unwrap()
 }
 
-#[test]
-fn no_small_trace_breaks_a_guarantee() {
-    let (random, monitor) = (&mut Random::seed_from_u64(1), &Default::default());
-    let mut shown = std::collections::BTreeMap::<_, u32>::new();
-    for round in 0..12_000 {
-        let mut requests = intervals(random, round % 2 == 0);
-        let objective = [Objective::Count, Objective::Length][round / 2 % 2];
-        let capacity = Capacity::Pooled([1, 1, 1, 1, 2][round % 5]);
-        let problem = Problem { requests: &requests, capacity, objective };
-        let (optimum, fixed) = (brute_force(problem), reference(problem, monitor));
-        assert_eq!(fixed.value, optimum.into());
-        if round % 3 == 0 {
-            requests.set_predictions(fixed.members.iter().copied());
-        }
-        let mut expected =
-            requests.select((0..requests.len()).filter(|_| random.random_ratio(7, 8)));
-        intervals(random, false)
-            .iter()
-            .take(round % 3)
-            .for_each(|extra| expected.push(extra.segments(), extra.attributes()));
-        let bits = bit_errors(&requests, objective, &fixed);
-        let errors = PredictionErrors {
-            optimum: optimum.into(),
-            of_bits: bits.eta,
-            bits_are_right: bits.wrong == 0,
-            of_forecast: Some(
-                forecast_errors(&requests, &expected, capacity, monitor).optimum.upper,
-            ),
-        };
-        let plan = reference(
-            Problem { requests: &expected, capacity, objective: Objective::Count },
-            monitor,
-        );
-        let mut registry = Registry::default();
-        registry.forecast = Some(Forecast::new(expected, plan.members).into());
+/// A forecast that lacks some of `requests`, and has this many `extra` intervals among them.
+fn forecast_of(requests: &Batch, extra: usize, random: &mut Random) -> Batch {
+    let mut expected = requests.select((0..requests.len()).filter(|_| random.random_ratio(7, 8)));
+    let (_, span) = requests.span().unwrap();
+    for _ in 0..extra {
+        let start = random.random_range(0..span);
+        let segment = Segment::new(start, start + random.random_range(1..=span)).unwrap();
+        expected.push(&[segment], Default::default());
+    }
+    expected
+}
 
-        let conditions = Conditions { capacity, objective, ..Conditions::of(&requests) };
-        for kind in registry.all_kinds().iter().filter(|kind| kind.group().is_some()) {
-            let policy = registry.build(&kind.name().parse().unwrap(), &conditions).unwrap();
-            let Some(ratio) = policy.proven_ratio_given(&requests, &Shape::of(&requests), errors)
-            else {
-                continue;
-            };
-            let held = requests.iter().zip(Trial::new(&policy, 0, 0).decide_all(&requests));
-            let value: u64 = held
-                .filter(|&(_, is_held)| is_held)
-                .map(|(request, _)| objective.value(&request))
-                .sum();
-            assert!(
-                optimum as f64 <= ratio * value as f64 + 1e-9,
-                "{} in round {round}",
-                kind.name()
-            );
-            *shown.entry(kind.name()).or_default() += 1;
-        }
+/// For each selector with a guarantee on `requests`, its ratio as a share of that. The `round`
+/// chooses the order, the objective, the capacity and the predictions.
+fn shares_of_guarantees(requests: &Batch, round: usize) -> Vec<(&'static str, f64)> {
+    let (random, monitor) = (&mut Random::seed_from_u64(round as u64), &Default::default());
+    let mut order: Vec<_> = (0..requests.len()).collect();
+    if round.is_multiple_of(2) {
+        order.sort_by_key(|&index| requests.request(index).start());
+    }
+    let mut requests = requests.select(order);
+    let objective = [Objective::Count, Objective::Length][round / 2 % 2];
+    let capacity = Capacity::Pooled([1, 1, 1, 1, 2][round % 5]);
+    let problem = Problem { requests: &requests, capacity, objective };
+    let (optimum, fixed) = (brute_force(problem), reference(problem, monitor));
+    assert_eq!(fixed.value, optimum.into());
+
+    let bit = |&is_member: &bool| if round.is_multiple_of(3) { is_member } else { random.random() };
+    requests.set_predictions(fixed.members.iter().map(bit));
+    let expected = forecast_of(&requests, round % 3, random);
+    let bits = bit_errors(&requests, objective, &fixed);
+    let errors = PredictionErrors {
+        optimum: optimum.into(),
+        of_bits: bits.eta,
+        bits_are_right: bits.wrong == 0,
+        of_forecast: Some(forecast_errors(&requests, &expected, capacity, monitor).optimum.upper),
+    };
+    let plan =
+        reference(Problem { requests: &expected, capacity, objective: Objective::Count }, monitor);
+    let mut registry = Registry::default();
+    registry.forecast = Some(Forecast::new(expected, plan.members).into());
+
+    let conditions = Conditions { capacity, objective, ..Conditions::of(&requests) };
+    let share = |kind: &SelectorKind| {
+        let policy = registry.build(&kind.name().parse().unwrap(), &conditions).unwrap();
+        let ratio = policy.proven_ratio_given(&requests, &Shape::of(&requests), errors)?;
+        let fates = requests.iter().zip(Trial::new(&policy, 0, 0).decide_all(&requests));
+        let held = fates.filter(|&(_, is_held)| is_held);
+        let value: u64 = held.map(|(request, _)| objective.value(&request)).sum();
+        Some((kind.name(), optimum as f64 / value as f64 / ratio))
+    };
+    registry.all_kinds().iter().filter(|kind| kind.group().is_some()).filter_map(share).collect()
+}
+
+#[test]
+fn the_search_finds_no_small_trace_that_breaks_a_guarantee() {
+    let mut shown = BTreeMap::<_, u32>::new();
+    for round in 0..60 {
+        let lengths = (1..[4, 12, 60][round / 20]).collect();
+        let search = Search { requests: 8, segments: 1, lengths, runs: 200 };
+        search.worst(round as u64, &Default::default(), |requests| {
+            let shares = shares_of_guarantees(requests, round);
+            for &(selector, share) in &shares {
+                assert!(share <= 1.0 + 1e-9, "{selector} in round {round}: {requests:?}");
+                *shown.entry(selector).or_default() += 1;
+            }
+            Score { badness: shares.iter().map(|&(_, share)| share).reduce(|a, b| a + b), runs: 1 }
+        });
     }
     assert!(shown.len() == 8 && shown.values().all(|&count| count > 500), "{shown:?}");
 }

@@ -19,11 +19,18 @@ const MAX_PANELS: usize = 24;
 
 /// The name of each selector, beside its line.
 pub fn selector_legend<'a>(names: impl IntoIterator<Item = &'a str>) -> Markup {
-    let entry = |(series, name)| {
-        let line = html! { path.line d="M0 7H32" {} (plot::marker(series, 0.5, 0.5)) };
-        (html! { g class=(plot::style(series, name)) { (line) } }, name)
-    };
+    let entry = |(series, name)| (line_sample(series, colour_of(name)), name);
     key((0..SERIES.len()).zip(names).map(entry))
+}
+
+/// A piece of a line of one of the `SERIES`, in the class `colour`, for a key.
+pub fn line_sample(series: usize, colour: &str) -> Markup {
+    html! {
+        g class={ (SERIES[series]) " " (colour) } {
+            path.line d="M0 7H32" {}
+            (plot::marker(series, 0.5, 0.5))
+        }
+    }
 }
 
 /// What each small drawing means.

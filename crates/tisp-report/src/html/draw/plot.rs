@@ -32,11 +32,16 @@ impl<'a> Plot<'a> {
 
     /// A line in the style of one of the `SERIES`, and the colour of the selector `name`.
     pub fn selector_line(&mut self, series: usize, name: &str, points: &[(f64, f64)]) {
+        self.coloured_line(series, colour_of(name), points);
+    }
+
+    /// The same, in the colour of the style sheet's class `colour`.
+    pub fn coloured_line(&mut self, series: usize, colour: &str, points: &[(f64, f64)]) {
         let stride = points.len().div_ceil(MAX_POINTS).max(1);
         let kept = points.iter().step_by(stride).chain(points.last().filter(|_| stride > 1));
         let places: Vec<_> = kept.map(|&(x, y)| self.place(x, y)).collect();
         self.layers.push(html! {
-            g class=(style(series, name)) {
+            g class={ (SERIES[series]) " " (colour) } {
                 (stretched("line", &places))
                 @if places.len() <= MAX_MARKERS {
                     @for &(x, y) in &places { (marker(series, x, y)) }

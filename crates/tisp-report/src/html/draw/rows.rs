@@ -24,6 +24,8 @@ pub enum Mark {
     Bar(f64, &'static str),
     /// From one value to another, or a dot if they are equal. An infinite end is an arrow.
     Range(f64, f64, &'static str),
+    /// From one value to another, with square ends that show exactly what it meets.
+    Block(f64, f64, &'static str),
     /// A bound that the value is not under.
     AtLeast(f64),
     /// A bound that it is not over.
@@ -40,7 +42,7 @@ impl Row {
     /// The values that an axis for `rows` must reach, including its `origin`.
     pub fn values(rows: &[Self], origin: f64) -> impl Iterator<Item = f64> {
         let ends = rows.iter().flat_map(|row| &row.marks).flat_map(|mark| match *mark {
-            Mark::Range(low, high, _) => [low, high],
+            Mark::Range(low, high, _) | Mark::Block(low, high, _) => [low, high],
             Mark::Bar(end, _) | Mark::AtLeast(end) | Mark::AtMost(end) | Mark::Rule(end) => {
                 [end; 2]
             }
@@ -75,6 +77,10 @@ impl Mark {
                     @if low.is_finite() { line.range x1=(x(low)) x2=(x(high)) y1="50%" y2="50%" {} }
                     @if high.is_infinite() { (shape(high, "marker", "M-1-7l11 7l-11 7z")) }
                 }
+            },
+            Self::Block(start, end, class) => html! {
+                @let width = at(scale.place(end) - scale.place(start));
+                svg y="50%" { rect class=(class) x=(x(start)) y="-7" width=(width) height="14" {} }
             },
             Self::AtLeast(bound) => shape(bound, "bound", "M4-8h-4v16h4"),
             Self::AtMost(bound) => shape(bound, "bound", "M-4-8h4v16h-4"),

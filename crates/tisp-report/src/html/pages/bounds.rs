@@ -3,15 +3,16 @@
 use maud::{Markup, html};
 
 use crate::{
-    bounds::{BoundsCell, BoundsReport, BoundsRow, BoundsVerdict},
+    bounds::{BoundsReport, BoundsRow, BoundsVerdict, FoundRequest},
     html::{
         Page,
-        draw::{Mark, Row, Scale, key, number, rows},
-        parts::{notes, section, table},
+        draw::{Mark, Row, Scale, key, number, rows, swatch},
+        parts::{at_most, clipped, notes, section, table},
     },
     text::counted,
 };
 
+const MAX_DRAWN_TRACES: usize = 24;
 const LEAD: &str = "The optimum over the expected number accepted: exact, or else a 95% interval. \
     The lower bound is the paper's for the adversary, and may hold only in the limit. The upper \
     one is the selector's, where the trace meets its conditions.";
@@ -35,13 +36,16 @@ pub fn page(report: &BoundsReport) -> Page {
     let body = html! {
         @if !contradictions.is_empty() { (section("Contradictions", "", notes(contradictions))) }
         @if !report.cells.is_empty() {
-            (section("The paper's Table 1", "", table(
-                &["inputs", "problem", "lower bound", "upper bound", "most forced"],
-                2,
-                report.cells.iter().map(|cell| table_1_row(report, cell)),
-            )))
+            @let header = BoundsReport::TABLE_1_HEADER;
+            (section("The paper's Table 1", BoundsReport::TABLE_1_NOTE,
+                table(&header, header.len(), report.table_1().flatten())))
         }
         (section("The ratios that were forced", LEAD, charts))
+        @if report.searches().next().is_some() {
+            @let (searches, left_out) = at_most(MAX_DRAWN_TRACES, report.searches());
+            (section("The worst traces found", BoundsRow::SEARCH_NOTE,
+                html! { @for row in searches { (found_trace(row)) } (left_out) }))
+        }
         @if !report.overview.is_empty() {
             @let (header, rows) = report.overview_table();
             (section("Every selector", "", table(&header, 1, rows)))
@@ -50,13 +54,21 @@ pub fn page(report: &BoundsReport) -> Page {
     Page { command: "bounds", subject: "the paper's bounds, measured".into(), answer, body }
 }
 
-/// The bounds that the paper states for `cell`, and the highest ratio that was forced.
-fn table_1_row(report: &BoundsReport, cell: &BoundsCell) -> Vec<String> {
-    let BoundsCell { inputs, problem, lower, upper, .. } = cell.clone();
-    let size = |row: &BoundsRow| row.ratio.unwrap_or(f64::INFINITY);
-    let most = report.rows_of(cell).max_by(|a, b| size(a).total_cmp(&size(b)));
-    let forced = most.map(|row| row.ratio_range.to_string());
-    vec![inputs, problem, lower, upper.unwrap_or_default(), forced.unwrap_or_default()]
+/// The trace that a search found, drawn and listed.
+fn found_trace(row: &BoundsRow) -> Markup {
+    let line = |(id, request): (usize, &FoundRequest)| {
+        let class = if request.optimal { "best" } else { "plain" };
+        let segments = request.segments.iter();
+        let marks = segments.map(|&(start, end)| Mark::Block(start as f64, end as f64, class));
+        Row::new(&format!("request {id}"), format!("{} accepted", request.chance_text()), marks)
+    };
+    let lines: Vec<_> = row.found.iter().enumerate().map(line).collect();
+    html! {
+        h3 { (clipped(&row.found_summary())) }
+        (key([(swatch("best"), "in an optimal schedule"), (swatch("plain"), "not in it")]))
+        (rows(&Scale::stepped("time", Row::values(&lines, 0.0), 1.0, number), &lines))
+        (table(&BoundsRow::FOUND_HEADER, 3, row.found_rows()))
+    }
 }
 
 fn chart<'a>(measured: impl IntoIterator<Item = &'a BoundsRow>) -> Markup {

@@ -40,6 +40,8 @@ pub fn sections(report: &RunReport) -> Markup {
     let slice = &picture.slice;
     let level = if picture.offered_peaks.is_empty() { "The mean" } else { "The peak" };
     let time = Scale::marked(&picture.time_title, picture.time_marks.clone());
+    // There nearly every slice peaks at 1, so a chart of the load would be a solid rectangle.
+    let is_one_at_a_time = report.model.capacity.get() == 1.0 && !picture.has_demands;
     html! {
         @if !picture.requests.is_empty() {
             (section(
@@ -51,11 +53,13 @@ pub fn sections(report: &RunReport) -> Markup {
                 },
             ))
         }
-        (section(
-            "Load over time",
-            &format!("{level} in each slice of length {slice}.{trial}"),
-            loads(report, picture, &time, &drawn),
-        ))
+        @if !is_one_at_a_time {
+            (section(
+                "Load over time",
+                &format!("{level} in each slice of length {slice}.{trial}"),
+                loads(report, picture, &time, &drawn),
+            ))
+        }
     }
 }
 

@@ -7,17 +7,20 @@ use crate::{
     html::{
         Page,
         draw::{
-            Mark, Plot, Row, SERIES, Scale, colour_of, key, number, panels, rows, selector_legend,
+            Mark, Plot, Row, SERIES, Scale, colour_of, key, line_sample, number, panels, rows,
+            selector_legend,
         },
         parts::{at_most, notes, section, table},
     },
     run::SelectorResult,
-    sweep::{ErrorCurves, Point, SelectorSummary, SweepReport},
+    sweep::{ErrorCurves, ParameterCurve, ParameterStep, Point, SelectorSummary, SweepReport},
     text::significant,
 };
 
 const MAX_CHARTED_INPUTS: usize = 8;
 const MAX_CHARTED_SELECTORS: usize = 2 * SERIES.len();
+/// Values that differ by more than this factor get a logarithmic axis.
+const MAX_LINEAR_FACTOR: f64 = 40.0;
 
 /// What a chart by capacity shows.
 struct Charted {
@@ -53,11 +56,13 @@ pub fn page(report: &SweepReport) -> Page {
         p.facts { (report.scope()) }
         @if report.failures().next().is_some() { (section("Failed cells", "", notes(failures))) }
         @if summaries().next().is_some() {
+            (notes(report.attack_notes()))
+            (by_parameter(report))
             (by_error(report))
             (ratios(&report.summaries))
             (by_capacity(report))
-            (throughputs(SweepReport::TIMING_NOTE,
-                summaries().filter_map(|it| Some((&*it.selector, it.requests_per_second?)))))
+            @let rates = || summaries().filter_map(|it| Some((&*it.selector, it.requests_per_second?)));
+            @if rates().next().is_some() { (throughputs(SweepReport::TIMING_NOTE, rates())) }
             (latencies("Decision latency", "The histograms of all cells, added up.",
                 summaries().map(|it| (&*it.selector, &it.latency_ns))))
             (section("By selector", "",
@@ -83,6 +88,54 @@ fn ratios(summaries: &[SelectorSummary]) -> Markup {
     html! {
         @if !all.is_empty() { (section("Ratio to the optimum", SweepReport::RATIO_NOTE, chart)) }
     }
+}
+
+fn by_parameter(report: &SweepReport) -> Markup {
+    let curves = report.by_parameter();
+    let titles: Vec<_> =
+        curves.iter().map(|it| format!("{} on {}", it.selector, it.title)).collect();
+    let content = html! {
+        (panels(titles.iter().map(String::as_str).zip(curves.iter().map(parameter_chart))))
+        (table(&SweepReport::BY_PARAMETER_HEADER, 3, report.by_parameter_rows()))
+    };
+    let (title, lead) = ("Ratio against a parameter", SweepReport::BY_PARAMETER_NOTE);
+    html! { @if !curves.is_empty() { (section(title, lead, content)) } }
+}
+
+/// A selector's ratio by a parameter, between the bounds that are proven for it.
+fn parameter_chart(curve: &ParameterCurve<'_>) -> Markup {
+    let points = |height: fn(&ParameterStep) -> Option<f64>| -> Vec<_> {
+        curve.steps.iter().filter_map(|step| Some((step.value.get(), height(step)?))).collect()
+    };
+    let lines = [
+        ("measured, upper end", colour_of(curve.selector), points(|step| step.ratio.high)),
+        ("proven bound", "plain", points(|step| step.upper)),
+        ("adversary's guarantee", "plain", points(|step| step.lower)),
+    ];
+    let drawn = || lines.iter().enumerate().filter(|(_, (.., points))| !points.is_empty());
+    let values = || curve.steps.iter().map(|step| step.value.get());
+    let ratios = || lines.iter().flat_map(|(.., points)| points).map(|point| point.1).chain([1.0]);
+    let (x, y) =
+        (axis_for(curve.parameter, values().collect()), axis_for("ratio", ratios().collect()));
+    let mut plot = Plot::new(&x, &y);
+    // The measured line comes last, so that a bound which it meets does not hide it.
+    drawn()
+        .rev()
+        .for_each(|(series, (_, colour, points))| plot.coloured_line(series, colour, points));
+    html! {
+        (key(drawn().map(|(series, &(meaning, colour, _))| (line_sample(series, colour), meaning))))
+        (plot)
+    }
+}
+
+/// A linear axis, on which linear growth is a straight line, unless `values` lie far apart.
+fn axis_for(title: &str, values: Vec<f64>) -> Scale {
+    let least = values.iter().copied().fold(f64::INFINITY, f64::min);
+    if least > 0.0 && values.iter().any(|&value| value > MAX_LINEAR_FACTOR * least) {
+        return Scale::log(title, values, number);
+    }
+    let least_step = f64::from(values.iter().all(|value| value.fract() == 0.0));
+    Scale::stepped(title, values, least_step, number)
 }
 
 fn by_error(report: &SweepReport) -> Markup {
@@ -118,7 +171,8 @@ fn by_error(report: &SweepReport) -> Markup {
 
 fn by_capacity(report: &SweepReport) -> Markup {
     let inputs = report.points.chunk_by(|a, b| a.input == b.input);
-    let inputs = inputs.filter(|points| points.iter().any(|point| !point.results.is_empty()));
+    let is_charted = |point: &Point| point.varied.is_none() && !point.results.is_empty();
+    let inputs = inputs.filter(|points| points.iter().any(is_charted));
     let (inputs, more_inputs) = at_most(MAX_CHARTED_INPUTS, inputs);
     let (selectors, more_selectors) =
         at_most(MAX_CHARTED_SELECTORS, report.grid.selectors.iter().map(String::as_str));
@@ -133,7 +187,7 @@ fn by_capacity(report: &SweepReport) -> Markup {
         (more_inputs) (more_selectors)
     };
     let lead = "Means over the seeds and errors. An unbounded ratio is not drawn.";
-    section("By input and capacity", lead, charts)
+    html! { @if !inputs.is_empty() { (section("By input and capacity", lead, charts)) } }
 }
 
 /// `charted` on one input: lines over its capacities, or dots if it has only one.

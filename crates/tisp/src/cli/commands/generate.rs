@@ -17,7 +17,8 @@ const EXAMPLES: &str = "\
 Examples:
   tisp gen vod:n=1e5,load=200 -o day.csv
   tisp gen scatter:n=1e7,t=4 --seed 7 -o big.tisp
-  tisp gen two-length-pairs -s av -o worst.csv";
+  tisp gen two-length-pairs -s av -o worst.csv
+  tisp gen search:t=2,delta=4 -s rog -o worst.csv";
 
 /// Write a synthetic workload, or the trace that an adversary builds against a selector
 #[derive(clap::Args)]

@@ -63,7 +63,10 @@ impl Section {
             }
             Self::Adversaries => {
                 let entries = ADVERSARIES.iter().map(|it| (it.name, it.summary, it.parameters));
-                describe("Adversaries, for `tisp bounds -a` and `tisp gen`", entries.collect())
+                describe(
+                    "Adversaries, for `tisp bounds -a`, `tisp gen` and sweeps",
+                    entries.collect(),
+                )
             }
         }
     }

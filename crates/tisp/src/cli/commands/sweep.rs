@@ -19,7 +19,11 @@ A sweep file:
   selectors = [\"greedy\", \"adaptive\"]
   capacities = [10, 20, 40]
   seeds = { from = 1, to = 5 }
-  inputs = [{ trace = \"viewings.csv\" }, { workload = \"vod:n=1e4,load=30\" }]";
+  inputs = [{ trace = \"viewings.csv\" }, { workload = \"vod:n=1e4,load=30\" }]
+
+The ratio against a parameter:
+  selectors = [\"greedy\", \"classify\"]
+  inputs = [{ adversary = \"halving\", vary = { n = [4, 8, 16] } }]";
 
 /// Run a grid of inputs × seeds × capacities × selectors on all cores
 ///
