@@ -172,6 +172,20 @@ def test_a_failed_check_keeps_its_result_and_warns_at_the_callers_line() -> None
     assert printed.stderr.replace("--target", "target=") == f"failed: {result.failure}\n"
 
 
+def test_a_doubt_is_a_warning_and_a_strict_call_raises(tmp_path: Path) -> None:
+    logs = [tmp_path / "a.csv", tmp_path / "b.csv"]
+    for log in logs:
+        log.write_text("start,end\n" + "".join(f"{n},{3 * n + 1}\n" for n in range(50)))
+    with pytest.warns(tisp.TispWarning) as heard:
+        result = tisp.stats(logs)
+    assert [doubt.kind for doubt in result.doubts] == ["repeated-rows"] and len(heard) == 1
+    assert result.failure is None and tisp.Result(result.to_json()).doubts == result.doubts
+    with pytest.warns(tisp.TispWarning), pytest.raises(tisp.Error, match="strict=True"):
+        tisp.stats(logs, strict=True, json=tmp_path / "saved.json")
+    assert (tmp_path / "saved.json").exists()
+    assert tisp.stats(logs[0], strict=True).doubts == []
+
+
 def test_the_installed_command_can_start_its_own_workers() -> None:
     Path("suite.toml").write_text('[[cases]]\nname = "few"\nworkload = "vod:n=20"\n')
     for program in [[TISP], [sys.executable, "-m", "tisp"]]:

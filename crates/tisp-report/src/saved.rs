@@ -78,9 +78,9 @@ impl Saved {
     /// The report for a terminal, with the doubts under its answer.
     pub fn text(&self) -> Message {
         let answer = match &self.body {
-            // These open with their answer, and place `TraceSummary::doubts_text` under it.
+            // A text that places `TraceSummary::doubts_text` by itself returns at once.
             Body::Stats(report) => return report.text(),
-            Body::Plan(report) => return report.text(),
+            Body::Plan(report) => report.text(),
             Body::Run(report) => report.text(),
             Body::Opt(report) => report.text(),
             Body::Bounds(report) => report.text(),

@@ -147,7 +147,9 @@ impl PredictionSettings {
         Context { seed, monitor, .. }: &Context,
     ) -> Result<Option<Batch>> {
         if let Some(source) = &self.forecast {
-            let given = make::in_terms_of(&input.data, &source.load(*seed, monitor)?.data);
+            let forecast = source.load(*seed, monitor)?;
+            input.adopt_doubts_of(&forecast, "the forecast");
+            let given = make::in_terms_of(&input.data, &forecast.data);
             let refuse = |why| bad_setting(message!("the forecast ", source.name(), ": ", why));
             return given.map(Some).map_err(refuse);
         }

@@ -7,7 +7,7 @@ mod stats;
 
 use std::sync::Arc;
 
-use tisp_core::{Request, TimeKind, Totals, Units};
+use tisp_core::{Message, Request, TimeKind, Totals, Units, message};
 use tisp_io::Reading;
 use tisp_report::{Doubt, TraceSummary};
 
@@ -65,6 +65,14 @@ impl Trace {
 
     pub(crate) fn stats_in(&self, context: &Context) -> Report {
         context.report(stats::body(self))
+    }
+
+    /// Takes on the doubts about `other`, which a result on this trace rests on as its `role`.
+    pub(crate) fn adopt_doubts_of(&mut self, other: &Self, role: &str) {
+        for doubt in &other.reading.doubts {
+            let named = message!("{role} ", other.name.as_str(), ": ", doubt);
+            self.reading.doubts.push(doubt.kind().into_iter().fold(named, Message::of_kind));
+        }
     }
 
     /// The summary without the depth, which takes a sort.
