@@ -130,6 +130,12 @@ def test_adversaries_force_the_same_ratios_and_break_a_false_bound() -> None:
         assert tisp.bounds(selectors=[Boastful], adversaries=["halving:n=4"]).failure
 
 
+def test_the_search_finds_the_worst_case_of_a_python_selector() -> None:
+    result = tisp.bounds(selectors=["greedy", Greedy], adversaries=["search:delta=2,runs=3000"])
+    built_in, in_python = result.to_dict()["rows"]
+    assert (in_python["ratio"], in_python["found"]) == (3, built_in["found"])
+
+
 @pytest.mark.parametrize(
     ("function", "keywords"),
     [

@@ -129,3 +129,6 @@ class Stats(Reading, total=False):
 class Bounds(General, total=False):
     selectors: Selectors
     adversaries: Names
+    details: bool
+    trials: int | None
+    csv: Path | None
