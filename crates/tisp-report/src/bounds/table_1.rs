@@ -12,7 +12,7 @@ struct InputClass {
     inputs: &'static str,
     /// Those of the cells that give the lower bound.
     lower_inputs: &'static str,
-    /// What narrows the class for the upper bound.
+    /// What narrows the class for the upper bound and the measurement.
     upper_condition: &'static str,
 }
 
@@ -73,7 +73,7 @@ impl BoundsReport {
             let worst = cells.map(|cell| self.worst_row(cell?, cell?.selectors.get(selector)?));
             let forced = |row: &BoundsRow| format!("{} on {}", row.ratio_range, row.selector);
             lines.push(line("forced", worst.map(|row| row.map(forced))));
-            lines.push(line("with", worst.map(|row| row.map(BoundsRow::sizes))));
+            lines.push(line("with", worst.map(|row| Some(row?.sizes() + class.upper_condition))));
         }
         lines
     }

@@ -7,7 +7,7 @@ mod scale;
 
 pub use colour::colour_of;
 use maud::{Markup, html};
-pub use plot::Plot;
+pub use plot::{Plot, SQUARE_SIDE};
 pub use rows::{Mark, Row, rows};
 pub use scale::{Scale, number};
 

@@ -8,6 +8,8 @@ use super::{SERIES, Scale, at, colour_of};
 const MAX_POINTS: usize = 200;
 /// With more, markers would hide the line.
 const MAX_MARKERS: usize = 25;
+/// Lines are drawn in a square of this size, which is stretched over the chart.
+pub const SQUARE_SIDE: f64 = 2000.0;
 /// One for each of the `SERIES`.
 const MARKERS: [&str; SERIES.len()] = [
     "M-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
@@ -135,9 +137,10 @@ pub fn marker(series: usize, x: f64, y: f64) -> Markup {
 
 /// A path cannot take percentages, so it goes in a square that is stretched over the chart.
 fn stretched(class: &str, places: &[(f64, f64)]) -> Markup {
-    let points = places.iter().map(|(x, y)| format!("{:.0},{:.0} ", x * 2000.0, y * 2000.0));
+    let points =
+        places.iter().map(|(x, y)| format!("{:.0},{:.0} ", x * SQUARE_SIDE, y * SQUARE_SIDE));
     html! {
-        svg viewBox="0 0 2000 2000" preserveAspectRatio="none" {
+        svg viewBox={ "0 0 " (SQUARE_SIDE) " " (SQUARE_SIDE) } preserveAspectRatio="none" {
             polyline class=(class) points=(points.collect::<String>()) {}
         }
     }

@@ -50,6 +50,7 @@ pub fn figures(saved: &Saved) -> Vec<Figure> {
 struct Captions<'a> {
     heading: Option<Node<'a, 'a>>,
     subheading: Option<Node<'a, 'a>>,
+    lead: Option<Node<'a, 'a>>,
     key: Option<Node<'a, 'a>>,
 }
 
@@ -71,10 +72,11 @@ fn collect<'a>(
         match node.tag_name().name() {
             "h2" => captions = Captions { heading: Some(node), ..Captions::default() },
             "h3" => captions.subheading = Some(node),
+            "p" if has_class(node, "lead") => captions.lead = Some(node),
             "ul" if has_class(node, "key") => captions.key = Some(node),
             "table" => add(Content::Table(table_rows(node))),
             tag if tag == "figure" || has_class(node, "week") => {
-                add(Content::Chart(svg::document(node, &captions.titles(), captions.key)));
+                add(Content::Chart(svg::document(node, captions)));
             }
             _ => collect(node, captions, found),
         }
@@ -95,7 +97,8 @@ fn table_rows(table: Node<'_, '_>) -> Vec<Vec<String>> {
 fn file_name(title: &str) -> String {
     let title = title.replace('\'', "").to_ascii_lowercase();
     let words = title.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join("-").chars().take(MAX_NAME_CHARS).collect()
+    let name = words.collect::<Vec<_>>().join("-");
+    name[..name.len().min(MAX_NAME_CHARS)].trim_end_matches('-').into()
 }
 
 fn has_class(node: Node<'_, '_>, class: &str) -> bool {

@@ -7,14 +7,14 @@ use maud::{Markup, PreEscaped, html};
 use roxmltree::Node;
 use unicode_width::UnicodeWidthStr;
 
-use super::{has_class, text_of};
-use crate::html::STYLE;
+use super::{Captions, has_class, text_of};
+use crate::html::{STYLE, draw::SQUARE_SIDE};
 
 // All sizes are in pixels.
 const WIDTH: usize = 760;
 const MARGIN: usize = 16;
 /// The last label of an axis is centred on its end, and reaches this far past it.
-const OVERHANG: usize = 28;
+const OVERHANG: usize = 40;
 const PLOT_HEIGHT: usize = 300;
 const LINE_HEIGHT: usize = 22;
 /// A generous mean, since the font is the reader's.
@@ -32,11 +32,12 @@ text { font-family: Inter, Helvetica, Arial, sans-serif; }
 text.name, text.title { fill: var(--ink); }
 ";
 
-/// The `chart` of a page, under its `titles` and its `key`.
-pub fn document(chart: Node<'_, '_>, titles: &[String], key: Option<Node<'_, '_>>) -> String {
+/// The `chart` of a page, with its `captions`.
+pub(super) fn document(chart: Node<'_, '_>, captions: Captions<'_>) -> String {
+    let titles = captions.titles();
     let mut sheet = Sheet { parts: Vec::new(), bottom: MARGIN / 2 };
-    titles.iter().for_each(|title| sheet.title(title));
-    key.into_iter().for_each(|key| sheet.key(key));
+    titles.iter().for_each(|title| sheet.paragraph("title", title));
+    captions.key.into_iter().for_each(|key| sheet.key(key));
     sheet.bottom += MARGIN / 2;
     if has_class(chart, "rows") {
         sheet.rows(chart);
@@ -44,6 +45,8 @@ pub fn document(chart: Node<'_, '_>, titles: &[String], key: Option<Node<'_, '_>
         sheet.schedule(chart);
     } else if has_class(chart, "week") {
         sheet.week(chart);
+        // It has no key, and only the lead says what its colours stand for.
+        captions.lead.into_iter().for_each(|lead| sheet.paragraph("", &text_of(lead)));
     } else {
         sheet.plot(chart);
     }
@@ -90,28 +93,28 @@ impl Sheet {
 
     /// Copies the contents of the page's `svg` into a box that begins at the bottom.
     fn draw(&mut self, svg: Node<'_, '_>, Column { left, width }: Column, height: usize) {
-        let source = svg.document().input_text();
         self.parts.push(html! {
             svg x=(left) y=(self.bottom) width=(width) height=(height) {
-                @for shape in svg.children() { (PreEscaped(&source[shape.range()])) }
+                @for shape in svg.children() { (copy_of(shape, width, height)) }
             }
         });
     }
 
-    fn title(&mut self, title: &str) {
-        let mut line = String::new();
-        for word in title.split_inclusive(' ') {
-            if !line.is_empty() && line.width() + word.width() > MAX_LINE_CHARS {
-                self.title_line(&std::mem::take(&mut line));
+    /// Writes `text` on as many lines as it needs.
+    fn paragraph(&mut self, class: &str, text: &str) {
+        let mut lines = vec![String::new()];
+        for word in text.split_inclusive(' ') {
+            match lines.last_mut() {
+                Some(line) if line.is_empty() || line.width() + word.width() <= MAX_LINE_CHARS => {
+                    line.push_str(word);
+                }
+                _ => lines.push(word.into()),
             }
-            line += word;
         }
-        self.title_line(&line);
-    }
-
-    fn title_line(&mut self, line: &str) {
-        self.write("title", MARGIN, &shortened(line, MAX_LINE_CHARS));
-        self.bottom += LINE_HEIGHT;
+        for line in lines {
+            self.write(class, MARGIN, &shortened(&line, MAX_LINE_CHARS));
+            self.bottom += LINE_HEIGHT;
+        }
     }
 
     fn key(&mut self, key: Node<'_, '_>) {
@@ -209,6 +212,31 @@ impl Sheet {
             self.bottom += LINE_HEIGHT;
         }
     }
+}
+
+/// `shape`, for a box of this `width` and `height`.
+///
+/// A page stretches a square over the box to draw a line, and asks the browser not to stretch the
+/// stroke. Other programs would, so here the line's points are scaled instead.
+fn copy_of(shape: Node<'_, '_>, width: usize, height: usize) -> Markup {
+    if shape.has_tag_name("g") {
+        return html! {
+            g class=[shape.attribute("class")] {
+                @for inner in shape.children() { (copy_of(inner, width, height)) }
+            }
+        };
+    }
+    let line = children(shape, "polyline").next().filter(|_| shape.has_attribute("viewBox"));
+    let Some(line) = line else {
+        return PreEscaped(shape.document().input_text()[shape.range()].into());
+    };
+    let scaled =
+        |text: &str, size: usize| Some(text.parse::<f64>().ok()? * size as f64 / SQUARE_SIDE);
+    let points = line.attribute("points").unwrap_or_default().split(' ').filter_map(|point| {
+        let (x, y) = point.split_once(',')?;
+        Some(format!("{:.1},{:.1} ", scaled(x, width)?, scaled(y, height)?))
+    });
+    html! { polyline class=[line.attribute("class")] points=(points.collect::<String>()) {} }
 }
 
 /// The page's rules for drawings, in its light colours. Few programs but browsers know variables.
