@@ -42,7 +42,7 @@ pub fn add_sentences(
     }
     if !of_files.is_empty() {
         reading.explain(format!(
-            "{} are each a download of a whole file or a stream. {}",
+            "Long downloads of whole files or streams make {}. {}",
             viewings(of_files.len()),
             transfer(evidence)
         ));

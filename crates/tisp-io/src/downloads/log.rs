@@ -39,7 +39,7 @@ const IMPOSSIBLE_SECONDS: f64 = 1e9;
 /// With no ending to go by, a smaller download is not even a second of sound.
 const SMALLEST_UNNAMED_PIECE_BYTES: u64 = 16_000;
 /// A picture or a script that is larger than this may be media under another name.
-const LARGEST_USUAL_PAGE_BYTES: u64 = 1_000_000;
+pub const LARGEST_USUAL_PAGE_BYTES: u64 = 1_000_000;
 
 pub const NOT_MEDIA: &str = "not a download of media";
 

@@ -2,6 +2,7 @@
 //! otherwise by the values alone.
 
 use super::{
+    log::LARGEST_USUAL_PAGE_BYTES,
     request::method_and_url,
     target::Content,
     timing::{Timing, seconds_in},
@@ -132,11 +133,20 @@ impl RequestRoles {
         self.are_complete() && (self.status.is_some() || self.method.is_some())
     }
 
-    /// The share of the rows that are of media or playlists.
+    /// The share of the bytes, or else of the rows, that are media by name or by size.
     pub fn media_share(&self, survey: &Survey<'_>) -> f64 {
-        let contents = (0..survey.numbers.len()).map(|row| self.content(survey, row));
-        let media = contents.filter(|&content| content.is_media() || content == Content::Playlist);
-        media.count() as f64 / survey.numbers.len().max(1) as f64
+        let (mut media, mut all) = (0.0, 0.0);
+        for row in 0..survey.numbers.len() {
+            let (content, bytes) =
+                (self.content(survey, row), cell(survey, &self.bytes, row).parse().unwrap_or(1));
+            all += bytes as f64;
+            if content.is_media()
+                || (content == Content::Unknown && bytes > LARGEST_USUAL_PAGE_BYTES / 4)
+            {
+                media += bytes as f64;
+            }
+        }
+        media / f64::max(all, 1.0)
     }
 
     /// The time that each row took, where that is known.

@@ -12,13 +12,12 @@ use crate::{
     NumberUnit::{self, Ms, Ns, S, Us},
     ReadOptions,
     error::quoted,
-    table::{Header, Origin, Role, Survey, Surveyed, columns_named, products::Product},
+    table::{Header, Origin, Role, Survey, Surveyed, columns_named, products::Product, simplified},
     values::{Shape, written_length},
 };
 
 // Names, as in `roles`.
-const STAMP: &str =
-    "timestamp datetime time date ts timelocal timeiso8601 msec reqtime starttime start started";
+const STAMP: &str = "timestamp datetime time date ts timelocal timeiso8601 msec reqtime starttime start started endtime";
 const TAKEN: &str = "requesttime rt timetaken duration dur total totaltime requestduration responsetime \
                      timeelapsed elapsed latency";
 const USUAL_PORTS: [&str; 6] = ["80", "443", "1935", "8000", "8080", "8443"];
@@ -79,10 +78,7 @@ impl Timing {
             (.., Some(time)) => (time, None),
             (None, None, None) => (implied(Role::Time).unwrap_or_else(|| find_stamp(survey)), None),
         };
-        let says_start = |name: &String| {
-            ["start", "begin", "reqtime"].iter().any(|word| name.to_lowercase().contains(word))
-        };
-        let side = side.or(stamp.iter().any(says_start).then_some(Side::Start));
+        let side = side.or_else(|| stamp.iter().find_map(|name| side_named(name)));
         let end = given(Role::End)
             .or_else(|| implied(Role::End))
             .filter(|end| side == Some(Side::Start) && *end != stamp);
@@ -151,6 +147,14 @@ impl Timing {
         self.is_like_icecast = column.name == "seconds" && unit == S && !are_pieces;
         self.taken = Some((column.name.into(), unit));
     }
+}
+
+fn side_named(name: &str) -> Option<Side> {
+    let name = simplified(name);
+    if ["start", "begin", "reqtime"].iter().any(|word| name.contains(word)) {
+        return Some(Side::Start);
+    }
+    name.starts_with("end").then_some(Side::End)
 }
 
 fn find_stamp(survey: &Survey<'_>) -> Vec<String> {
@@ -222,7 +226,7 @@ fn viewers_fetch_pieces(survey: &Survey<'_>, roles: &RequestRoles) -> bool {
     3 * if has_playlists { small_rows } else { in_series.sum() } > media_rows
 }
 
-/// Whether most downloads of media, with their lengths in `unit`, were fast enough to be played.
+/// Whether most of the media, with the lengths in `unit`, was sent fast enough to be played.
 ///
 /// Units are a thousand times apart, and the rates of media are not. So the coarsest unit that passes
 /// is the right one.
@@ -234,7 +238,7 @@ fn is_plausible(
     roles: &RequestRoles,
 ) -> bool {
     const LONGEST_PIECE_SECONDS: f64 = 10.0;
-    let (mut rows, mut too_slow) = (0, 0);
+    let (mut all_bytes, mut slow_bytes) = (0.0, 0.0);
     for row in 0..survey.numbers.len() {
         let least_bytes_per_second = match roles.content(survey, row) {
             Content::Segment { is_video: true } | Content::File { is_video: true } => 10_000.0,
@@ -249,10 +253,12 @@ fn is_plausible(
         };
         let bytes = cell(survey, &roles.bytes, row).parse().ok().filter(|&bytes: &f64| bytes > 0.0);
         let is_slow = bytes.is_some_and(|bytes| bytes < least_bytes_per_second * seconds);
-        rows += 1;
-        too_slow += usize::from(seconds > LONGEST_PIECE_SECONDS && (is_slow || are_pieces));
+        all_bytes += bytes.unwrap_or(1.0);
+        if seconds > LONGEST_PIECE_SECONDS && (is_slow || are_pieces) {
+            slow_bytes += bytes.unwrap_or(1.0);
+        }
     }
-    2 * too_slow <= rows
+    2.0 * slow_bytes <= all_bytes
 }
 
 /// Viewings differ in length, unless a limit of some minutes ends them all.

@@ -15,6 +15,9 @@ use crate::{
 /// Rows that usually last less are no viewings, if they are of media URLs.
 const LONGEST_DOWNLOAD_SECONDS: f64 = 30.0;
 
+/// With less media than this, a table that has lengths is one of viewings or of other requests.
+const LEAST_MEDIA_SHARE: f64 = 0.2;
+
 /// What holds for all the headers of a family. It knows columns by name.
 #[derive(Default)]
 pub struct Understanding {
@@ -111,22 +114,30 @@ impl Understanding {
         if spans.has(Role::Event) {
             return header.origin == Origin::Lines && requests.is_web_server();
         }
-        // A table of viewings may have URLs too, so the lengths of its rows decide.
-        let mut lengths =
-            match [Role::Start, Role::End].map(|role| survey.column(&spans[role].name)) {
-                [Some(start), Some(end)] => lengths_between(start, end, survey, options),
-                _ => requests.seconds_taken(survey),
-            };
-        lengths.sort_by(f64::total_cmp);
-        let is_short =
-            lengths.get(lengths.len() / 2).is_none_or(|&median| median < LONGEST_DOWNLOAD_SECONDS);
-        let media_share = requests.media_share(survey);
-        if requests.is_web_server() && (header.origin == Origin::Lines || spans.is_start_guessed) {
-            header.origin == Origin::Lines || media_share > 0.0
-        } else {
-            is_short && media_share > 0.2
+        if header.origin == Origin::Lines && requests.is_web_server() {
+            return true;
         }
+        // A table of viewings may have URLs too. A server's has a bare stamp, or else short rows.
+        let is_servers = requests.is_web_server() && spans.is_start_guessed;
+        requests.media_share(survey) > LEAST_MEDIA_SHARE
+            && (is_servers || are_short(&spans, survey, requests, options))
     }
+}
+
+fn are_short(
+    spans: &Columns,
+    survey: &Survey<'_>,
+    requests: &RequestRoles,
+    options: &ReadOptions,
+) -> bool {
+    let mut lengths = match [Role::Start, Role::End].map(|role| survey.column(&spans[role].name)) {
+        [Some(start), Some(end)] if spans.has(Role::Start) && spans.has(Role::End) => {
+            lengths_between(start, end, survey, options)
+        }
+        _ => requests.seconds_taken(survey),
+    };
+    lengths.sort_by(f64::total_cmp);
+    lengths.get(lengths.len() / 2).is_some_and(|&median| median < LONGEST_DOWNLOAD_SECONDS)
 }
 
 fn names_lengths(options: &ReadOptions) -> bool {

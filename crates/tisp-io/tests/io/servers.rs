@@ -6,13 +6,12 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use crate::{
     support::{assert_refused, doubts, pieces, read, with_file},
     timetable::{
-        BROWSER, Download, ISO, LOCAL, SEGMENT_MS, Viewer, assert_is_timetable, log, time, ts,
-        viewers,
+        BROWSER, Download, ISO, LOCAL, Line, SEGMENT_MS, Viewer, assert_is_timetable, log, time,
+        ts, viewers,
     },
 };
 
 type Play = fn(Viewer) -> Vec<Download>;
-type Line = fn(&Download) -> String;
 
 const IN_PIECES: [(&str, Play); 6] = [
     ("HLS", |viewer| viewer.segments(2, ts)),

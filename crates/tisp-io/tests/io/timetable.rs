@@ -28,6 +28,9 @@ pub struct Download {
     pub bytes: i64,
 }
 
+/// How a server writes a download.
+pub type Line = fn(&Download) -> String;
+
 pub fn viewers(seed: u64) -> Vec<Viewer> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let viewer = |number| {

@@ -87,7 +87,7 @@ fn apache_field(letter: char, argument: &str) -> Result<String, String> {
 
 /// `%{FORMAT}t`, which is the time at which the request began unless it says `end:`.
 fn time_field(argument: &str) -> Result<String, String> {
-    let name = if argument.starts_with("end:") { "time" } else { "start_time" };
+    let name = if argument.starts_with("end:") { "end_time" } else { "start_time" };
     let format = argument.trim_start_matches("end:").trim_start_matches("begin:");
     if format.ends_with("_frac") || format.trim_end_matches(" %z").contains(' ') {
         let format = quoted(format);

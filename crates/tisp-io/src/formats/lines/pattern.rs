@@ -50,7 +50,7 @@ impl Kind {
             "address" | "remote_addr" | "http_x_forwarded_for" => Self::Client,
             "host" => Self::Host,
             "date" => Self::Date,
-            "time" | "start_time" | "time_local" | "time_iso8601" => Self::Time,
+            "time" | "start_time" | "end_time" | "time_local" | "time_iso8601" => Self::Time,
             "status" => Self::Status,
             "bytes" | "bytes_sent" | "body_bytes_sent" | "total_ms" | "server_port" => Self::Count,
             "request" => Self::Request,
