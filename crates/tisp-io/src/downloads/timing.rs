@@ -20,6 +20,7 @@ use crate::{
 const STAMP: &str = "timestamp datetime time date ts timelocal timeiso8601 msec reqtime starttime start started endtime";
 const TAKEN: &str = "requesttime rt timetaken duration dur total totaltime requestduration responsetime \
                      timeelapsed elapsed latency";
+const LARGEST_PIECE_BYTES: u64 = 8 << 20;
 const USUAL_PORTS: [&str; 6] = ["80", "443", "1935", "8000", "8080", "8443"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -93,8 +94,7 @@ impl Timing {
                 chosen.or_else(|| Some((find_taken(survey, header)?, None)))
         {
             // A product that writes fractions where whole numbers were expected writes seconds.
-            let unit =
-                unit.filter(|_| options.duration.is_some() || column.shape() == Some(Shape::Whole));
+            let unit = unit.filter(|_| options.duration.is_some() || is_whole(column));
             timing.take(
                 column,
                 column.parsed.unit.filter(|_| column.name != "seconds").or(unit),
@@ -115,7 +115,7 @@ impl Timing {
         roles: &RequestRoles,
         header: &Header,
     ) {
-        let (name, is_whole) = (quoted(column.name), column.shape() == Some(Shape::Whole));
+        let (name, is_whole) = (quoted(column.name), is_whole(column));
         let is_guess = stated_unit.is_none() && is_whole && header.origin == Origin::Lines;
         if is_guess
             && column.filled().count() > 2
@@ -146,6 +146,14 @@ impl Timing {
         self.is_like_apache = unit == Us && header.origin == Origin::Lines;
         self.is_like_icecast = column.name == "seconds" && unit == S && !are_pieces;
         self.taken = Some((column.name.into(), unit));
+    }
+}
+
+/// Half an hour in microseconds has the size of a Unix time.
+fn is_whole(column: &Surveyed<'_>) -> bool {
+    match column.shape() {
+        Some(Shape::UnixTime) => column.mostly(|cell| !cell.contains('.')),
+        shape => shape == Some(Shape::Whole),
     }
 }
 
@@ -200,7 +208,6 @@ fn find_taken<'s, 'a>(survey: &'s Survey<'a>, header: &Header) -> Option<&'s Sur
 /// or else segments of which a viewer fetches several.
 fn viewers_fetch_pieces(survey: &Survey<'_>, roles: &RequestRoles) -> bool {
     const LEAST_SEGMENTS: usize = 3;
-    const LARGEST_PIECE_BYTES: u64 = 8 << 20;
     let rows = 0..survey.numbers.len();
     let has_playlists = rows.clone().any(|row| {
         roles.content(survey, row) == Content::Playlist
@@ -254,7 +261,8 @@ fn is_plausible(
         let bytes = cell(survey, &roles.bytes, row).parse().ok().filter(|&bytes: &f64| bytes > 0.0);
         let is_slow = bytes.is_some_and(|bytes| bytes < least_bytes_per_second * seconds);
         all_bytes += bytes.unwrap_or(1.0);
-        if seconds > LONGEST_PIECE_SECONDS && (is_slow || are_pieces) {
+        let is_piece = are_pieces && bytes.is_none_or(|bytes| bytes < LARGEST_PIECE_BYTES as f64);
+        if seconds > LONGEST_PIECE_SECONDS && (is_slow || is_piece) {
             slow_bytes += bytes.unwrap_or(1.0);
         }
     }

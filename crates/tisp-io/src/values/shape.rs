@@ -33,7 +33,8 @@ impl Shape {
             match whole.as_bytes() {
                 [b'1'..=b'3', ..] if unix_unit(whole).is_some() => Self::UnixTime,
                 [b'0', _, ..] => Self::Other,
-                _ if whole.len() == text.len() => Self::Whole,
+                // A table library writes whole numbers with `.0` once their column has a gap.
+                _ if fraction == "0" => Self::Whole,
                 _ => Self::Fraction,
             }
         } else if METHODS.contains(&first_word) {

@@ -4,7 +4,7 @@ use rand::{SeedableRng, seq::SliceRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::{
-    support::{assert_refused, doubts, pieces, read, with_file},
+    support::{assert_refused, doubts, pieces, read, read_path, with_file},
     timetable::{
         BROWSER, Download, ISO, LOCAL, Line, SEGMENT_MS, Viewer, assert_is_timetable, log, time,
         ts, viewers,
@@ -163,12 +163,28 @@ fn every_way_of_playing_is_read_from_every_server_without_a_doubt() {
         WITH_WHOLE_FILES.iter().flat_map(|play| TIMED.iter().map(move |server| (play, server)));
     for (seed, ((way, play), (server, header, line))) in in_pieces.chain(whole).enumerate() {
         let viewers = viewers(seed as u64);
-        let (trace, reading) =
-            read(header.to_string() + &log(viewers.iter().copied().flat_map(play), line), "");
+        let text = header.to_string() + &log(viewers.iter().copied().flat_map(play), line);
+        let (trace, reading) = with_file("log", text, |path| read_path(path, ""))
+            .unwrap_or_else(|error| panic!("{way} on {server}: {error}"));
         assert_is_timetable(&trace, &viewers, &format!("{way} on {server}"));
         assert_eq!((doubts(&reading), &reading.warnings), (vec![], &vec![]), "{way} on {server}");
         assert!(!format!("{trace:?}{reading:?}").contains("198.51"), "{way} on {server}");
     }
+}
+
+#[test]
+fn a_time_taken_keeps_its_unit_whatever_it_looks_like() {
+    let read_on = |name: &str, viewers: &[Viewer], spelled: fn(String) -> String| {
+        let (_, header, line) = TIMED.iter().find(|server| server.0 == name).unwrap();
+        let films = viewers.iter().map(|viewer| viewer.whole_file("/film.mp4").remove(1));
+        let (trace, reading) = read(spelled(header.to_string() + &log(films, line)), "");
+        assert_is_timetable(&trace, viewers, name);
+        assert_eq!(doubts(&reading), [""; 0], "{name}");
+    };
+    // In microseconds these lengths have ten digits, as Unix time has.
+    let longer = |viewer: Viewer| Viewer { end_ms: viewer.end_ms + 1_000_000, ..viewer };
+    read_on("Apache", &viewers(1).into_iter().map(longer).collect::<Vec<_>>(), |text| text);
+    read_on("Traefik", &viewers(2), |text| text.replace(",\"RequestPath", ".0,\"RequestPath"));
 }
 
 #[test]
