@@ -45,7 +45,7 @@ pub(super) fn document(chart: Node<'_, '_>, captions: Captions<'_>) -> String {
         sheet.schedule(chart);
     } else if has_class(chart, "week") {
         sheet.week(chart);
-        // It has no key, and only the lead says what its colours stand for.
+        // Only the lead says what its cells stand for.
         captions.lead.into_iter().for_each(|lead| sheet.paragraph("", &text_of(lead)));
     } else {
         sheet.plot(chart);
@@ -186,15 +186,34 @@ impl Sheet {
                 if cell.has_tag_name("span") {
                     self.write("", column.left + place * label_width, &text_of(cell));
                 } else if let Some(share) = share_of(cell) {
-                    self.parts.push(html! {
-                        rect.main x=(column.left + place * hour_width) y=(self.bottom) rx="2"
-                            width=(hour_width - 2) height=(LINE_HEIGHT - 2)
-                            fill-opacity=(format!("{:.2}", share.max(0.04))) {}
-                    });
+                    self.shade(column.left + place * hour_width, hour_width, share);
                 }
             }
             self.bottom += LINE_HEIGHT;
         }
+        if let Some(scale) = grid.next_sibling().filter(|&next| has_class(next, "heat")) {
+            self.colour_scale(scale, column.left);
+        }
+    }
+
+    /// The `p.heat` after a grid: a strip of colour between the least and the greatest value.
+    fn colour_scale(&mut self, scale: Node<'_, '_>, left: usize) {
+        const STEPS: usize = 10;
+        let mut ends = children(scale, "span").map(text_of);
+        self.write("left", left - CHAR_WIDTH, &ends.next().unwrap_or_default());
+        for step in 0..STEPS {
+            self.shade(left + step * MARGIN, MARGIN, step as f64 / (STEPS - 1) as f64);
+        }
+        self.write("", left + STEPS * MARGIN + CHAR_WIDTH, &ends.next().unwrap_or_default());
+        self.bottom += LINE_HEIGHT;
+    }
+
+    /// A cell with this `share` of the strongest colour. One with none is still faintly visible.
+    fn shade(&mut self, left: usize, width: usize, share: f64) {
+        self.parts.push(html! {
+            rect.main x=(left) y=(self.bottom) width=(width - 2) height=(LINE_HEIGHT - 2) rx="2"
+                fill-opacity=(format!("{:.2}", share.max(0.04))) {}
+        });
     }
 
     /// The labels and the title of the axis below `chart`.
@@ -226,17 +245,33 @@ fn copy_of(shape: Node<'_, '_>, width: usize, height: usize) -> Markup {
             }
         };
     }
-    let line = children(shape, "polyline").next().filter(|_| shape.has_attribute("viewBox"));
-    let Some(line) = line else {
+    if !shape.has_attribute("viewBox") {
         return PreEscaped(shape.document().input_text()[shape.range()].into());
-    };
-    let scaled =
-        |text: &str, size: usize| Some(text.parse::<f64>().ok()? * size as f64 / SQUARE_SIDE);
-    let points = line.attribute("points").unwrap_or_default().split(' ').filter_map(|point| {
-        let (x, y) = point.split_once(',')?;
-        Some(format!("{:.1},{:.1} ", scaled(x, width)?, scaled(y, height)?))
-    });
-    html! { polyline class=[line.attribute("class")] points=(points.collect::<String>()) {} }
+    }
+    html! {
+        @for outline in shape.children() {
+            @let class = outline.attribute("class");
+            @let scaled = |name| outline.attribute(name).map(|text| in_pixels(text, width, height));
+            @if let Some(points) = scaled("points") { polyline class=[class] points=(points) {} }
+            @if let Some(path) = scaled("d") { path class=[class] d=(path) {} }
+        }
+    }
+}
+
+/// The `points` of a line or of a path of straight, absolute steps, scaled from the square to a box.
+fn in_pixels(points: &str, width: usize, height: usize) -> String {
+    let is_mark = |c: char| !c.is_ascii_digit();
+    let (mut scaled, mut size) = (String::new(), width);
+    // Each token is a whole number, perhaps empty, and the mark that ends it.
+    for token in points.split_inclusive(is_mark) {
+        let (number, mark) = token.split_at(token.find(is_mark).unwrap_or(token.len()));
+        if let Ok(number) = number.parse::<f64>() {
+            scaled += &format!("{:.1}", number * size as f64 / SQUARE_SIDE);
+        }
+        scaled += mark;
+        size = if matches!(mark, "," | "V") { height } else { width };
+    }
+    scaled
 }
 
 /// The page's rules for drawings, in its light colours. Few programs but browsers know variables.
