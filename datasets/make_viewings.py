@@ -1,9 +1,14 @@
-"""Writes viewings.csv: an invented week of a small Video-on-Demand service."""
+"""Writes viewings.csv: an invented week of a small Video-on-Demand service.
+
+With `--weeks 8 --growth 0.04 --output eight-weeks.csv.gz` it writes the longer sample.
+"""
 
 import argparse
 import csv
+import gzip
+import io
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -27,27 +32,40 @@ def periods(rng: random.Random, seconds: int) -> Iterator[tuple[int, int]]:
         now += played + 5 + int(rng.lognormvariate(4.8, 1.1))
 
 
+def log(rng: random.Random, viewings_by_day: Iterable[int]) -> str:
+    starts = sorted(
+        MONDAY + timedelta(days=day, hours=hour, seconds=rng.randrange(3600))
+        for day, count in enumerate(viewings_by_day)
+        for hour in rng.choices(range(24), HOUR_WEIGHTS, k=count)
+    )
+    text = io.StringIO()
+    rows = csv.writer(text, lineterminator="\n")
+    rows.writerow(["session_id", "kind", "started_at", "ended_at", "mbps"])
+    for session, start in enumerate(starts, start=1001):
+        [(kind, minutes, _)] = rng.choices(KINDS, [kind[2] for kind in KINDS])
+        [mbps] = rng.choices([2.5, 5, 16], [3, 6, 1])
+        for period in periods(rng, 60 * minutes):
+            times = (start + timedelta(seconds=offset) for offset in period)
+            rows.writerow([session, kind, *(f"{t:%F %T}" for t in times), mbps])
+    return text.getvalue()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1, help="another seed gives another week")
     parser.add_argument("--times", type=int, default=1, help="multiplies each day's viewings")
+    parser.add_argument("--weeks", type=int, default=1)
+    parser.add_argument("--growth", type=float, default=0, help="each week's, such as 0.04")
     parser.add_argument("--output", type=Path, default=Path(__file__).with_name("viewings.csv"))
     options = parser.parse_args()
     rng = random.Random(options.seed)
-    starts = sorted(
-        MONDAY + timedelta(days=day, hours=hour, seconds=rng.randrange(3600))
-        for day, count in enumerate(VIEWINGS_BY_DAY)
-        for hour in rng.choices(range(24), HOUR_WEIGHTS, k=count * options.times)
+    counts = (
+        round(count * options.times * (1 + options.growth) ** (day / 7))
+        for day, count in enumerate(VIEWINGS_BY_DAY * options.weeks)
     )
-    with options.output.open("w", newline="") as file:
-        rows = csv.writer(file, lineterminator="\n")
-        rows.writerow(["session_id", "kind", "started_at", "ended_at", "mbps"])
-        for session, start in enumerate(starts, start=1001):
-            [(kind, minutes, _)] = rng.choices(KINDS, [kind[2] for kind in KINDS])
-            [mbps] = rng.choices([2.5, 5, 16], [3, 6, 1])
-            for period in periods(rng, 60 * minutes):
-                times = (start + timedelta(seconds=offset) for offset in period)
-                rows.writerow([session, kind, *(f"{t:%F %T}" for t in times), mbps])
+    text = log(rng, counts).encode()
+    is_compressed = options.output.suffix == ".gz"
+    options.output.write_bytes(gzip.compress(text, mtime=0) if is_compressed else text)
 
 
 if __name__ == "__main__":

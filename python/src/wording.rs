@@ -7,11 +7,13 @@ use tisp::hosted::{self, Arity, Message, Setting};
 /// The commands that the package has a function for.
 const COMMANDS: [&str; 5] = ["run", "plan", "opt", "stats", "bounds"];
 
-/// The keyword for the flag or setting `name`. Those that take lists are plural.
+/// The keyword for the flag or setting `name`. Those that take lists are plural, and `for` is
+/// reserved in Python.
 pub fn keyword(name: &str) -> String {
     match name {
         "selector" => "selectors".into(),
         "adversary" => "adversaries".into(),
+        "for" => "for_".into(),
         _ => name.replace('-', "_"),
     }
 }

@@ -70,6 +70,18 @@ def test_a_result_is_the_commands(
         assert len({frame.shape for frame in frames}) == 1
 
 
+def test_a_plan_forecasts_the_period_that_it_is_given() -> None:
+    result = tisp.plan(VIEWINGS, for_="3w", confidence=0.8, per="day", live=True, csv="days.csv")
+    forecast = result.to_dict()["forecast"]
+    assert (forecast["to"], forecast["confidence"]) == ("2025-03-30", 0.8)
+    assert repr(result).startswith(f"Plan for {forecast['capacity']} streams.")
+    assert "details=True" in repr(result)
+    assert sum(result.table("days")["requests"]) == 1820
+    assert len(Path("days.csv").read_text().splitlines()) == 8
+    with pytest.raises(tisp.Error, match="for_="):
+        tisp.plan(VIEWINGS, for_="3h")
+
+
 def test_tables_hold_the_figures_of_the_json() -> None:
     result = tisp.plan(VIEWINGS, selectors=["greedy", "reserve"], target="90%")
     plans = result.to_dict()["plans"]

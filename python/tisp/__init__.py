@@ -48,7 +48,10 @@ def run(trace: Trace | None = None, **keywords: Unpack[_keywords.Run]) -> Result
 
 
 def plan(trace: Trace | None = None, **keywords: Unpack[_keywords.Plan]) -> Result:
-    """Finds the least capacity that serves the `target` share of the requests."""
+    """Forecasts the capacity that will serve the `target` share of the requests after a log.
+
+    `for_` is the period, such as `"3w"`. `Result.table("days")` has what each day of the log needed.
+    """
     return _call("plan", trace, keywords)
 
 

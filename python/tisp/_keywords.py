@@ -105,10 +105,17 @@ class Run(Rules, total=False):
 class Plan(Rules, total=False):
     selectors: Selectors
     target: Number
+    for_: Length
+    confidence: Number
+    per: Literal["period", "day"] | None
     busy_hour: bool
     wait: Length
     capacity: Number
     server_size: Number
+    bookings: bool
+    live: bool
+    details: bool
+    csv: Path | None
     spare: int | None
     demand_unit: str | None
     seeds: int | None

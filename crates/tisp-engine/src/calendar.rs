@@ -1,7 +1,11 @@
 //! Times as the user's clock shows them.
 
+use std::ops::Range;
+
 use jiff::Timestamp;
-use tisp_core::{Tick, TimeKind, TimeUnit, TimeZone};
+use tisp_core::{Tick, TimeKind, TimeUnit, TimeZone, date_time};
+
+const DAY_SECONDS: i64 = 86_400;
 
 /// The unit of a trace's times, and the zone to show them in.
 #[derive(Clone, Debug, Default)]
@@ -33,6 +37,26 @@ impl Calendar {
             Some(text) => format!("{text}{}", offset_text(seconds)),
             None => self.unit.format_time(time),
         }
+    }
+
+    /// The local day that holds `time`: its number from 1 January 1970, and its ticks. `None` unless
+    /// `time` is a date.
+    pub fn day_of(&self, time: Tick) -> Option<(i64, Range<i128>)> {
+        let ticks = self.unit.ticks_per_second().filter(|_| self.unit.kind == TimeKind::Clock)?;
+        let second = time.div_euclid(ticks.try_into().ok()?);
+        let zone = self.zone.clone().unwrap_or(TimeZone::UTC);
+        let local = Timestamp::from_second(second).ok()?.to_zoned_datetime(zone);
+        let number = (second + i64::from(local.offset().seconds())).div_euclid(DAY_SECONDS);
+        let midnights = [local.start_of_day().ok()?, local.tomorrow().ok()?.start_of_day().ok()?];
+        let [start, end] =
+            midnights.map(|at| i128::from(at.timestamp().as_second()) * i128::from(ticks));
+        Some((number, start..end))
+    }
+
+    /// The day with this `number` as `2025-03-31`. It is empty past the year 9999.
+    pub fn date(number: i64) -> String {
+        let nanos = i128::from(number) * i128::from(DAY_SECONDS) * 1_000_000_000;
+        date_time(nanos).map(|midnight| midnight.date().to_string()).unwrap_or_default()
     }
 
     /// Such as `UTC`, `Europe/Lisbon` or `UTC+02:00`.

@@ -32,7 +32,8 @@ impl Traffic<'_> {
 
     /// `None` with no requests, or if nothing may be lost.
     fn erlang(&self, load_of: &dyn Fn(&[Level]) -> f64) -> Option<ErlangEstimate> {
-        let loads = self.timelines.each.iter().map(|own| load_of(&self.hours.levels(own)));
+        let loads =
+            self.timelines.each.iter().map(|timeline| load_of(&self.hours.levels(timeline)));
         let load = loads.reduce(f64::max)?;
         let mean_demand = self.offered.work / self.offered.length;
         let mean_demand = if self.requests.has_demands() { mean_demand } else { 1.0 };

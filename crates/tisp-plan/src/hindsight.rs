@@ -1,62 +1,58 @@
 //! The least pooled capacity at which any schedule meets the target.
 
-use tisp_core::Monitor;
+use tisp_core::{Batch, Monitor};
+use tisp_engine::Timeline;
 
-use crate::{Traffic, traffic::LARGE_SEGMENTS};
+use crate::{
+    Traffic,
+    search::LeastSearch,
+    traffic::{ALL, BUSY_HOUR, LARGE_SEGMENTS},
+};
 
 /// Sums of floats may be this much too high or low.
 const ROUNDING: f64 = 1e-6;
-/// The floor of a large trace is found to one part in this many.
-const RESOLUTION: u64 = 256;
+/// The floor of a large trace is found to its peak over this.
+const RESOLUTION: u64 = 512;
 
 impl Traffic<'_> {
-    /// A proven bracket. On a large trace the solver is too slow, and the upper end is only the peak.
-    pub fn hindsight(&self, monitor: &Monitor) -> (u64, u64) {
-        let solve = |requests| {
-            tisp_offline::least_capacity(requests, self.goal.objective, self.needed_value, monitor)
+    /// A proven bracket. Its upper end is only the peak if the trace is too large for the solver, or
+    /// if days or the busy hour must meet the target too.
+    pub(crate) fn hindsight(&self, monitor: &Monitor) -> (u64, u64) {
+        let peak = u64::try_from(self.timelines.peak().demand).unwrap_or(u64::MAX);
+        let solve = |requests: &Batch, group| {
+            let needed = self.needed_value(group);
+            tisp_offline::least_capacity(requests, self.goal.objective, needed, monitor)
+        };
+        let is_easy = self.needed_value(ALL) == 0 || self.allowed_loss() == 0;
+        let (floor, enough) = match self.segments() <= LARGE_SEGMENTS || is_easy {
+            true => solve(self.requests, ALL),
+            false => (self.quick_floor(peak, monitor), peak),
         };
         if self.busy_hour.is_some() {
-            let counts = |&index: &usize| self.value(&self.requests.request(index)) > 0;
-            return solve(&self.requests.select((0..self.requests.len()).filter(counts)));
+            let plays = |&index: &usize| self.plays_in_busy_hour(&self.requests.request(index));
+            let in_hour = self.requests.select((0..self.requests.len()).filter(plays));
+            return (floor.max(solve(&in_hour, BUSY_HOUR).0), peak);
         }
-        if self.segments() <= LARGE_SEGMENTS || self.needed_value == 0 || self.allowed_loss() == 0 {
-            return solve(self.requests);
-        }
-        let peak = u64::try_from(self.timelines.peak().demand).unwrap_or(u64::MAX);
-        let (mut short, mut possible) = (0, peak);
-        while possible - short > (possible / RESOLUTION).max(1) && !monitor.is_cancelled() {
-            let middle = short.midpoint(possible);
-            if self.is_ruled_out(middle) {
-                short = middle;
-            } else {
-                possible = middle;
-            }
-        }
-        (short + 1, peak)
+        (floor, if self.goal.is_for_each_day { peak } else { enough })
+    }
+
+    fn quick_floor(&self, peak: u64, monitor: &Monitor) -> u64 {
+        let step = (peak / RESOLUTION).max(1);
+        let is_possible = |steps: u64| monitor.is_cancelled() || !self.is_ruled_out(steps * step);
+        let steps = LeastSearch::up_to(peak / step).or_ceiling(peak / step, is_possible);
+        (steps - 1) * step + 1
     }
 
     /// Whether the work above `capacity` is more than the allowed loss can remove, even by declining
     /// fractions of the requests that have the most work in overloaded times for their value.
     fn is_ruled_out(&self, capacity: u64) -> bool {
         let (mut excess, mut candidates) = (0.0, Vec::new());
-        for (own, timeline) in self.timelines.resources.iter().zip(&self.timelines.each) {
-            // A start subtracts the overloaded ticks so far and an end adds them, with wrapping.
-            let mut own_ticks = vec![0_u64; timeline.indices.len()];
-            let (mut load, mut overloaded_ticks, mut previous) = (0_i128, 0_u64, 0);
-            for &event in &timeline.events {
-                if load > capacity.into() {
-                    let ticks = event.time().abs_diff(previous);
-                    let above = u64::try_from(load - i128::from(capacity)).unwrap_or(u64::MAX);
-                    excess += above as f64 * ticks as f64;
-                    overloaded_ticks += ticks;
-                }
-                let sign = 1_u64.wrapping_sub(2 * u64::from(event.is_start()));
-                let ticks = &mut own_ticks[event.rank()];
-                *ticks = ticks.wrapping_add(overloaded_ticks.wrapping_mul(sign));
-                (load, previous) = (load + i128::from(timeline.change(event)), event.time());
-            }
-            for (&index, ticks) in timeline.indices.iter().zip(own_ticks).filter(|own| own.1 > 0) {
-                let request = own.requests.request(index as usize);
+        for (resource, timeline) in self.timelines.resources.iter().zip(&self.timelines.each) {
+            let (work_above, ticks_by_rank) = overload(timeline, capacity);
+            excess += work_above;
+            let ranked = timeline.indices.iter().zip(ticks_by_rank);
+            for (&index, ticks) in ranked.filter(|&(_, ticks)| ticks > 0) {
+                let request = resource.requests.request(index as usize);
                 let (work, value) = (ticks as f64 * request.demand() as f64, self.value(&request));
                 candidates.push((work / value as f64, work, value as f64));
             }
@@ -71,11 +67,30 @@ impl Traffic<'_> {
     }
 }
 
+/// The work above `capacity` and, by rank, how long each request plays while the load is above it.
+fn overload(timeline: &Timeline, capacity: u64) -> (f64, Vec<u64>) {
+    let (mut work_above, mut ticks_by_rank) = (0.0, vec![0_u64; timeline.indices.len()]);
+    let (mut load, mut overloaded_ticks, mut previous) = (0_i128, 0_u64, 0);
+    for &event in &timeline.events {
+        if load > capacity.into() {
+            let ticks = event.time().abs_diff(previous);
+            let above = u64::try_from(load - i128::from(capacity)).unwrap_or(u64::MAX);
+            work_above += above as f64 * ticks as f64;
+            overloaded_ticks += ticks;
+        }
+        // A start subtracts the overloaded ticks so far and an end adds them, with wrapping.
+        let sign = 1_u64.wrapping_sub(2 * u64::from(event.is_start()));
+        let ticks = &mut ticks_by_rank[event.rank()];
+        *ticks = ticks.wrapping_add(overloaded_ticks.wrapping_mul(sign));
+        (load, previous) = (load + i128::from(timeline.change(event)), event.time());
+    }
+    (work_above, ticks_by_rank)
+}
+
 #[cfg(test)]
 mod tests {
     use rand::{RngExt, SeedableRng};
     use rand_xoshiro::Xoshiro256PlusPlus;
-    use tisp_core::Batch;
 
     use super::*;
     use crate::Goal;

@@ -1,11 +1,15 @@
 //! Who is served, and who is turned away.
 
+use std::collections::BTreeMap;
+
 use tisp_core::{Request, Tick};
 
-use crate::{Traffic, server::Chances};
+use crate::{Traffic, server::Chances, traffic::hours::nearest_tick};
 
 /// Where the bands of a measure end, in hundredths of the requests. Refusals gather at the ends.
 const BAND_PERCENTILES: [usize; 6] = [10, 50, 75, 90, 99, 100];
+/// A chance from this up is 1, but for rounding.
+const CERTAIN: f64 = 1.0 - 1e-12;
 
 /// The requests whose measure lies from `first` to `last`, both included.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,23 +41,18 @@ pub struct Service {
 
 impl Service {
     /// From the chance that each request of `traffic` is served.
-    pub fn of(traffic: &Traffic<'_>, chances: &Chances) -> Self {
+    pub(crate) fn of(traffic: &Traffic<'_>, chances: &Chances) -> Self {
         let table = Table { traffic, chances };
-        let in_range = |time: i128| time.clamp(Tick::MIN.into(), Tick::MAX.into()) as Tick;
-        let turned_away = |hour: &Group<i128>| hour.requests as f64 * (1.0 - hour.served);
-        let hours = table.short_groups(|request| traffic.hours.start_of(request.start()));
-        let worst_hour = hours.into_iter().min_by(|a, b| turned_away(b).total_cmp(&turned_away(a)));
+        let mut hours = LostByHour::none(traffic);
+        for (request, chance) in traffic.beside(chances).filter(|&(_, chance)| chance < CERTAIN) {
+            hours.add(&request, 1.0 - chance);
+        }
         let resources =
             (traffic.resources() > 1).then(|| table.short_groups(|request| request.resource()));
         let bands_if =
             |differ: bool, measure| if differ { table.bands(measure) } else { Vec::new() };
         Self {
-            worst_hour: worst_hour.map(|Group { first, requests, served, .. }| Group {
-                first: in_range(first),
-                last: in_range(first + i128::from(traffic.hours.ticks) - 1),
-                requests,
-                served,
-            }),
+            worst_hour: hours.worst(),
             worst_resource: resources
                 .into_iter()
                 .flatten()
@@ -62,6 +61,36 @@ impl Service {
             by_weight: bands_if(traffic.requests.has_weights(), |request| request.weight()),
             by_demand: bands_if(traffic.requests.has_demands(), |request| request.demand()),
         }
+    }
+}
+
+/// The requests that are turned away, by the hour in which they start.
+pub(crate) struct LostByHour<'a> {
+    traffic: &'a Traffic<'a>,
+    by_start: BTreeMap<i128, f64>,
+}
+
+impl<'a> LostByHour<'a> {
+    pub fn none(traffic: &'a Traffic<'a>) -> Self {
+        Self { traffic, by_start: BTreeMap::new() }
+    }
+
+    pub fn add(&mut self, request: &Request<'_>, chance: f64) {
+        *self.by_start.entry(self.traffic.hours.start_of(request.start())).or_default() += chance;
+    }
+
+    /// The hour with the most; of several, the first.
+    pub fn worst(&self) -> Option<Group<Tick>> {
+        let (&start, lost) = self.by_start.iter().rev().max_by(|a, b| a.1.total_cmp(b.1))?;
+        let hour = self.traffic.hours.from(start);
+        let starts_in_it = |request: &Request<'_>| hour.contains(&request.start().into());
+        let requests = self.traffic.requests.iter().filter(starts_in_it).count() as u64;
+        Some(Group {
+            first: nearest_tick(hour.start),
+            last: nearest_tick(hour.end - 1),
+            requests,
+            served: (requests as f64 - lost) / requests as f64,
+        })
     }
 }
 
@@ -75,7 +104,7 @@ impl Table<'_> {
     fn short_groups<K: Ord + Copy>(&self, key: impl Fn(&Request<'_>) -> K) -> Vec<Group<K>> {
         let rows = self.sorted(key);
         let groups = rows.chunk_by(|a, b| a.0 == b.0).map(|rows| self.group(rows));
-        groups.filter(|group| group.served < 1.0 - 1e-12).collect()
+        groups.filter(|group| group.served < CERTAIN).collect()
     }
 
     /// Requests of equal measure stay in one band.

@@ -8,6 +8,7 @@ mod amount;
 pub mod bench;
 pub mod bounds;
 pub mod compare;
+mod dates;
 mod doubts;
 pub mod html;
 mod json;

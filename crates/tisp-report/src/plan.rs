@@ -1,14 +1,22 @@
 //! The result of `tisp plan`.
 
 mod answer;
+mod findings;
+mod forecast;
 mod method;
 mod tables;
+mod terminal;
+mod units;
 mod words;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub use self::answer::{LivePlan, Present, ResourcePlan, Servers, Size};
+pub use self::{
+    answer::{Ceiling, Choice, LivePlan, Machines, Present, ResourcePlan, Role, Shortfall, Size},
+    forecast::{ComingDay, Day, Forecast},
+    units::Rate,
+};
 use crate::{Amount, Bracket, Interval, TraceSummary, load::Load, stats::ReadingSummary};
 
 /// The result of `tisp plan`. Capacities are in the units of the demands, and for each resource unless
@@ -38,15 +46,37 @@ pub struct PlanReport {
     /// The same from the load of the busiest hour.
     pub erlang_b_busy_hour: Option<ErlangB>,
     /// The answer for each selector, which is told each request's length and pauses in advance.
-    pub plans: Vec<Plan>,
-    /// What to provide: the need of a live server that releases pauses or, for bookings, of `greedy`.
-    /// With several resources it is the sum of `by_resource`.
+    pub plans: Vec<ServerPlan>,
+    /// What the log needed of a live server that releases pauses or, for bookings, of `greedy`. With
+    /// several resources it is the sum of `by_resource`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub answer: Option<Size>,
-    /// The resamples of the trace that the answer's range comes from.
+    /// What to provide for the period after the log. `null` unless the log has a week of dates.
+    #[serde(default)]
+    pub forecast: Option<Forecast>,
+    /// Each day on which a request starts. Empty unless times are dates.
+    #[serde(default)]
+    pub days: Vec<Day>,
+    /// A limit that the load never passed, if no logged refusals account for it. The ranges, the
+    /// forecast, the machines, `present` and `choices` then count the viewers that it kept out.
+    #[serde(default)]
+    pub ceiling: Option<Ceiling>,
+    /// The logged refusals that came at a high load. All figures but those of `trace` count them.
+    #[serde(default)]
+    pub refusals_put_back: u64,
+    /// The capacities that are worth a look, each replayed on the log.
+    #[serde(default)]
+    pub choices: Vec<Choice>,
+    /// Whether every day must meet the target by itself.
+    #[serde(default)]
+    pub per_day: bool,
+    /// Whether the text and the page leave out the comparison of servers.
+    #[serde(default)]
+    pub is_brief: bool,
+    /// Without a forecast, the resamples of the trace that the answer's range comes from.
     #[serde(default)]
     pub resamples: u64,
-    /// Whether requests are made before they start.
+    /// Whether the log is taken for a booking system's.
     #[serde(default)]
     pub has_bookings: bool,
     /// The answer for each live server.
@@ -55,9 +85,12 @@ pub struct PlanReport {
     /// How long their viewers wait for a slot, in words, if they do.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub wait: Option<String>,
-    /// With `busy_hour`, the hour whose requests the target is for.
+    /// With `busy_hour`, the hour whose requests must also meet the target by themselves.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub busy_hour: Option<String>,
+    /// When that hour starts: a number, or an RFC 3339 time.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub busy_hour_start: Option<String>,
     /// The factor of `grow`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub grow: Option<f64>,
@@ -72,7 +105,7 @@ pub struct PlanReport {
     pub present: Option<Present>,
     /// With `server_size`, the machines.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub servers: Option<Servers>,
+    pub servers: Option<Machines>,
     /// The unit of the demands, such as `Mbit/s`, if it is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub demand_unit: Option<String>,
@@ -105,7 +138,8 @@ pub struct ErlangB {
 
 /// The answer for one selector or live server.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub struct Plan {
+#[schemars(rename = "Plan")]
+pub struct ServerPlan {
     /// The selector as the user named it, or the live server in words.
     pub selector: String,
     /// The least capacity found that meets the target. `null` if the target is out of reach.
@@ -183,21 +217,41 @@ pub struct OverSeeds {
 
 impl PlanReport {
     /// The live servers, and then the selectors.
-    pub fn all_plans(&self) -> impl Iterator<Item = &Plan> {
+    pub fn all_plans(&self) -> impl Iterator<Item = &ServerPlan> {
         self.live.iter().map(|live| &live.plan).chain(&self.plans)
     }
 
-    /// The capacity to provide, unless the target is out of reach. A result from before there were
-    /// live servers has the greatest that its first selector needed.
+    /// The capacity that the log needed, unless the target is out of reach. A result from before there
+    /// were live servers has the greatest that its first selector needed.
     pub fn capacity(&self) -> Option<Amount> {
-        match self.live.is_empty() {
-            true => Some(self.plans.first()?.capacity_range()?.1),
-            false => Some(self.answer?.capacity),
+        match self.answer {
+            None if self.live.is_empty() => Some(self.plans.first()?.capacity_range()?.1),
+            answer => Some(answer?.capacity),
         }
+    }
+
+    /// The capacity to provide: the forecast's, or else the best estimate of what the log needed.
+    pub fn advised(&self) -> Option<Amount> {
+        let forecast = self.forecast.as_ref().map(|forecast| forecast.capacity);
+        forecast.or(self.ceiling.as_ref().map(|ceiling| ceiling.need_at_most)).or(self.capacity())
+    }
+
+    /// The machines that were asked for, if no number of them meets the target.
+    pub fn machines_out_of_reach(&self) -> Option<Machines> {
+        self.servers.filter(|_| self.answer.is_some_and(|answer| answer.servers.is_none()))
+    }
+
+    /// Whether the server was full, so that some of the demand is an estimate.
+    fn was_full(&self) -> bool {
+        self.ceiling.is_some() || self.refusals_put_back > 0
+    }
+
+    pub(crate) fn choice(&self, role: Role) -> Option<&Choice> {
+        self.choices.iter().find(|choice| choice.role == role)
     }
 }
 
-impl Plan {
+impl ServerPlan {
     /// The point of the curve at the answer.
     pub fn at_capacity(&self) -> Option<&CurvePoint> {
         self.curve.iter().find(|point| Some(point.capacity) == self.capacity)

@@ -80,7 +80,7 @@ impl Saved {
         let answer = match &self.body {
             // A text that places `TraceSummary::doubts_text` by itself returns at once.
             Body::Stats(report) => return report.text(),
-            Body::Plan(report) => report.text(),
+            Body::Plan(report) => return report.text(),
             Body::Run(report) => report.text(),
             Body::Opt(report) => report.text(),
             Body::Bounds(report) => report.text(),

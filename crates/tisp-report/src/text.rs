@@ -60,18 +60,6 @@ pub fn duration(ns: f64) -> String {
     }
 }
 
-/// `text` with each RFC 3339 time in it written as `2025-03-08 21:47:01 UTC`.
-pub fn moment(text: &str) -> String {
-    let word = |word: &str| match word.split_once('T') {
-        Some((date, time)) if date.len() == 10 && date.matches('-').count() == 2 => {
-            let (clock, offset) = time.split_at(time.find(['Z', '+', '-']).unwrap_or(time.len()));
-            format!("{date} {clock} UTC{}", offset.trim_start_matches('Z'))
-        }
-        _ => word.into(),
-    };
-    text.split(' ').map(word).collect::<Vec<_>>().join(" ")
-}
-
 /// `number` to three digits, with the suffix of its power of 1,000.
 fn scaled(mut number: f64, suffixes: [&str; 4]) -> String {
     let mut step = 0;

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use tisp_core::{message, setting};
+use tisp_core::{Message, message, setting};
 use tisp_plan::REACH_IN_PEAKS;
-use tisp_report::{Body, Doubt, compare::Verdict, text::counted};
+use tisp_report::{Body, Doubt, compare::Verdict, plan::PlanReport, text::counted};
 
 use crate::{ErrorKind, error::failure};
 
@@ -14,18 +14,7 @@ pub fn failure_in(body: &Body) -> Option<anyhow::Error> {
         Body::Run(run) if run.partial => {
             (ErrorKind::Cancelled, "interrupted; the results are partial".into())
         }
-        Body::Plan(report) => {
-            let short = report.all_plans().filter(|plan| plan.capacity_range().is_none());
-            let names =
-                short.map(|plan| plan.selector.clone()).reduce(|a, b| format!("{a} and {b}"))?;
-            let message = message!(
-                "the target is out of reach of {names}, even at {REACH_IN_PEAKS} times the peak \
-                 demand; lower ",
-                setting("target"),
-                ", or choose a selector that declines less"
-            );
-            (ErrorKind::Check, message)
-        }
+        Body::Plan(report) => (ErrorKind::Check, out_of_reach(report)?),
         Body::Bounds(report) => match &report.contradictions()[..] {
             [] => return None,
             [only] => (ErrorKind::Check, only.as_str().into()),
@@ -47,6 +36,24 @@ pub fn failure_in(body: &Body) -> Option<anyhow::Error> {
         _ => return None,
     };
     Some(failure(kind, message))
+}
+
+fn out_of_reach(report: &PlanReport) -> Option<Message> {
+    if report.machines_out_of_reach().is_some() {
+        return Some(message!(
+            "the target is out of reach, since too many requests are larger than one machine; raise ",
+            setting("server_size")
+        ));
+    }
+    let short = report.all_plans().filter(|plan| plan.capacity_range().is_none());
+    let names = short.map(|plan| plan.selector.clone()).reduce(|a, b| format!("{a} and {b}"));
+    let is_unanswered = report.trace.requests > 0 && report.capacity().is_none();
+    let names = names.or(is_unanswered.then(|| "the server".into()))?;
+    Some(message!(
+        "the target is out of reach of {names}, even at {REACH_IN_PEAKS} times the peak demand; lower ",
+        setting("target"),
+        ", or choose a selector that declines less"
+    ))
 }
 
 /// Fails a strict command that has `doubts`. The error names only their kinds, since the result

@@ -1,6 +1,6 @@
 //! The least number of steps that passes a test, when more steps may fail it again.
 
-use std::{collections::BTreeSet, iter::successors};
+use std::{collections::BTreeSet, convert::Infallible, iter::successors};
 
 use rayon::prelude::*;
 
@@ -27,6 +27,17 @@ pub struct Found {
 }
 
 impl LeastSearch {
+    /// A search from 1 to `ceiling`, in which the first crossing stands.
+    pub fn up_to(ceiling: u64) -> Self {
+        Self { floor: 1, ceiling: ceiling.max(1), proof_runs: 0 }
+    }
+
+    /// The steps that [`run`](Self::run) finds with a test that cannot go wrong, or else the ceiling.
+    pub fn or_ceiling(&self, guess: u64, passes: impl Fn(u64) -> bool + Sync) -> u64 {
+        let Ok(found) = self.run(guess, |steps| Ok::<_, Infallible>(passes(steps)));
+        found.map_or(self.ceiling, |found| found.steps)
+    }
+
     /// Gallops from `guess`, bisects, and then looks below the crossing for one that it missed.
     ///
     /// What is tried does not depend on the number of threads.

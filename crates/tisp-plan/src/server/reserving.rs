@@ -5,25 +5,20 @@ use std::{
     sync::{Mutex, MutexGuard},
 };
 
-use tisp_core::{Monitor, SpecError};
+use tisp_core::SpecError;
 use tisp_engine::{Estimator, Expectation, guarded};
 use tisp_select::Policy;
 
-use super::runs::{Chances, Runs, Served};
-use crate::{PlanError, REACH_IN_PEAKS, Traffic, traffic::Sums};
-
-/// A fraction that is exactly on the target may fall this far short as a float.
-const ROUNDING: f64 = 1e-12;
+use super::runs::{Chances, Losses, OnLoss, Runs, Served};
+use crate::{PlanError, Planner, REACH_IN_PEAKS, Traffic, traffic::ALL};
 
 /// Sets a selector up for a capacity.
-pub type Recipe<'a> = Box<dyn Fn(u64) -> Result<Policy, SpecError> + Sync + 'a>;
+pub type Recipe<'a> = Box<dyn Fn(u64) -> Result<Policy, SpecError> + Send + Sync + 'a>;
 
 pub(super) struct ReservingRuns<'a> {
     traffic: &'a Traffic<'a>,
     recipe: &'a Recipe<'a>,
-    seed: u64,
-    trials: u32,
-    monitor: &'a Monitor,
+    planner: Planner<'a>,
     revokes: bool,
     known: Mutex<HashMap<u64, Served>>,
     /// The run at the least capacity that has met the target, which is usually the answer.
@@ -31,20 +26,12 @@ pub(super) struct ReservingRuns<'a> {
 }
 
 impl<'a> ReservingRuns<'a> {
-    pub fn new(
-        traffic: &'a Traffic<'a>,
-        recipe: &'a Recipe<'a>,
-        seed: u64,
-        trials: u32,
-        monitor: &'a Monitor,
-    ) -> Self {
+    pub fn new(traffic: &'a Traffic<'a>, recipe: &'a Recipe<'a>, planner: Planner<'a>) -> Self {
         let revokes = recipe(1).is_ok_and(|policy| policy.revokes());
         Self {
             traffic,
             recipe,
-            seed,
-            trials,
-            monitor,
+            planner,
             revokes,
             known: Mutex::default(),
             least_passed: Mutex::default(),
@@ -57,7 +44,7 @@ impl<'a> ReservingRuns<'a> {
 
     /// `None` if more than `allowed_loss` of the value is certain to be lost.
     fn fates(&self, capacity: u64, allowed_loss: u128) -> Result<Option<Expectation>, PlanError> {
-        let Self { seed, trials, monitor, .. } = *self;
+        let Planner { seed, trials, monitor } = self.planner;
         let policy = (self.recipe)(capacity)?;
         let estimator = Estimator {
             trials: Some(0..trials.into()),
@@ -70,22 +57,23 @@ impl<'a> ReservingRuns<'a> {
         Ok(fates)
     }
 
+    fn tell_losses(&self, chances: &Chances, on_loss: OnLoss<'_>) {
+        for (request, chance) in self.traffic.beside(chances).filter(|&(_, chance)| chance < 1.0) {
+            on_loss(request, 1.0 - chance);
+        }
+    }
+
     fn tally(&self, capacity: u64, fates: &Expectation) -> Served {
         let traffic = self.traffic;
-        let mut lost = Sums::default();
-        for (request, chance) in traffic.beside(&fates.chances).filter(|own| own.1 < 1.0) {
-            lost.add(&request, traffic.value(&request), 1.0 - chance);
-        }
-        let wanted = traffic.goal.target.share() * traffic.offered.value * (1.0 - ROUNDING);
-        let meets_target = match fates.value.whole {
-            _ if traffic.busy_hour.is_some() => traffic.offered.value - lost.value >= wanted,
-            Some(value) => value >= traffic.needed_value,
-            None => fates.value.mean >= wanted,
-        };
+        let mut losses = Losses::none(traffic);
+        self.tell_losses(&fates.chances, &mut |request, chance| losses.add(&request, chance));
+        // Where the value is a whole number, rounding has no say in whether it is enough.
+        let is_short = fates.value.whole.is_some_and(|value| value < traffic.needed_value(ALL));
+        let meets_target = !is_short && losses.seem_allowed();
         let served = Served {
             trials: fates.trials as u32,
             cut_off: self.revokes.then(|| fates.revoked.mean / traffic.offered.requests.max(1.0)),
-            ..Served::of(traffic, capacity, lost, meets_target)
+            ..losses.served(capacity, meets_target)
         };
         locked(&self.known).insert(capacity, served);
         served
@@ -98,11 +86,9 @@ impl Runs for ReservingRuns<'_> {
     }
 
     fn meets_target(&self, capacity: u64) -> Result<bool, PlanError> {
-        // A near miss is run to its end, since the curve will want it. The estimator counts losses
-        // in every hour, so it cannot stop early for the busy one.
+        // A near miss is run to its end, since the curve will want it.
         let loss = self.traffic.allowed_loss();
-        let loss = if self.traffic.busy_hour.is_some() { u128::MAX } else { loss + loss / 2 };
-        let fates = self.fates(capacity, loss)?;
+        let fates = self.fates(capacity, loss + loss / 2)?;
         let Some(fates) = fates.filter(|fates| self.tally(capacity, fates).meets_target) else {
             return Ok(false);
         };
@@ -121,6 +107,10 @@ impl Runs for ReservingRuns<'_> {
     fn chances(&self, capacity: u64) -> Result<Chances, PlanError> {
         let kept = locked(&self.least_passed).take_if(|least| least.0 == capacity);
         kept.map_or_else(|| Ok(self.all_fates(capacity)?.chances), |(_, chances)| Ok(chances))
+    }
+
+    fn for_each_loss(&self, capacity: u64, on_loss: OnLoss<'_>) -> Result<(), PlanError> {
+        self.chances(capacity).map(|chances| self.tell_losses(&chances, on_loss))
     }
 }
 

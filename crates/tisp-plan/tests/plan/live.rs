@@ -3,13 +3,16 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use tisp_core::{Attributes, Batch, Monitor, Segment};
-use tisp_plan::{Goal, Pauses, Served, Server, Traffic};
+use tisp_plan::{Goal, Pauses, Planner, Served, Server, Traffic};
 
 fn served(requests: &Batch, pauses: Pauses, wait_ticks: u64, capacity: u64) -> Served {
     let (goal, monitor) =
         (Goal { wait_ticks, ..Goal::new("99%".parse().unwrap()) }, Monitor::default());
     let (traffic, server) = (Traffic::new(requests, &goal), Server::Live(pauses));
-    server.runs(&traffic, 0, 1, &monitor).served(capacity).unwrap()
+    server
+        .runs(&traffic, Planner { seed: 0, trials: 1, monitor: &monitor })
+        .served(capacity)
+        .unwrap()
 }
 
 /// How many viewings are refused, and how many wait.
@@ -33,7 +36,7 @@ fn tick_by_tick(requests: &Batch, pauses: Pauses, wait: i64, capacity: u64) -> [
         while let Some(&first) = queue.first() {
             let (parts, demand) = &mut viewings[first];
             let late = now - parts[0].0;
-            if playing.iter().map(|own| own.1).sum::<u64>() + *demand <= capacity {
+            if playing.iter().map(|&(_, demand)| demand).sum::<u64>() + *demand <= capacity {
                 parts.iter_mut().for_each(|part| *part = (part.0 + late, part.1 + late));
                 playing.push((parts.remove(0).1, *demand));
             } else if late == wait {
@@ -72,6 +75,34 @@ fn every_rule_matches_the_model() {
             let counts = counts.map(|share| (20.0 * share).round() as usize);
             assert_eq!(counts, tick_by_tick(&requests, pauses, wait, capacity), "{requests:?}");
         }
+    }
+}
+
+#[test]
+fn machines_take_each_viewing_as_a_scan_for_the_least_loaded_would() {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
+    let (goal, monitor) = (Goal::new("99%".parse().unwrap()), Monitor::default());
+    for count in 1..12 {
+        let (mut requests, mut lost) = (Batch::default(), 0);
+        let mut machines = vec![Vec::<(i64, u64)>::new(); count];
+        for start in 0..200 {
+            let (end, demand) = (start + rng.random_range(1..40), rng.random_range(1..8));
+            requests.push(
+                &[Segment::new(start, end).unwrap()],
+                Attributes { demand, ..Default::default() },
+            );
+            let load = |machine: &[(i64, u64)]| -> u64 {
+                machine.iter().filter(|&&(end, _)| end > start).map(|&(_, demand)| demand).sum()
+            };
+            match machines.iter_mut().min_by_key(|it| load(it)).filter(|it| load(it) + demand <= 10)
+            {
+                Some(machine) => machine.push((end, demand)),
+                None => lost += 1,
+            }
+        }
+        let (traffic, server) = (Traffic::new(&requests, &goal), Server::Machines(10));
+        let runs = server.runs(&traffic, Planner { seed: 0, trials: 1, monitor: &monitor });
+        assert_eq!(runs.served(10 * count as u64).unwrap().requests, f64::from(200 - lost) / 200.0);
     }
 }
 

@@ -1,7 +1,13 @@
 //! The tables of a plan, for the terminal and the page alike.
 
-use super::{ErlangB, Group, Plan, PlanReport, ResourcePlan, Service, Size, words::Times};
-use crate::text::{Table, grouped, percent, significant};
+use super::{
+    Choice, ErlangB, Group, PlanReport, ResourcePlan, Role, ServerPlan, Service, Size,
+    words::chance,
+};
+use crate::{
+    dates,
+    text::{Table, grouped, percent, significant},
+};
 
 type Grouping = (&'static str, fn(&Service) -> &[Group]);
 
@@ -11,7 +17,7 @@ const GROUPINGS: [Grouping; 3] = [
     ("demand", |service| &service.by_demand),
 ];
 
-impl Plan {
+impl ServerPlan {
     pub(crate) fn capacity_text(&self) -> String {
         self.capacity.map_or("out of reach".into(), |capacity| capacity.to_string())
     }
@@ -19,9 +25,9 @@ impl Plan {
 
 impl PlanReport {
     /// The name of `plan`, with its kind.
-    pub(crate) fn label(&self, plan: &Plan) -> String {
-        match self.plans.iter().any(|own| std::ptr::eq(own, plan)) {
-            true => format!("reserving, {}", plan.selector),
+    pub(crate) fn label(&self, plan: &ServerPlan) -> String {
+        match self.plans.iter().any(|selector| std::ptr::eq(selector, plan)) {
+            true => format!("selector {}", plan.selector),
             false => plan.selector.clone(),
         }
     }
@@ -29,41 +35,72 @@ impl PlanReport {
     /// What the kinds of server assume.
     pub(crate) fn servers_note(&self) -> String {
         let mut note = format!(
-            "A reserving server needs each {}'s length and pauses in advance, which a streaming \
-             server does not have.",
+            "A live server takes each {0} that fits as it starts, and either releases or holds its \
+             slot in a pause. A selector is told each {0}'s length and pauses in advance, which a \
+             streaming server is not.",
             self.noun()
         );
-        note.extend(self.pinned.then_some(" Here it also keeps each on one channel."));
-        note.extend(self.wait.as_ref().map(|_| " Nobody waits for it."));
+        note.extend(self.pinned.then_some(" Here a selector also keeps each on one channel."));
+        note.extend(self.wait.as_ref().map(|_| " Nobody waits for a selector."));
         note.extend(
             (self.resources > 1).then_some(" From here on, all resources have the same capacity."),
         );
         note
     }
 
-    pub(crate) fn resource_sizes(&self, times: Times<'_>) -> Table {
-        let cells = |size: &Size| {
-            let servers = size.servers.map(grouped).unwrap_or_default();
-            [size.capacity.to_string(), size.range().to_string(), servers]
+    /// The capacities to choose between. It has no rows if the server was full, since the shares would
+    /// be guesses.
+    pub(crate) fn choice_table(&self) -> Table {
+        let row = |choice: &Choice| {
+            let name = match choice.role {
+                Role::Present => "yours now",
+                Role::Needed => "the log needed",
+                Role::Advised => "the plan",
+                Role::High if self.forecast.is_some() => "enough 95 times in 100",
+                Role::High => "top of the range",
+            };
+            let worst_day = choice.worst_day.as_ref().filter(|_| self.days.len() > 1);
+            vec![
+                name.into(),
+                self.with_unit(choice.capacity),
+                percent(choice.served),
+                worst_day
+                    .map(|it| format!("{}: {}", dates::day(&it.at), percent(it.served)))
+                    .unwrap_or_default(),
+                choice.chance_of_enough.map(chance).unwrap_or_default(),
+            ]
         };
-        let row = |ResourcePlan { load, size }: &ResourcePlan| {
-            let peak = [load.peak_demand.to_string(), times(&load.peak_at)];
-            [&[load.name.clone()][..], &cells(size), &peak].concat()
+        let is_shown = |choice: &&Choice| {
+            let is_needless = choice.role == Role::High && self.forecast.is_some() && self.is_brief;
+            !(self.was_full() || is_needless)
         };
-        let sum = self.answer.filter(|_| !self.by_resource.is_empty());
-        let sum = sum.map(|size| [&["their sum".into()][..], &cells(&size)].concat());
-        let pool = self.pooled_capacity.zip(self.load.as_ref()).map(|(pool, load)| {
-            let peak = [load.peak_demand.to_string(), times(&load.peak_at)];
-            [&["one shared pool".into(), pool.to_string(), String::new(), String::new()][..], &peak]
-                .concat()
-        });
-        let header = ["resource", "capacity", "another period", "servers", "peak", "at"];
-        Table::new(&header, self.by_resource.iter().map(row).chain(sum).chain(pool))
+        let mut choices: Vec<_> = self.choices.iter().filter(is_shown).collect();
+        choices.sort_by(|a, b| a.capacity.get().total_cmp(&b.capacity.get()));
+        let header = ["choice", "capacity", "serves in the log", "worst day", "chance of enough"];
+        Table::new(&header, choices.into_iter().map(row))
+    }
+
+    pub(crate) fn resource_sizes(&self) -> Table {
+        let row = |name: &str, size: &Size, peak| {
+            let machines = size.servers_for_advised.or(size.servers);
+            vec![
+                name.into(),
+                size.advised.map(|advised| self.short(advised)).unwrap_or_default(),
+                machines.map(grouped).unwrap_or_default(),
+                self.short(size.capacity),
+                self.short(peak),
+                format!("{} to {}", self.short(size.low), self.short(size.high)),
+            ]
+        };
+        let each = self.by_resource.iter();
+        let each = each.map(|ResourcePlan { load, size }| row(&load.name, size, load.peak_demand));
+        let header = ["resource", "plan for", "machines", "log needed", "its peak", "next period"];
+        Table::new(&header, each)
     }
 
     /// What each server needs, and does with it.
     pub(crate) fn outcomes(&self) -> Table {
-        let row = |plan: &Plan| {
+        let row = |plan: &ServerPlan| {
             let shares = plan.at_capacity().map(|at| {
                 [
                     Some(at.requests_served),
@@ -74,7 +111,7 @@ impl PlanReport {
                 ]
             });
             let shares =
-                shares.into_iter().flatten().map(|own| own.map(percent).unwrap_or_default());
+                shares.into_iter().flatten().map(|share| share.map(percent).unwrap_or_default());
             [self.label(plan), plan.capacity_text()].into_iter().chain(shares).collect()
         };
         let served = format!("{}s served", self.noun());
@@ -98,15 +135,15 @@ impl PlanReport {
     }
 
     /// Who is served: in the worst hour and resource, and by each measure that differs.
-    pub(crate) fn groups(&self, times: Times<'_>) -> Vec<Table> {
+    pub(crate) fn groups(&self) -> Vec<Table> {
         let count = format!("{}s", self.noun());
-        let worst = |name: &str, times: Times<'_>, of: fn(&Service) -> &Option<Group>| {
-            let row = |plan: &Plan| {
+        let worst = |name: &str, of: fn(&Service) -> &Option<Group>| {
+            let row = |plan: &ServerPlan| {
                 let Group { label, requests, requests_served } =
                     of(plan.service.as_ref()?).as_ref()?;
                 Some(vec![
                     self.label(plan),
-                    times(label),
+                    label.clone(),
                     grouped(requests),
                     percent(*requests_served),
                 ])
@@ -126,8 +163,8 @@ impl PlanReport {
             Some(self.by_server(&[&format!("served, by {name}"), &count], rows.collect()))
         };
         let worsts = [
-            worst(self.hour_name(), times, |service| &service.worst_hour),
-            worst("resource", &str::to_owned, |service| &service.worst_resource),
+            worst(self.hour_name(), |service| &service.worst_hour),
+            worst("resource", |service| &service.worst_resource),
         ];
         worsts.into_iter().chain(GROUPINGS.into_iter().filter_map(bands)).collect()
     }

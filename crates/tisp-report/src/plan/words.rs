@@ -1,192 +1,87 @@
-//! A plan in sentences: the answer, what follows from it, and what was read.
+//! The answer of a plan in words, and the phrases that its other sentences share.
 
 use tisp_core::{Message, message};
 
-use super::{PlanReport, Present, Size};
+use super::PlanReport;
 use crate::{
-    Amount, Bracket,
-    text::{counted, grouped, percent, printable, significant},
+    dates,
+    text::{counted, grouped, printable, trimmed},
 };
 
-/// Rewrites the RFC 3339 times in a text for the reader.
-pub type Times<'a> = &'a dyn Fn(&str) -> String;
-
 impl PlanReport {
-    /// The report for a terminal.
-    pub fn text(&self) -> Message {
-        let lines = |lines: Vec<String>| lines.iter().map(|line| printable(line) + "\n").collect();
-        let exact = &str::to_owned;
-        let mut parts: Vec<Message> = vec![
-            lines(vec![self.sentence()]),
-            lines(self.findings(exact)),
-            self.what_was_read().into_iter().map(|line| message!(line, "\n")).collect(),
-        ];
-        if self.trace.requests > 0 {
-            parts.push(self.resource_sizes(exact).text().into());
-            parts.push(message!(self.outcomes().text(), self.servers_note(), "\n"));
-            parts.push(self.curves().into());
-            parts.extend(self.groups(exact).iter().map(|table| table.text().into()));
-            parts.extend([self.yardsticks().text().into(), lines(self.method())]);
-        }
-        parts.retain(|part| !part.is_empty());
-        parts.into_iter().reduce(|text, part| message!(text, "\n", part)).unwrap_or_default()
-    }
-
-    /// The answer in plain words, for quoting.
-    pub fn sentence(&self) -> String {
+    /// The answer, in one or two sentences.
+    pub(crate) fn headline(&self) -> Vec<String> {
         if self.trace.requests == 0 {
-            return "The trace has no requests, so it needs no capacity.".into();
+            return vec!["The trace has no requests, so it needs no capacity.".into()];
         }
-        let share = format!("{:.10}", self.target * 100.0);
-        let share = share.trim_end_matches('0').trim_end_matches('.');
-        let mut goal = format!("{share}% of {}", self.whole());
-        goal.extend(self.grow.map(|factor| format!(" at {} times the traffic", grouped(factor))));
-        let Some(capacity) = self.capacity() else {
-            return format!("No capacity tried serves {goal}.");
+        let goal = self.goal();
+        let Some(capacity) = self.advised().map(|capacity| self.as_object(capacity)) else {
+            return vec![format!("No capacity tried serves {goal}.")];
         };
         let place = match (self.resources, self.answer) {
             (..=1, _) => "",
             (_, Some(_)) => " over all resources",
             (_, None) => " on each resource",
         };
-        let amount = self.with_unit(capacity);
-        let amount = if self.has_unit() { amount } else { format!("a capacity of {amount}") };
-        format!("To serve {goal}, you need {amount}{place}.")
-    }
-
-    /// What a planner should know besides, most important first.
-    pub(crate) fn findings(&self, times: Times<'_>) -> Vec<String> {
-        let Some(answer) = self.answer.filter(|_| self.trace.requests > 0) else {
-            return Vec::new();
+        let Some(forecast) = &self.forecast else {
+            let bound = if self.ceiling.is_some() { "up to " } else { "" };
+            return vec![format!("To serve {goal}, you need {bound}{capacity}{place}.")];
         };
-        let mut findings = vec![self.assumption(), self.margin(answer)];
-        findings.extend(self.busy_hour.iter().map(|hour| match self.resources {
-            ..=1 => format!("The busy hour is {}.", times(hour)),
-            _ => format!(
-                "Each resource is sized for its own busy hour. That of all is {}.",
-                times(hour)
-            ),
-        }));
-        findings.extend(self.pooled_capacity.map(|pool| {
-            format!("One pool in place of all resources would need {}.", self.with_unit(pool))
-        }));
-        findings.extend(self.server_count(answer));
-        findings.extend(self.present.iter().map(|present| self.present_words(present, times)));
-        findings.extend(self.load.iter().map(|load| {
-            let streams = match self.has_demands && !self.has_bookings {
-                true => format!(", or {},", counted(load.peak_requests, "stream")),
-                false => String::new(),
-            };
-            let peak = self.with_unit(load.peak_demand);
-            let mut text = format!("Demand peaks at {peak}{streams} at {}.", times(&load.peak_at));
-            if let Some((p95, unit)) = self.billed_demand().zip(self.demand_unit.as_ref()) {
-                text +=
-                    &format!(" Its 95th percentile, on which transit is billed, is {p95} {unit}.");
-            }
-            text
-        }));
-        findings
+        let subject = if self.resources > 1 { "On each, that" } else { "That" };
+        let (period, odds) =
+            (dates::period(&forecast.from, &forecast.to), odds(forecast.confidence));
+        vec![
+            format!("Plan for {capacity}{place}."),
+            format!("{subject} serves {goal} {period}, {odds}."),
+        ]
     }
 
-    fn assumption(&self) -> String {
-        if self.has_bookings {
-            return "Requests are made before they start, so this is for a booking system that \
-                    takes whatever fits, in the order of booking."
-                .into();
-        }
-        let full = match &self.wait {
-            Some(wait) => format!("keeps viewers waiting for up to {wait}"),
-            None => "turns viewers away".into(),
-        };
-        format!(
-            "This is for a live server that frees a slot during a pause, and {full} when it is full."
-        )
+    fn goal(&self) -> String {
+        let mut goal = format!("{}% of {}", trimmed(self.target * 100.0, 12), self.whole());
+        goal.extend(self.per_day.then_some(" on every day"));
+        goal.extend(self.grow.map(|factor| format!(" at {} times the traffic", grouped(factor))));
+        goal
     }
 
-    fn margin(&self, Size { low, high, .. }: Size) -> String {
-        let from = if low == high { String::new() } else { format!("{low} to ") };
-        format!(
-            "Another period like this one needs {from}{}, nine times in ten. That does not cover a \
-             change in the audience.",
-            self.with_unit(high)
-        )
-    }
-
-    fn server_count(&self, answer: Size) -> Option<String> {
-        let (servers, count, for_high) = (self.servers?, answer.servers?, answer.servers_for_high?);
-        let spare = match (servers.spare, self.resources) {
-            (0, _) => "with none spare".into(),
-            (spare, ..=1) => format!("of which {spare} may be down"),
-            (spare, _) => format!("of which {spare} on each resource may be down"),
-        };
-        let margin = match for_high == count {
-            true => "They cover the top of the range too.".into(),
-            false => format!("The top of the range takes {}.", grouped(for_high)),
-        };
-        let (count, size) = (counted(count, "server"), self.with_unit(servers.size));
-        Some(format!("It takes {count} of {size}, {spare}. {margin}"))
-    }
-
-    fn present_words(&self, present: &Present, times: Times<'_>) -> String {
-        let Present { point, worst_hour, growth_room, has_more_room } = present;
-        let mut text = format!(
-            "The present capacity of {}{} serves {}, which {} the target.",
-            self.with_unit(point.capacity),
-            if self.resources > 1 { " on each resource" } else { "" },
-            percent(point.served),
-            if point.meets_target { "meets" } else { "misses" },
-        );
-        text.extend(point.delayed.map(|share| format!(" It keeps {} waiting.", percent(share))));
-        text.extend(worst_hour.iter().map(|hour| {
-            let (name, share) = (self.hour_name(), percent(hour.requests_served));
-            format!(" In its worst {name}, {}, it serves {share}.", times(&hour.label))
-        }));
-        let bound = if *has_more_room { "at least" } else { "about" };
-        text + &match *growth_room {
-            room if room < 1.0 => {
-                format!(" It is enough for {bound} {:.0}% of the log's traffic.", room * 100.0)
-            }
-            room if !point.meets_target => {
-                format!(" It is enough for {bound} {} times the log's traffic.", grouped(room))
-            }
-            room => format!(" It has room for {bound} {} times the log's traffic.", grouped(room)),
-        }
-    }
-
-    /// The input, and whatever the reader guessed, left out or changed.
-    pub(crate) fn what_was_read(&self) -> Vec<Message> {
+    /// How much was read, and from when.
+    pub(crate) fn extent_read(&self) -> String {
         let mut read = format!("Read: {}", counted(self.trace.requests, self.noun()));
-        read.extend(self.grow.map(|_| " after growth"));
-        read.extend((!self.order.is_empty()).then(|| format!(", taken {}", self.order)));
-        let mut lines = Vec::new();
-        if let Some(reading) = &self.reading {
-            let columns =
-                reading.columns.iter().map(|own| format!("{} = {}", own.role, own.column));
-            read.extend(
-                columns.reduce(|a, b| format!("{a}, {b}")).map(|all| format!(". Columns: {all}")),
-            );
-            read.extend(
-                (!reading.time_unit.is_empty()).then(|| format!(". Times: {}", reading.time_unit)),
-            );
-            let tallies = reading.tallies().map(|(label, text)| message!("{label}, ", text));
-            lines.extend(
-                tallies.reduce(|a, b| message!(a, "; ", b)).map(|all| message!("Rows: ", all, ".")),
-            );
-            lines
-                .extend(reading.warnings.iter().map(|it| message!("Check: ", it.printable(), ".")));
+        read.extend(self.grow.map(|_| " after growth,"));
+        if let (Some(first), Some(last), Some(load)) =
+            (self.days.first(), self.days.last(), &self.load)
+        {
+            read +=
+                &format!(" {}, with times in {}", dates::period(&first.day, &last.day), load.zone);
         }
-        lines.insert(0, message!(printable(&read), "."));
+        let mut read = read.trim_end_matches(',').to_owned() + ".";
+        if self.trace.skipped > 0 {
+            read += &format!(" Left out: {}.", counted(self.trace.skipped, "row"));
+        }
+        read
+    }
+
+    /// What the reader took the input for, and whatever it left out or changed.
+    pub(crate) fn how_it_was_read(&self) -> Vec<Message> {
+        let order = (!self.order.is_empty()).then(|| format!("Order of arrival: {}.", self.order));
+        let mut lines: Vec<Message> = order.iter().map(|line| printable(line).into()).collect();
+        let Some(reading) = &self.reading else { return lines };
+        let columns = reading.columns.iter().map(|used| format!("{} = {}", used.role, used.column));
+        let columns =
+            columns.reduce(|a, b| format!("{a}, {b}")).map(|all| format!("Columns: {all}."));
+        let times =
+            (!reading.time_unit.is_empty()).then(|| format!("Times: {}.", reading.time_unit));
+        lines.extend(columns.iter().chain(&times).map(|line| printable(line).into()));
+        let tallies = reading.tallies().map(|(label, text)| message!("{label}, ", text));
+        lines.extend(
+            tallies.reduce(|a, b| message!(a, "; ", b)).map(|all| message!("Rows: ", all, ".")),
+        );
         lines
     }
 
-    /// The 95th percentile, if the demands are a bandwidth.
-    pub(crate) fn billed_demand(&self) -> Option<String> {
-        let p95 = significant(self.p95_demand.filter(|_| self.demand_unit.is_some())?, 6);
-        Some(if p95.contains('.') {
-            p95.trim_end_matches('0').trim_end_matches('.').into()
-        } else {
-            p95
-        })
+    /// What the reader would have the user check.
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = Message> {
+        let warnings = self.reading.iter().flat_map(|reading| &reading.warnings);
+        warnings.map(|warning| message!("Check: ", warning.printable(), "."))
     }
 
     /// What the target is a share of.
@@ -211,42 +106,37 @@ impl PlanReport {
     pub(super) fn hour_name(&self) -> &'static str {
         if self.trace.in_seconds { "hour" } else { "24th of the trace" }
     }
+}
 
-    /// What a capacity counts, for an axis.
-    pub(crate) fn unit_name(&self) -> &str {
-        match (&self.demand_unit, self.has_demands, self.has_bookings) {
-            (Some(unit), ..) => unit,
-            (None, true, _) => "units of demand",
-            (None, false, true) => "bookings at once",
-            (None, false, false) => "streams",
-        }
-    }
-
-    fn has_unit(&self) -> bool {
-        self.demand_unit.is_some() || !(self.has_demands || self.has_bookings)
-    }
-
-    fn with_unit(&self, amount: Amount) -> String {
-        match amount {
-            _ if !self.has_unit() => amount.to_string(),
-            Amount::Whole(1) if self.demand_unit.is_none() => "1 stream".into(),
-            _ => format!("{amount} {}", self.unit_name()),
-        }
+/// A probability as `nine times in ten` or `95 times in 100`.
+fn odds(probability: f64) -> String {
+    const TENTHS: [&str; 5] = ["five", "six", "seven", "eight", "nine"];
+    let is_so_many =
+        |&(_, tenths): &(&str, u8)| (probability * 10.0 - f64::from(tenths)).abs() < 1e-9;
+    match TENTHS.into_iter().zip(5..).find(is_so_many) {
+        Some((word, _)) => format!("{word} times in ten"),
+        None => format!("{} times in 100", trimmed(probability * 100.0, 6)),
     }
 }
 
-impl Size {
-    pub(crate) fn range(&self) -> Bracket {
-        Bracket { lower: self.low, upper: self.high }
+/// An estimated probability in whole percent. No forecast is certain.
+pub(super) fn chance(probability: f64) -> String {
+    match (probability * 100.0 + 1e-9).floor() {
+        ..1.0 => "under 1%".into(),
+        100.0.. => "over 99%".into(),
+        percent => format!("{percent}%"),
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::text::percent;
 
     #[test]
     fn a_near_miss_is_not_rounded_up() {
         assert_eq!([0.989_999, 0.57, 1.0].map(percent), ["98.99%", "57.00%", "100.00%"]);
+        assert_eq!([0.004, 0.899, 1.0].map(chance), ["under 1%", "89%", "over 99%"]);
+        assert_eq!([0.9, 0.995].map(odds), ["nine times in ten", "99.5 times in 100"]);
     }
 }

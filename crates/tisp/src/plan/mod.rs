@@ -1,6 +1,9 @@
-//! The least capacity that serves a share of the requests.
+//! The capacity to provide. `tisp_plan` does the planning; here are its settings and its report.
 
 mod answer;
+mod comparison;
+mod figures;
+mod logs;
 mod report;
 mod settings;
 mod unit;
@@ -8,26 +11,20 @@ mod work;
 
 use std::fmt::Display;
 
-use anyhow::Result;
-use tisp_core::{message, setting};
-use tisp_plan::{PlanError, Target};
-use tisp_report::{Body, plan::PlanReport};
+use tisp_report::Body;
 
+#[cfg(feature = "cli")]
+pub(crate) use self::settings::needs_dates;
 use crate::{
     Error, Input, Report,
     context::{Context, context_methods},
-    error::bad_setting,
-    model::{ModelSettings, model_methods, selector_specs},
+    model::{ModelSettings, model_methods},
 };
 
-const DEFAULT_SELECTORS: [&str; 2] = ["greedy", "adaptive"];
-const SEEDS_WHEN_GROWN: u64 = 5;
-const MAX_SEEDS: u64 = 1000;
-const MAX_TRIALS: u32 = 100_000;
-
-/// Finds the least capacity that serves a share of the requests.
+/// Finds the least capacity that served a share of the requests in a log, and forecasts the capacity
+/// that will after it.
 ///
-/// The answer is for a live server, which knows nothing ahead. If requests are made before they
+/// The answer is for a live server, which knows nothing ahead. If most requests are made before they
 /// start, it is for `greedy`.
 #[derive(Clone)]
 #[must_use]
@@ -40,6 +37,14 @@ pub struct Plan {
     trials: u32,
     wait: Option<String>,
     busy_hour: bool,
+    per_day: bool,
+    period: Option<String>,
+    confidence: String,
+    /// `None` leaves it to the log.
+    has_bookings: Option<bool>,
+    details: bool,
+    /// Whether the result may be saved, and so needs the figures that its text leaves out.
+    is_saved: bool,
     server_size: Option<String>,
     spare: u32,
     demand_unit: Option<String>,
@@ -58,6 +63,12 @@ impl Plan {
             trials: 16,
             wait: None,
             busy_hour: false,
+            per_day: false,
+            period: None,
+            confidence: "90%".into(),
+            has_bookings: None,
+            details: false,
+            is_saved: true,
             server_size: None,
             spare: 0,
             demand_unit: None,
@@ -68,6 +79,40 @@ impl Plan {
     /// The share of the objective to serve, such as `"99.9%"` or `0.999`.
     pub fn target(self, share: impl Display) -> Self {
         Self { target: share.to_string(), ..self }
+    }
+
+    /// The period to forecast, such as `"3w"` or `"10d"`. By default it is as long as the log, up to
+    /// 13 weeks. A message names this setting `for`.
+    pub fn for_next(self, length: impl Display) -> Self {
+        Self { period: Some(length.to_string()), ..self }
+    }
+
+    /// The probability that the forecast's capacity is enough. The default is `"90%"`.
+    pub fn confidence(self, share: impl Display) -> Self {
+        Self { confidence: share.to_string(), ..self }
+    }
+
+    /// Whether every day must meet the target by itself. A message names this setting `per`.
+    pub fn per_day(self, per_day: bool) -> Self {
+        Self { per_day, ..self }
+    }
+
+    /// Whether to plan for a booking system, or else for a live server. By default it is a booking
+    /// system if most requests are made before they start, and nobody may [`wait`](Self::wait).
+    pub fn bookings(self, bookings: bool) -> Self {
+        Self { has_bookings: Some(bookings), ..self }
+    }
+
+    /// Whether the text and the page compare kinds of server, and give the method. They also do if a
+    /// [`selector`](Self::selector) is added.
+    pub fn details(self, details: bool) -> Self {
+        Self { details, ..self }
+    }
+
+    /// Whether the result may be saved as JSON, which it may by default. If not, and without
+    /// [`details`](Self::details), it has no comparison of servers and takes far less time.
+    pub fn saved(self, is_saved: bool) -> Self {
+        Self { is_saved, ..self }
     }
 
     /// Adds a selector to show beside the live servers. With none, they are `greedy` and `adaptive`.
@@ -83,24 +128,24 @@ impl Plan {
         Self { wait: Some(length.to_string()), ..self }
     }
 
-    /// Whether the target is only for the requests that start in the hour of highest load.
+    /// Whether the requests that play in the hour of highest load must meet the target too.
     pub fn busy_hour(self, busy_hour: bool) -> Self {
         Self { busy_hour, ..self }
     }
 
-    /// The present capacity of each resource, to learn what it serves and how much growth it has
-    /// room for.
+    /// The present capacity of each resource, such as `400` or `"10Gbit/s"`, to learn what it serves
+    /// and when it is likely to run out.
     pub fn capacity(mut self, capacity: impl Display) -> Self {
         self.model.capacity = Some(capacity.to_string());
         self
     }
 
-    /// The capacity of one server, to learn how many are needed.
+    /// The capacity of one machine, to learn how many are needed.
     pub fn server_size(self, capacity: impl Display) -> Self {
         Self { server_size: Some(capacity.to_string()), ..self }
     }
 
-    /// How many servers of each resource may be down. The default is 0.
+    /// How many machines of each resource may be down. The default is 0.
     pub fn spare(self, spare: u32) -> Self {
         Self { spare, ..self }
     }
@@ -128,37 +173,6 @@ impl Plan {
     /// # Errors
     /// If the input or a setting cannot be used, a selector panics, or it is cancelled.
     pub fn run(&self) -> Result<Report, Error> {
-        self.context.call(|| Ok(self.context.report(Body::Plan(self.plan()?))))
-    }
-
-    fn plan(&self) -> Result<PlanReport> {
-        let target: Target = self
-            .target
-            .parse()
-            .map_err(|why| bad_setting(message!(setting("target"), ": {why}")))?;
-        let defaults = DEFAULT_SELECTORS.map(String::from);
-        let specs = selector_specs(
-            if self.selectors.is_empty() { &defaults } else { &self.selectors },
-            &self.context,
-        )?;
-        let is_grown = self.input.options.given().contains(&"grow");
-        let seeds = self.seeds.unwrap_or(if is_grown { SEEDS_WHEN_GROWN } else { 1 });
-        if !(1..=MAX_SEEDS).contains(&seeds) || !(1..=MAX_TRIALS).contains(&self.trials) {
-            return Err(bad_setting(message!(
-                setting("seeds"),
-                " must be from 1 to {MAX_SEEDS}, and ",
-                setting("trials"),
-                " from 1 to {MAX_TRIALS}"
-            )));
-        }
-        self.report(target, specs, seeds)
-    }
-}
-
-/// The cause itself, which is what tells an error's kind.
-fn unwrapped(error: PlanError) -> anyhow::Error {
-    match error {
-        PlanError::Run(error) => error.into(),
-        PlanError::Setup(error) => error.into(),
+        self.context.call(|| Ok(self.context.report(Body::Plan(self.report()?))))
     }
 }

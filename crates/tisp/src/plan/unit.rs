@@ -1,4 +1,7 @@
-//! The unit of a bandwidth, from the name of its column.
+//! Units of bandwidth, in the name of a column or after a number.
+
+use tisp_core::{Decimal, Message, message, setting};
+use tisp_report::plan::Rate;
 
 /// The words for each unit, in lower case.
 const RATES: [(&[&str], &str); 5] = [
@@ -21,6 +24,26 @@ pub fn rate_named(name: &str) -> Option<String> {
     })
 }
 
+/// The number that `text`, such as `400` or `10Gbit/s`, is of `unit`. `None` if it is no number.
+pub fn in_unit(text: &str, unit: Option<&str>) -> Result<Option<Decimal>, Message> {
+    let digits = text.rfind(|letter: char| letter.is_ascii_digit()).map_or(0, |last| last + 1);
+    let (number, given) = (text[..digits].trim().parse::<Decimal>().ok(), text[digits..].trim());
+    if number.is_none() || matches!(given, "" | ".") || Some(given) == unit {
+        return Ok(number);
+    }
+    let rate = Rate::named(given).or_else(|| Rate::named(&rate_named(given)?));
+    match (rate, unit.and_then(Rate::named)) {
+        (Some(rate), Some(wanted)) => Ok(number.and_then(|number| rate.convert(number, wanted))),
+        (Some(_), None) => Err(message!(
+            "the demands are not known to be a bandwidth; name their column with ",
+            setting("demand"),
+            ", and their unit with ",
+            setting("demand_unit")
+        )),
+        (None, _) => Err("expected a number, or a bandwidth such as 500Mbit/s or 10Gbit/s".into()),
+    }
+}
+
 fn words(name: &str) -> Vec<String> {
     let (mut words, mut lower_run) = (vec![String::new()], 0);
     for letter in name.chars() {
@@ -38,6 +61,20 @@ fn words(name: &str) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_bandwidth_is_converted_exactly() {
+        for (text, unit, number) in [
+            ("10Gbit/s", "Mbit/s", "10000"),
+            ("2.5 gbps", "kbit/s", "2500000"),
+            ("1MB/s", "Mbit/s", "8"),
+            ("1kbit/s", "MB/s", "0.000125"),
+            ("5e2", "Mbit/s", "500"),
+            ("40 streams", "streams", "40"),
+        ] {
+            assert_eq!(in_unit(text, Some(unit)), Ok(number.parse().ok()), "{text}");
+        }
+    }
 
     #[test]
     fn only_a_whole_word_names_a_unit() {

@@ -2,125 +2,142 @@
 
 use anyhow::Result;
 use rayon::prelude::*;
-use tisp_core::{Capacity, Spec, TimeKind};
-use tisp_io::{OUT_OF_ORDER, Order, ReadOptions};
-use tisp_plan::{Pauses, Planner, Server, Sizing, Target, Traffic, resamples};
+use tisp_core::{Capacity, Spec};
+use tisp_plan::{Comparison, Pauses, PlanError, Planner, Question, Server, Traffic};
 use tisp_report::plan::PlanReport;
 use tisp_select::Conditions;
 
-use super::{Plan, answer::Answer, report, unwrapped};
-use crate::{Trace, load::loads, model::policies};
+use super::{
+    Plan,
+    answer::Findings,
+    comparison::{self, LIVE},
+    logs::Stages,
+    settings::Settings,
+};
+use crate::{Trace, model::policies};
 
-/// The live servers come first in every list of servers.
-pub const LIVE: [(Pauses, &str); 2] = [(Pauses::Released, "released"), (Pauses::Held, "held")];
 /// The selector that answers for bookings.
 const BOOKING_SELECTOR: &str = "greedy";
 
 impl Plan {
-    pub(super) fn report(
-        &self,
-        target: Target,
-        specs: Vec<Spec>,
-        seeds: u64,
-    ) -> Result<PlanReport> {
-        let (seed, monitor) = (self.context.seed, &self.context.monitor);
-        // A file is read once, since it may be a pipe.
-        let original = self.original(seed)?;
-        let planned = self.input.reshape(original.clone(), seed)?;
-        planned.reading.warnings.iter().for_each(|warning| monitor.warn(warning));
-        let growth = tisp_io::growth_factor(&self.input.options)?;
-        let log = match growth {
-            Some(_) => self.reshaped(original.clone(), self.input.options.clone().grow(1.0))?,
-            None => planned.clone(),
-        };
-        let goal = self.goal(target, &planned)?;
-        let (machines, present_capacity) =
-            (self.machines(&planned)?, self.present_capacity(&planned)?);
-        let demand_unit = self.unit_of_demands(&planned)?;
+    pub(super) fn report(&self) -> Result<PlanReport> {
+        let checked = self.check()?;
+        let read = self.read()?;
+        let settings = self.settings(checked, &read.planned)?;
+        let selectors = self.selectors(&settings, &read.planned)?;
 
-        // This names the members of a group, and shows a bad parameter before any search.
-        let named = policies(&specs, &self.conditions(&planned), &self.context)?;
-        let mut specs: Vec<Spec> =
-            named.iter().map(|policy| policy.name().parse()).collect::<Result<_, _>>()?;
+        self.context.monitor.steps("sorting", None);
+        let traffic = Traffic::new(&read.original.data.requests, &settings.goal);
+        self.check_days(&traffic)?;
+        let hidden = self.hidden(&read.original, &traffic, settings.has_bookings);
+        let with_refusals = self.restaged(&read, hidden.with_refusals)?;
+        let logged = with_refusals.as_ref().unwrap_or(&read);
+        let estimated = self.restaged(&read, hidden.estimated)?;
+        let traffic = traffic.replaced_by(&logged.planned.data.requests);
 
-        monitor.steps("sorting", None);
-        let traffic = Traffic::new(&planned.data.requests, &goal);
-        let has_bookings = traffic.has_bookings();
-        let is_booking_selector = |spec: &Spec| spec.to_string() == BOOKING_SELECTOR;
-        if has_bookings && !specs.iter().any(is_booking_selector) {
-            specs.push(BOOKING_SELECTOR.parse()?);
+        let (mut report, loads) =
+            self.describe(&settings, &read.planned, &logged.planned, &traffic);
+        report.refusals_put_back = hidden.put_back;
+        if let Some(findings) = self.advise(&settings, logged, &traffic, estimated.as_ref())? {
+            findings.add_to(&mut report, &settings, loads);
+            report.ceiling = hidden.ceiling.map(|it| findings.ceiling(it, &read.original));
         }
-        let booker = specs.iter().position(is_booking_selector).filter(|_| has_bookings);
-        let answering = booker.map_or(0, |place| LIVE.len() + place);
-        let servers = self.servers(&specs, &planned);
-
-        let total = Planner::comparison_steps(servers.len()) + resamples(&traffic) + seeds;
-        let steps = monitor.steps("planning", Some(total));
-        steps.advance(1);
-        let planner = Planner { seed, trials: self.trials, monitor, steps: &steps };
-        let (comparison, (report, loads)) = rayon::join(
-            || planner.compare(&traffic, &servers),
-            || (report::of_traffic(&goal, &planned, &traffic), loads(&planned, &traffic.timelines)),
-        );
-        let (comparison, (load, resources)) = (comparison.map_err(unwrapped)?, loads.unzip());
-        let mut report = PlanReport {
-            pinned: self.model.pinned,
-            grow: growth,
-            servers: machines.map(|machines| machines.saved),
-            has_bookings,
-            demand_unit,
-            load,
-            ..report::with_plans(report, &comparison, &specs, &planned)
-        };
-        if let Some(same_on_each) = comparison.plans[answering].capacity {
-            let (server, growth) = (&servers[answering], growth.unwrap_or(1.0));
-            let sizing = Sizing { planner: &planner, traffic: &traffic, server, growth };
-            let (log, planned) = (&log, &planned);
-            Answer { sizing, same_on_each, log, planned, seed, machines, present_capacity }
-                .add_to(&mut report, resources.unwrap_or_default())?;
-        }
-
-        let capacities_under = |offset: usize| {
-            let seed = seed.wrapping_add(offset as u64);
-            let drawn =
-                if self.input.is_workload() { self.original(seed)? } else { original.clone() };
-            let trace = self.input.reshape(drawn, seed)?;
-            let traffic = Traffic::new(&trace.data.requests, &goal);
-            let servers = self.servers(&specs, &trace);
-            Planner { seed, ..planner }
-                .capacities_near(&traffic, &servers, &comparison)
-                .map_err(unwrapped)
-        };
-        if seeds > 1 {
-            let mut by_seed: Vec<_> =
-                (1..seeds as usize).into_par_iter().map(capacities_under).collect::<Result<_>>()?;
-            by_seed.insert(0, comparison.plans.iter().map(|plan| plan.capacity).collect());
-            report::add_seeds(&mut report, &by_seed, planned.data.units);
+        if self.is_saved || !report.is_brief {
+            self.compare(&settings, &selectors, logged, &traffic, &mut report)?;
         }
         Ok(report)
     }
 
-    /// The requests before growth. The rows of a log are in no order of arrival, so they are taken by
-    /// start unless they have arrival times, are bare numbers, or were given an order.
-    fn original(&self, seed: u64) -> Result<Trace> {
-        let monitor = &self.context.monitor;
-        let quiet = monitor.without_progress();
-        let trace =
-            self.input.original(seed, if seed == self.context.seed { monitor } else { &quiet })?;
-        if trace.data.units.time.kind == TimeKind::Plain
-            || trace.data.requests.has_arrivals()
-            || trace.reading.is_order_chosen
-            || self.input.options.given().contains(&"order")
-        {
-            return Ok(trace);
-        }
-        let mut sorted = self.reshaped(trace, ReadOptions::new().order(Order::Start))?;
-        sorted.reading.warnings.retain(|warning| warning.kind() != Some(OUT_OF_ORDER));
-        Ok(sorted)
+    /// The advice is for the `estimated` demand if there is one, and otherwise for what was `logged`.
+    /// `None` if there is no request, or the target is out of reach.
+    fn advise<'a>(
+        &self,
+        settings: &Settings,
+        logged: &'a Stages,
+        traffic: &Traffic<'_>,
+        estimated: Option<&'a Stages>,
+    ) -> Result<Option<Findings<'a>>> {
+        let server = match settings.has_bookings {
+            true => self.reserving(BOOKING_SELECTOR.parse()?, self.conditions(&logged.planned)),
+            false => Server::Live(Pauses::Released),
+        };
+        let question = Question {
+            planner: self.planner(),
+            goal: &settings.goal,
+            server: &server,
+            growth: settings.growth.unwrap_or(1.0),
+            outlook: settings.checked.outlook,
+            present_capacity: settings.present_capacity,
+            machines: settings.machines,
+        };
+        let filled = estimated.map(|it| Traffic::new(&it.planned.data.requests, &settings.goal));
+        let demand = estimated.unwrap_or(logged);
+        let log = demand.log(filled.as_ref().unwrap_or(traffic));
+        let advice =
+            question.advise(&log, filled.is_some().then_some(traffic)).map_err(unwrapped)?;
+        let (logged, demand) = (&logged.planned, &demand.planned);
+        Ok(advice.map(|advice| Findings { advice, logged, demand }))
     }
 
-    fn reshaped(&self, trace: Trace, options: ReadOptions) -> Result<Trace> {
-        self.input.clone().options(options).reshape(trace, self.context.seed)
+    /// Adds what each live server and selector needs to `report`.
+    fn compare(
+        &self,
+        settings: &Settings,
+        selectors: &[Spec],
+        stages: &Stages,
+        traffic: &Traffic<'_>,
+        report: &mut PlanReport,
+    ) -> Result<()> {
+        let servers = self.servers(selectors, &stages.planned);
+        let found = self.planner().compare(traffic, &servers).map_err(unwrapped)?;
+        comparison::add(report, &found, selectors, traffic, &stages.planned);
+        if settings.checked.seeds > 1 {
+            let by_seed = self.capacities_by_seed(settings, selectors, stages, &found)?;
+            comparison::add_seeds(report, &by_seed, &stages.planned);
+        }
+        Ok(())
+    }
+
+    /// Each server's capacity in each draw of the traffic. `first` is the comparison on the first.
+    fn capacities_by_seed(
+        &self,
+        settings: &Settings,
+        selectors: &[Spec],
+        stages: &Stages,
+        first: &Comparison,
+    ) -> Result<Vec<Vec<Option<u64>>>> {
+        let seeds = settings.checked.seeds;
+        let steps = self.context.monitor.steps("drawing the traffic again", Some(seeds - 1));
+        let capacities = |offset: u64| {
+            if offset == 0 {
+                return Ok(first.needs.iter().map(|need| need.capacity).collect());
+            }
+            let seed = self.context.seed.wrapping_add(offset);
+            let trace = self.redrawn(stages, seed)?;
+            let traffic = Traffic::new(&trace.data.requests, &settings.goal);
+            let (planner, servers) =
+                (Planner { seed, ..self.planner() }, self.servers(selectors, &trace));
+            planner
+                .capacities_near(&traffic, &servers, first)
+                .inspect(|_| steps.advance(1))
+                .map_err(unwrapped)
+        };
+        (0..seeds).into_par_iter().map(capacities).collect()
+    }
+
+    /// The selectors to compare. This names the members of a group, and shows a bad parameter before
+    /// any search.
+    fn selectors(&self, settings: &Settings, trace: &Trace) -> Result<Vec<Spec>> {
+        let named = policies(&settings.checked.selectors, &self.conditions(trace), &self.context)?;
+        let mut names: Vec<_> = named.iter().map(|policy| policy.name()).collect();
+        if settings.has_bookings && !names.contains(&BOOKING_SELECTOR) {
+            names.push(BOOKING_SELECTOR);
+        }
+        Ok(names.into_iter().map(str::parse).collect::<Result<_, _>>()?)
+    }
+
+    fn planner(&self) -> Planner<'_> {
+        Planner { seed: self.context.seed, trials: self.trials, monitor: &self.context.monitor }
     }
 
     fn conditions(&self, trace: &Trace) -> Conditions {
@@ -131,16 +148,25 @@ impl Plan {
         }
     }
 
-    fn servers(&self, specs: &[Spec], trace: &Trace) -> Vec<Server<'_>> {
-        let (registry, conditions) = (&self.context.registry, self.conditions(trace));
-        let capacity = if self.model.pinned { Capacity::Pinned } else { Capacity::Pooled };
-        let reserving = |spec: &Spec| {
-            let spec = spec.clone();
-            Server::Reserving(Box::new(move |units| {
-                registry.build(&spec, &Conditions { capacity: capacity(units), ..conditions })
-            }))
-        };
+    fn servers(&self, selectors: &[Spec], trace: &Trace) -> Vec<Server<'_>> {
+        let conditions = self.conditions(trace);
         let live = LIVE.iter().map(|&(pauses, _)| Server::Live(pauses));
-        live.chain(specs.iter().map(reserving)).collect()
+        live.chain(selectors.iter().map(|spec| self.reserving(spec.clone(), conditions))).collect()
+    }
+
+    fn reserving(&self, spec: Spec, conditions: Conditions) -> Server<'_> {
+        let registry = &self.context.registry;
+        let capacity = if self.model.pinned { Capacity::Pinned } else { Capacity::Pooled };
+        Server::Reserving(Box::new(move |units| {
+            registry.build(&spec, &Conditions { capacity: capacity(units), ..conditions })
+        }))
+    }
+}
+
+/// The cause itself, which is what tells an error's kind.
+fn unwrapped(error: PlanError) -> anyhow::Error {
+    match error {
+        PlanError::Run(error) => error.into(),
+        PlanError::Setup(error) => error.into(),
     }
 }

@@ -11,6 +11,7 @@ mod convert;
 mod docs;
 mod doubts;
 mod figures;
+mod forecast;
 mod formats;
 mod generate;
 mod html;

@@ -3,7 +3,7 @@
 use super::{Measurement, Quantity};
 use crate::{
     Body, Interval, Saved,
-    plan::{Plan, PlanReport, Size},
+    plan::{PlanReport, ServerPlan, Size},
     run::{RunReport, SelectorResult},
     sweep::SweepReport,
 };
@@ -64,9 +64,10 @@ fn of_sweep(report: &SweepReport) -> Vec<Entry> {
 }
 
 fn of_plan(report: &PlanReport, seed: u64) -> Vec<Entry> {
-    let PlanReport { trace, target, objective, pinned, wait, busy_hour, .. } = report;
-    let input = format!("{} {target} {objective} {pinned} {wait:?} {busy_hour:?}", trace.digest);
-    let of_server = |plan: &Plan| {
+    let PlanReport { trace, target, objective, pinned, wait, busy_hour, per_day, .. } = report;
+    let input =
+        format!("{} {target} {objective} {pinned} {wait:?} {busy_hour:?} {per_day}", trace.digest);
+    let of_server = |plan: &ServerPlan| {
         let over_seeds = plan.over_seeds.as_ref().map(|seeds| seeds.capacity);
         // Without an interval, another seed's luck would pass for a change, so the seeds must
         // match.

@@ -1,5 +1,7 @@
 //! Lines and areas over two axes.
 
+use std::ops::Range;
+
 use maud::{Markup, Render, html};
 
 use super::{SERIES, Scale, at, colour_of};
@@ -60,6 +62,26 @@ impl<'a> Plot<'a> {
         });
         let outline: Vec<_> = [(0.0, 1.0)].into_iter().chain(steps).chain([(1.0, 1.0)]).collect();
         self.layers.push(stretched(class, &outline));
+    }
+
+    /// Upright blocks, each over a range of both axes. One with no height is a level line.
+    pub fn blocks(&mut self, class: &str, blocks: impl IntoIterator<Item = [Range<f64>; 2]>) {
+        let outline = |[x, y]: [Range<f64>; 2]| {
+            let ((left, bottom), (right, top)) =
+                (self.place(x.start, y.start), self.place(x.end, y.end));
+            let [left, bottom, right, top] = [left, bottom, right, top].map(|place| place * 2000.0);
+            format!("M{left:.0},{bottom:.0}H{right:.0}V{top:.0}H{left:.0}z")
+        };
+        let path: String = blocks.into_iter().map(outline).collect();
+        self.layers.push(html! {
+            svg viewBox="0 0 2000 2000" preserveAspectRatio="none" { path class=(class) d=(path) {} }
+        });
+    }
+
+    /// A level across the chart, which a key names by its `class`.
+    pub fn level(&mut self, class: &str, level: f64) {
+        let y = at(1.0 - self.y.place(level));
+        self.layers.push(html! { line class=(class) x2="100%" y1=(y) y2=(y) {} });
     }
 
     /// A named level across the chart.

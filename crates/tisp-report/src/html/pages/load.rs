@@ -4,12 +4,12 @@ use maud::{Markup, Render, html};
 
 use crate::{
     Amount,
+    dates::moment,
     html::{
         draw::{Plot, Scale, number, panels},
         parts::section,
     },
     load::{Load, ResourceLoad},
-    text::moment,
 };
 
 const WEEKDAYS: [&str; 7] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
@@ -83,9 +83,9 @@ impl Charts<'_> {
                 b {}
                 @for hour in (0..24).step_by(HOURS_PER_MARK) { span { (format!("{hour:02}:00")) } }
             }
+            p.heat { span { "0" } i {} span { (peak_demand) " " (self.title) } }
         };
-        let lead =
-            format!("The peak in each hour ({zone}). The strongest colour is {peak_demand}.");
+        let lead = format!("The peak in each hour ({zone}).");
         html! { @if !weekday_peaks.is_empty() { (section("By weekday and hour", &lead, grid)) } }
     }
 

@@ -1,5 +1,7 @@
 //! The page of `tisp plan`.
 
+mod forecast;
+
 use maud::{Markup, html};
 
 use super::load::Charts;
@@ -7,38 +9,45 @@ use crate::{
     html::{
         Page,
         draw::{Mark, Plot, Row, SERIES, Scale, colour_of, number, rows, selector_legend},
-        parts::{clipped, notes, section, shared_table, tiles},
+        parts::{notes, paragraphs, section, shared_table},
     },
-    plan::{Plan, PlanReport},
-    text::moment,
+    plan::{PlanReport, ServerPlan},
 };
 
 pub fn page(report: &PlanReport) -> Page {
     let title = report.unit_name();
     let charts = report.load.as_ref().map(|load| Charts { load, title });
     let body = html! {
-        @if report.trace.requests > 0 { (headline_figures(report)) }
-        div.findings { @for finding in report.findings(&moment) { p { (clipped(&finding)) } } }
-        (notes(report.what_was_read()))
+        (paragraphs("alarm-note", report.alarms()))
+        @if let Some(chart) = forecast::chart(report) { (chart) }
+        @else if let Some(charts) = &charts { (charts.over_time("Demand over time", report.advised())) }
+        div.findings { (paragraphs("sentence", report.findings())) }
+        (shared_table(report.choice_table()))
+        (notes([report.extent_read()]))
+        (notes(report.warnings()))
         @if let Some(charts) = &charts {
-            (charts.over_time("Demand over time", report.capacity()))
-            (charts.week())
             @if !report.by_resource.is_empty() { (resources(report, charts)) }
+            @if report.forecast.is_some() { (charts.over_time("Demand in the log", None)) }
+            (charts.week())
         }
-        @if report.trace.requests > 0 {
-            (section("What each kind of server needs", &report.servers_note(), html! {
-                (capacities(report))
-                (shared_table(report.outcomes()))
-            }))
-            (service_curves(report))
-            (turned_away(report))
-            (section("Yardsticks and method", "", html! {
-                (shared_table(report.yardsticks()))
-                (notes(report.method()))
-            }))
-        }
+        @if report.trace.requests > 0 && !report.is_brief { (comparison(report)) }
+        (section("Reading and method", "", html! {
+            (notes(report.how_it_was_read()))
+            @if !report.is_brief { (shared_table(report.yardsticks())) (notes(report.method())) }
+            @else { (notes(report.source_of_range())) }
+        }))
     };
-    Page { command: "plan", subject: report.trace.name.clone(), answer: report.sentence(), body }
+    let answer = report.headline().join(" ");
+    Page { command: "plan", subject: report.trace.name.clone(), answer, body }
+}
+
+fn comparison(report: &PlanReport) -> Markup {
+    let needs = html! { (capacities(report)) (shared_table(report.outcomes())) };
+    html! {
+        (section("What each kind of server needed", &report.servers_note(), needs))
+        (service_curves(report))
+        (turned_away(report))
+    }
 }
 
 fn capacity_title(report: &PlanReport) -> String {
@@ -46,28 +55,15 @@ fn capacity_title(report: &PlanReport) -> String {
     format!("capacity{each} ({})", report.unit_name())
 }
 
-fn headline_figures(report: &PlanReport) -> Markup {
-    let range = report.answer.map(|size| size.range());
-    let peak = report.load.as_ref().map_or(report.peak_demand, |load| load.peak_demand);
-    let needed = format!("{} needed", report.unit_name());
-    tiles([
-        report.capacity().map(|capacity| (&*needed, capacity.to_string())),
-        range.map(|range| ("for another period", range.to_string())),
-        Some(("peak demand", peak.to_string())),
-        report.billed_demand().map(|p95| ("95th percentile", p95)),
-        report.answer.and_then(|size| Some(("servers", size.servers?.to_string()))),
-    ])
-}
-
 fn resources(report: &PlanReport, charts: &Charts<'_>) -> Markup {
-    let each = report.by_resource.iter().map(|own| (&own.load, Some(own.size.capacity)));
-    let content =
-        html! { (shared_table(report.resource_sizes(&moment))) (charts.by_resource(each)) };
+    let each =
+        report.by_resource.iter().map(|it| (&it.load, it.size.advised.or(Some(it.size.capacity))));
+    let content = html! { (shared_table(report.resource_sizes())) (charts.by_resource(each)) };
     section("Each resource", "What each needs to meet the target by itself.", content)
 }
 
 fn capacities(report: &PlanReport) -> Markup {
-    let row = |plan: &Plan| {
+    let row = |plan: &ServerPlan| {
         let bar =
             plan.capacity.map(|capacity| Mark::Bar(capacity.get(), colour_of(&plan.selector)));
         Row::new(&report.label(plan), plan.capacity_text(), bar)
@@ -86,7 +82,7 @@ fn service_curves(report: &PlanReport) -> Markup {
     let y = Scale::linear(&format!("share of {} served", report.whole()), shares, |share| {
         number(share * 100.0) + "%"
     });
-    let chart = |plans: &[&Plan]| {
+    let chart = |plans: &[&ServerPlan]| {
         let mut plot = Plot::new(&x, &y);
         for (series, plan) in plans.iter().enumerate() {
             let curve = plan.curve.iter().map(|point| (point.capacity.get(), point.served));
@@ -104,7 +100,7 @@ fn service_curves(report: &PlanReport) -> Markup {
 }
 
 fn turned_away(report: &PlanReport) -> Markup {
-    let mut tables = report.groups(&moment);
+    let mut tables = report.groups();
     tables.retain(|table| !table.rows.is_empty());
     let lead = "The share of each group that a server serves at its own capacity.";
     html! {
