@@ -22,7 +22,6 @@ use self::{
     curve::{DayCurve, Standard},
     futures::{Forecaster, MOST_DAYS_LEARNT},
     history::History,
-    model::Model,
 };
 use crate::{Planner, Traffic};
 
@@ -172,5 +171,5 @@ fn trend_of(traffic: &Traffic<'_>, history: &History) -> Trend {
     let learnt = &history.days[history.days.len().saturating_sub(MOST_DAYS_LEARNT)..];
     let days = traffic.days.iter().filter(|day| learnt.binary_search(&day.number).is_ok());
     let series: Vec<_> = days.map(|day| (day.number, (day.requests() as f64).ln())).collect();
-    Model::of(&series).trend()
+    Trend::of(&series)
 }

@@ -29,15 +29,30 @@ const EXCEPTION_VARIATION: f64 = 0.1;
 /// The weight of fresh noise beside a day's own, which lets a future pass the log's extremes.
 const FRESH_NOISE: f64 = 0.5;
 /// A slope is called a trend if it has its sign with this probability.
-const CLEAR_CHANCE: f64 = 0.8;
+const CLEAR_CHANCE: f64 = 0.98;
 
-/// A steady change in the audience.
+/// How the audience changed over a log.
 #[derive(Clone, Copy, Debug)]
 pub struct Trend {
     /// 0.03 for 3%.
     pub growth_per_week: f64,
     /// Whether it stands out from the variation between days.
     pub is_clear: bool,
+}
+
+impl Trend {
+    /// The straight line that best describes `series`, whether or not it will go on.
+    pub(super) fn of(series: &[Point]) -> Self {
+        let is_straight = |(sizes, _): &(Sizes, f64)| sizes.slope > 0.0 && sizes.wander == 0.0;
+        let (mut slope, mut rising) = (0.0, 0.0);
+        for (fit, chance) in Model::among(series, all_sizes().filter(is_straight)).fits {
+            let (mean, variance) = fit.slope();
+            slope += chance * mean;
+            rising += chance * Normal::standard().cdf(mean / variance.sqrt().max(f64::EPSILON));
+        }
+        let is_clear = rising.max(1.0 - rising) >= CLEAR_CHANCE;
+        Self { growth_per_week: (7.0 * slope).exp_m1(), is_clear }
+    }
 }
 
 pub struct Model {
@@ -52,29 +67,20 @@ pub struct Model {
 impl Model {
     /// `series` is in order, and not empty. Its figures are logarithms.
     pub fn of(series: &[Point]) -> Self {
+        Self::among(series, all_sizes())
+    }
+
+    fn among(series: &[Point], sizes: impl Iterator<Item = (Sizes, f64)>) -> Self {
         let exceptions = exceptions(series);
         let ordinary = |(&(day, figure), exception): (&Point, &f64)| (day, figure - exception);
         let ordinary: Vec<_> = series.iter().zip(&exceptions).map(ordinary).collect();
-        let mut fits: Vec<_> = all_sizes()
-            .map(|(sizes, plausibility)| (Fit::of(&ordinary, sizes), plausibility))
-            .collect();
+        let mut fits: Vec<_> =
+            sizes.map(|(sizes, plausibility)| (Fit::of(&ordinary, sizes), plausibility)).collect();
         let best = fits.iter().map(|(fit, _)| fit.log_likelihood).fold(f64::MIN, f64::max);
         fits.iter_mut().for_each(|(fit, weight)| *weight *= (fit.log_likelihood - best).exp());
         let total: f64 = fits.iter().map(|(_, weight)| weight).sum();
         fits.iter_mut().for_each(|(_, weight)| *weight /= total);
         Self { fits, exceptions, last_day: series[series.len() - 1].0 }
-    }
-
-    pub fn trend(&self) -> Trend {
-        let (mut slope, mut sloped, mut rising) = (0.0, 0.0, 0.0);
-        for (fit, chance) in self.fits.iter().filter(|(fit, _)| fit.sizes.slope > 0.0) {
-            let (mean, variance) = fit.slope();
-            slope += chance * mean;
-            sloped += chance;
-            rising += chance * Normal::standard().cdf(mean / variance.sqrt().max(f64::EPSILON));
-        }
-        let is_clear = rising.max(sloped - rising) >= CLEAR_CHANCE;
-        Trend { growth_per_week: (7.0 * slope).exp_m1(), is_clear }
     }
 
     /// Draws `count` futures of these `days`, and hands each to `on_future`. A future has, for each

@@ -101,8 +101,8 @@ impl PlanReport {
         needs
             + &match (forecast.has_trend, change > 0.0) {
                 (false, _) => "The audience shows no clear trend.".into(),
-                (true, true) => format!("The audience grows by about {size}% a week."),
-                (true, false) => format!("The audience shrinks by about {size}% a week."),
+                (true, true) => format!("The audience grew by about {size}% a week."),
+                (true, false) => format!("The audience shrank by about {size}% a week."),
             }
     }
 

@@ -17,7 +17,7 @@ pub struct Forecast {
     pub capacity: Amount,
     /// The probability of that, on each resource.
     pub confidence: f64,
-    /// The change in the number of requests: 0.03 for 3%.
+    /// How the number of requests changed over the log: 0.03 for 3%.
     pub growth_per_week: f64,
     /// Whether that stands out from the variation between days.
     pub has_trend: bool,
