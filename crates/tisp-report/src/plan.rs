@@ -246,7 +246,13 @@ impl PlanReport {
         self.ceiling.is_some() || self.refusals_put_back > 0
     }
 
-    pub(crate) fn choice(&self, role: Role) -> Option<&Choice> {
+    /// The present capacity, unless there are several resources. Its sum over those would mislead,
+    /// since a quiet one cannot lend to a busy one.
+    pub(crate) fn present_in_all(&self) -> Option<Amount> {
+        Some(self.present.as_ref().filter(|_| self.resources == 1)?.point.capacity)
+    }
+
+    fn choice(&self, role: Role) -> Option<&Choice> {
         self.choices.iter().find(|choice| choice.role == role)
     }
 }

@@ -9,8 +9,10 @@ const ROUNDING: f64 = 1e-9;
 
 /// The value that one day of the log loses at each capacity.
 pub struct DayCurve {
+    /// From 1 January 1970.
     pub number: i64,
-    value: f64,
+    /// What its requests add to the objective.
+    pub value: f64,
     /// The least capacity at which the day meets the target. It may lie between two that were tried.
     pub need: f64,
     /// Capacities that were tried, from 0 up, each with the value lost. Past them, nothing is lost.

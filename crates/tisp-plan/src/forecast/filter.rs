@@ -26,6 +26,8 @@ pub struct Sizes {
     pub wander: f64,
     /// For each day.
     pub slope: f64,
+    /// What the slope lies around. The other parts lie around 0.
+    pub mean_slope: f64,
     /// Of what Saturday and Sunday share.
     pub weekend: f64,
     /// Of what each weekday has to itself.
@@ -74,7 +76,11 @@ impl Fit {
             sizes,
             log_likelihood: 0.0,
             last_day: series[series.len() - 1].0,
-            mean: from_fn(|term| if term == LEVEL { first_figure } else { 0.0 }),
+            mean: from_fn(|term| match term {
+                LEVEL => first_figure,
+                SLOPE => sizes.mean_slope,
+                _ => 0.0,
+            }),
             covariance: from_fn(|row| from_fn(|column| sizes.covariance(row, column))),
             updates: Vec::with_capacity(series.len()),
         };
@@ -180,7 +186,14 @@ mod tests {
     fn without_wander_or_weekdays_it_is_least_squares() {
         // The line through these is 1.1 + 1.1 x, from which they lie -0.1, 0.8, -1.3 and 0.6.
         let series = [(0, 1.0), (1, 3.0), (2, 2.0), (3, 5.0)];
-        let sizes = Sizes { noise: 0.01, wander: 0.0, slope: 10.0, weekend: 0.0, weekday: 0.0 };
+        let sizes = Sizes {
+            noise: 0.01,
+            wander: 0.0,
+            slope: 10.0,
+            mean_slope: 0.0,
+            weekend: 0.0,
+            weekday: 0.0,
+        };
         let fit = Fit::of(&series, sizes);
         assert!((fit.slope().0 - 1.1).abs() < 1e-3);
         assert!((fit.slope().1 / (0.01 * 0.01 / 5.0) - 1.0).abs() < 1e-3);

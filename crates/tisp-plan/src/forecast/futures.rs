@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{
     Record,
     curve::{DayCurve, ScaledDay, Standard},
-    model::Model,
+    model::{Model, Trend},
 };
 use crate::generator;
 
@@ -109,12 +109,13 @@ impl Forecaster<'_> {
     fn draw(&self, period: Range<i64>, count: usize, mut on_future: impl FnMut(&[ScaledDay<'_>])) {
         let days = &self.days[self.days.len().saturating_sub(MOST_DAYS_LEARNT)..];
         let series: Vec<_> = days.iter().map(|day| (day.number, day.need.ln())).collect();
+        let values: Vec<_> = days.iter().map(|day| (day.number, day.value.ln())).collect();
         let scaled = |&(like, log_need): &(usize, f64)| ScaledDay {
             curve: days[like],
             scale: log_need.exp() / days[like].need,
         };
         let random = &mut generator("futures", self.seed);
-        Model::of(&series).draw_futures(count, period, random, |future| {
+        Model::of(&series, Trend::of(&values)).draw_futures(count, period, random, |future| {
             on_future(&future.iter().map(scaled).collect::<Vec<_>>());
         });
     }

@@ -15,8 +15,14 @@ const NOISES: i32 = 17;
 /// These sizes come with how plausible each is before the log is seen. That decides the margin on a
 /// log of a week or two, and matters little after a month.
 const WANDERS: [(f64, f64); 4] = [(0.0, 0.45), (0.01, 0.25), (0.03, 0.2), (0.08, 0.1)];
-/// No trend, about 3% a week, and about 10%.
-const SLOPES: [(f64, f64); 3] = [(0.0, 0.4), (0.004, 0.5), (0.015, 0.1)];
+/// No trend, about 3% a week either way, and about 10%.
+const SLOPES: [(Slope, f64); 3] = [((0.0, 0.0), 0.4), ((0.0, 0.004), 0.5), ((0.0, 0.015), 0.1)];
+/// Growth shows sooner in the number of requests than in the need, which varies more. If it is clear
+/// there, this is how plausible it is that the need follows, against 1 for the slopes above.
+const FOLLOWING_PLAUSIBILITY: f64 = 2.0;
+/// The need then has about this share of their slope, since a larger audience evens out better. The
+/// second figure is the deviation.
+const FOLLOWING_SHARE: (f64, f64) = (0.85, 0.3);
 /// The weekend and each weekday: of an audience at home, and of one that follows a timetable.
 const WEEKS: [([f64; 2], f64); 2] = [([0.25, 0.03], 0.8), ([0.7, 0.25], 0.2)];
 /// A day is exceptional, as a premiere is, if it lies this many deviations from the days around it.
@@ -31,6 +37,9 @@ const FRESH_NOISE: f64 = 0.5;
 /// A slope is called a trend if it has its sign with this probability.
 const CLEAR_CHANCE: f64 = 0.98;
 
+/// The mean and the deviation of a change per day.
+type Slope = (f64, f64);
+
 /// How the audience changed over a log.
 #[derive(Clone, Copy, Debug)]
 pub struct Trend {
@@ -43,9 +52,9 @@ pub struct Trend {
 impl Trend {
     /// The straight line that best describes `series`, whether or not it will go on.
     pub(super) fn of(series: &[Point]) -> Self {
-        let is_straight = |(sizes, _): &(Sizes, f64)| sizes.slope > 0.0 && sizes.wander == 0.0;
+        let [_level, sloped @ ..] = SLOPES;
         let (mut slope, mut rising) = (0.0, 0.0);
-        for (fit, chance) in Model::among(series, all_sizes().filter(is_straight)).fits {
+        for (fit, chance) in Model::among(series, all_sizes(&[(0.0, 1.0)], &sloped)).fits {
             let (mean, variance) = fit.slope();
             slope += chance * mean;
             rising += chance * Normal::standard().cdf(mean / variance.sqrt().max(f64::EPSILON));
@@ -65,17 +74,27 @@ pub struct Model {
 }
 
 impl Model {
-    /// `series` is in order, and not empty. Its figures are logarithms.
-    pub fn of(series: &[Point]) -> Self {
-        Self::among(series, all_sizes())
+    /// `series` is in order, and not empty. Its figures are the logarithms of the needs of days, whose
+    /// requests have the trend `audience`.
+    pub fn of(series: &[Point], audience: Trend) -> Self {
+        let mut slopes = SLOPES.to_vec();
+        // A fall gets no such help, because too little capacity costs more than too much.
+        if audience.is_clear && audience.growth_per_week > 0.0 {
+            let (slope, (mean, deviation)) =
+                (audience.growth_per_week.ln_1p() / 7.0, FOLLOWING_SHARE);
+            slopes.push(((mean * slope, deviation * slope), FOLLOWING_PLAUSIBILITY));
+        }
+        Self::among(series, all_sizes(&WANDERS, &slopes))
     }
 
-    fn among(series: &[Point], sizes: impl Iterator<Item = (Sizes, f64)>) -> Self {
+    fn among(series: &[Point], sizes: Vec<(Sizes, f64)>) -> Self {
         let exceptions = exceptions(series);
         let ordinary = |(&(day, figure), exception): (&Point, &f64)| (day, figure - exception);
         let ordinary: Vec<_> = series.iter().zip(&exceptions).map(ordinary).collect();
-        let mut fits: Vec<_> =
-            sizes.map(|(sizes, plausibility)| (Fit::of(&ordinary, sizes), plausibility)).collect();
+        let mut fits: Vec<_> = sizes
+            .into_iter()
+            .map(|(sizes, plausibility)| (Fit::of(&ordinary, sizes), plausibility))
+            .collect();
         let best = fits.iter().map(|(fit, _)| fit.log_likelihood).fold(f64::MIN, f64::max);
         fits.iter_mut().for_each(|(fit, weight)| *weight *= (fit.log_likelihood - best).exp());
         let total: f64 = fits.iter().map(|(_, weight)| weight).sum();
@@ -129,21 +148,19 @@ impl Model {
 }
 
 /// Every combination of sizes, with its plausibility.
-fn all_sizes() -> impl Iterator<Item = (Sizes, f64)> {
+fn all_sizes(wanders: &[(f64, f64)], slopes: &[(Slope, f64)]) -> Vec<(Sizes, f64)> {
     let mut all = Vec::new();
     for noise in (0..NOISES).map(|power| LEAST_NOISE * NOISE_RATIO.powi(power)) {
-        for (wander, of_wander) in WANDERS {
-            for (slope, of_slope) in SLOPES {
+        for &(wander, of_wander) in wanders {
+            for &((mean_slope, slope), of_slope) in slopes {
                 all.extend(WEEKS.map(|([weekend, weekday], of_week)| {
-                    (
-                        Sizes { noise, wander, slope, weekend, weekday },
-                        of_wander * of_slope * of_week,
-                    )
+                    let sizes = Sizes { noise, wander, slope, mean_slope, weekend, weekday };
+                    (sizes, of_wander * of_slope * of_week)
                 }));
             }
         }
     }
-    all.into_iter()
+    all
 }
 
 /// How far each exceptional day lies from the nearby days of its kind, and 0 for the others.

@@ -19,7 +19,7 @@ impl PlanReport {
                 grouped(self.viewers_who_asked()),
             )
         });
-        let ceiling = self.ceiling.iter().flat_map(|ceiling| self.ceiling_words(ceiling));
+        let ceiling = self.ceiling.iter().map(|ceiling| self.ceiling_words(ceiling));
         refusals.into_iter().chain(ceiling).collect()
     }
 
@@ -55,23 +55,19 @@ impl PlanReport {
         (served.round() as u64).saturating_add(self.refusals_put_back)
     }
 
-    fn ceiling_words(&self, ceiling: &Ceiling) -> [String; 2] {
+    fn ceiling_words(&self, ceiling: &Ceiling) -> String {
         let server =
             ceiling.resource.as_ref().map_or("The server".into(), |it| format!("Resource {it}"));
         let limit = match ceiling.counts_streams {
             true => format!("{} streams", ceiling.at),
             false => self.with_unit(ceiling.at),
         };
-        [
-            format!(
-                "{server} was full: its load hits a ceiling at {limit}, which hides some viewers."
-            ),
-            format!(
-                "With them, {} needed {}. That is an upper estimate, and this plan uses it.",
-                self.the_log(),
-                self.with_unit(ceiling.need_at_most)
-            ),
-        ]
+        format!(
+            "{server} was full: its load hits a ceiling at {limit}, which hides the viewers who were \
+             turned away. With them, {} needed {}. That is an upper estimate, and this plan uses it.",
+            self.the_log(),
+            self.with_unit(ceiling.need_at_most)
+        )
     }
 
     fn other_refusals(&self) -> Option<String> {
@@ -173,9 +169,14 @@ impl PlanReport {
     /// What the present capacity will do. It promises nothing if the log hides some of the demand.
     fn present_outlook(&self) -> Option<String> {
         let forecast = self.forecast.as_ref()?;
+        let place = if self.resources > 1 { " for one" } else { "" };
         Some(match &forecast.full_by {
-            Some(day) if *day == forecast.from => "is likely to be too small already".into(),
-            Some(day) => format!("is likely to be too small from about {}", dates::full_day(day)),
+            Some(day) if *day == forecast.from => {
+                format!("is likely to be too small{place} already")
+            }
+            Some(day) => {
+                format!("is likely to be too small{place} from about {}", dates::full_day(day))
+            }
             None if self.was_full() => return None,
             None => {
                 let chance = chance(self.choice(Role::Present)?.chance_of_enough?);
@@ -195,7 +196,8 @@ impl PlanReport {
         }
         let whole = if self.was_full() { "the estimated demand" } else { self.the_log() };
         let hour = if self.busy_hour.is_some() { " in its busy hour" } else { "" };
-        let serves = format!("serves {} of {whole}{hour}", percent(point.served));
+        let in_all = if self.resources > 1 { " over all resources" } else { "" };
+        let serves = format!("serves {} of {whole}{hour}{in_all}", percent(point.served));
         let bound = if has_more_room { "at least" } else { "about" };
         let amount = match growth_room {
             room if room < 1.0 => format!("{bound} {:.0}% of the log's traffic", room * 100.0),

@@ -72,7 +72,8 @@ impl PlanReport {
         };
         let is_shown = |choice: &&Choice| {
             let is_needless = choice.role == Role::High && self.forecast.is_some() && self.is_brief;
-            !(self.was_full() || is_needless)
+            let is_misleading = choice.role == Role::Present && self.present_in_all().is_none();
+            !(self.was_full() || is_needless || is_misleading)
         };
         let mut choices: Vec<_> = self.choices.iter().filter(is_shown).collect();
         choices.sort_by(|a, b| a.capacity.get().total_cmp(&b.capacity.get()));

@@ -27,7 +27,7 @@ impl Charts<'_> {
     pub fn over_time(&self, heading: &str, capacity: Option<Amount>) -> Markup {
         let Load { slice, peak_demand, peak_at, peaks, .. } = self.load;
         let lead = format!(
-            "The peak in each slice of length {slice}, if nobody is turned away. The highest is at {}.",
+            "The peak in each slice of length {slice}. The highest is at {}.",
             moment(peak_at)
         );
         section(heading, &lead, self.chart(peaks, *peak_demand, capacity))

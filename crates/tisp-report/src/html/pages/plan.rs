@@ -27,7 +27,7 @@ pub fn page(report: &PlanReport) -> Page {
         (notes(report.warnings()))
         @if let Some(charts) = &charts {
             @if !report.by_resource.is_empty() { (resources(report, charts)) }
-            @if report.forecast.is_some() { (charts.over_time("Demand in the log", None)) }
+            @if report.forecast.is_some() { (charts.over_time("Load in the log", None)) }
             (charts.week())
         }
         @if report.trace.requests > 0 && !report.is_brief { (comparison(report)) }

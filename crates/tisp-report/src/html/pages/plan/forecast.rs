@@ -11,7 +11,7 @@ use crate::{
         draw::{Plot, Scale, key, number, swatch},
         parts::section,
     },
-    plan::{Forecast, PlanReport, Role},
+    plan::{Forecast, PlanReport},
 };
 
 /// Older days of the log are not drawn.
@@ -61,7 +61,7 @@ fn days_from(first: Date, last: Date) -> i32 {
 pub fn chart(report: &PlanReport) -> Option<Markup> {
     let forecast = report.forecast.as_ref()?;
     let days = Days::of(report, forecast)?;
-    let present = report.choice(Role::Present).map(|choice| choice.capacity);
+    let present = report.present_in_all();
     let (unit, unit_size) = report.unit_for(forecast.capacity.get());
     let height = |amount: Amount| amount.get() / unit_size;
     let needs = report.days.iter().map(|day| day.need_at_most.unwrap_or(day.capacity));
@@ -94,7 +94,7 @@ pub fn chart(report: &PlanReport) -> Option<Markup> {
         (false, ..=1) => {
             "The target is for the whole period, so a busy day may need more than the plan."
         }
-        _ => "All resources are added together. Capacity on one cannot serve another.",
+        _ => "All resources are added together.",
     };
     let content = html! { (legend(report, forecast.capacity, present)) (plot) };
     Some(section("What each day needs", lead, content))
