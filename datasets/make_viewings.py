@@ -10,6 +10,7 @@ import io
 import random
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
+from itertools import cycle
 from pathlib import Path
 
 MONDAY = datetime(2025, 3, 3, tzinfo=UTC)
@@ -56,13 +57,18 @@ def main() -> None:
     parser.add_argument("--times", type=int, default=1, help="multiplies each day's viewings")
     parser.add_argument("--weeks", type=int, default=1)
     parser.add_argument("--growth", type=float, default=0, help="each week's, such as 0.04")
+    parser.add_argument("--variation", type=float, default=0, help="between days, such as 0.3")
     parser.add_argument("--output", type=Path, default=Path(__file__).with_name("viewings.csv"))
     options = parser.parse_args()
     rng = random.Random(options.seed)
-    counts = (
-        round(count * options.times * (1 + options.growth) ** (day / 7))
-        for day, count in enumerate(VIEWINGS_BY_DAY * options.weeks)
+    luck = random.Random(f"days {options.seed}")
+    factors = (
+        options.times
+        * (1 + options.growth) ** (day / 7)
+        * luck.lognormvariate(0, options.variation)
+        for day in range(7 * options.weeks)
     )
+    counts = (round(count * factor) for count, factor in zip(cycle(VIEWINGS_BY_DAY), factors))
     text = log(rng, counts).encode()
     is_compressed = options.output.suffix == ".gz"
     options.output.write_bytes(gzip.compress(text, mtime=0) if is_compressed else text)

@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
-"""Measures the growth rule and the margin of `tisp plan`, for docs/capacity.md.
+"""Measures the growth rule and the forecast of `tisp plan`, for docs/capacity.md.
 
-Growth: each log is thinned at random, grown back and planned. Margin: the sample's range is
-set against fresh weeks from its generator. It fails if a median from a quarter is off by more
-than 20%, or if the top of the range serves fewer than nine weeks in ten.
+Growth: each log is thinned at random, grown back and planned. Forecast: some weeks of an invented
+audience are planned, and the advice is set against the weeks that follow. It fails if a median from
+a quarter is off by more than 20%, or if advice from four weeks is enough under three times in four.
 """
 
 import argparse
@@ -27,6 +27,14 @@ REAL_TRACES = [
 PREMIERE = datetime(2024, 1, 5, 20, tzinfo=UTC)
 PREMIERE_VIEWERS = [0, 90, 300]
 TOLERANCE = 0.2
+# The flags of make_viewings.py for each audience.
+AUDIENCES = {
+    "Steady": [],
+    "Days differ by 30%": ["--variation=0.3"],
+    "Grows by 4% a week": ["--growth=0.04", "--variation=0.05"],
+}
+FIRST_DAY = datetime(2025, 3, 3, tzinfo=UTC)
+FEWEST_ENOUGH = 0.75
 
 
 class Tisp:
@@ -81,20 +89,29 @@ def check_growth(tisp: Tisp, traces: Path | None, draws: int) -> bool:
     return holds
 
 
-def check_margin(tisp: Tisp, times: int, weeks: int) -> bool:
-    answer = tisp.plan(DATASETS / "viewings.csv", "--grow", times)
-    week = tisp.folder / "week.csv"
-    needs = []
-    for seed in range(2, weeks + 2):
-        flags = [f"--seed={seed}", f"--times={times}", f"--output={week}"]
-        subprocess.run([sys.executable, DATASETS / "make_viewings.py", *flags], check=True)
-        needs.append(tisp.plan(week)["capacity"])
-    served = sum(need <= answer["high"] for need in needs)
-    print(
-        f"At {times}x the sample needs {answer['capacity']} ({answer['low']} to {answer['high']})."
-        f" {weeks} fresh weeks need {min(needs)} to {max(needs)}; `high` serves {served}."
-    )
-    return served >= 0.9 * weeks
+def advised_over_needed(tisp: Tisp, audience: list[str], weeks: int, seed: int) -> float:
+    """The advice from `weeks` of an audience, over what as many more weeks needed."""
+    log = tisp.folder / "weeks.csv"
+    flags = [*audience, f"--weeks={2 * weeks}", f"--seed={seed}", f"--output={log}"]
+    subprocess.run([sys.executable, DATASETS / "make_viewings.py", *flags], check=True)
+    header, *rows = log.read_text().splitlines(keepends=True)
+    cut = f"{FIRST_DAY + timedelta(weeks=weeks):%F}"
+    log.write_text(header + "".join(row for row in rows if row.split(",")[2] < cut))
+    advised = tisp.plan(log)["advised"]
+    log.write_text(header + "".join(row for row in rows if row.split(",")[2] >= cut))
+    return advised / tisp.plan(log)["capacity"]
+
+
+def check_forecast(tisp: Tisp, trials: int) -> bool:
+    print("| Audience | Weeks | Enough | Advised over needed |\n| --- | ---: | ---: | ---: |")
+    holds = True
+    for name, audience in AUDIENCES.items():
+        for weeks in (1, 4):
+            ratios = [advised_over_needed(tisp, audience, weeks, seed) for seed in range(trials)]
+            enough, median = sum(ratio >= 1 for ratio in ratios), statistics.median(ratios)
+            print(f"| {name} | {weeks} | {enough} of {trials} | {median:.2f} |", flush=True)
+            holds &= weeks == 1 or enough >= FEWEST_ENOUGH * trials
+    return holds
 
 
 def main() -> None:
@@ -102,14 +119,13 @@ def main() -> None:
     parser.add_argument("tisp", type=Path, help="the program")
     parser.add_argument("--traces", type=Path, help="the folder of public traces")
     parser.add_argument("--draws", type=int, default=15, help="thinnings of each log")
-    parser.add_argument("--weeks", type=int, default=50, help="fresh weeks of the sample")
+    parser.add_argument("--trials", type=int, default=30, help="forecasts for each audience")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         tisp = Tisp(options.tisp, Path(folder))
         holds = [
             check_growth(tisp, options.traces, options.draws),
-            check_margin(tisp, 1, options.weeks),
-            check_margin(tisp, 50, max(options.weeks // 10, 1)),
+            check_forecast(tisp, options.trials),
         ]
     sys.exit(0 if all(holds) else "a figure is outside its limit")
 

@@ -6,6 +6,9 @@ use crate::traffic::days::Day;
 const FEWEST_DAYS: usize = 7;
 /// A day with less than this share of the median day's requests is a stray row or an outage.
 const STRAY_SHARE: f64 = 0.05;
+/// Strays may outnumber the real days. So the median is of the days with this share of the third
+/// busiest, which one or two huge days cannot raise.
+const REAL_SHARE: f64 = 0.01;
 /// The first or last day is cut short if the hours that the log lacks of it have this share of all
 /// starts.
 const CUT_SHARE: f64 = 0.2;
@@ -20,10 +23,7 @@ pub struct History {
 impl History {
     /// `None` if `days` make less than a week.
     pub fn of(days: &[Day]) -> Option<Self> {
-        let mut counts: Vec<_> = days.iter().map(Day::requests).collect();
-        counts.sort_unstable();
-        let fewest = STRAY_SHARE * *counts.get(counts.len() / 2)? as f64;
-        let days: Vec<_> = days.iter().filter(|day| day.requests() as f64 >= fewest).collect();
+        let days = without_strays(days)?;
         let (first, last) = (days.first()?, days.last()?);
         let late_start = usize::from(is_cut(first, &days, 0..24));
         let early_end = usize::from(is_cut(last, &days, (0..24).rev()));
@@ -39,6 +39,15 @@ impl History {
     pub fn length_days(&self) -> i64 {
         self.next_day - self.days[0]
     }
+}
+
+fn without_strays(days: &[Day]) -> Option<Vec<&Day>> {
+    let mut counts: Vec<_> = days.iter().map(|day| day.requests() as f64).collect();
+    counts.sort_by(f64::total_cmp);
+    let third_busiest = *counts.iter().nth_back(2)?;
+    counts.retain(|&count| count >= REAL_SHARE * third_busiest);
+    let fewest = STRAY_SHARE * counts[counts.len() / 2];
+    Some(days.iter().filter(|day| day.requests() as f64 >= fewest).collect())
 }
 
 /// Whether `day` has no start in the first of `hours`, though other days have many.

@@ -9,6 +9,7 @@ pub(crate) mod curve;
 mod filter;
 mod futures;
 mod history;
+mod irregular;
 mod model;
 
 use std::ops::Range;

@@ -6,7 +6,10 @@
 use rand::{Rng, RngExt, distr::Open01};
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use super::filter::{Fit, Point, Sizes, is_weekend};
+use super::{
+    filter::{Fit, Point, Sizes},
+    irregular::{exceptions, levelled},
+};
 
 /// The sizes of noise go from 1.5% to a factor of e, and all are equally plausible.
 const LEAST_NOISE: f64 = 0.015;
@@ -25,11 +28,6 @@ const FOLLOWING_PLAUSIBILITY: f64 = 2.0;
 const FOLLOWING_SHARE: (f64, f64) = (0.85, 0.3);
 /// The weekend and each weekday: of an audience at home, and of one that follows a timetable.
 const WEEKS: [([f64; 2], f64); 2] = [([0.25, 0.03], 0.8), ([0.7, 0.25], 0.2)];
-/// A day is exceptional, as a premiere is, if it lies this many deviations from the days around it.
-const EXCEPTIONAL_DEVIATIONS: f64 = 3.5;
-/// A few days may agree more closely than this only by chance.
-const LEAST_DEVIATION: f64 = 0.06;
-const NEIGHBOUR_DAYS: i64 = 10;
 /// When an exceptional day recurs, its size varies by this share.
 const EXCEPTION_VARIATION: f64 = 0.1;
 /// The weight of fresh noise beside a day's own, which lets a future pass the log's extremes.
@@ -88,7 +86,8 @@ impl Model {
     }
 
     fn among(series: &[Point], sizes: Vec<(Sizes, f64)>) -> Self {
-        let exceptions = exceptions(series);
+        let series = levelled(series);
+        let exceptions = exceptions(&series);
         let ordinary = |(&(day, figure), exception): (&Point, &f64)| (day, figure - exception);
         let ordinary: Vec<_> = series.iter().zip(&exceptions).map(ordinary).collect();
         let mut fits: Vec<_> = sizes
@@ -161,27 +160,6 @@ fn all_sizes(wanders: &[(f64, f64)], slopes: &[(Slope, f64)]) -> Vec<(Sizes, f64
         }
     }
     all
-}
-
-/// How far each exceptional day lies from the nearby days of its kind, and 0 for the others.
-fn exceptions(series: &[Point]) -> Vec<f64> {
-    let distance = |&(day, figure): &Point| {
-        let is_alike = |&&(other, _): &&Point| {
-            (other - day).abs() <= NEIGHBOUR_DAYS && is_weekend(other) == is_weekend(day)
-        };
-        figure - median(series.iter().filter(is_alike).map(|&(_, figure)| figure))
-    };
-    let distances: Vec<_> = series.iter().map(distance).collect();
-    // For normal noise, the standard deviation is 1.48 times the median distance.
-    let deviation = (1.48 * median(distances.iter().map(|it| it.abs()))).max(LEAST_DEVIATION);
-    let is_exceptional = |distance: f64| distance.abs() > EXCEPTIONAL_DEVIATIONS * deviation;
-    distances.into_iter().map(|it| if is_exceptional(it) { it } else { 0.0 }).collect()
-}
-
-fn median(figures: impl Iterator<Item = f64>) -> f64 {
-    let mut figures: Vec<_> = figures.collect();
-    figures.sort_by(f64::total_cmp);
-    figures[(figures.len() - 1) / 2].midpoint(figures[figures.len() / 2])
 }
 
 fn normal(random: &mut impl Rng) -> f64 {

@@ -21,6 +21,18 @@ fn the_advice_is_usually_enough_and_not_lavish() {
 }
 
 #[test]
+fn a_sudden_rise_is_a_new_level_and_not_steep_growth() {
+    for first_busy_day in [14, 21] {
+        let per_day =
+            |day, luck| if day < first_busy_day { 500.0 } else { 1200.0 } * (1.0 + 0.1 * luck);
+        let advice = advice(&trace(&viewings(3, 28, per_day)));
+        let ratio =
+            advice.total.advised as f64 / advice.forecast.unwrap().last_week.unwrap() as f64;
+        assert!((1.0..1.35).contains(&ratio), "{first_busy_day}: {ratio}");
+    }
+}
+
+#[test]
 fn each_day_needs_what_a_naive_server_does() {
     let log = viewings(1, 7, |_, luck| 300.0 + 200.0 * luck);
     for day in advice(&trace(&log)).needs.days {

@@ -96,7 +96,7 @@ impl PlanReport {
         let size = trimmed(change.abs(), if change.abs() < 9.5 { 1 } else { 2 });
         needs
             + &match (forecast.has_trend, change > 0.0) {
-                (false, _) => "The audience shows no clear trend.".into(),
+                (false, _) => "The audience shows no steady trend.".into(),
                 (true, true) => format!("The audience grew by about {size}% a week."),
                 (true, false) => format!("The audience shrank by about {size}% a week."),
             }
