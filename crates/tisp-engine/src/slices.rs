@@ -59,8 +59,8 @@ pub fn levels(
     let (mut levels, mut open) = (Vec::new(), empty(first - (first - origin).rem_euclid(length)));
     for (start, end, load) in timeline.stretches(accepted) {
         let (mut from, end) = (i128::from(start), i128::from(end));
-        // Converting a `u128` to a float is many times as slow as converting a `u64`.
-        let real_load = u64::try_from(load).map_or_else(|_| load as f64, |load| load as f64);
+        let real_load =
+            u64::try_from(load).map_or_else(|_| huge_as_float(load), |load| load as f64);
         while from < end {
             let to = end.min(open.start + length);
             open.work += real_load * (to - from) as u64 as f64;
@@ -80,4 +80,12 @@ pub fn levels(
     }
     levels.extend((open.covered_ticks > 0).then_some(open));
     levels
+}
+
+/// Converting a `u128` is many times as slow as converting a `u64`. If this were inlined, the compiler
+/// would do both for every load, to save a branch.
+#[cold]
+#[inline(never)]
+fn huge_as_float(load: u128) -> f64 {
+    load as f64
 }

@@ -7,9 +7,9 @@ pub fn day(date: &str) -> String {
     formatted(date, "%-d %B")
 }
 
-/// The same as `Saturday 29 March`.
+/// The same as `Saturday 29 March 2025`.
 pub fn named_day(date: &str) -> String {
-    formatted(date, "%A %-d %B")
+    formatted(date, "%A %-d %B %Y")
 }
 
 /// The same as `29 March 2025`.
@@ -26,11 +26,11 @@ pub fn period(first: &str, last: &str) -> String {
     format!("from {} to {}", if is_one_year { day(first) } else { full_day(first) }, full_day(last))
 }
 
-/// An RFC 3339 time as `21:47 on Saturday 8 March`, by its own clock.
+/// An RFC 3339 time as `21:47 on Saturday 8 March 2025`, by its own clock.
 pub fn moment(time: &str) -> String {
     let pieces = Pieces::parse(time).ok();
     let local = pieces.and_then(|pieces| Some(pieces.date().to_datetime(pieces.time()?)));
-    local.map_or(time.into(), |local| local.strftime("%H:%M on %A %-d %B").to_string())
+    local.map_or(time.into(), |local| local.strftime("%H:%M on %A %-d %B %Y").to_string())
 }
 
 fn formatted(date: &str, layout: &str) -> String {
@@ -43,7 +43,7 @@ mod tests {
 
     #[test]
     fn dates_are_worded_and_other_values_are_left_alone() {
-        assert_eq!(moment("2025-03-08T21:47:01+05:30"), "21:47 on Saturday 8 March");
+        assert_eq!(moment("2025-03-08T21:47:01+05:30"), "21:47 on Saturday 8 March 2025");
         assert_eq!(moment("1200.5"), "1200.5");
         assert_eq!(period("2025-03-31", "2025-04-27"), "from 31 March to 27 April 2025");
         assert_eq!(period("2025-12-29", "2026-01-04"), "from 29 December 2025 to 4 January 2026");

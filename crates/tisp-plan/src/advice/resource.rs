@@ -78,9 +78,12 @@ fn day_curves(
     let capacities = ladder(traffic, &peaks, need, effort);
     steps.advance(rungs(effort).saturating_sub(capacities.len() as u64));
     let lost_by_day = |&capacity: &u64| {
-        let mut lost = vec![0.0; traffic.days.len()];
+        let (mut lost, mut day) = (vec![0.0; traffic.days.len()], 0);
         let mut add = |request: Request<'_>, chance| {
-            let day = days::place_of(&traffic.days, request.start());
+            // A live server refuses in order of time, so the day seldom changes.
+            if !traffic.days[day].ticks.contains(&request.start().into()) {
+                day = days::place_of(&traffic.days, request.start());
+            }
             lost[day] += traffic.value(&request) as f64 * chance;
         };
         runs.for_each_loss(capacity, &mut add)?;

@@ -169,7 +169,7 @@ impl PlanReport {
     /// What the present capacity will do. It promises nothing if the log hides some of the demand.
     fn present_outlook(&self) -> Option<String> {
         let forecast = self.forecast.as_ref()?;
-        let place = if self.resources > 1 { " for one" } else { "" };
+        let place = if self.resources > 1 { " for one of them" } else { "" };
         Some(match &forecast.full_by {
             Some(day) if *day == forecast.from => {
                 format!("is likely to be too small{place} already")
@@ -204,6 +204,8 @@ impl PlanReport {
             room => format!("{bound} {} times the log's traffic", grouped(room)),
         };
         match point.meets_target {
+            // Room over all resources says little of the busiest, which runs out first.
+            true if self.resources > 1 && self.forecast.is_some() => format!("{serves}."),
             true if growth_room < LEAST_ROOM * self.grow.unwrap_or(1.0) => {
                 format!("{serves}, which only just meets the target.")
             }

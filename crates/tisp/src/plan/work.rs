@@ -35,10 +35,12 @@ impl Plan {
         let estimated = self.restaged(&read, hidden.estimated)?;
         let traffic = traffic.replaced_by(&logged.planned.data.requests);
 
-        let (mut report, loads) =
-            self.describe(&settings, &read.planned, &logged.planned, &traffic);
+        let ((mut report, loads), findings) = rayon::join(
+            || self.describe(&settings, &read.planned, &logged.planned, &traffic),
+            || self.advise(&settings, logged, &traffic, estimated.as_ref()),
+        );
         report.refusals_put_back = hidden.put_back;
-        if let Some(findings) = self.advise(&settings, logged, &traffic, estimated.as_ref())? {
+        if let Some(findings) = findings? {
             findings.add_to(&mut report, &settings, loads);
             report.ceiling = hidden.ceiling.map(|it| findings.ceiling(it, &read.original));
         }

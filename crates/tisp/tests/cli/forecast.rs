@@ -95,7 +95,9 @@ fn a_bad_day_is_shown_and_can_be_ruled_out() {
     let csv = scratch.read("days.csv");
     assert!(csv.starts_with("day,requests,peak,capacity,served,served_at_present\n"), "{csv}");
     assert!(csv.contains("\n2025-03-05,20,20,18,0.7,0.5\n"), "{csv}");
-    assert!(scratch.ok(line).contains("at 14 streams: Wednesday 5 March, with 70.00% served."));
+    assert!(
+        scratch.ok(line).contains("at 14 streams: Wednesday 5 March 2025, with 70.00% served.")
+    );
 
     let each_day = scratch.json(&format!("{line} --per day"));
     assert_eq!([&each_day["answer"]["capacity"], &each_day["plans"][0]["capacity"]], [18, 18]);
