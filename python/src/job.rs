@@ -3,6 +3,7 @@
 use std::{
     ffi::OsString,
     panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
+    path::PathBuf,
     sync::{
         Arc, Mutex, MutexGuard, PoisonError,
         atomic::{AtomicBool, Ordering::Relaxed},
@@ -15,7 +16,7 @@ use tisp::{
     hosted::{Call, Monitor},
 };
 
-use crate::{arrow::ArrowFrame, selector, wording::with_keywords};
+use crate::{arrow::ArrowFrame, cluster::AwaitedShares, selector, wording::with_keywords};
 
 pyo3::import_exception!(tisp, Error);
 
@@ -25,7 +26,7 @@ pub struct Shared {
     is_cancelled: AtomicBool,
     progress: Mutex<(String, u64, Option<u64>)>,
     warnings: Mutex<Vec<String>>,
-    /// The first exception of a selector.
+    /// The first exception of a selector, or of waiting for a cluster.
     exception: Mutex<Option<PyErr>>,
 }
 
@@ -60,15 +61,19 @@ impl Job {
         words: Vec<OsString>,
         unrecorded: Vec<OsString>,
         table: Option<Bound<'_, PyAny>>,
+        shares: Option<(Vec<PathBuf>, Py<PyAny>)>,
         selectors: Vec<(String, Py<PyAny>)>,
     ) -> PyResult<Self> {
         let shared = Arc::<Shared>::default();
         let frame = table.as_ref().map(ArrowFrame::import).transpose()?;
         let kind = |(name, object)| selector::kind(name, object, shared.clone());
+        let shared_files = shares.map(|(paths, share_of)| {
+            Input::shared_files(paths, Arc::new(AwaitedShares { share_of, shared: shared.clone() }))
+        });
         let call = Call {
             words,
             unrecorded,
-            input: frame.map(|frame| Input::frame(Arc::new(frame))),
+            input: frame.map(|frame| Input::frame(Arc::new(frame))).or(shared_files),
             selectors: selectors.into_iter().map(kind).collect(),
             monitor: monitor(&shared),
         };

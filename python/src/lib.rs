@@ -1,6 +1,7 @@
 //! `tisp._native`: the commands of tisp, for the Python package around it.
 
 mod arrow;
+mod cluster;
 mod job;
 mod offer;
 mod selector;
@@ -24,6 +25,7 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 mod _native {
     #[pymodule_export]
     use super::{
+        cluster::{files_in, read_share},
         job::Job,
         keywords, main,
         offer::{Coins, Offer, Request, Setup, Shape},

@@ -22,6 +22,7 @@ TYPED = {
     "opt": _keywords.Optimum,
     "stats": _keywords.Stats,
     "bounds": _keywords.Bounds,
+    "sweep": _keywords.Sweep,
 }
 
 

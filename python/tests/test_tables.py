@@ -1,6 +1,7 @@
 """A table is read as the same trace in a file is."""
 
 import random
+import warnings
 from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -231,3 +232,69 @@ def test_the_settings_of_a_file_are_refused(setting: dict[str, Any]) -> None:
     with pytest.raises(tisp.Error, match=f"^{keyword}= applies only to a file") as caught:
         tisp.stats(in_pandas(), **setting)
     assert caught.value.kind == "setting"
+
+
+ODD_VALUES = [None, 0, -1, 1, 2**31, 2**62, -(2**63), 2**63 - 1]
+COLUMN_TYPES = [
+    pa.int64(),
+    pa.timestamp("ms"),
+    pa.timestamp("ns", "UTC"),
+    pa.timestamp("s"),
+    pa.duration("us"),
+    pa.date64(),
+    pa.time64("ns"),
+    pa.float64(),
+    pa.string(),
+]
+
+
+def test_a_table_with_odd_values_is_refused_or_has_each_row_counted() -> None:
+    outcomes = set()
+    for seed in range(300):
+        chance = random.Random(seed)
+        kind = chance.choice(COLUMN_TYPES)
+        rows: list[list[int | None]] = [[row, 1000 * row, 1000 * row + 5000] for row in range(20)]
+        for _ in range(chance.randrange(4)):
+            chance.choice(rows)[chance.randrange(1, 3)] = chance.choice(ODD_VALUES)
+        columns = [pa.array(column, pa.int64()) for column in zip(*rows, strict=True)]
+        for place in (1, 2):
+            odd_kind = chance.choice(COLUMN_TYPES) if chance.random() < 0.1 else kind
+            columns[place] = columns[place].cast(odd_kind, safe=False)
+        table = pa.table(columns, names=["id", "start", "end"]).slice(chance.randrange(3))
+        try:
+            with warnings.catch_warnings(action="ignore", category=tisp.TispWarning):
+                trace = tisp.stats(table, skip_invalid=seed % 2 == 0).to_dict()["trace"]
+        except tisp.Error:
+            outcomes.add("refused")
+        else:
+            assert trace["requests"] + trace["skipped"] == len(table), seed
+            outcomes.add("read")
+    assert outcomes == {"read", "refused"}
+
+
+@pytest.mark.parametrize("timezone", [None, "Europe/Lisbon"])
+@pytest.mark.parametrize("zone", [None, "UTC"])
+@pytest.mark.parametrize("last", ["end", "duration", "minutes"])
+def test_typed_rows_past_the_sample_are_read_as_their_text_is(
+    timezone: str | None, zone: str | None, last: str
+) -> None:
+    chance = random.Random(1)
+    count = 12_000
+    seconds = pd.to_timedelta([chance.randrange(10**6) for _ in range(count)], unit="s")
+    starts = pd.Series(pd.Timestamp("2024-06-01", tz=zone) + seconds)
+    starts[11_000] += pd.Timedelta("1ms")
+    minutes = pd.Series([chance.randrange(90) for _ in range(count)])
+    lengths = pd.to_timedelta(minutes, unit="min")
+    log = pd.DataFrame(
+        {
+            "id": [chance.choice(["v", " v", "", "0"]) + str(row // 2) for row in range(count)],
+            "start": starts,
+            last: {"end": starts + lengths, "duration": lengths, "minutes": minutes}[last],
+            "resource": [["a", "é", "e\u0301"][row // 2 % 3] for row in range(count)],
+        }
+    )
+    as_text = log.astype(str)
+    if last == "duration":
+        as_text[last] = minutes.astype(str) + "m"
+    keywords = {"timezone": timezone, "id": "id", "order": "start"}
+    assert understood(log, **keywords) == understood(as_text, **keywords)

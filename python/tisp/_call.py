@@ -13,10 +13,11 @@ from typing import Any
 
 from . import _frames, _words
 from ._errors import Error, TispWarning
-from ._keywords import OnProgress
+from ._keywords import Client, OnProgress
 from ._native import Job
 from ._progress import progress_line
 from ._result import Result
+from ._shares import Shares
 
 POLL_SECONDS = 0.1
 # Work that is slower to stop, such as a read from a silent pipe, is left to end by itself.
@@ -27,7 +28,9 @@ DECISION_KEYWORDS = {"run": "decisions", "opt": "schedule"}
 CALLER_LEVEL = 4
 
 
-def call(command: str, trace: object, given: Mapping[str, object]) -> Result:
+def call(
+    command: str, trace: object, given: Mapping[str, object], client: Client | None = None
+) -> Result:
     keywords: dict[str, Any] = dict(given)
     progress = keywords.pop("progress", None)
     in_python: dict[str, object] = {}
@@ -36,6 +39,9 @@ def call(command: str, trace: object, given: Mapping[str, object]) -> Result:
     paths, table, library = _words.path_words(trace), None, None
     if not paths and trace is not None:
         table, library = _frames.exportable(trace), _frames.library_of(trace)
+
+    if client is not None and (not paths or keywords.get("stream")):
+        raise Error("client= takes files, and reads them whole", "setting")
 
     with ExitStack() as stack:
         unrecorded = []
@@ -47,13 +53,19 @@ def call(command: str, trace: object, given: Mapping[str, object]) -> Result:
             decisions_path = Path(folder, "decisions.csv")
             unrecorded.append(f"--{keyword}={decisions_path}")
         words = [command, *_words.flag_words(command, keywords), *paths]
-        job = Job(words, unrecorded, table, list(in_python.items()))
-        show = progress if callable(progress) else stack.enter_context(progress_line(progress))
+        files = paths[1:] if paths[:1] == ["--"] else paths
+        shares = Shares(client, words, files) if client is not None else None
+        if shares:
+            stack.callback(shares.cancel)
+        awaited = (files, shares.share_of) if shares else None
+        job = Job(words, unrecorded, table, awaited, list(in_python.items()))
+        show = stack.enter_context(progress_line(progress))
         random_state = random.getstate()
         try:
             json, text, failure = _follow(job, show, keywords.get("stream", False))
         finally:
             _warn(job.take_warnings())
+        _warn(shares.warnings() if shares else [])
         has_decisions = decisions_path and os.path.isfile(decisions_path)
         decisions = Path(str(decisions_path)).read_bytes() if has_decisions else None
 

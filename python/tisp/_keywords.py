@@ -7,13 +7,19 @@ from collections.abc import Callable, Sequence
 from datetime import timedelta, tzinfo
 from decimal import Decimal
 from os import PathLike
-from typing import Literal, Protocol, TypedDict
+from typing import Any, Literal, Protocol, TypedDict
 
 from ._native import Coins, Offer
 
 
 class ArrowStream(Protocol):
     def __arrow_c_stream__(self) -> object: ...
+
+
+class Client(Protocol):
+    """A Dask `distributed.Client`."""
+
+    def submit(self, function: Any, /, *arguments: Any, **options: Any) -> Any: ...
 
 
 class Selector(Protocol):
@@ -131,6 +137,12 @@ class Optimum(Rules, total=False):
 
 class Stats(Reading, total=False):
     pass
+
+
+class Sweep(General, total=False):
+    csv: Path | None
+    shard: str | None
+    journal: Path | None
 
 
 class Bounds(General, total=False):

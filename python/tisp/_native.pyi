@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Final, Literal, Self, final
 
 __all__ = [
@@ -9,9 +9,11 @@ __all__ = [
     "Request",
     "Setup",
     "Shape",
+    "files_in",
     "keywords",
     "main",
     "page",
+    "read_share",
     "text",
     "unguarded",
 ]
@@ -20,6 +22,8 @@ VERSION: Final[str]
 
 def main(arguments: Sequence[str], script: str | None) -> int: ...
 def keywords(command: str) -> list[tuple[str, str, Literal["switch", "single", "repeated"]]]: ...
+def files_in(paths: Sequence[str]) -> list[str]: ...
+def read_share(words: Sequence[str], paths: Sequence[str]) -> bytes | None: ...
 def text(json: str) -> str: ...
 def page(json: str) -> str: ...
 def unguarded(cell: str) -> str: ...
@@ -31,6 +35,7 @@ class Job:
         words: Sequence[str],
         unrecorded: Sequence[str],
         table: object | None,
+        shares: tuple[Sequence[str], Callable[[str], bytes | None]] | None,
         selectors: Sequence[tuple[str, object]],
     ) -> Self: ...
     def run(self) -> tuple[str, str, str | None]: ...

@@ -12,8 +12,14 @@ QUIET_SECONDS = 0.5
 
 
 @contextmanager
-def progress_line(is_wanted: bool | None) -> Iterator[OnProgress]:
-    """Gives a function that redraws the line. With None, it draws only in a terminal or notebook."""
+def progress_line(is_wanted: bool | OnProgress | None) -> Iterator[OnProgress]:
+    """Gives a function that redraws the line, unless the user has one.
+
+    With None, it draws only in a terminal or notebook.
+    """
+    if callable(is_wanted):
+        yield is_wanted
+        return
     if is_wanted is None:
         is_wanted = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
     began = time.monotonic()

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from . import _frames, _native, _tables
 from ._frames import Library
 
-MAIN_TABLES = {"run": "results", "plan": "plans", "bounds": "rows"}
+MAIN_TABLES = {"run": "results", "plan": "plans", "bounds": "rows", "sweep": "points"}
 
 
 class Doubt(NamedTuple):

@@ -27,8 +27,15 @@ impl Decimal {
     /// The number `units × 10^-places`.
     #[inline]
     pub fn new(mut units: i128, mut places: u32) -> Self {
-        while places > 0 && units % 10 == 0 {
-            units /= 10;
+        // Dividing 128 bits is a call, and far slower.
+        let divide = |units: i128| match i64::try_from(units) {
+            Ok(units) => ((units / 10).into(), units % 10 == 0),
+            Err(_) => (units / 10, units % 10 == 0),
+        };
+        while places > 0
+            && let (tenth, true) = divide(units)
+        {
+            units = tenth;
             places -= 1;
         }
         Self { units, places }

@@ -30,8 +30,11 @@ pub use error::ReadError;
 pub use input::{files_in, read_text};
 pub use options::{DecimalMark, Format, NumberUnit, Order, ReadOptions, SETTINGS, Setting};
 pub use output::{OutputFile, push_csv_row, spreadsheet_safe, temporary_folder};
-pub use read::frame;
-pub use read::{OUT_OF_ORDER, TraceStream, load, read, stream};
+pub use read::{
+    OUT_OF_ORDER, TraceStream, frame, load, load_shared, read,
+    shares::{Shares, read_share},
+    stream,
+};
 pub use reading::{Count, PassedOver, Reading, Refusal};
 pub use reshape::{growth_factor, reshape};
 pub use write::{TraceWriter, write};

@@ -10,7 +10,7 @@ pub struct FailedRows {
     /// What stops the reading, after the number of the row that it is at or follows. The rows that
     /// arrived with it are still tried, to count failures.
     first: Option<(u64, Fault)>,
-    count: u64,
+    pub count: u64,
 }
 
 impl Collector {
@@ -32,7 +32,7 @@ impl Collector {
             self.failed.first.take_if(|(earliest, _)| rank < *earliest);
             self.failed.first.get_or_insert((rank, fault));
         } else {
-            if self.reading.skips.iter().all(|skip| skip.reason != reason) {
+            if !self.is_fork && self.reading.skips.iter().all(|skip| skip.reason != reason) {
                 let file = if self.files.len() > 1 {
                     format!("{}, ", file.display())
                 } else {

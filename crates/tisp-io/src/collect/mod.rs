@@ -4,6 +4,7 @@ mod faults;
 mod grouping;
 mod rates;
 mod scale;
+mod tally;
 mod varied_demands;
 
 use std::path::{Path, PathBuf};
@@ -14,6 +15,7 @@ use self::{faults::FailedRows, rates::Rates};
 pub use self::{
     grouping::{Given, Grouping, OVERLAPS, Requests},
     scale::are_valid as are_valid_units,
+    tally::Tally,
 };
 use crate::{
     Order, ReadOptions, Reading,
@@ -42,6 +44,8 @@ pub struct Collector {
     /// What the rows so far need. A stream may have chosen finer `units`.
     needed_units: Units,
     is_stream: bool,
+    /// Whether it counts rows that are read apart, for another collector.
+    is_fork: bool,
     /// Whether a piece has been handed over, which fixes the units.
     has_given_piece: bool,
     /// Rows so far, valid or not. It numbers those without an id.
@@ -71,6 +75,7 @@ impl Collector {
             units: Units::default(),
             needed_units: Units::default(),
             is_stream,
+            is_fork: false,
             has_given_piece: false,
             row_count: 0,
             segments: Vec::new(),

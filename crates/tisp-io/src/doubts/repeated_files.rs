@@ -7,10 +7,9 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 use tisp_core::{file_name, message, quoted};
-use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::REPEATED_ROWS;
-use crate::{collect::Collector, table::Cell};
+use crate::collect::Collector;
 
 /// One row may be the same by chance, but not this many.
 const END_ROWS: usize = 8;
@@ -36,9 +35,26 @@ pub struct RepeatedFiles {
     last: VecDeque<u64>,
     last_row_number: u64,
     has_doubted: bool,
+    /// Present for rows that are read apart: their hashes, for the check that knows the earlier
+    /// files, and how many to keep from each end.
+    forwarded: Option<(VecDeque<u64>, usize)>,
 }
 
 impl RepeatedFiles {
+    /// Checks nothing, but keeps the hashes of up to `end_rows` from each end.
+    pub fn forwarding(end_rows: usize) -> Self {
+        Self { forwarded: Some((VecDeque::new(), end_rows)), ..Self::default() }
+    }
+
+    /// For a whole file. Its ends show a copy, or a backup that begins as an earlier one does.
+    pub fn forwarding_ends() -> Self {
+        Self::forwarding(END_ROWS)
+    }
+
+    pub fn into_forwarded(self) -> Vec<u64> {
+        self.forwarded.map_or(Vec::new(), |(hashes, _)| hashes.into())
+    }
+
     pub fn begin_file(&mut self) {
         for mut hashes in
             [Vec::from(std::mem::take(&mut self.last)), std::mem::take(&mut self.first)]
@@ -58,19 +74,25 @@ impl RepeatedFiles {
         self.first.len() < END_ROWS
     }
 
-    /// Takes the latest row, which has `width` cells.
-    pub fn check_row(&mut self, width: usize, cell: Cell<'_, '_>, sink: &mut Collector) {
-        if self.has_doubted {
+    /// Takes the hash of the latest row.
+    pub fn check_row(&mut self, hash: u64, sink: &mut Collector) {
+        if let Some((hashes, end_rows)) = &mut self.forwarded {
+            hashes.push_back(hash);
+            if hashes.len() > end_rows.saturating_mul(2) {
+                hashes.remove(*end_rows);
+            }
+            return;
+        } else if self.has_doubted {
             self.first.resize(END_ROWS, 0);
             return;
         }
-        let hash =
-            (0..width).fold(0, |hash, column| xxh3_64_with_seed(cell(column).as_bytes(), hash));
         if self.needs_rows() {
             self.first.push(hash);
         } else {
             self.last.push_back(hash);
-            self.last.drain(..self.last.len().saturating_sub(END_ROWS));
+            if self.last.len() > END_ROWS {
+                self.last.pop_front();
+            }
         }
         self.last_row_number = sink.row_count;
         let Some(&(end, place)) = self.known.get(&hash) else { return };

@@ -5,7 +5,8 @@ use tisp_core::{Message, message, setting};
 
 use super::{
     SECOND_NANOS, explain,
-    log::{Evidence, History, Lengths, NOT_MEDIA},
+    gathered::{Evidence, History},
+    log::{Lengths, NOT_MEDIA},
     pace::{Pace, Source},
     request::KnownBy,
     viewings::{Audience, Kind, Viewing},

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use tisp_core::{TimeKind, TimeUnit};
 
 use super::{
-    log::{Evidence, History, Lengths},
+    gathered::{Evidence, History},
+    log::Lengths,
     pace::{Pace, Source},
     request::KnownBy,
     timing::Side,

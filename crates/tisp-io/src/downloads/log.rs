@@ -1,26 +1,20 @@
 //! Sorts the requests of a log by viewer as they are read, and at its end passes on the viewings.
 
-use std::collections::BTreeMap;
-
-use rustc_hash::FxHashMap;
 use tisp_core::{Id, Message, TimeKind, TimeUnit, message, setting};
-use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::{
     Hit, RequestColumns, SECOND_NANOS, doubts, explain,
+    gathered::{Download, Gathered, Transfer},
     pace::Pace,
-    request::{Outcome, Viewer, method_and_url},
-    run::{Amounts, Payload, Run, Runs},
-    sketch::Sketch,
+    request::{Outcome, method_and_url},
+    run::{Amounts, Payload, Run},
     target::{Content, shown_ending},
-    timing::{Side, StampOrder, Timing},
     viewings::{Audience, Span},
 };
 use crate::{
     ReadOptions,
     collect::{Collector, Given, Grouping, Row},
     error::{Fault, Result, quoted},
-    limits,
     reshape::length_of,
     table::{Cell, Role, Values},
     values::Decimal,
@@ -43,61 +37,17 @@ pub const LARGEST_USUAL_PAGE_BYTES: u64 = 1_000_000;
 
 pub const NOT_MEDIA: &str = "not a download of media";
 
-/// One long download.
-pub struct Transfer {
-    pub stamp_nanos: i64,
-    pub taken_nanos: i64,
-    /// Absent if only the order of the rows can tell.
-    pub side: Option<Side>,
-    /// A hash of what was downloaded. Absent for a listener's connection, which continues no other.
-    pub path: Option<u64>,
-    pub payload: Payload,
-}
-
-/// All that one viewer asked of one resource.
-pub struct History {
-    pub viewer: Viewer,
-    pub resource: Option<Box<str>>,
-    /// Short downloads of media.
-    pub pieces: Runs,
-    /// Short downloads whose names do not say what they are.
-    pub unnamed: Runs,
-    pub refused: Runs,
-    pub transfers: Vec<Transfer>,
-}
-
 /// What the user has set, in nanoseconds.
+#[derive(Clone, Copy)]
 pub struct Lengths {
     pub gap: u64,
     pub segment: Option<u64>,
     pub tail: Option<u64>,
 }
 
-/// What is counted over all viewers, for judging the reading.
-#[derive(Default)]
-pub struct Evidence {
-    pub paths: Sketch<64>,
-    pub streams: Sketch<64>,
-    /// How many requests gave each length of a segment, in milliseconds.
-    pub stated_segments: BTreeMap<u32, u64>,
-    pub large_page_bytes: u64,
-    /// The bytes of downloads that may be media under another name, by their ending.
-    pub bytes_by_ending: BTreeMap<String, u64>,
-    pub slow_transfers: u64,
-    pub order: StampOrder,
-    /// That of the latest columns.
-    pub timing: Timing,
-    pub url_name: Option<String>,
-    /// Whether the user has said that the rows are pieces, whatever they look like.
-    pub are_pieces_given: bool,
-}
-
 pub struct DownloadLog {
     lengths: Lengths,
-    histories: FxHashMap<u64, History>,
-    evidence: Evidence,
-    /// The runs and transfers that are held.
-    held: usize,
+    gathered: Gathered,
     /// The latest stamp as it was written, and its value. Many rows share a second.
     last_stamp: (String, i64),
 }
@@ -119,20 +69,41 @@ impl DownloadLog {
         let gap = nanos("gap", &options.gap)?.unwrap_or(usual_gap);
         Ok(Self {
             lengths: Lengths { gap, segment, tail: nanos("tail", &options.tail)? },
-            histories: FxHashMap::default(),
-            evidence: Evidence::default(),
-            held: 0,
+            gathered: Gathered::default(),
             last_stamp: Default::default(),
         })
     }
 
+    /// A log for a few later rows. Most of them are of different viewers, so it only lists them.
+    pub fn fork_listing(&self) -> Self {
+        Self { gathered: Gathered::listing(), ..self.fork_joining() }
+    }
+
+    /// A log for many later rows, which joins them into runs.
+    pub fn fork_joining(&self) -> Self {
+        Self {
+            lengths: self.lengths,
+            gathered: Gathered::default(),
+            last_stamp: Default::default(),
+        }
+    }
+
+    pub fn into_gathered(self) -> Gathered {
+        self.gathered
+    }
+
+    /// Takes what a fork has gathered from the next rows.
+    pub fn add_gathered(&mut self, later: Gathered) -> Result<()> {
+        self.gathered.append(later, self.lengths.gap)
+    }
+
     pub fn prepare_for(&mut self, columns: &RequestColumns, sink: &Collector) -> Result<()> {
-        self.evidence.timing = columns.timing.clone();
-        self.evidence.url_name.clone_from(&columns.url_name);
+        self.gathered.evidence.timing = columns.timing.clone();
+        self.gathered.evidence.url_name.clone_from(&columns.url_name);
         // Without a time taken, what the user has chosen can be nothing but pieces.
         let is_chosen = columns.is_media_given && columns.timing.taken.is_none();
         let is_said = sink.options.hits && sink.options.duration.is_none();
-        self.evidence.are_pieces_given |= is_chosen || is_said;
+        self.gathered.evidence.are_pieces_given |= is_chosen || is_said;
         if columns.are_connections { Ok(()) } else { sink.forbid_stream("a log of downloads") }
     }
 
@@ -173,21 +144,16 @@ impl DownloadLog {
 
     /// Counts the bytes of what is not named as media, and says whether it may be media all the same.
     fn weigh_other(&mut self, url: &str, content: Content, bytes: Option<u64>) -> bool {
-        const MAX_ENDINGS: usize = 100;
         let least = if content == Content::Page {
             LARGEST_USUAL_PAGE_BYTES
         } else {
             SMALLEST_UNNAMED_PIECE_BYTES
         };
         let Some(bytes) = bytes.filter(|&bytes| bytes >= least) else { return false };
-        let (endings, ending) =
-            (&mut self.evidence.bytes_by_ending, shown_ending(url).unwrap_or_default());
-        if !endings.contains_key(ending) && endings.len() < MAX_ENDINGS {
-            endings.insert(ending.into(), 0);
-        }
-        endings.get_mut(ending).into_iter().for_each(|total| *total = total.saturating_add(bytes));
+        let evidence = &mut self.gathered.evidence;
+        evidence.count_bytes(shown_ending(url).unwrap_or_default(), bytes);
         if content == Content::Page {
-            self.evidence.large_page_bytes = self.evidence.large_page_bytes.saturating_add(bytes);
+            evidence.large_page_bytes = evidence.large_page_bytes.saturating_add(bytes);
         }
         content == Content::Unknown
     }
@@ -217,7 +183,7 @@ impl DownloadLog {
             amounts: Amounts::new(weight, demand),
         };
         if let Some(taken_nanos) = taken_nanos.filter(|_| columns.timing.side.is_none()) {
-            self.evidence.order.observe(stamp_nanos, taken_nanos);
+            self.gathered.evidence.order.observe(stamp_nanos, taken_nanos);
         }
         let long_nanos = match hit.content {
             _ if columns.are_connections => 0,
@@ -233,17 +199,17 @@ impl DownloadLog {
         let transfer =
             Transfer { stamp_nanos, taken_nanos, side: columns.timing.side, path, payload };
         if is_too_slow(&transfer) {
-            self.evidence.slow_transfers += u64::from(hit.content.is_media());
+            self.gathered.evidence.slow_transfers += u64::from(hit.content.is_media());
             sink.reading.count_skip("sent too slowly to be played");
         } else if sink.is_stream() {
             sink.set_time_unit(TimeUnit { places: 0, ..values.times.unit() });
-            let span = transfer.span(self.evidence.side());
+            let span = transfer.span(self.gathered.evidence.side());
             pass_on(Id::Number(values.cells.number), &[span], &transfer.payload, resource, sink)?;
         } else {
-            self.history_of(hit, resource).transfers.push(transfer);
-            self.held += 1;
+            let download = Download::Long(transfer);
+            return self.gathered.add(hit.viewer, resource, download, self.lengths.gap);
         }
-        limits::check_trace(self.held)
+        Ok(())
     }
 
     fn add_short(
@@ -256,39 +222,15 @@ impl DownloadLog {
         if hit.is_refused {
             sink.reading.count_skip("refused by the server");
         } else if hit.content != Content::Playlist {
-            self.evidence.paths.add(hit.target.path);
-            self.evidence.streams.add(hit.target.stream);
-            if let Some(millis) = hit.segment_millis.filter(|millis| (1..=60_000).contains(millis))
-            {
-                *self.evidence.stated_segments.entry(millis).or_default() += 1;
-            }
+            self.gathered.evidence.count_piece(hit);
         }
-        if sink.is_stream() {
-            return Ok(());
-        }
-        let gap = self.lengths.gap;
-        let history = self.history_of(hit, resource);
-        let runs = match hit.content {
-            _ if hit.is_refused => &mut history.refused,
-            Content::Unknown => &mut history.unnamed,
-            _ => &mut history.pieces,
+        let download = match hit.content {
+            _ if sink.is_stream() => return Ok(()),
+            _ if hit.is_refused => Download::Refused(run),
+            Content::Unknown => Download::Unnamed(run),
+            _ => Download::Piece(run),
         };
-        let change = runs.add(run, gap);
-        self.held = self.held.saturating_add_signed(change);
-        limits::check_trace(self.held)
-    }
-
-    fn history_of(&mut self, hit: &Hit, resource: Option<&str>) -> &mut History {
-        let key = resource
-            .map_or(hit.viewer.key, |name| xxh3_64_with_seed(name.as_bytes(), hit.viewer.key));
-        self.histories.entry(key).or_insert_with(|| History {
-            viewer: hit.viewer,
-            resource: resource.map(Into::into),
-            pieces: Runs::default(),
-            unnamed: Runs::default(),
-            refused: Runs::default(),
-            transfers: Vec::new(),
-        })
+        self.gathered.add(hit.viewer, resource, download, self.lengths.gap)
     }
 
     fn stamp_nanos(&mut self, values: &mut Values<'_, '_>) -> Result<i64> {
@@ -311,12 +253,7 @@ impl DownloadLog {
 
     /// Passes on the viewings by start, with the refusals, the doubts and the account of them.
     pub fn finish(self, time_kind: TimeKind, sink: &mut Collector) -> Result<()> {
-        let Self { lengths, histories, evidence, .. } = self;
-        // The order of a hash table depends on the order of the rows, and ties must not.
-        let mut histories: Vec<_> = histories.into_iter().collect();
-        histories.sort_unstable_by_key(|&(key, _)| key);
-        let histories: Vec<_> = histories.into_iter().map(|(_, history)| history).collect();
-
+        let (lengths, (histories, evidence)) = (self.lengths, self.gathered.into_histories());
         let pace = Pace::of(&histories, &lengths, &evidence);
         let audience = Audience::of(&histories, &pace, &lengths, &evidence);
         sink.reading.count_skips(NOT_MEDIA, audience.unrecognised.downloads);
@@ -354,22 +291,6 @@ impl DownloadLog {
             pass_on(Id::Text(&name), &viewing.spans, &viewing.payload, resource, sink)?;
         }
         Ok(())
-    }
-}
-
-impl Evidence {
-    /// Which end of a download is stamped, where no name says.
-    pub fn side(&self) -> Side {
-        self.timing.side.unwrap_or_else(|| self.order.side(self.timing.is_like_apache))
-    }
-}
-
-impl Transfer {
-    pub fn span(&self, usual_side: Side) -> Span {
-        match self.side.unwrap_or(usual_side) {
-            Side::Start => (self.stamp_nanos, self.stamp_nanos.saturating_add(self.taken_nanos)),
-            Side::End => (self.stamp_nanos.saturating_sub(self.taken_nanos), self.stamp_nanos),
-        }
     }
 }
 

@@ -2,7 +2,8 @@
 
 use super::{
     SECOND_NANOS,
-    log::{Evidence, History, Lengths},
+    gathered::{Evidence, History},
+    log::Lengths,
     run::Run,
 };
 

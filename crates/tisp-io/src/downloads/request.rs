@@ -2,6 +2,7 @@
 
 use std::net::IpAddr;
 
+use serde::{Deserialize, Serialize};
 use tisp_core::{message, setting};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
@@ -69,7 +70,7 @@ pub struct Hit {
     pub(super) segment_millis: Option<u32>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Viewer {
     /// A hash of whatever tells this viewer from others.
     pub key: u64,
@@ -79,7 +80,7 @@ pub struct Viewer {
     pub known_by: KnownBy,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum KnownBy {
     Session,
     Cmcd,

@@ -5,6 +5,8 @@
 
 use std::collections::VecDeque;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Hit, SECOND_NANOS, sketch::Sketch, target::Content};
 use crate::values::Decimal;
 
@@ -12,8 +14,21 @@ use crate::values::Decimal;
 const NUMBER_CLASSES: u64 = 127;
 
 /// The largest weight and demand, in a log with such columns.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(from = "[String; 2]", into = "[String; 2]")]
 pub struct Amounts(Option<Box<[Option<Decimal>; 2]>>);
+
+impl From<[String; 2]> for Amounts {
+    fn from([weight, demand]: [String; 2]) -> Self {
+        Self::new(weight.parse().ok(), demand.parse().ok())
+    }
+}
+
+impl From<Amounts> for [String; 2] {
+    fn from(amounts: Amounts) -> Self {
+        amounts.weight_and_demand().map(|amount| amount.map_or(String::new(), |it| it.to_string()))
+    }
+}
 
 impl Amounts {
     pub fn new(weight: Option<Decimal>, demand: Option<Decimal>) -> Self {
@@ -33,7 +48,7 @@ impl Amounts {
 }
 
 /// What one or more downloads carried.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Payload {
     pub downloads: u64,
     /// As the log's own column has them, for judging what the downloads were.
@@ -56,7 +71,7 @@ impl Payload {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Run {
     pub first_nanos: i64,
     pub last_nanos: i64,
@@ -153,38 +168,35 @@ impl Run {
 }
 
 /// One viewer's runs, in order of time and more than the gap apart.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Runs(pub VecDeque<Run>);
 
 impl Runs {
-    /// Adds one download, and gives the change in the number of runs.
-    pub fn add(&mut self, download: Run, gap_nanos: u64) -> isize {
-        let (runs, time) = (&mut self.0, download.first_nanos);
-        let is_near = |other: i64| time.abs_diff(other) <= gap_nanos;
-        let next = match runs.back() {
-            Some(last) if last.first_nanos <= time => runs.len(),
-            _ => runs.partition_point(|run| run.first_nanos <= time),
+    /// Adds a run, which joins all that are near it, and gives the change in their number.
+    #[inline]
+    pub fn add(&mut self, run: Run, gap_nanos: u64) -> isize {
+        let runs = &mut self.0;
+        let is_before =
+            |a: &Run, b: &Run| a.last_nanos.saturating_add_unsigned(gap_nanos) < b.first_nanos;
+        let place = match runs.back() {
+            Some(last) if is_before(last, &run) => runs.len(),
+            Some(last) if last.first_nanos <= run.first_nanos => runs.len() - 1,
+            _ => runs.partition_point(|known| is_before(known, &run)),
         };
-        let joins_next = runs.get(next).is_some_and(|run| is_near(run.first_nanos));
-        let joins = |run: &Run| time <= run.last_nanos || is_near(run.last_nanos);
-        match next.checked_sub(1).filter(|&previous| joins(&runs[previous])) {
-            Some(previous) => {
-                runs[previous].absorb(&download);
-                let later = joins_next.then(|| runs.remove(next)).flatten();
-                later.inspect(|later| runs[previous].absorb(later)).map_or(0, |_| -1)
+        if runs.get(place).is_none_or(|next| is_before(&run, next)) {
+            // Most viewers have one run, and a deque would make room for four.
+            if runs.is_empty() {
+                runs.reserve_exact(1);
             }
-            None if joins_next => {
-                runs[next].absorb(&download);
-                0
-            }
-            None => {
-                // Most viewers have one run, and a deque would make room for four.
-                if runs.is_empty() {
-                    runs.reserve_exact(1);
-                }
-                runs.insert(next, download);
-                1
-            }
+            runs.insert(place, run);
+            return 1;
         }
+        runs[place].absorb(&run);
+        let mut change = 0;
+        while runs.get(place + 1).is_some_and(|next| !is_before(&runs[place], next)) {
+            runs.remove(place + 1).inspect(|next| runs[place].absorb(next));
+            change -= 1;
+        }
+        change
     }
 }

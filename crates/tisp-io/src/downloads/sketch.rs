@@ -1,8 +1,11 @@
 //! A fair sample of the different things in a log, in a fixed space.
 
+use serde::{Deserialize, Serialize};
+
 /// Keeps the `N` things with the least hashes, and how often each was seen. A hash has nothing to do
 /// with how often its thing comes, so these stand for all. The order of the log makes no difference.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(from = "Vec<(u32, u32)>", into = "Vec<(u32, u32)>")]
 pub struct Sketch<const N: usize> {
     /// Hashes with their counts, least first. Those with a count of 0 are unused, and come last.
     least: [(u32, u32); N],
@@ -11,6 +14,20 @@ pub struct Sketch<const N: usize> {
 impl<const N: usize> Default for Sketch<N> {
     fn default() -> Self {
         Self { least: [(u32::MAX, 0); N] }
+    }
+}
+
+impl<const N: usize> From<Vec<(u32, u32)>> for Sketch<N> {
+    fn from(entries: Vec<(u32, u32)>) -> Self {
+        let mut sketch = Self::default();
+        entries.into_iter().for_each(|(hash, count)| sketch.add_count(hash, count));
+        sketch
+    }
+}
+
+impl<const N: usize> From<Sketch<N>> for Vec<(u32, u32)> {
+    fn from(sketch: Sketch<N>) -> Self {
+        sketch.entries().collect()
     }
 }
 

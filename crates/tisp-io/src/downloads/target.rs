@@ -1,6 +1,6 @@
 //! What a URL says of the thing that was downloaded.
 
-use memchr::{memchr2, memrchr2};
+use memchr::memchr2;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,7 +93,7 @@ impl Target {
     pub fn of(url: &str) -> Self {
         let path = path_of(url);
         let (name, _) = name_and_ending(path);
-        let folder = &path[..path.rfind('/').unwrap_or(0)];
+        let folder = &path[..last_of(path, |byte| byte == b'/').unwrap_or(0)];
         // The sum of all numbers in the name rises whichever of them counts the segments.
         let (mut sum, mut number, mut letters) = (0_u64, 0_u64, 0_u64);
         for byte in name.bytes() {
@@ -107,7 +107,8 @@ impl Target {
         Self {
             path: xxh3_64(path.as_bytes()),
             stream: xxh3_64_with_seed(folder.as_bytes(), letters),
-            number: (!name.contains("init")).then_some(sum.wrapping_add(number)),
+            number: (!name.as_bytes().windows(4).any(|word| word == b"init"))
+                .then_some(sum.wrapping_add(number)),
         }
     }
 }
@@ -127,12 +128,18 @@ fn path_of(url: &str) -> &str {
 /// The last part of `path`, before and after its last point.
 fn name_and_ending(path: &str) -> (&str, &str) {
     let after = |at: Option<usize>| at.map_or(0, |at| at + 1);
-    match memrchr2(b'.', b'/', path.as_bytes()) {
+    match last_of(path, |byte| matches!(byte, b'.' | b'/')) {
         Some(point) if path.as_bytes()[point] == b'.' => {
-            (&path[after(path[..point].rfind('/'))..point], &path[point + 1..])
+            (&path[after(last_of(&path[..point], |byte| byte == b'/'))..point], &path[point + 1..])
         }
         slash => (&path[after(slash)..], ""),
     }
+}
+
+/// What is sought lies a few bytes from the end, where a plain loop beats a vector search.
+#[inline]
+fn last_of(text: &str, is_sought: impl Fn(u8) -> bool) -> Option<usize> {
+    text.bytes().rposition(is_sought)
 }
 
 /// The ending of `url`, such as `.bin`, if it is plain enough to be shown in a message.

@@ -1,6 +1,7 @@
 //! When a download happened: its stamp, the time that it took, and which end of it is stamped.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 use tisp_core::{Message, message, setting};
 
 use super::{
@@ -23,7 +24,7 @@ const TAKEN: &str = "requesttime rt timetaken duration dur total totaltime reque
 const LARGEST_PIECE_BYTES: u64 = 8 << 20;
 const USUAL_PORTS: [&str; 6] = ["80", "443", "1935", "8000", "8080", "8443"];
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Side {
     Start,
     End,
@@ -291,9 +292,10 @@ pub(super) fn seconds_in(text: &str, unit: NumberUnit) -> Option<f64> {
 
 /// Tells from the order of the rows which end of a download is stamped. A server writes a line when
 /// the download ends, so the ends are in order, and stamps of starts are not.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct StampOrder {
-    /// The latest row's stamp and its stamp plus the time taken, in nanoseconds.
+    /// The first and the latest row's stamp and its stamp plus the time taken, in nanoseconds.
+    first: Option<[i64; 2]>,
     previous: Option<[i64; 2]>,
     /// How often each of those went back.
     falls: [u64; 2],
@@ -301,7 +303,18 @@ pub struct StampOrder {
 
 impl StampOrder {
     pub fn observe(&mut self, stamp_nanos: i64, taken_nanos: i64) {
-        let times = [stamp_nanos, stamp_nanos.saturating_add(taken_nanos)];
+        self.step_to([stamp_nanos, stamp_nanos.saturating_add(taken_nanos)]);
+    }
+
+    /// Adds what the rows that follow have shown.
+    pub fn append(&mut self, later: &Self) {
+        later.first.into_iter().for_each(|times| self.step_to(times));
+        self.previous = later.previous.or(self.previous);
+        self.falls = [0, 1].map(|which| self.falls[which] + later.falls[which]);
+    }
+
+    fn step_to(&mut self, times: [i64; 2]) {
+        self.first.get_or_insert(times);
         if let Some(previous) = self.previous.replace(times) {
             // Stamps are rounded to seconds, and a server's workers write in turns.
             for (falls, (now, before)) in self.falls.iter_mut().zip(times.into_iter().zip(previous))

@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::{
     SECOND_NANOS,
-    log::{Evidence, History, LONG_SEGMENT_NANOS, Lengths},
+    gathered::{Evidence, History},
+    log::{LONG_SEGMENT_NANOS, Lengths},
     pace::{Pace, is_unnamed_media},
     run::{Payload, Run},
     timing::Side,

@@ -11,6 +11,7 @@ mod lines;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod swf;
+mod text_reader;
 mod w3c;
 #[cfg(feature = "workbooks")]
 mod workbook;
@@ -19,6 +20,7 @@ use std::path::Path;
 
 use tisp_core::{message, setting};
 
+use self::text_reader::TextReader;
 use crate::{
     Format, ReadOptions,
     collect::Collector,
@@ -29,7 +31,7 @@ use crate::{
 };
 
 /// A text format. It never waits: it is handed whatever text has arrived.
-pub trait Parser: Send {
+pub trait Parser: Send + Sync {
     /// Takes every complete record from `lines`.
     fn parse(
         &mut self,
@@ -37,6 +39,12 @@ pub trait Parser: Send {
         table: &mut Table,
         sink: &mut Collector,
     ) -> Result<()>;
+
+    /// A copy that can parse any later lines of the file, if the lines between change nothing in how
+    /// it reads.
+    fn fork(&self) -> Option<Box<dyn Parser>> {
+        None
+    }
 
     /// Called once, after the file's last text.
     fn finish(&mut self, _table: &mut Table, _sink: &mut Collector) -> Result<()> {
@@ -132,7 +140,7 @@ pub fn open(
             sink.reading.note("sheet", &name);
             let text = Text::new(crate::input::Bytes::of_text(text)?, Some(encoding_rs::UTF_8));
             let parser = Box::new(csv::Csv::of_sheet());
-            return Ok(Input::Rows(Box::new(TextReader { text, parser, is_parsed: true })));
+            return Ok(Input::Rows(Box::new(TextReader::new(text, parser, true))));
         }
     };
     sink.reading.compression = bytes.compression.or(sink.reading.compression);
@@ -192,27 +200,5 @@ pub fn open(
         Format::Dimacs => Box::new(dimacs::Dimacs::new(sink)?),
         _ => Box::new(csv::Csv::new(&sink.options)?),
     };
-    Ok(Input::Rows(Box::new(TextReader { text, parser, is_parsed: false })))
-}
-
-struct TextReader {
-    text: Text,
-    parser: Box<dyn Parser>,
-    /// Whether the parser has seen the pending text.
-    is_parsed: bool,
-}
-
-impl RowReader for TextReader {
-    fn advance(&mut self, table: &mut Table, sink: &mut Collector) -> Result<bool> {
-        if std::mem::replace(&mut self.is_parsed, true) {
-            self.text.fill()?;
-        }
-        self.text.parse(|lines| self.parser.parse(lines, table, sink))?;
-        self.text.report(&mut sink.reading);
-        let at_end = self.text.lines().at_end();
-        if at_end {
-            self.parser.finish(table, sink)?;
-        }
-        Ok(!at_end)
-    }
+    Ok(Input::Rows(Box::new(TextReader::new(text, parser, false))))
 }

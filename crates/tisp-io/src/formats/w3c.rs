@@ -15,7 +15,7 @@ use crate::{
 const JELLYFIN: &str =
     "DateCreated UserId ItemId ItemType ItemName PlaybackMethod ClientName DeviceName PlayDuration";
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct W3c {
     /// Absent before the first `#Fields:`.
     header: Option<Arc<Header>>,
@@ -99,7 +99,7 @@ impl W3c {
                 .into(),
         };
         let header = self.header.as_ref().expect("the row has as many fields as a header");
-        table.push(header, Record::new(place, &cell), sink)
+        table.push(header, Record { line: Some(line), ..Record::new(place, &cell) }, sink)
     }
 }
 
@@ -121,5 +121,9 @@ impl Parser for W3c {
             sink.tolerate(place, outcome)?;
         }
         Ok(())
+    }
+
+    fn fork(&self) -> Option<Box<dyn Parser>> {
+        (!self.is_in_comment).then(|| Box::new(self.clone()) as _)
     }
 }

@@ -124,8 +124,22 @@ impl Files {
         Ok(())
     }
 
-    /// `None` after the last file.
-    pub fn open_next(&mut self) -> io::Result<Option<Content>> {
+    /// Whether the last of the paths has been opened.
+    pub fn is_at_last(&self) -> bool {
+        self.paths.is_empty()
+    }
+
+    /// Leaves only the last of the paths to be opened.
+    pub fn skip_to_last(&mut self) {
+        self.archive = None;
+        self.paths.drain(..self.paths.len().saturating_sub(1));
+    }
+
+    /// `None` after the last file. It passes over a path that `was_read_elsewhere`.
+    pub fn open_next(
+        &mut self,
+        mut was_read_elsewhere: impl FnMut(&Path) -> Result<bool>,
+    ) -> Result<Option<Content>> {
         loop {
             let member = self.next_member()?;
             let is_member = member.is_some();
@@ -134,6 +148,9 @@ impl Files {
                 None => {
                     let Some(path) = self.paths.pop_front() else { return Ok(None) };
                     self.current = path;
+                    if was_read_elsewhere(&self.current)? {
+                        continue;
+                    }
                     self.opened.take().map_or_else(|| Bytes::open(&self.current), Ok)?
                 }
             };

@@ -20,7 +20,7 @@ pub use self::{
     bytes::Bytes,
     decode::encoding_named,
     files::{Content, Files, files_in},
-    text::{Lines, Text},
+    text::{Lines, Piece, Text},
 };
 
 /// Reads a small text file, or standard input for `-`, as any editor or shell saves it: UTF-8 or,

@@ -1,9 +1,9 @@
 //! Decoded text that has arrived and is not yet parsed.
 
-use std::io::Read;
+use std::{collections::VecDeque, io::Read, mem};
 
 use encoding_rs::Encoding;
-use memchr::{memchr2, memchr2_iter};
+use memchr::{memchr, memchr_iter, memchr2, memchr2_iter, memrchr};
 
 use tisp_core::{message, setting};
 
@@ -30,6 +30,22 @@ pub struct Text {
     /// Whether what was parsed ends in a carriage return, which a line feed may still follow.
     after_return: bool,
     at_end: bool,
+    /// Text that was cut off and put back. It comes again in the same steps, before any new bytes.
+    returned: VecDeque<String>,
+    /// What went wrong while pieces were cut. It comes after their text.
+    postponed: Option<Fault>,
+}
+
+/// Whole lines, cut from the text so that another thread can parse them.
+pub struct Piece {
+    text: String,
+    line_number: u64,
+}
+
+impl Piece {
+    pub fn lines(&self) -> Lines<'_> {
+        Lines { rest: &self.text, number: self.line_number, at_end: false }
+    }
 }
 
 impl Text {
@@ -43,11 +59,18 @@ impl Text {
             line_number: 1,
             after_return: false,
             at_end: false,
+            returned: VecDeque::new(),
+            postponed: None,
         }
     }
 
     /// Waits for more text, or for the end.
     pub fn fill(&mut self) -> Result<()> {
+        if let Some(returned) = self.returned.pop_front() {
+            self.pending += &returned;
+            return Ok(());
+        }
+        self.postponed.take().map_or(Ok(()), Err)?;
         let before = self.pending.len();
         if before > MAX_RECORD_BYTES {
             let message = message!(
@@ -71,7 +94,7 @@ impl Text {
             })?;
             self.chunk.copy_within(filled - self.carried_bytes..filled, 0);
         }
-        if std::mem::take(&mut self.after_return) && self.pending.starts_with('\n') {
+        if mem::take(&mut self.after_return) && self.pending.starts_with('\n') {
             self.pending.remove(0);
         }
         Ok(())
@@ -79,7 +102,31 @@ impl Text {
 
     /// The pending text. Reading from it takes nothing away.
     pub fn lines(&self) -> Lines<'_> {
-        Lines { rest: &self.pending, number: self.line_number, at_end: self.at_end }
+        let at_end = self.at_end && self.returned.is_empty();
+        Lines { rest: &self.pending, number: self.line_number, at_end }
+    }
+
+    /// Waits for more text, and takes all the whole lines away. [`put_back`](Self::put_back) must
+    /// follow the last call.
+    pub fn cut_piece(&mut self) -> Option<Piece> {
+        if let Err(fault) = self.fill() {
+            self.pending.clear();
+            self.postponed = Some(fault);
+            return None;
+        }
+        let rest = self.pending.split_off(memrchr(b'\n', self.pending.as_bytes())? + 1);
+        let piece =
+            Piece { text: mem::replace(&mut self.pending, rest), line_number: self.line_number };
+        self.line_number += count_line_ends(&piece.text);
+        Some(piece)
+    }
+
+    /// Takes back the last pieces that were cut, if any of them were not parsed.
+    pub fn put_back(&mut self, pieces: Vec<Piece>) {
+        self.line_number = pieces.first().map_or(self.line_number, |piece| piece.line_number);
+        let texts =
+            pieces.into_iter().map(|piece| piece.text).chain([mem::take(&mut self.pending)]);
+        texts.rev().for_each(|text| self.returned.push_front(text));
     }
 
     /// Lets `parse` take what it can of the pending text.
@@ -157,6 +204,9 @@ impl<'a> Iterator for Lines<'a> {
 }
 
 fn count_line_ends(text: &str) -> u64 {
+    if memchr(b'\r', text.as_bytes()).is_none() {
+        return memchr_iter(b'\n', text.as_bytes()).count() as u64;
+    }
     let ends = memchr2_iter(b'\n', b'\r', text.as_bytes());
     ends.filter(|&index| !text[index..].starts_with("\r\n")).count() as u64
 }

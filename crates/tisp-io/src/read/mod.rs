@@ -3,13 +3,17 @@
 mod checks;
 pub mod frame;
 mod reader;
+pub mod shares;
 
-use std::path::{Path, PathBuf};
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
 use tisp_core::{Monitor, Source, SourceError, Trace, setting};
 
 pub use self::checks::OUT_OF_ORDER;
-use self::reader::Reader;
+use self::{reader::Reader, shares::Shares};
 use crate::{
     Format, Order, ReadError, ReadOptions, Reading, Refusal,
     collect::Collector,
@@ -35,19 +39,35 @@ pub fn load(
     options: &ReadOptions,
     monitor: &Monitor,
 ) -> Result<(Trace, Reading), ReadError> {
+    load_shared(paths, None, options, monitor)
+}
+
+/// As [`load`], with what other machines have read of the files.
+pub fn load_shared(
+    paths: &[PathBuf],
+    shares: Option<Arc<dyn Shares>>,
+    options: &ReadOptions,
+    monitor: &Monitor,
+) -> Result<(Trace, Reading), ReadError> {
     reshape::growth_factor(options)?;
-    Ok(load_files(list(paths)?, options, monitor)?)
+    Ok(load_files(list(paths)?, shares, options, monitor)?)
 }
 
 fn list(paths: &[PathBuf]) -> Result<Files> {
     if paths.is_empty() { Err(Fault::usage("name a file to read")) } else { Files::new(paths) }
 }
 
-fn load_files(files: Files, options: &ReadOptions, monitor: &Monitor) -> Result<(Trace, Reading)> {
+fn load_files(
+    files: Files,
+    shares: Option<Arc<dyn Shares>>,
+    options: &ReadOptions,
+    monitor: &Monitor,
+) -> Result<(Trace, Reading)> {
     // Room that is never touched costs no memory, and it saves copying as the trace grows.
     let rows = (files.size_bytes() / USUAL_ROW_BYTES).min(MAX_RESERVED_ROWS) as usize;
     let mut reader = Reader::new(files, options, false)?;
     reader.sink.requests.reserve(rows);
+    reader.shares = shares;
     let mut finished = None;
     while !reader.is_done() {
         finished = reader.advance()?;

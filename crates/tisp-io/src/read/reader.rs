@@ -1,14 +1,17 @@
 //! Takes the files of a trace through one table and one collector.
 
+use std::sync::Arc;
+
 use tisp_core::Trace;
 
+use super::shares::{self, Shares};
 use crate::{
     Format, ReadOptions,
     collect::Collector,
     error::{Fault, Result},
     formats::{self, Input},
     input::{Content, Files},
-    table::Table,
+    table::{Part, Table},
 };
 
 pub struct Reader {
@@ -19,14 +22,22 @@ pub struct Reader {
     pub sink: Collector,
     /// That of the first file that is not empty.
     first_format: Option<Format>,
+    /// What others have read of the later files.
+    pub shares: Option<Arc<dyn Shares>>,
 }
 
 impl Reader {
     /// It waits for enough of the first file to tell its format.
     pub fn new(files: Files, options: &ReadOptions, is_stream: bool) -> Result<Self> {
         let sink = Collector::new(options, is_stream);
-        let mut reader =
-            Self { files, input: None, table: Table::new(&sink)?, sink, first_format: None };
+        let mut reader = Self {
+            files,
+            input: None,
+            table: Table::new(&sink)?,
+            sink,
+            first_format: None,
+            shares: None,
+        };
         reader.open_next().map_err(|fault| reader.locate(fault))?;
         Ok(reader)
     }
@@ -51,6 +62,25 @@ impl Reader {
         self.sink.first_fault(outcome).map_err(|fault| self.locate(fault))
     }
 
+    /// Reads the last file by itself, once the ones before it have shown how. `None` if it cannot be
+    /// read apart from them.
+    pub fn read_last_apart(mut self) -> Option<Part> {
+        while !self.table.is_settled() && !self.files.is_at_last() {
+            self.advance().ok()?;
+        }
+        if self.files.is_at_last() {
+            return None;
+        }
+        (self.table, self.sink) = (self.table.for_other_file()?, self.sink.fork());
+        self.files.skip_to_last();
+        self.open_next().ok().filter(|()| !self.is_done())?;
+        while !self.is_done() {
+            self.advance().ok()?;
+        }
+        self.table.settle(&mut self.sink).ok()?;
+        self.table.into_part(&self.sink)
+    }
+
     fn step(&mut self) -> Result<Option<Trace>> {
         let (finished, has_more) = match &mut self.input {
             None => return Ok(None),
@@ -68,7 +98,7 @@ impl Reader {
                 return Ok(None);
             }
             self.open_next()?;
-            if self.is_done() {
+            if self.is_done() && !self.sink.is_fork() {
                 self.table.finish(&mut self.sink)?;
             }
         }
@@ -78,7 +108,10 @@ impl Reader {
     fn open_next(&mut self) -> Result<()> {
         self.input = None;
         let content = loop {
-            let next = self.files.open_next()?;
+            let next = self.files.open_next(|path| match &self.shares {
+                Some(shares) => shares::take(&**shares, path, &mut self.table, &mut self.sink),
+                None => Ok(false),
+            })?;
             self.files.passed_over.drain(..).for_each(|file| self.sink.reading.pass_over(file));
             match next {
                 None => return Ok(()),

@@ -130,7 +130,7 @@ fn load_as(
     Bytes::new(pipe(bytes, chunk_bytes, false))
         .map_err(Into::into)
         .and_then(|bytes| {
-            load_files(Files::of(bytes, Path::new("-")), &options, &Default::default())
+            load_files(Files::of(bytes, Path::new("-")), None, &options, &Default::default())
         })
         .map_err(|fault| Message::from(&fault).to_string())
 }

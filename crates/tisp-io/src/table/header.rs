@@ -7,6 +7,7 @@ use std::{
 };
 
 use rustc_hash::FxBuildHasher;
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::{Columns, products::Product};
 use crate::{ReadOptions, error::Place};
@@ -76,10 +77,19 @@ pub struct Record<'f, 'a> {
     pub cell: Cell<'f, 'a>,
     /// Starts and ends, if the row holds all the segments of its request.
     pub spans: Option<Vec<[Cow<'a, str>; 2]>>,
+    /// The line that a server wrote, which tells the row from others more quickly than its cells do.
+    pub line: Option<&'a str>,
 }
 
 impl<'f, 'a> Record<'f, 'a> {
     pub fn new(place: Place, cell: Cell<'f, 'a>) -> Self {
-        Self { place, cell, spans: None }
+        Self { place, cell, spans: None, line: None }
+    }
+
+    /// The same for rows that are alike.
+    pub fn hash(&self, header: &Header) -> u64 {
+        let with_cell = |hash, column| xxh3_64_with_seed((self.cell)(column).as_bytes(), hash);
+        let of_cells = || (0..header.names.len()).fold(0, with_cell);
+        self.line.map_or_else(of_cells, |line| xxh3_64(line.as_bytes()))
     }
 }

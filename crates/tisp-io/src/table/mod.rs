@@ -10,9 +10,10 @@ mod event_names;
 mod events;
 mod filter;
 mod header;
-mod integers;
 mod names;
+mod part;
 pub mod products;
+mod quick_row;
 mod row_values;
 mod rows;
 mod sample;
@@ -29,8 +30,9 @@ pub use self::{
     columns::Columns,
     filter::Filter,
     header::{Cell, Header, Origin, Record},
-    integers::IntegerRow,
     names::{Role, VIEWER_SYNONYMS, column_named, columns_named, simplified},
+    part::Part,
+    quick_row::QuickRow,
     row_values::Values,
     sample::{Survey, Surveyed},
     typed_rows::TypedRows,
@@ -119,7 +121,7 @@ impl Table {
         }
         sink.row_count += 1;
         if let Some(repeated_files) = &mut self.repeated_files {
-            repeated_files.check_row(header.names.len(), record.cell, sink);
+            repeated_files.check_row(record.hash(header), sink);
         }
         if self.sample.is_empty() {
             return self.read(header, record, sink.row_count, sink);
@@ -128,12 +130,12 @@ impl Table {
         if self.sample.is_full() { self.settle(sink) } else { Ok(()) }
     }
 
-    /// The roles of `header`, if its rows of whole numbers can go to the collector as they are.
-    pub fn integer_row(&self, header: &Header, sink: &Collector) -> Option<IntegerRow> {
+    /// The roles of `header`, if its rows can go to the collector without being read as text.
+    pub fn quick_row(&self, header: &Header, sink: &Collector) -> Option<QuickRow> {
         let is_needed = !self.sample.is_empty()
             || self.repeated_files.as_ref().is_some_and(RepeatedFiles::needs_rows);
         let columns = header.columns().filter(|_| !is_needed)?;
-        self.reader.takes_integers(columns, sink).then(|| IntegerRow::of(columns))?
+        self.reader.quick_row(columns, sink)
     }
 
     /// Ends the sample with its file, unless it is of a web server, whose next file may say more.
@@ -163,7 +165,7 @@ impl Table {
         self.reader.record_spans(true);
         for row in &sample.rows {
             let cell = |column| Cow::Borrowed(sample.cell(row, column));
-            let record = Record { place: row.place, cell: &cell, spans: row.spans.clone() };
+            let record = Record { spans: row.spans.clone(), ..Record::new(row.place, &cell) };
             self.read(&row.header, record, row.number, sink)
                 .or_else(|fault| sink.fail_row(row.number, row.place, fault))
                 .map_err(|fault| sink.fail_before(row.number, fault))?;

@@ -2,7 +2,7 @@
 
 use std::{borrow::Cow, sync::Arc};
 
-use super::{Columns, Header, IntegerRow, Record, Table};
+use super::{Columns, Header, QuickRow, Record, Table};
 use crate::{
     collect::Collector,
     error::{Place, Result},
@@ -15,8 +15,8 @@ pub struct TypedRows {
     given: Vec<usize>,
     /// By column: its place among those, and room for its text.
     columns: Vec<(usize, String)>,
-    /// Present while rows of whole numbers need not be turned into text.
-    integers: Option<IntegerRow>,
+    /// Present while rows need not be turned into text.
+    quick: Option<QuickRow>,
     row_count: u64,
 }
 
@@ -24,7 +24,7 @@ impl TypedRows {
     /// For rows that have values for the `given` columns of `header`.
     pub fn new(header: Arc<Header>, given: Vec<usize>) -> Self {
         let mut rows =
-            Self { header, given: Vec::new(), columns: Vec::new(), integers: None, row_count: 0 };
+            Self { header, given: Vec::new(), columns: Vec::new(), quick: None, row_count: 0 };
         rows.set_given(given);
         rows
     }
@@ -53,11 +53,9 @@ impl TypedRows {
         sink: &mut Collector,
     ) -> Result<()> {
         self.row_count += 1;
-        let integer = |column: usize| match values.get(self.columns[column].0)? {
-            Value::Signed(value) => Some(*value),
-            _ => None,
-        };
-        if self.integers.as_ref().and_then(|row| row.add(integer, sink)).is_some() {
+        let value =
+            |column: usize| values.get(self.columns[column].0).copied().unwrap_or(Value::Missing);
+        if self.quick.as_ref().and_then(|row| row.add(value, sink)).is_some() {
             return Ok(());
         }
         for (&column, value) in self.given.iter().zip(values) {
@@ -70,7 +68,7 @@ impl TypedRows {
         };
         let place = Place::Row(self.row_count);
         let outcome = table.push(&self.header, Record::new(place, &cell), sink);
-        self.integers = table.integer_row(&self.header, sink);
+        self.quick = table.quick_row(&self.header, sink);
         sink.tolerate(place, outcome)
     }
 }

@@ -32,6 +32,7 @@ pub enum First {
 }
 
 /// Reads the dates of one file, learning the order of day and month as it goes.
+#[derive(Clone)]
 pub struct Dates {
     pub order: Convention<First>,
     pattern: Option<String>,
@@ -45,6 +46,9 @@ pub struct Dates {
     /// How much later the latest local time came again, when the clocks went back.
     repeat_seconds: i32,
 }
+
+/// What has been learned or assumed of the dates.
+pub type DatesState = (Convention<First>, [bool; 2]);
 
 impl Dates {
     pub fn new(options: &ReadOptions) -> Result<Self> {
@@ -78,6 +82,14 @@ impl Dates {
             are_utc: false,
             repeat_seconds: 0,
         })
+    }
+
+    pub fn state(&self) -> DatesState {
+        (self.order, [self.needed_zone, self.met_clock_change])
+    }
+
+    pub fn has_pattern(&self) -> bool {
+        self.pattern.is_some()
     }
 
     pub fn describe(&self) -> String {
@@ -159,22 +171,27 @@ impl Dates {
                 quoted(text)
             )));
         }
+        let not_a_date =
+            || Fault::row("not a time", format!("{} is not a date of the calendar", quoted(text)));
+        let date = self.calendar_date(&written, text)?.ok_or_else(not_a_date)?;
         let time_of_day = SignedDuration::from_secs(written.second_of_day.into());
-        let local = self
-            .calendar_date(&written, text)?
-            .and_then(|date| date.to_datetime(Time::midnight()).checked_add(time_of_day).ok())
-            .ok_or_else(|| {
-                Fault::row("not a time", format!("{} is not a date of the calendar", quoted(text)))
-            })?;
-        let offset = i64::from(self.offset_seconds(local, written.zone)?);
-        let whole = Decimal::from(local.duration_since(EPOCH).as_secs() - offset);
-        Ok(match written.fraction {
-            "" => Some(whole),
-            digits => digits
-                .parse()
-                .ok()
-                .and_then(|units| whole.checked_add(Decimal::new(units, digits.len() as u32))),
-        })
+        let offset = match written.zone {
+            Zone::Offset(seconds) => {
+                self.repeat_seconds = 0;
+                seconds
+            }
+            zone => {
+                let local = date.to_datetime(Time::midnight()).checked_add(time_of_day);
+                self.offset_seconds(local.map_err(|_| not_a_date())?, zone)?
+            }
+        };
+        let seconds =
+            (date.duration_since(EPOCH.date()) + time_of_day).as_secs() - i64::from(offset);
+        let with_digit =
+            |units: i128, digit: u8| units.checked_mul(10)?.checked_add(i128::from(digit - b'0'));
+        let digits = written.fraction.trim_end_matches('0');
+        let units = digits.bytes().try_fold(seconds.into(), with_digit);
+        Ok(units.map(|units| Decimal::new(units, digits.len() as u32)))
     }
 
     fn calendar_date(&mut self, written: &WrittenDate<'_>, text: &str) -> Result<Option<Date>> {

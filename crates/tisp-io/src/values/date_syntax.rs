@@ -49,7 +49,45 @@ pub struct WrittenDate<'a> {
     pub zone: Zone<'a>,
 }
 
+#[inline]
 pub fn parse(text: &str) -> Option<WrittenDate<'_>> {
+    parse_iso(text).or_else(|| parse_any(text))
+}
+
+/// The usual layout, `2025-03-07T20:00:00.5Z`, whose digits stand at fixed places.
+#[inline]
+fn parse_iso(text: &str) -> Option<WrittenDate<'_>> {
+    let (fixed, rest) = text.split_at_checked("2025-03-07T20:00:00".len())?;
+    let bytes = fixed.as_bytes();
+    let two_digits = |at: usize| {
+        let [tens, ones] = [at, at + 1].map(|at| i16::from(bytes[at].wrapping_sub(b'0')));
+        (tens < 10 && ones < 10).then_some(10 * tens + ones)
+    };
+    let [b'-', b'-', b'T' | b' ', b':', b':'] = [4, 7, 10, 13, 16].map(|at| bytes[at]) else {
+        return None;
+    };
+    let below = |limit: i16, at| two_digits(at).filter(|&value| value < limit).map(i32::from);
+    let mut cursor = Cursor(rest.strip_prefix('.').unwrap_or(rest));
+    let fraction = if cursor.0.len() < rest.len() { cursor.digits() } else { "" };
+    Some(WrittenDate {
+        parts: [
+            DateField::Year(100 * two_digits(0)? + two_digits(2)?),
+            DateField::Short(two_digits(5)?),
+            DateField::Short(two_digits(8)?),
+        ],
+        separator: Some('-'),
+        lacks_year: false,
+        second_of_day: below(24, 11)? * 3600 + below(60, 14)? * 60 + below(60, 17)?,
+        fraction,
+        zone: match cursor.0 {
+            "" => Zone::Unstated,
+            "Z" => Zone::Offset(0),
+            _ => Zone::Offset(cursor.offset().filter(|_| cursor.0.is_empty())?),
+        },
+    })
+}
+
+fn parse_any(text: &str) -> Option<WrittenDate<'_>> {
     let mut cursor = Cursor(text);
     if cursor.name_among(&WEEKDAYS).is_some() {
         cursor.skip(&[' ', ',', '.']);

@@ -13,11 +13,19 @@ pub use clock::written_length;
 pub use date_syntax::parse_offset;
 pub use number::Numbers;
 pub use shape::{Shape, first_address, is_address};
-pub use time::{Times, unix_unit};
+pub use time::{Times, TimesState, unix_unit};
 pub use tisp_core::Decimal;
 
 /// `text` without the padding and invisible marks that exports leave around a value.
+#[inline]
 pub fn trim(text: &str) -> &str {
+    match text.as_bytes() {
+        [] | [b'!'..=b'~'] | [b'!'..=b'~', .., b'!'..=b'~'] => text,
+        _ => trim_unusual(text),
+    }
+}
+
+fn trim_unusual(text: &str) -> &str {
     text.trim_matches(|c: char| {
         c.is_whitespace() || matches!(c, '\0' | '\u{1a}' | '\u{200b}' | '\u{feff}')
     })

@@ -39,7 +39,7 @@ impl Numbers {
             return Ok(Some(whole.into()));
         }
         // Most dates and times are turned away here, which is much quicker.
-        if text.as_bytes().contains(&b':') {
+        if text.bytes().any(|byte| byte == b':') {
             return Ok(None);
         }
         let number = match (parse_as(text, DecimalMark::Point), parse_as(text, DecimalMark::Comma))

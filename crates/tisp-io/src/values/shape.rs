@@ -1,6 +1,6 @@
 //! What a value looks like, which tells the role of a column whatever its name.
 
-use std::net::{IpAddr, SocketAddr};
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 
 use super::{is_date, unix_unit};
 
@@ -67,6 +67,9 @@ pub fn is_address(text: &str) -> bool {
 
 /// The first address in a list such as `192.0.2.1:4711, 10.0.0.1`, without its port.
 pub fn first_address(text: &str) -> Option<IpAddr> {
+    if let Ok(alone) = text.parse::<Ipv4Addr>() {
+        return Some(alone.into());
+    }
     let first = text.split(',').next()?.trim_ascii();
     let with_port = || first.parse::<SocketAddr>().ok().map(|socket| socket.ip());
     // HAProxy writes a port after an IPv6 address with no brackets.

@@ -7,7 +7,7 @@ use tisp_core::{TimeKind, TimeUnit, message, setting};
 use super::{
     Decimal, Numbers,
     clock::{split_clock, time_of_day, written_length},
-    date::Dates,
+    date::{Dates, DatesState},
 };
 use crate::{
     NumberUnit, ReadOptions, Reading,
@@ -30,6 +30,7 @@ enum Spelling {
 }
 
 /// Reads the times of one file, in seconds if their unit is known.
+#[derive(Clone)]
 pub struct Times {
     pub numbers: Numbers,
     pub dates: Dates,
@@ -37,6 +38,9 @@ pub struct Times {
     assumed_seconds: bool,
     looks_like_serial_days: bool,
 }
+
+#[derive(PartialEq)]
+pub struct TimesState(Numbers, DatesState, Option<Spelling>, [bool; 2]);
 
 impl Times {
     pub fn new(options: &ReadOptions) -> Result<Self> {
@@ -52,6 +56,12 @@ impl Times {
     /// Changes whenever something is learned that may settle an ambiguous value.
     pub fn knowledge(&self) -> impl PartialEq + use<> {
         (self.numbers, self.dates.order)
+    }
+
+    /// Changes whenever anything is learned or assumed.
+    pub fn state(&self) -> TimesState {
+        let noticed = [self.assumed_seconds, self.looks_like_serial_days];
+        TimesState(self.numbers, self.dates.state(), self.spelling, noticed)
     }
 
     /// Takes note of the conventions that `text` shows, whatever else is wrong with it.
@@ -82,6 +92,11 @@ impl Times {
             }
             _ => false,
         }
+    }
+
+    /// Whether times are dates, and no pattern says how to read them.
+    pub fn are_usual_dates(&self) -> bool {
+        self.spelling == Some(Spelling::Date) && !self.dates.has_pattern()
     }
 
     pub fn are_times_of_day(&self) -> bool {

@@ -11,6 +11,7 @@ mod lines;
 mod logs;
 mod output;
 mod parquet;
+mod parts;
 mod real_traces;
 mod reshaping;
 mod servers;

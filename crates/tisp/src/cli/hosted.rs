@@ -16,7 +16,7 @@ pub use tisp_core::{Message, Monitor, Setting};
 use tisp_core::{message, setting};
 use tisp_select::{Registry, SelectorKind};
 
-use super::{Arguments, commands::Command};
+use super::{Arguments, commands::Command, input::InputArgs, output::OutputArgs};
 use crate::{Error, Input, Report, context::Context, error::bad_setting};
 
 /// One command, with what a command line cannot carry.
@@ -72,14 +72,7 @@ fn connect(
     table: Option<Input>,
     host: Sender<Report>,
 ) -> anyhow::Result<()> {
-    let (input, output) = match command {
-        Command::Run(args) => (Some(&mut args.input), &mut args.output),
-        Command::Plan(args) => (Some(&mut args.input), &mut args.output),
-        Command::Opt(args) => (Some(&mut args.input), &mut args.output),
-        Command::Stats(args) => (Some(&mut args.input), &mut args.output),
-        Command::Bounds(args) => (None, &mut args.output),
-        _ => return Err(bad_setting("this command needs the command line")),
-    };
+    let (input, output) = arguments_of(command)?;
     if let Some(input) = input {
         if table.is_some() && input.workload.is_some() {
             return Err(bad_setting(message!(
@@ -92,6 +85,29 @@ fn connect(
     }
     output.host = Some(host);
     Ok(())
+}
+
+fn arguments_of(
+    command: &mut Command,
+) -> anyhow::Result<(Option<&mut InputArgs>, &mut OutputArgs)> {
+    Ok(match command {
+        Command::Run(args) => (Some(&mut args.input), &mut args.output),
+        Command::Plan(args) => (Some(&mut args.input), &mut args.output),
+        Command::Opt(args) => (Some(&mut args.input), &mut args.output),
+        Command::Stats(args) => (Some(&mut args.input), &mut args.output),
+        Command::Bounds(args) => (None, &mut args.output),
+        Command::Sweep(args) => (None, &mut args.destination.output),
+        Command::Merge(args) => (None, &mut args.destination.output),
+        _ => return Err(bad_setting("this command needs the command line")),
+    })
+}
+
+/// What [`tisp_io::read_share`] makes of `paths`, with the settings of the command in `words`.
+pub fn read_share(words: Vec<OsString>, paths: &[PathBuf]) -> Option<Vec<u8>> {
+    let words: Vec<_> = [OsString::from("tisp")].into_iter().chain(words).collect();
+    let mut command = Arguments::from_words(&words).ok()?.command;
+    let input = arguments_of(&mut command).ok()?.0?.clone().input().ok()?;
+    tisp_io::read_share(paths, &input.options)
 }
 
 /// What clap found wrong, with each flag as a setting. Its own text would name flags.

@@ -17,7 +17,7 @@ use crate::{Report, error::bad_setting, sweep::cells_csv};
 #[command(next_help_heading = "Output")]
 pub struct DestinationArgs {
     #[command(flatten)]
-    output: OutputArgs,
+    pub output: OutputArgs,
     /// Save one row for each cell as CSV [default: the name of --json, ending in .csv]
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,

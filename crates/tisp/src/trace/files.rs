@@ -33,7 +33,13 @@ impl Input {
     /// Several files, folders or archives, which are one trace. A viewing may span them.
     pub fn files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
         let paths = paths.into_iter().map(|path| path.as_ref().into()).collect();
-        Self { origin: Origin::Files(paths), options: ReadOptions::new() }
+        Self { origin: Origin::Files(paths, None), options: ReadOptions::new() }
+    }
+
+    /// As [`files`](Self::files), with what other machines have read of them.
+    #[doc(hidden)]
+    pub fn shared_files(paths: Vec<PathBuf>, shares: Arc<dyn tisp_io::Shares>) -> Self {
+        Self { origin: Origin::Files(paths, Some(shares)), options: ReadOptions::new() }
     }
 }
 

@@ -23,7 +23,8 @@ pub struct Input {
 
 #[derive(Clone, Debug)]
 pub enum Origin {
-    Files(Vec<std::path::PathBuf>),
+    /// With what other machines have read of them, if any have.
+    Files(Vec<std::path::PathBuf>, Option<Arc<dyn tisp_io::Shares>>),
     Frame(Arc<dyn tisp_io::frame::Frame>),
     Workload(String),
     Memory(Box<Trace>),
@@ -73,8 +74,8 @@ impl Input {
         monitor.steps("reading", None);
         let file_setting = self.options.given().into_iter().find(|name| !RESHAPING.contains(name));
         let (data, reading) = match (&self.origin, file_setting) {
-            (Origin::Files(paths), _) => {
-                let loaded = tisp_io::load(paths, &self.options, monitor);
+            (Origin::Files(paths, shares), _) => {
+                let loaded = tisp_io::load_shared(paths, shares.clone(), &self.options, monitor);
                 monitor.check()?;
                 loaded?
             }
@@ -112,7 +113,7 @@ impl Input {
     pub(crate) fn stream(&self, seed: u64) -> Result<InputStream> {
         let reading = Arc::<Mutex<Reading>>::default();
         let source: Box<dyn Source> = match (&self.origin, self.options.given().first()) {
-            (Origin::Files(paths), _) => {
+            (Origin::Files(paths, _), _) => {
                 let stream = tisp_io::stream(paths, &self.options)?;
                 Box::new(FileSource { stream, reading: reading.clone() })
             }
@@ -131,7 +132,7 @@ impl Input {
 
     pub(crate) fn name(&self) -> String {
         match &self.origin {
-            Origin::Files(paths) => super::files::name(paths),
+            Origin::Files(paths, _) => super::files::name(paths),
             Origin::Frame(_) => "table".into(),
             Origin::Workload(text) => {
                 text.parse::<Spec>().map_or(text.clone(), |spec| spec.to_string())
@@ -148,7 +149,7 @@ impl Input {
     #[cfg(feature = "sweep")]
     pub(crate) fn path(&self) -> Option<&std::path::Path> {
         match &self.origin {
-            Origin::Files(paths) if paths.len() == 1 => Some(&paths[0]),
+            Origin::Files(paths, _) if paths.len() == 1 => Some(&paths[0]),
             _ => None,
         }
     }

@@ -27,12 +27,13 @@ const MAX_ROWS_ABOVE_HEADER: usize = 30;
 const MAX_LINES_ABOVE_HEADER: usize = 200;
 
 /// How the rows of a table are laid out.
+#[derive(Clone)]
 pub struct Layout {
     pub separator: Separator,
     /// It has a name for each field. Without a header in the file they are `1`, `2` and so on.
     pub header: Arc<Header>,
     /// The roles, as far as the header and perhaps one row show them.
-    pub columns: Columns,
+    pub columns: Arc<Columns>,
     /// The lines above the header that are neither blank nor comments.
     pub title_lines: usize,
 }
@@ -48,7 +49,7 @@ impl Layout {
             first_row.and_then(|row| row.get(column)).map_or("", |field| field).into()
         };
         let header = Arc::new(header);
-        let columns = try_columns(&header, first_row.map(|_| &cell as _), options)?;
+        let columns = try_columns(&header, first_row.map(|_| &cell as _), options)?.into();
         Ok(Self { separator, header, columns, title_lines: 0 })
     }
 }

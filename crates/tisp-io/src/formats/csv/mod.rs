@@ -35,6 +35,7 @@ pub struct Csv {
 }
 
 /// The rows below the header.
+#[derive(Clone)]
 struct Body {
     layout: Layout,
     /// Whether rows start with `#`, as order numbers do. The first row shows it.
@@ -43,6 +44,8 @@ struct Body {
     is_attendance: bool,
     /// Whether the title of another table has been met, and no header of an attendance since.
     is_in_other_table: bool,
+    /// Whether the latest text had rows of whole numbers, which one thread reads best.
+    had_plain_rows: bool,
 }
 
 impl Csv {
@@ -74,7 +77,13 @@ impl Csv {
         *lines = ahead;
         layout.title_lines += above_attendance.unwrap_or(0);
         let is_attendance = above_attendance.is_some();
-        Ok(Some(Body { layout, rows_have_hash: None, is_attendance, is_in_other_table: false }))
+        Ok(Some(Body {
+            layout,
+            rows_have_hash: None,
+            is_attendance,
+            is_in_other_table: false,
+            had_plain_rows: false,
+        }))
     }
 }
 
@@ -101,6 +110,13 @@ impl Parser for Csv {
         }
         self.body.as_mut().map_or(Ok(()), |body| body.parse(lines, table, sink))
     }
+
+    fn fork(&self) -> Option<Box<dyn Parser>> {
+        let body = self.body.clone().filter(|body| {
+            body.rows_have_hash.is_some() && !body.is_attendance && !body.had_plain_rows
+        })?;
+        Some(Box::new(Self { body: Some(body), ..*self }))
+    }
 }
 
 impl Body {
@@ -111,11 +127,14 @@ impl Body {
         sink: &mut Collector,
     ) -> Result<()> {
         let mut fields = Vec::new();
+        self.had_plain_rows = false;
         loop {
             let roles =
-                table.integer_row(&self.layout.header, sink).filter(|_| !self.is_in_other_table);
+                table.quick_row(&self.layout.header, sink).filter(|_| !self.is_in_other_table);
             if let Some(plain) = roles.and_then(|roles| PlainRows::new(&self.layout, roles)) {
+                let rows_before = sink.row_count;
                 plain.parse(lines, sink);
+                self.had_plain_rows |= sink.row_count > rows_before;
             }
             let place = lines.place();
             if self.pass_comment(lines, sink) {

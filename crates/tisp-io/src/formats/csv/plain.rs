@@ -3,7 +3,7 @@
 use tisp_core::{Segment, Tick};
 
 use super::{header::Layout, record::SPACES};
-use crate::{collect::Collector, input::Lines, table::IntegerRow};
+use crate::{collect::Collector, input::Lines, table::QuickRow, values::typed::Value};
 
 /// The text ahead. Any `u8` position in it can be read as a word, so no bounds are checked.
 type Window = [u8; 256 + 8];
@@ -20,18 +20,22 @@ const POWERS_OF_TEN: [u64; 9] =
 pub struct PlainRows {
     separator: u8,
     width: usize,
-    row: IntegerRow,
+    row: QuickRow,
 }
 
 impl PlainRows {
-    pub fn new(layout: &Layout, row: IntegerRow) -> Option<Self> {
+    pub fn new(layout: &Layout, row: QuickRow) -> Option<Self> {
         let ((separator, _), width) = (layout.separator, layout.header.names.len());
-        (width <= MAX_FIELDS && separator != SPACES).then_some(Self { separator, width, row })
+        (width <= MAX_FIELDS && separator != SPACES && row.are_numbers()).then_some(Self {
+            separator,
+            width,
+            row,
+        })
     }
 
     /// Takes as many rows as it can.
     pub fn parse(&self, lines: &mut Lines<'_>, sink: &mut Collector) {
-        if self.width == 3 && self.row == IntegerRow::STANDARD {
+        if self.width == 3 && self.row == QuickRow::STANDARD {
             while self.parse_standard_block(lines, sink) {}
             return;
         }
@@ -39,7 +43,7 @@ impl PlainRows {
         let (mut position, mut rows) = (0, 0);
         while let Some(length) =
             read_row(&bytes[position..], self.separator, &mut values[..self.width])
-            && self.row.add(|index| Some(values[index]), sink).is_some()
+            && self.row.add(|index| Value::Signed(values[index]), sink).is_some()
         {
             (position, rows) = (position + length, rows + 1);
         }

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use memchr::{memchr, memchr3};
+use memchr::{memchr, memchr_iter, memchr3};
 
 use crate::{
     error::{Fault, Result},
@@ -31,8 +31,11 @@ pub fn split<'a>(
     if separator == SPACES {
         split_at_spaces(line, fields);
     } else if memchr(b'"', line.as_bytes()).is_none() {
-        let split = line.split(|c| c == char::from(separator));
-        fields.extend(split.take(MAX_COLUMNS + 1).map(|field| trim(field).into()));
+        let mut start = 0;
+        for end in memchr_iter(separator, line.as_bytes()).take(MAX_COLUMNS).chain([line.len()]) {
+            fields.push(trim(&line[start..end]).into());
+            start = end + 1;
+        }
     } else {
         match split_quoted(lines.rest(), separator, fields) {
             Some(length) if length < lines.rest().len() || lines.at_end() => {

@@ -18,7 +18,7 @@ const SEGMENT_COLUMNS: [&str; 2] = ["segment start", "segment end"];
 /// Past this many, the headers are forgotten, so that objects with ever new keys take no memory.
 const MAX_HEADERS: usize = 4096;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Headers {
     /// By a hash of their keys that does not depend on the order.
     known: FxHashMap<u64, Arc<Header>>,
@@ -40,7 +40,7 @@ impl Headers {
         let header = self.known.entry(key).or_insert_with(|| header_of(row, &sink.options));
         let cell = |column: usize| row.cell(header, column);
         let spans = row.segments.map(object::spans).transpose()?;
-        table.push(header, Record { place, cell: &cell, spans }, sink)
+        table.push(header, Record { spans, ..Record::new(place, &cell) }, sink)
     }
 }
 

@@ -18,7 +18,7 @@ use crate::{
     table::Table,
 };
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Json {
     headers: Headers,
     is_in_array: bool,
@@ -201,6 +201,11 @@ impl Parser for Json {
             sink.tolerate(place, outcome)?;
         }
         Ok(())
+    }
+
+    fn fork(&self) -> Option<Box<dyn Parser>> {
+        let is_among_rows = self.has_object && !self.is_in_array && self.rows_key.is_none();
+        is_among_rows.then(|| Box::new(self.clone()) as _)
     }
 
     fn finish(&mut self, _: &mut Table, _: &mut Collector) -> Result<()> {

@@ -32,18 +32,21 @@ struct Layout {
 }
 
 /// What the lines of one layout have shown of their columns.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Seen {
     trailing: Trailing,
     header: Option<Arc<Header>>,
 }
 
+#[derive(Clone)]
 pub struct LineLog {
     layouts: Vec<Layout>,
     /// One for each layout.
     seen: Vec<Seen>,
     /// The first of the layouts that has matched, with the words before it. Most lines are like that.
     usual: Option<(usize, usize)>,
+    /// Whether that has stayed the same through the latest text.
+    is_steady: bool,
     /// The first line that did not match, and the part of it from which it did not.
     first_mismatch: Option<(Place, String)>,
 }
@@ -64,7 +67,7 @@ impl LineLog {
 
     fn of(layouts: Vec<Layout>) -> Self {
         let seen = layouts.iter().map(|_| Seen::default()).collect();
-        Self { layouts, seen, usual: None, first_mismatch: None }
+        Self { layouts, seen, usual: None, is_steady: false, first_mismatch: None }
     }
 
     /// Whether `line` has one of the built-in layouts.
@@ -120,7 +123,7 @@ impl LineLog {
             None | Some(&"-") => Cow::Borrowed(""),
             Some(text) => Cow::Borrowed(trim(text)),
         };
-        table.push(header, Record::new(place, &cell), sink)
+        table.push(header, Record { line: Some(line), ..Record::new(place, &cell) }, sink)
     }
 
     /// Counts junk, such as a scanner leaves. A damaged line about a viewing is an error.
@@ -169,10 +172,16 @@ impl Parser for LineLog {
         table: &mut Table,
         sink: &mut Collector,
     ) -> Result<()> {
-        let mut cells = Vec::new();
+        let (mut cells, usual) = (Vec::new(), self.usual);
         super::each_line(lines, sink, |place, line, sink| {
             self.push((place, line), &mut cells, table, sink)
-        })
+        })?;
+        self.is_steady = usual.is_some() && usual == self.usual;
+        Ok(())
+    }
+
+    fn fork(&self) -> Option<Box<dyn Parser>> {
+        self.is_steady.then(|| Box::new(self.clone()) as _)
     }
 
     fn finish(&mut self, _: &mut Table, _: &mut Collector) -> Result<()> {

@@ -3,7 +3,7 @@
 //! A pattern is text with `$name` for each field. A field runs up to the text that follows it in the
 //! pattern, and nothing is tried twice, so matching takes one pass over the line.
 
-use memchr::{memchr, memchr_iter};
+use memchr::{memchr, memchr_iter, memrchr};
 
 use crate::values::{is_address, is_date};
 
@@ -62,7 +62,9 @@ impl Kind {
         let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
         match self {
             Self::Text | Self::Prose | Self::Request => true,
-            Self::Client if value.contains([' ', ':']) => is_address(value) || value == "unix:",
+            Self::Client if value.bytes().any(|byte| matches!(byte, b' ' | b':')) => {
+                is_address(value) || value == "unix:"
+            }
             // A host name or a hash, but not the month with which syslog begins a line.
             Self::Client => value.len() != 3 && !value.starts_with('<'),
             Self::Host => !value.contains(' ') && !value.ends_with(['|', ':']),
@@ -99,7 +101,10 @@ impl Pattern {
     /// match, the error is the part of it from which it does not.
     pub fn split<'a>(&self, line: &'a str, cells: &mut Vec<&'a str>) -> Result<&'a str, &'a str> {
         cells.clear();
-        let mut rest = line.strip_prefix(&self.opening).ok_or(line)?;
+        if !begins_with(line.as_bytes(), &self.opening) {
+            return Err(line);
+        }
+        let mut rest = &line[self.opening.len()..];
         for field in &self.fields {
             let (value, after) = rest.split_at(field.length_in(rest).ok_or(rest)?);
             if !field.kind.fits(value) {
@@ -129,7 +134,7 @@ impl Field {
             return Some(memchr_iter(b' ', bytes).find(ends).unwrap_or(text.len()));
         };
         memchr_iter(first, bytes).find(|&at| {
-            bytes[at..].starts_with(self.then.as_bytes())
+            begins_with(&bytes[at..], &self.then)
                 && match first {
                     b'"' => {
                         is_unescaped(bytes, at) && (self.then.len() > 1 || ends_word(bytes, at))
@@ -157,6 +162,12 @@ impl Field {
     }
 }
 
+/// `starts_with` calls the C library, which costs more than comparing the few bytes of a pattern.
+#[inline]
+fn begins_with(bytes: &[u8], start: &str) -> bool {
+    bytes.len() >= start.len() && start.bytes().zip(bytes).all(|(expected, &byte)| expected == byte)
+}
+
 /// Whether the quote at `at` is not Apache's `\"`.
 pub fn is_unescaped(bytes: &[u8], at: usize) -> bool {
     bytes[..at].iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 0
@@ -168,10 +179,18 @@ pub fn ends_word(bytes: &[u8], at: usize) -> bool {
 }
 
 fn method_and_path(request: &str) -> [&str; 2] {
-    // icecast-kh escapes the whole request.
-    let space = if memchr(b' ', request.as_bytes()).is_some() { " " } else { "%20" };
-    let (method, target) = request.split_once(space).unwrap_or((request, ""));
-    let path = target.rsplit_once(space).filter(|(_, protocol)| protocol.starts_with("HTTP"));
+    let bytes = request.as_bytes();
+    let (Some(first), Some(last)) = (memchr(b' ', bytes), memrchr(b' ', bytes)) else {
+        return escaped_method_and_path(request);
+    };
+    let has_protocol = first < last && begins_with(&bytes[last + 1..], "HTTP");
+    [&request[..first], &request[first + 1..if has_protocol { last } else { bytes.len() }]]
+}
+
+/// icecast-kh escapes the whole request.
+fn escaped_method_and_path(request: &str) -> [&str; 2] {
+    let (method, target) = request.split_once("%20").unwrap_or((request, ""));
+    let path = target.rsplit_once("%20").filter(|(_, protocol)| protocol.starts_with("HTTP"));
     [method, path.map_or(target, |(path, _)| path)]
 }
 

@@ -11,7 +11,7 @@ const MAX_KEYS: usize = 64;
 
 /// The columns are `seconds`, which is a whole number that stands alone as Icecast's does, then
 /// `extra1` and so on, and then each key that has been seen in a `key=value`.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Trailing {
     keys: Vec<String>,
 }

@@ -24,7 +24,7 @@ pub struct Args {
     #[arg(value_name = "PART.json", required = true)]
     parts: Vec<PathBuf>,
     #[command(flatten)]
-    destination: DestinationArgs,
+    pub destination: DestinationArgs,
 }
 
 impl Args {

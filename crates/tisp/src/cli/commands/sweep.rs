@@ -42,7 +42,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     journal: Option<PathBuf>,
     #[command(flatten)]
-    destination: DestinationArgs,
+    pub destination: DestinationArgs,
 }
 
 impl Args {

@@ -1,12 +1,16 @@
 //! Reads each row by the roles of its columns, as a viewing, an event or a download.
 
+mod fork;
+
 use std::{mem, sync::Arc};
 
 use rustc_hash::FxHashMap;
 use tisp_core::{Id, Message, message, setting};
 
+use self::fork::KeptViewings;
+pub use self::fork::RowsPart;
 use super::{
-    Cell, Columns, Filter, Record, Role, Values, cells::Cells, columns::Column, events::EventLog,
+    Cell, Columns, Filter, QuickRow, Record, Role, Values, cells::Cells, events::EventLog,
 };
 use crate::{
     Format, ReadOptions,
@@ -14,7 +18,7 @@ use crate::{
     doubts::{self, SampledSpan},
     downloads::{DownloadLog, is_segment},
     error::{Fault, FaultKind, Result, quoted},
-    values::{Decimal, Times, is_date},
+    values::{Decimal, Times, TimesState, is_date},
 };
 
 /// The most rows that wait for an ambiguous value to be settled.
@@ -48,12 +52,22 @@ pub struct RowReader {
     spans: Vec<(Decimal, Decimal)>,
     /// Present while the rows of a sample are read.
     sampled_spans: Option<Vec<SampledSpan>>,
+    /// Whether rows may lack a rate, which the collector must then know.
+    has_rates: bool,
+    /// Present if it reads rows apart from the rest: what was known of the times when it began.
+    times_at_fork: Option<TimesState>,
+    /// Present if its viewings are for another reader to add.
+    kept_viewings: Option<KeptViewings>,
 }
 
 impl RowReader {
     pub fn new(options: &ReadOptions) -> Result<Self> {
-        Ok(Self {
-            times: Times::new(options)?,
+        Ok(Self::with(Times::new(options)?))
+    }
+
+    fn with(times: Times) -> Self {
+        Self {
+            times,
             waiting: Vec::new(),
             ambiguity: None,
             has_valid_row: false,
@@ -66,7 +80,10 @@ impl RowReader {
             segment_rows: 0,
             spans: Vec::new(),
             sampled_spans: None,
-        })
+            has_rates: false,
+            times_at_fork: None,
+            kept_viewings: None,
+        }
     }
 
     /// Checks that rows with these columns can be read, and says in the reading how they will be.
@@ -98,6 +115,7 @@ impl RowReader {
             sink.has_downloads = true;
         }
         columns.report(&mut sink.reading);
+        self.has_rates |= columns.rate_unit.is_some();
         self.advice_on_date = columns.advice_on_date();
         sink.sorts_by_start |= columns.sorts_by_start;
         sink.holds_personal_data |= columns.holds_personal_data;
@@ -107,26 +125,10 @@ impl RowReader {
         Ok(())
     }
 
-    /// Whether whole numbers in every column can go to the collector as they are.
-    pub fn takes_integers(&self, columns: &Columns, sink: &Collector) -> bool {
-        let units = sink.units();
-        let takes = |(role, column): (Role, &Column)| {
-            column.indices.len() == 1
-                && match role {
-                    Role::Id => !column.is_personal,
-                    Role::Weight => units.weight_places == 0,
-                    Role::Demand => units.demand_places == 0,
-                    Role::Start | Role::End | Role::Duration | Role::Arrival => {
-                        self.times.counts_ticks(column.unit, units.time.places)
-                    }
-                    _ => false,
-                }
-        };
-        !sink.requests.is_untouched()
-            && self.waiting.is_empty()
-            && columns.iter().all(takes)
-            && columns.filters.is_empty()
-            && columns.watched_urls.is_none()
+    /// The fast path for rows with these columns, if they can take it now.
+    pub fn quick_row(&self, columns: &Columns, sink: &Collector) -> Option<QuickRow> {
+        let is_under_way = !sink.requests.is_untouched() && self.waiting.is_empty();
+        is_under_way.then(|| QuickRow::of(columns, &self.times, sink.units()))?
     }
 
     /// Starts or stops recording the span of each row, and gives those so far.
@@ -159,7 +161,7 @@ impl RowReader {
         number: u64,
         sink: &mut Collector,
     ) -> Result<()> {
-        let Record { place, cell, spans } = record;
+        let Record { place, cell, spans, .. } = record;
         if !self.passes(&columns.filters, cell, sink)? {
             return Ok(());
         }
@@ -353,9 +355,19 @@ impl RowReader {
                 values.blank_among(&[Role::Arrival, Role::Weight, Role::Resource, Role::Predicted]);
         }
         self.has_valid_row = true;
+        let row = Row { id, grouping, spans: &self.spans, given };
+        match &mut self.kept_viewings {
+            Some(kept) => kept.keep(cells, &row, bytes),
+            None => self.add_viewing(&row, bytes, sink)?,
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn add_viewing(&self, row: &Row<'_>, bytes: Option<u64>, sink: &mut Collector) -> Result<()> {
         sink.set_time_unit(self.times.unit());
-        sink.push(&Row { id, grouping, spans: &self.spans, given })?;
-        bytes.inspect(|&bytes| sink.rates.add_bytes(id, bytes));
+        sink.push(row)?;
+        bytes.inspect(|&bytes| sink.rates.add_bytes(row.id, bytes));
         Ok(())
     }
 

@@ -1,0 +1,199 @@
+//! What is kept of the downloads while a log is read. That of any two stretches of it can be joined.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::{
+    Hit,
+    request::Viewer,
+    run::{Payload, Run, Runs},
+    sketch::Sketch,
+    timing::{Side, StampOrder, Timing},
+    viewings::Span,
+};
+use crate::{error::Result, limits};
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Gathered {
+    /// By a hash of the viewer and the resource.
+    histories: FxHashMap<u64, History>,
+    /// Present if the downloads are only listed, to be sorted into other histories.
+    #[serde(skip)]
+    listed: Option<Vec<(Viewer, Option<Box<str>>, Download)>>,
+    pub evidence: Evidence,
+    /// The runs and transfers in the histories.
+    held: usize,
+}
+
+/// One download, or a run of them, by the list of a [`History`] that it belongs in.
+pub enum Download {
+    Piece(Run),
+    Unnamed(Run),
+    Refused(Run),
+    Long(Transfer),
+}
+
+/// One long download.
+#[derive(Serialize, Deserialize)]
+pub struct Transfer {
+    pub stamp_nanos: i64,
+    pub taken_nanos: i64,
+    /// Absent if only the order of the rows can tell.
+    pub side: Option<Side>,
+    /// A hash of what was downloaded. Absent for a listener's connection, which continues no other.
+    pub path: Option<u64>,
+    pub payload: Payload,
+}
+
+/// All that one viewer asked of one resource.
+#[derive(Serialize, Deserialize)]
+pub struct History {
+    pub viewer: Viewer,
+    pub resource: Option<Box<str>>,
+    /// Short downloads of media.
+    pub pieces: Runs,
+    /// Short downloads whose names do not say what they are.
+    pub unnamed: Runs,
+    pub refused: Runs,
+    pub transfers: Vec<Transfer>,
+}
+
+/// What is counted over all viewers, for judging the reading.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Evidence {
+    pub paths: Sketch<64>,
+    pub streams: Sketch<64>,
+    /// How many requests gave each length of a segment, in milliseconds.
+    pub stated_segments: BTreeMap<u32, u64>,
+    pub large_page_bytes: u64,
+    /// The bytes of downloads that may be media under another name, by their ending.
+    pub bytes_by_ending: BTreeMap<String, u64>,
+    pub slow_transfers: u64,
+    pub order: StampOrder,
+    /// That of the latest columns.
+    #[serde(skip)]
+    pub timing: Timing,
+    #[serde(skip)]
+    pub url_name: Option<String>,
+    /// Whether the user has said that the rows are pieces, whatever they look like.
+    #[serde(skip)]
+    pub are_pieces_given: bool,
+}
+
+impl Gathered {
+    pub fn listing() -> Self {
+        Self { listed: Some(Vec::new()), ..Self::default() }
+    }
+
+    #[inline]
+    pub fn add(
+        &mut self,
+        viewer: Viewer,
+        resource: Option<&str>,
+        download: Download,
+        gap_nanos: u64,
+    ) -> Result<()> {
+        if let Some(listed) = &mut self.listed {
+            listed.push((viewer, resource.map(Into::into), download));
+            return Ok(());
+        }
+        let key =
+            resource.map_or(viewer.key, |name| xxh3_64_with_seed(name.as_bytes(), viewer.key));
+        let history = self.histories.entry(key).or_insert_with(|| History {
+            viewer,
+            resource: resource.map(Into::into),
+            pieces: Runs::default(),
+            unnamed: Runs::default(),
+            refused: Runs::default(),
+            transfers: Vec::new(),
+        });
+        let change = match download {
+            Download::Piece(run) => history.pieces.add(run, gap_nanos),
+            Download::Unnamed(run) => history.unnamed.add(run, gap_nanos),
+            Download::Refused(run) => history.refused.add(run, gap_nanos),
+            Download::Long(transfer) => {
+                history.transfers.push(transfer);
+                1
+            }
+        };
+        self.held = self.held.saturating_add_signed(change);
+        limits::check_trace(self.held)
+    }
+
+    /// Adds what was gathered from the rows that follow.
+    pub fn append(&mut self, later: Self, gap_nanos: u64) -> Result<()> {
+        self.evidence.append(&later.evidence);
+        for (viewer, resource, download) in later.listed.into_iter().flatten() {
+            self.add(viewer, resource.as_deref(), download, gap_nanos)?;
+        }
+        for History { viewer, resource, pieces, unnamed, refused, transfers } in
+            later.histories.into_values()
+        {
+            (pieces.0.into_iter().map(Download::Piece))
+                .chain(unnamed.0.into_iter().map(Download::Unnamed))
+                .chain(refused.0.into_iter().map(Download::Refused))
+                .chain(transfers.into_iter().map(Download::Long))
+                .try_for_each(|download| {
+                    self.add(viewer, resource.as_deref(), download, gap_nanos)
+                })?;
+        }
+        Ok(())
+    }
+
+    /// The histories are in order of their hashes, so that no tie depends on the order of the rows.
+    pub fn into_histories(self) -> (Vec<History>, Evidence) {
+        let mut histories: Vec<_> = self.histories.into_iter().collect();
+        histories.sort_unstable_by_key(|&(key, _)| key);
+        (histories.into_iter().map(|(_, history)| history).collect(), self.evidence)
+    }
+}
+
+impl Evidence {
+    #[inline]
+    pub fn count_piece(&mut self, hit: &Hit) {
+        self.paths.add(hit.target.path);
+        self.streams.add(hit.target.stream);
+        if let Some(millis) = hit.segment_millis.filter(|millis| (1..=60_000).contains(millis)) {
+            *self.stated_segments.entry(millis).or_default() += 1;
+        }
+    }
+
+    /// Counts bytes that were not named as media, by the `ending` of their URL.
+    pub fn count_bytes(&mut self, ending: &str, bytes: u64) {
+        const MAX_ENDINGS: usize = 100;
+        if let Some(total) = self.bytes_by_ending.get_mut(ending) {
+            *total = total.saturating_add(bytes);
+        } else if self.bytes_by_ending.len() < MAX_ENDINGS {
+            self.bytes_by_ending.insert(ending.into(), bytes);
+        }
+    }
+
+    fn append(&mut self, later: &Self) {
+        self.paths.merge(&later.paths);
+        self.streams.merge(&later.streams);
+        for (&millis, count) in &later.stated_segments {
+            *self.stated_segments.entry(millis).or_default() += count;
+        }
+        self.large_page_bytes = self.large_page_bytes.saturating_add(later.large_page_bytes);
+        later.bytes_by_ending.iter().for_each(|(ending, &bytes)| self.count_bytes(ending, bytes));
+        self.slow_transfers += later.slow_transfers;
+        self.order.append(&later.order);
+    }
+
+    /// Which end of a download is stamped, where no name says.
+    pub fn side(&self) -> Side {
+        self.timing.side.unwrap_or_else(|| self.order.side(self.timing.is_like_apache))
+    }
+}
+
+impl Transfer {
+    pub fn span(&self, usual_side: Side) -> Span {
+        match self.side.unwrap_or(usual_side) {
+            Side::Start => (self.stamp_nanos, self.stamp_nanos.saturating_add(self.taken_nanos)),
+            Side::End => (self.stamp_nanos.saturating_sub(self.taken_nanos), self.stamp_nanos),
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Rows that are read apart from the rest, by another thread or on another machine.
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::{Sample, Table, rows::RowsPart};
+use crate::{
+    collect::{Collector, Tally},
+    doubts::RepeatedFiles,
+    error::Result,
+};
+
+/// What such rows add to a table. It holds no text of theirs that is not in the trace as well.
+#[derive(Serialize, Deserialize)]
+pub struct Part {
+    tally: Tally,
+    row_hashes: Vec<u64>,
+    rows: RowsPart,
+}
+
+impl Part {
+    /// Whether `sink` has already said all that there is to say of these rows, but for the counts.
+    /// If not, they must be read in their turn, so that it is said in its place.
+    pub fn is_expected_by(&self, sink: &Collector) -> bool {
+        sink.expects(&self.tally)
+    }
+}
+
+impl Table {
+    /// Whether the sample has been read, so that rows now go straight to their readers.
+    pub fn is_settled(&self) -> bool {
+        self.has_columns && self.sample.is_empty()
+    }
+
+    /// A table for later rows under the headers that have roles, if those can be read apart.
+    pub fn fork(&self) -> Option<Self> {
+        Some(Self {
+            reader: self.reader.fork().filter(|_| self.is_settled())?,
+            sample: Sample::default(),
+            // So any other header begins a sample, which leaves the fork unsettled.
+            understood: FxHashMap::default(),
+            repeated_files: self
+                .repeated_files
+                .as_ref()
+                .map(|_| RepeatedFiles::forwarding(usize::MAX)),
+            has_columns: true,
+            unseen_in_conditions: Vec::new(),
+        })
+    }
+
+    /// A table for the whole of a later file, if the rows are downloads that can be read apart.
+    pub fn for_other_file(self) -> Option<Self> {
+        Some(Self {
+            reader: self.reader.fork_for_downloads().filter(|_| self.is_settled())?,
+            repeated_files: Some(RepeatedFiles::forwarding_ends()),
+            ..self
+        })
+    }
+
+    /// What a fork has read. `None` if it met something that later rows may depend on.
+    pub fn into_part(self, sink: &Collector) -> Option<Part> {
+        if !self.is_settled() || sink.has_failed() || !sink.requests.is_untouched() {
+            return None;
+        }
+        Some(Part {
+            tally: sink.tally(),
+            row_hashes: self.repeated_files.map_or(Vec::new(), RepeatedFiles::into_forwarded),
+            rows: self.reader.into_part()?,
+        })
+    }
+
+    /// Takes the rows of `part` as the next. `sink` must expect it.
+    pub fn add_part(&mut self, part: Part, sink: &mut Collector) -> Result<()> {
+        let rows_before = sink.row_count;
+        self.reader.add_part(part.rows, sink)?;
+        sink.add_tally(rows_before, &part.tally);
+        if let Some(repeated_files) = &mut self.repeated_files {
+            part.row_hashes.into_iter().for_each(|hash| repeated_files.check_row(hash, sink));
+        }
+        Ok(())
+    }
+}
