@@ -1,6 +1,6 @@
 //! What is kept of the downloads while a log is read. That of any two stretches of it can be joined.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, hint::black_box, mem};
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -16,16 +16,30 @@ use super::{
 };
 use crate::{error::Result, limits};
 
+/// So many downloads are sorted into their histories at once.
+const BATCH_DOWNLOADS: usize = 64;
+
 #[derive(Default, Serialize, Deserialize)]
 pub struct Gathered {
     /// By a hash of the viewer and the resource.
     histories: FxHashMap<u64, History>,
-    /// Present if the downloads are only listed, to be sorted into other histories.
+    /// The latest downloads, which are not yet in the histories.
     #[serde(skip)]
-    listed: Option<Vec<(Viewer, Option<Box<str>>, Download)>>,
+    listed: Vec<Listed>,
+    /// Whether they stay so, to be sorted into other histories.
+    #[serde(skip)]
+    only_lists: bool,
     pub evidence: Evidence,
     /// The runs and transfers in the histories.
     held: usize,
+}
+
+struct Listed {
+    /// That of its history.
+    key: u64,
+    viewer: Viewer,
+    resource: Option<Box<str>>,
+    download: Download,
 }
 
 /// One download, or a run of them, by the list of a [`History`] that it belongs in.
@@ -85,7 +99,7 @@ pub struct Evidence {
 
 impl Gathered {
     pub fn listing() -> Self {
-        Self { listed: Some(Vec::new()), ..Self::default() }
+        Self { only_lists: true, ..Self::default() }
     }
 
     #[inline]
@@ -96,15 +110,39 @@ impl Gathered {
         download: Download,
         gap_nanos: u64,
     ) -> Result<()> {
-        if let Some(listed) = &mut self.listed {
-            listed.push((viewer, resource.map(Into::into), download));
-            return Ok(());
-        }
         let key =
             resource.map_or(viewer.key, |name| xxh3_64_with_seed(name.as_bytes(), viewer.key));
+        self.listed.push(Listed { key, viewer, resource: resource.map(Into::into), download });
+        if self.listed.len() < BATCH_DOWNLOADS || self.only_lists {
+            return Ok(());
+        }
+        self.sort_listed(gap_nanos)
+    }
+
+    /// Moves the listed downloads into the histories, unless it only lists.
+    pub fn sort_listed(&mut self, gap_nanos: u64) -> Result<()> {
+        if self.only_lists {
+            return Ok(());
+        }
+        let mut listed = mem::take(&mut self.listed);
+        // A viewer's last run has left the cache since the last download. Loading all of them first
+        // lets the processor wait for many at once.
+        for Listed { key, .. } in &listed {
+            let last_run = self.histories.get(key).and_then(|history| history.pieces.0.back());
+            black_box(
+                last_run.map(|run| (run.last_nanos, run.numbered_segments(), run.payload.bytes)),
+            );
+        }
+        listed.drain(..).for_each(|listed| self.sort_in(listed, gap_nanos));
+        self.listed = listed;
+        limits::check_trace(self.held)
+    }
+
+    #[inline]
+    fn sort_in(&mut self, Listed { key, viewer, resource, download }: Listed, gap_nanos: u64) {
         let history = self.histories.entry(key).or_insert_with(|| History {
             viewer,
-            resource: resource.map(Into::into),
+            resource,
             pieces: Runs::default(),
             unnamed: Runs::default(),
             refused: Runs::default(),
@@ -120,15 +158,13 @@ impl Gathered {
             }
         };
         self.held = self.held.saturating_add_signed(change);
-        limits::check_trace(self.held)
     }
 
     /// Adds what was gathered from the rows that follow.
     pub fn append(&mut self, later: Self, gap_nanos: u64) -> Result<()> {
         self.evidence.append(&later.evidence);
-        for (viewer, resource, download) in later.listed.into_iter().flatten() {
-            self.add(viewer, resource.as_deref(), download, gap_nanos)?;
-        }
+        self.sort_listed(gap_nanos)?;
+        self.listed = later.listed;
         for History { viewer, resource, pieces, unnamed, refused, transfers } in
             later.histories.into_values()
         {
@@ -140,7 +176,7 @@ impl Gathered {
                     self.add(viewer, resource.as_deref(), download, gap_nanos)
                 })?;
         }
-        Ok(())
+        self.sort_listed(gap_nanos)
     }
 
     /// The histories are in order of their hashes, so that no tie depends on the order of the rows.

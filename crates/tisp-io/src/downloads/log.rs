@@ -88,8 +88,8 @@ impl DownloadLog {
         }
     }
 
-    pub fn into_gathered(self) -> Gathered {
-        self.gathered
+    pub fn into_gathered(mut self) -> Result<Gathered> {
+        self.gathered.sort_listed(self.lengths.gap).map(|()| self.gathered)
     }
 
     /// Takes what a fork has gathered from the next rows.
@@ -253,7 +253,8 @@ impl DownloadLog {
 
     /// Passes on the viewings by start, with the refusals, the doubts and the account of them.
     pub fn finish(self, time_kind: TimeKind, sink: &mut Collector) -> Result<()> {
-        let (lengths, (histories, evidence)) = (self.lengths, self.gathered.into_histories());
+        let (lengths, (histories, evidence)) =
+            (self.lengths, self.into_gathered()?.into_histories());
         let pace = Pace::of(&histories, &lengths, &evidence);
         let audience = Audience::of(&histories, &pace, &lengths, &evidence);
         sink.reading.count_skips(NOT_MEDIA, audience.unrecognised.downloads);

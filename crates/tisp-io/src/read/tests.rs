@@ -221,6 +221,49 @@ fn the_fast_path_changes_no_result() {
 }
 
 #[test]
+fn dates_at_fixed_places_are_read_as_by_the_general_rules() {
+    const TIMES: [&str; 10] = [
+        "2025-03-07T20:00:00Z",
+        "2025-03-07 20:00:00",
+        "2024-02-29T23:59:59.999Z",
+        "2025-03-08T01:02:03.5+01:30",
+        "2025-03-09 00:00:00.000001-0800",
+        "1969-12-31T23:59:59.25Z",
+        "2025-02-29T00:00:00Z",
+        "2025-03-09T24:00:00Z",
+        "2025-03-09T23:59:60",
+        "9999-12-31 23:59:59.1234567891",
+    ];
+    const OTHERS: [&str; 9] = ["1", "2", "0", "007", "-3", "a", "é", "", "1.5"];
+    const HEADERS: [&str; 3] =
+        ["start,end,id,weight", "start,arrival,duration,resource", "start,end,demand,resource"];
+    for (seed, mut random) in seeds(1000) {
+        let header = HEADERS.choose(&mut random).unwrap();
+        let mut row = |_| {
+            let [times, others] = [&TIMES[..], &OTHERS].map(|all| all.sample(&mut random, 2));
+            times.chain(others).copied().collect::<Vec<_>>().join(",")
+        };
+        let rows: Vec<_> = (0..30).map(&mut row).collect();
+        // The first file ends the sample. No fixed place has a slash.
+        let folder = tempfile::tempdir().unwrap();
+        let paths = ["a", "b"].map(|name| folder.path().join(name));
+        let options = ReadOptions { skip_invalid: true, ..ReadOptions::default() };
+        let [fixed, general] = ["-", "/"].map(|mark| {
+            for (path, rows) in paths.iter().zip(rows.chunks(15)) {
+                let text = format!("{header}\n{}\n", rows.join("\n"));
+                std::fs::write(path, text.replace("-03-", &format!("{mark}03{mark}"))).unwrap();
+            }
+            let outcome = super::load(&paths, &options, &Default::default());
+            let essence = |(trace, reading): (Trace, Reading)| {
+                (trace, reading.skips, reading.merges, reading.time_unit, reading.warnings.len())
+            };
+            outcome.map(essence).map_err(|error| error.line())
+        });
+        assert_eq!(fixed, general, "seed {seed}");
+    }
+}
+
+#[test]
 fn fields_are_those_that_the_csv_crate_wrote() {
     for (seed, mut random) in seeds(500) {
         let mut writer = csv::WriterBuilder::new()

@@ -1,4 +1,4 @@
-//! The fast path for rows whose values need no parsing: whole numbers, and typed dates and names.
+//! The fast path for rows whose values need little parsing: whole numbers, dates and names.
 //!
 //! It leaves a row that is in any way unusual to the general path, so the two cannot differ in what
 //! they accept or report.
@@ -33,9 +33,9 @@ pub struct QuickRow {
 #[derive(Clone, Copy, PartialEq)]
 struct DateTicks {
     tick_nanos: i64,
-    /// Whether a date that names no zone is UTC.
+    /// Whether a date that names no zone is UTC, and the reading already says so.
     are_utc: bool,
-    /// What a number in the column of durations counts, unless that is days of the calendar.
+    /// What a number in the column of durations counts, if the reading already says so.
     length_unit_nanos: Option<i64>,
 }
 
@@ -147,9 +147,7 @@ impl QuickRow {
             (Value::Signed(count), Some(dates)) => {
                 dates.ticks(count.checked_mul(dates.length_unit_nanos?)?)
             }
-            (Value::Elapsed { nanos }, Some(dates)) if dates.length_unit_nanos.is_some() => {
-                dates.ticks(nanos.try_into().ok()?)
-            }
+            (Value::Elapsed { nanos }, Some(dates)) => dates.ticks(nanos.try_into().ok()?),
             _ => None,
         }
     }
@@ -157,13 +155,14 @@ impl QuickRow {
 
 impl DateTicks {
     fn of(columns: &Columns, times: &Times, units: Units) -> Option<Self> {
-        let length_unit = columns[Role::Duration].unit.unwrap_or(NumberUnit::S);
-        times.are_usual_dates().then(|| Self {
+        let length_unit =
+            columns[Role::Duration].unit.or(times.assumed_seconds.then_some(NumberUnit::S));
+        // Days are those of the calendar, which differ in length.
+        (times.are_usual_dates() && length_unit != Some(NumberUnit::D)).then(|| Self {
             tick_nanos: 10_i64.pow(9 - units.time.places),
-            are_utc: !columns.has_timezone,
-            length_unit_nanos: (length_unit.seconds().to_fixed(9))
-                .and_then(|nanos| nanos.try_into().ok())
-                .filter(|_| length_unit != NumberUnit::D),
+            are_utc: times.dates.needed_zone && !columns.has_timezone,
+            length_unit_nanos: length_unit
+                .and_then(|unit| unit.seconds().to_fixed(9)?.try_into().ok()),
         })
     }
 

@@ -13,6 +13,7 @@ use super::{
     Decimal,
     convention::Convention,
     date_syntax::{self, DateField, WrittenDate, Zone},
+    typed::Value,
 };
 use crate::{
     ReadOptions,
@@ -38,7 +39,7 @@ pub struct Dates {
     pattern: Option<String>,
     zone: Option<(TimeZone, String)>,
     /// Whether a date named no zone.
-    needed_zone: bool,
+    pub needed_zone: bool,
     /// Whether a local time was one that a change of the clocks skips or repeats.
     pub met_clock_change: bool,
     /// Whether the dates now being read are UTC, whatever the zone.
@@ -300,6 +301,25 @@ impl Dates {
             }
         }
     }
+}
+
+/// `text` as a typed value, if it is a date in the usual layout.
+#[inline]
+pub fn iso_moment(text: &str) -> Option<Value<'static>> {
+    use DateField::{Short, Year};
+    let written = date_syntax::parse_iso(text)?;
+    let [Year(year), Short(month), Short(day)] = written.parts else { return None };
+    let offset = match written.zone {
+        Zone::Offset(seconds) => Some(seconds),
+        _ => None,
+    };
+    let seconds = date(year, month, day)?.duration_since(EPOCH.date()).as_secs()
+        + i64::from(written.second_of_day - offset.unwrap_or(0));
+    let missing_places = 9_usize.checked_sub(written.fraction.len())?;
+    let digits = written.fraction.bytes().fold(0, |sum, digit| 10 * sum + i64::from(digit - b'0'));
+    let nanos = digits * 10_i64.pow(missing_places as u32);
+    let nanos_from_1970 = i128::from(seconds) * 1_000_000_000 + i128::from(nanos);
+    Some(Value::Moment { nanos_from_1970, is_utc: offset.is_some() })
 }
 
 /// The offset of `zone` at `local`, if it then goes by `abbreviation`.

@@ -51,40 +51,47 @@ pub struct WrittenDate<'a> {
 
 #[inline]
 pub fn parse(text: &str) -> Option<WrittenDate<'_>> {
-    parse_iso(text).or_else(|| parse_any(text))
+    match parse_iso(text) {
+        None => parse_any(text),
+        iso => iso,
+    }
 }
 
 /// The usual layout, `2025-03-07T20:00:00.5Z`, whose digits stand at fixed places.
-#[inline]
-fn parse_iso(text: &str) -> Option<WrittenDate<'_>> {
+#[inline(always)]
+pub fn parse_iso(text: &str) -> Option<WrittenDate<'_>> {
     let (fixed, rest) = text.split_at_checked("2025-03-07T20:00:00".len())?;
-    let bytes = fixed.as_bytes();
-    let two_digits = |at: usize| {
-        let [tens, ones] = [at, at + 1].map(|at| i16::from(bytes[at].wrapping_sub(b'0')));
-        (tens < 10 && ones < 10).then_some(10 * tens + ones)
-    };
-    let [b'-', b'-', b'T' | b' ', b':', b':'] = [4, 7, 10, 13, 16].map(|at| bytes[at]) else {
+    let &[c0, c1, y0, y1, b'-', m0, m1, b'-', d0, d1, b'T' | b' ', ref clock @ ..] =
+        fixed.as_bytes()
+    else {
         return None;
     };
-    let below = |limit: i16, at| two_digits(at).filter(|&value| value < limit).map(i32::from);
+    let &[h0, h1, b':', n0, n1, b':', s0, s1] = clock else { return None };
     let mut cursor = Cursor(rest.strip_prefix('.').unwrap_or(rest));
     let fraction = if cursor.0.len() < rest.len() { cursor.digits() } else { "" };
     Some(WrittenDate {
         parts: [
-            DateField::Year(100 * two_digits(0)? + two_digits(2)?),
-            DateField::Short(two_digits(5)?),
-            DateField::Short(two_digits(8)?),
+            DateField::Year(100 * two_digits(c0, c1, 100)? + two_digits(y0, y1, 100)?),
+            DateField::Short(two_digits(m0, m1, 100)?),
+            DateField::Short(two_digits(d0, d1, 100)?),
         ],
         separator: Some('-'),
         lacks_year: false,
-        second_of_day: below(24, 11)? * 3600 + below(60, 14)? * 60 + below(60, 17)?,
+        second_of_day: i32::from(two_digits(h0, h1, 24)?) * 3600
+            + i32::from(two_digits(n0, n1, 60)? * 60 + two_digits(s0, s1, 60)?),
         fraction,
-        zone: match cursor.0 {
-            "" => Zone::Unstated,
-            "Z" => Zone::Offset(0),
+        zone: match cursor.0.as_bytes() {
+            [] => Zone::Unstated,
+            [b'Z'] => Zone::Offset(0),
             _ => Zone::Offset(cursor.offset().filter(|_| cursor.0.is_empty())?),
         },
     })
+}
+
+#[inline(always)]
+fn two_digits(tens: u8, ones: u8, limit: i16) -> Option<i16> {
+    let (tens, ones) = (i16::from(tens.wrapping_sub(b'0')), i16::from(ones.wrapping_sub(b'0')));
+    Some(10 * tens + ones).filter(|&value| ones < 10 && value < limit)
 }
 
 fn parse_any(text: &str) -> Option<WrittenDate<'_>> {

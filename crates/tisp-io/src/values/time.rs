@@ -35,7 +35,7 @@ pub struct Times {
     pub numbers: Numbers,
     pub dates: Dates,
     spelling: Option<Spelling>,
-    assumed_seconds: bool,
+    pub assumed_seconds: bool,
     looks_like_serial_days: bool,
 }
 

@@ -37,7 +37,18 @@ pub enum Value<'a> {
     },
 }
 
-impl Value<'_> {
+impl<'a> Value<'a> {
+    /// What the text of a cell holds, where that takes no knowledge of the file to tell.
+    #[inline(always)]
+    pub(crate) fn of_text(text: &'a str) -> Self {
+        if let Some(moment) = super::date::iso_moment(text) {
+            return moment;
+        }
+        // `007` and `+7` are other ids than `7`.
+        let is_plain = matches!(text.as_bytes(), [b'1'..=b'9', ..] | [b'0']);
+        is_plain.then(|| text.parse().ok()).flatten().map_or(Self::Text(text), Self::Signed)
+    }
+
     /// Appends it as text, so that one set of rules reads every table.
     pub(crate) fn spell(self, text: &mut String) {
         let written = match self {

@@ -132,7 +132,7 @@ struct Cluster(Mutex<HashMap<PathBuf, Vec<u8>>>);
 
 impl Cluster {
     fn of(paths: &[PathBuf], flags: &str) -> Arc<Self> {
-        let share = |last| {
+        let share = |last: usize| {
             Some((paths[last].clone(), tisp_io::read_share(&paths[..=last], &options(flags))?))
         };
         Arc::new(Self(Mutex::new((1..paths.len()).filter_map(share).collect())))

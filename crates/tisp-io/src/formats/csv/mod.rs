@@ -20,8 +20,8 @@ use crate::{
     input::Lines,
     limits::MAX_RECORD_BYTES,
     output::without_formula_guard,
-    table::{Header, Record, Table},
-    values::{is_value, trim},
+    table::{Header, QuickRow, Record, Table},
+    values::{is_value, trim, typed::Value},
 };
 
 const ABOVE_HEADER: &str = "lines above the header, passed over";
@@ -44,8 +44,10 @@ struct Body {
     is_attendance: bool,
     /// Whether the title of another table has been met, and no header of an attendance since.
     is_in_other_table: bool,
-    /// Whether the latest text had rows of whole numbers, which one thread reads best.
-    had_plain_rows: bool,
+    /// The fast path, as it stood after the latest row that did not take it.
+    quick: Option<QuickRow>,
+    /// How many more rows of the latest text took it than did not. One thread reads those best.
+    quick_lead: i64,
 }
 
 impl Csv {
@@ -82,7 +84,8 @@ impl Csv {
             rows_have_hash: None,
             is_attendance,
             is_in_other_table: false,
-            had_plain_rows: false,
+            quick: None,
+            quick_lead: 0,
         }))
     }
 }
@@ -113,9 +116,9 @@ impl Parser for Csv {
 
     fn fork(&self) -> Option<Box<dyn Parser>> {
         let body = self.body.clone().filter(|body| {
-            body.rows_have_hash.is_some() && !body.is_attendance && !body.had_plain_rows
+            body.rows_have_hash.is_some() && !body.is_attendance && body.quick_lead <= 0
         })?;
-        Some(Box::new(Self { body: Some(body), ..*self }))
+        Some(Box::new(Self { body: Some(Body { quick: None, ..body }), ..*self }))
     }
 }
 
@@ -127,14 +130,13 @@ impl Body {
         sink: &mut Collector,
     ) -> Result<()> {
         let mut fields = Vec::new();
-        self.had_plain_rows = false;
+        self.quick_lead = 0;
+        self.find_quick_row(table, sink);
         loop {
-            let roles =
-                table.quick_row(&self.layout.header, sink).filter(|_| !self.is_in_other_table);
-            if let Some(plain) = roles.and_then(|roles| PlainRows::new(&self.layout, roles)) {
+            if let Some(plain) = self.quick.and_then(|roles| PlainRows::new(&self.layout, roles)) {
                 let rows_before = sink.row_count;
                 plain.parse(lines, sink);
-                self.had_plain_rows |= sink.row_count > rows_before;
+                self.quick_lead += (sink.row_count - rows_before).cast_signed();
             }
             let place = lines.place();
             if self.pass_comment(lines, sink) {
@@ -238,9 +240,20 @@ impl Body {
         if names.iter().skip(fields.len()).any(|name| !name.is_empty()) {
             sink.reading.count_merges("rows that lack their last, unused fields", 1);
         }
-        let cell = |index: usize| {
-            fields.get(index).map_or("", |field| without_formula_guard(field)).into()
-        };
-        table.push(header, Record::new(place, &cell), sink)
+        let text =
+            |index: usize| fields.get(index).map_or("", |field| without_formula_guard(field));
+        let value = |index| Value::of_text(text(index));
+        if self.quick.as_ref().and_then(|row| row.add(value, sink)).is_some() {
+            self.quick_lead += 1;
+            return Ok(());
+        }
+        let outcome = table.push(header, Record::new(place, &|index| text(index).into()), sink);
+        self.quick_lead -= 1;
+        self.find_quick_row(table, sink);
+        outcome
+    }
+
+    fn find_quick_row(&mut self, table: &Table, sink: &Collector) {
+        self.quick = table.quick_row(&self.layout.header, sink).filter(|_| !self.is_attendance);
     }
 }

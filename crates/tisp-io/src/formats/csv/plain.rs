@@ -24,6 +24,7 @@ pub struct PlainRows {
 }
 
 impl PlainRows {
+    #[inline]
     pub fn new(layout: &Layout, row: QuickRow) -> Option<Self> {
         let ((separator, _), width) = (layout.separator, layout.header.names.len());
         (width <= MAX_FIELDS && separator != SPACES && row.are_numbers()).then_some(Self {

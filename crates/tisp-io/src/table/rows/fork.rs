@@ -58,9 +58,10 @@ impl RowReader {
     /// `None` if the fork has learned something, or holds rows that wait for others.
     pub fn into_part(self) -> Option<RowsPart> {
         let is_whole = self.are_rows_independent() && self.open_rows.is_empty();
+        let downloads = self.downloads.map(DownloadLog::into_gathered).transpose().ok()?;
         (is_whole && self.times_at_fork == Some(self.times.state())).then(|| RowsPart {
             viewings: self.kept_viewings.unwrap_or_default(),
-            downloads: self.downloads.map(DownloadLog::into_gathered),
+            downloads,
             segment_rows: self.segment_rows,
         })
     }
