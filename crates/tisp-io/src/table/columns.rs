@@ -26,7 +26,7 @@ pub struct Column {
     pub name: String,
     /// What a plain number in it counts.
     pub unit: Option<NumberUnit>,
-    /// Whether a number without a unit is Unix time, in the unit that its size shows.
+    /// Whether a number that has the size of a Unix time is one, in the unit that its size shows.
     pub is_unix: bool,
     /// Whether its dates are UTC, whatever `timezone` says.
     pub is_utc: bool,

@@ -27,7 +27,8 @@ impl<'a> Values<'a, '_> {
             Role::Weight | Role::Demand | Role::Bytes => self.times.numbers.parse(text),
             Role::Duration => self.times.length(text, column.unit),
             _ => {
-                let unit = column.unit.or_else(|| column.is_unix.then(|| unix_unit(text))?);
+                // The size of a stamp says more than its name: nginx's `msec` counts seconds.
+                let unit = column.is_unix.then(|| unix_unit(text)).flatten().or(column.unit);
                 self.times.point(text, unit, column.is_utc)
             }
         };

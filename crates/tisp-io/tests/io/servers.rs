@@ -62,7 +62,11 @@ const UNTIMED: [(&str, &str, Line); 7] = [
     }),
 ];
 
-const TIMED: [(&str, &str, Line); 12] = [
+const TIMED: [(&str, &str, Line); 13] = [
+    ("nginx's names", "msec,remote_addr,status,body_bytes_sent,request_time,request\n", |row| {
+        let (Download { status, bytes, path, .. }, end) = (row, row.end_ms() as f64 / 1000.0);
+        format!("{end:.3},{},{status},{bytes},{},GET {path} HTTP/1.1", row.address(), row.seconds())
+    }),
     ("nginx with a time", "", Download::timed_nginx),
     ("keys and values", "", |row| {
         format!("{} \"-\" up=10.0.0.3:80 rt={} x=\"a b\"", row.nginx(), row.seconds())
