@@ -8,14 +8,14 @@ than 5 times as fast.
 import argparse
 import gzip
 import json
-import os
 import random
-import subprocess
 import sys
 import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
+
+from usage import Command, measure_in_turns
 
 ROOT = Path(__file__).resolve().parent.parent
 TARGET_RATIO = 5
@@ -27,13 +27,6 @@ AGENTS = [
     for system in ["X11; Linux x86_64", "Windows NT 10.0; Win64; x64", "Linux; Android 14"]
     for version in range(120, 135)
 ]
-
-
-@dataclass(frozen=True)
-class Usage:
-    wall_seconds: float
-    cpu_seconds: float
-    peak_mib: float
 
 
 @dataclass
@@ -75,59 +68,39 @@ def write_log(path: Path, hits: int, viewers: int) -> int:
     return viewings
 
 
-def measure(command: list[str]) -> Usage:
-    """The usage of a command and of its children."""
-    began = time.perf_counter()
-    with tempfile.TemporaryFile() as errors:
-        process = subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=errors
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        if status != 0:
-            errors.seek(0)
-            sys.exit(f"{command[0]} failed: {errors.read().decode(errors='replace')}")
-    seconds = time.perf_counter() - began
-    return Usage(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tisp", type=Path, default=ROOT / "target/release/tisp")
-    parser.add_argument("--hits", type=int, default=10_000_000)
+    parser.add_argument("--hits", type=int, default=2_000_000)
     parser.add_argument("--viewers", type=int, default=2000, help="how many watch at once")
-    parser.add_argument("--rounds", type=int, default=3, help="the fastest of each counts")
-    parser.add_argument("--cpu", action="store_true", help="judge by CPU time, on a busy machine")
+    parser.add_argument("--rounds", type=int, default=3, help="the median of each counts")
     args = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as folder:
-        log, ours, theirs = (Path(folder, name) for name in ["a.log.gz", "a.json", "b.json"])
+        log, report = Path(folder, "access.log.gz"), Path(folder, "goaccess.json")
         viewings = write_log(log, args.hits, args.viewers)
+        stats = [args.tisp, "stats", log, "--bytes", "bytes", "--json", "-"]
         # GoAccess reads no gzip itself, and its manual pipes it in.
         goaccess = 'gzip -dc "$0" | goaccess - --log-format=COMBINED --no-progress -o "$1"'
-        commands = {
-            "tisp": [str(args.tisp), "stats", str(log), "--bytes", "bytes", "--json", str(ours)],
-            "GoAccess": ["sh", "-c", goaccess, str(log), str(theirs)],
+        commands: dict[str, Command] = {
+            "`tisp stats --bytes bytes`": stats,
+            "The same with `--threads 1`": [*stats, "--threads", "1"],
+            "`gzip -dc` into GoAccess": ["sh", "-c", goaccess, log, report],
         }
-        rounds = [[measure(each) for each in commands.values()] for _ in range(args.rounds)]
+        runs = measure_in_turns(list(commands.values()), args.rounds)
         counted = (
-            json.loads(ours.read_text())["trace"]["requests"],
-            json.loads(theirs.read_text())["general"]["valid_requests"],
+            json.loads(runs[0].output)["trace"]["requests"],
+            json.loads(report.read_text())["general"]["valid_requests"],
         )
     if counted != (viewings, args.hits):
         sys.exit(f"expected {viewings} viewings and {args.hits} hits, and got {counted}")
 
-    def seconds(usage: Usage) -> float:
-        return usage.cpu_seconds if args.cpu else usage.wall_seconds
-
-    best = [min(runs, key=seconds) for runs in zip(*rounds, strict=True)]
-    print(f"| {args.hits:,} hits, {viewings:,} viewings | Wall | CPU | Memory |")
-    print("| --- | --- | --- | --- |")
-    for name, usage in zip(commands, best, strict=True):
-        times = f"{usage.wall_seconds:.2f} s | {usage.cpu_seconds:.2f} s"
-        print(f"| {name} | {times} | {usage.peak_mib:.0f} MiB |")
-    ratio = seconds(best[1]) / seconds(best[0])
-    print(f"\ntisp is {ratio:.1f} times as fast, by {'CPU' if args.cpu else 'wall'} time.")
-    if ratio < TARGET_RATIO:
+    print(f"| {args.hits:,} hits, {viewings:,} viewings | Wall time | CPU time | Memory |")
+    print("| --- | ---: | ---: | ---: |")
+    for name, run in zip(commands, runs, strict=True):
+        times = f"{run.wall_seconds:.2f} s | {run.cpu_seconds:.2f} s"
+        print(f"| {name} | {times} | {run.peak_bytes / 1e6:.0f} MB |")
+    if runs[-1].wall_seconds < TARGET_RATIO * runs[0].wall_seconds:
         sys.exit(TARGET_MISSED)
 
 

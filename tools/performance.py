@@ -10,8 +10,9 @@ import platform
 import re
 import subprocess
 import sys
-import time
 from pathlib import Path
+
+from usage import measure
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs" / "performance.md"
@@ -49,21 +50,13 @@ def example(name: str, *arguments: str) -> str:
 
 def command_row(command: str) -> str:
     """The wall time, the peak memory and, for `opt`, the bracket's width."""
-    start = time.monotonic()
-    words = [str(TISP), *command.split(), "--json", "-"]
-    with subprocess.Popen(words, stdout=subprocess.PIPE) as process:
-        assert process.stdout is not None
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.monotonic() - start
-    if status != 0:
-        sys.exit(f"`tisp {command}` failed")
-    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    result = json.loads(output)
+    usage = measure([TISP, *command.split(), "--json", "-"])
+    result = json.loads(usage.output)
     gap = ""
     if result["kind"] == "opt":
         gap = f"{result['optimum']['upper'] / result['optimum']['lower'] - 1:.3%}"
-    return f"| `tisp {command}` | {seconds:.1f} | {peak_bytes / 1e6:,.0f} | {gap} |\n"
+    costs = f"{usage.wall_seconds:.1f} | {usage.peak_bytes / 1e6:,.0f}"
+    return f"| `tisp {command}` | {costs} | {gap} |\n"
 
 
 def table(name: str) -> str:
