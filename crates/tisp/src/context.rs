@@ -26,17 +26,23 @@ pub struct Context {
     pub shows_doubts: bool,
 }
 
+/// Does `work` in a pool of so many `threads`, or else in the caller's.
+pub fn on_threads<T: Send>(
+    threads: Option<usize>,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> Result<T> {
+    match threads {
+        Some(threads) => {
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(work)
+        }
+        None => work(),
+    }
+}
+
 impl Context {
     /// Does the work of one call on the threads that were asked for.
     pub fn call<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T, Error> {
-        let outcome = match self.threads {
-            Some(threads) => match rayon::ThreadPoolBuilder::new().num_threads(threads).build() {
-                Ok(pool) => pool.install(work),
-                Err(error) => Err(error.into()),
-            },
-            None => work(),
-        };
-        outcome.map_err(Error::from_any)
+        on_threads(self.threads, work).map_err(Error::from_any)
     }
 
     /// The result `body`, with where it came from.

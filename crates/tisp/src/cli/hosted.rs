@@ -60,7 +60,7 @@ impl Call {
             is_strict,
             shows_doubts: false,
         };
-        let outcome = command.run(&context);
+        let outcome = command.run(context);
         // If a result was sent, any error is only its failed check, which the result itself tells.
         receiver.try_recv().map_err(|_| Error::from_any(outcome.expect_err("it gave no result")))
     }

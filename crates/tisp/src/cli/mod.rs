@@ -106,7 +106,7 @@ impl Cli {
             shows_doubts: true,
         };
         signals::clean_up_on_signals();
-        terminal::exit_code(command.run(&context))
+        terminal::exit_code(command.run(context))
     }
 }
 

@@ -87,7 +87,7 @@ impl Process {
         Self { stdout: lines_of(child.stdout.take()), stderr: lines_of(child.stderr.take()), child }
     }
 
-    /// Writes a little to its standard input, which must be piped.
+    /// Writes to its standard input, which must be piped. It waits while the pipe is full.
     pub fn send(&mut self, text: &str) {
         self.child.stdin.as_mut().unwrap().write_all(text.as_bytes()).unwrap();
     }
@@ -105,6 +105,11 @@ impl Process {
             assert!(self.child.try_wait().unwrap().is_none(), "the program ended too soon");
             condition().then_some(())
         });
+    }
+
+    #[cfg(target_os = "linux")]
+    pub fn thread_count(&self) -> usize {
+        fs::read_dir(format!("/proc/{}/task", self.child.id())).unwrap().count()
     }
 
     /// Sends it the signal with this `name`, such as `INT`.

@@ -70,3 +70,24 @@ fn a_closed_pipe_ends_quietly() {
     }
     assert!(scratch.path("r.json").exists(), "the other outputs are still written");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_trace_is_read_on_no_more_threads_than_were_asked_for() {
+    use crate::support::{Process, within_limit};
+
+    // Far more than a pipe holds, so the reading is well under way once it is sent.
+    let rows: String = (0..100_000).map(|id| format!("v{id},{id}.5,{id}.75\n")).collect();
+    within_limit(move || {
+        for line in ["stats -", "convert - -o out.tisp", "opt -"] {
+            let scratch = Scratch::new();
+            let mut command = scratch.command(&format!("{line} --threads 1"));
+            command.stdin(std::process::Stdio::piped()).env("RAYON_NUM_THREADS", "20");
+            let mut process = Process::start(&mut command);
+            process.send(&format!("id,start,end\n{rows}"));
+            // A few others wait, for the one that works or for a signal.
+            assert!(process.thread_count() < 10, "{line}");
+            assert!(process.finish().status.success(), "{line}");
+        }
+    });
+}

@@ -52,7 +52,12 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self, context: &Context) -> anyhow::Result<()> {
+    /// Does all its work, also that outside the library's calls, on the threads that were asked for.
+    pub fn run(self, mut context: Context) -> anyhow::Result<()> {
+        crate::context::on_threads(context.threads.take(), || self.dispatch(&context))
+    }
+
+    fn dispatch(self, context: &Context) -> anyhow::Result<()> {
         match self {
             Self::Run(args) => args.run(context),
             Self::Plan(args) => args.run(context),
