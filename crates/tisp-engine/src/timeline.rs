@@ -1,6 +1,6 @@
 //! The starts and ends of all segments, sorted once for many passes.
 
-use std::sync::OnceLock;
+use std::{mem, sync::OnceLock};
 
 use rayon::prelude::*;
 use tisp_core::{Batch, Tick};
@@ -14,6 +14,8 @@ use crate::{ResourceRequests, by_resource};
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Event(u128);
 
+/// The mean is one to two times this. Sorting so few takes hardly longer than reading them.
+const EVENTS_PER_STRETCH: usize = 4;
 const LOW_31_BITS: u32 = u32::MAX >> 1;
 
 impl Event {
@@ -131,22 +133,39 @@ impl Timeline {
 }
 
 /// The events of `requests`, whose `indices` are given in order of first start.
+///
+/// They are dealt into short stretches of time, and each stretch is then sorted by itself.
 fn sorted_events(requests: &Batch, indices: &[u32]) -> Vec<Event> {
-    let mut events = Vec::with_capacity(2 * requests.segments().len());
-    let ranked = || indices.iter().map(|&index| requests.request(index as usize)).zip(0..);
-    // The first starts go in first. They are in order already, which the stable sort makes use of.
-    events
-        .extend(ranked().map(|(request, rank)| Event::new(request.start(), true, rank, false, 0)));
-    for (request, rank) in ranked() {
-        let last = request.segments().len() - 1;
-        for (number, segment) in request.segments().iter().enumerate() {
-            if number > 0 {
-                events.push(Event::new(segment.start(), true, rank, true, number));
-            }
-            events.push(Event::new(segment.end(), false, rank, number < last, number));
+    let Some((first, last)) = requests.span() else { return Vec::new() };
+    let event_count = 2 * requests.segments().len();
+    let most_stretches = event_count.div_ceil(EVENTS_PER_STRETCH).max(2) as u64;
+    let stretch_bits = u64::BITS - (last.abs_diff(first) / most_stretches).leading_zeros();
+    let stretch = |time: Tick| (time.abs_diff(first) >> stretch_bits) as usize;
+
+    // For each stretch, first the count of its events, and then the place of the next.
+    let mut places = vec![0; stretch(last) + 1];
+    for segment in requests.segments() {
+        places[stretch(segment.start())] += 1;
+        places[stretch(segment.end())] += 1;
+    }
+    places.iter_mut().fold(0, |before, place| before + mem::replace(place, before));
+
+    let mut events = vec![Event(0); event_count];
+    let mut deal = |event: Event| {
+        let place = &mut places[stretch(event.time())];
+        events[*place] = event;
+        *place += 1;
+    };
+    for (&index, rank) in indices.iter().zip(0..) {
+        let segments = requests.request(index as usize).segments();
+        for (number, segment) in segments.iter().enumerate() {
+            deal(Event::new(segment.start(), true, rank, number > 0, number));
+            deal(Event::new(segment.end(), false, rank, number + 1 < segments.len(), number));
         }
     }
-    events.sort();
+    events
+        .par_chunk_by_mut(|one, next| stretch(one.time()) == stretch(next.time()))
+        .for_each(<[Event]>::sort_unstable);
     events
 }
 

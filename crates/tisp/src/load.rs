@@ -46,12 +46,13 @@ pub fn loads(
     let hours =
         |hours: [Option<f64>; 24]| hours.map(|load| Some(trace.in_demand_units(load?))).into();
     let together = timelines.together();
-    let (week, (time_title, time_marks)) = (Week::of(together, &calendar), axis.labels());
+    let (week, peaks_together) = rayon::join(|| Week::of(together, &calendar), || peaks(together));
+    let (time_title, time_marks) = axis.labels();
     let load = Load {
         time_title,
         time_marks,
         slice: calendar.unit.format_length(axis.slice_ticks.into()),
-        peaks: peaks(together),
+        peaks: peaks_together,
         peak_demand: amount(together.peak.demand),
         peak_at: calendar.text(together.peak.at),
         peak_requests: together.peak.requests,
