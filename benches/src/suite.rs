@@ -46,12 +46,15 @@ pub fn policy(selector: &str, trace: &Trace) -> Policy {
 
 /// Sets up `selector` for `trace`.
 pub fn policy_at(selector: &str, trace: &Trace, capacity: Capacity) -> Policy {
-    let conditions = Conditions { capacity, ..Conditions::of(&trace.requests) };
-    let policy = Registry::default().build(&spec(selector), &conditions);
-    policy.expect("the selector needs no parameter")
+    policy_under(selector, &Conditions { capacity, ..Conditions::of(&trace.requests) })
 }
 
-/// One pass as `tisp run` makes it, with queue and latency sampling. Returns the number accepted.
+/// Sets up `selector` for any `conditions`.
+pub fn policy_under(selector: &str, conditions: &Conditions) -> Policy {
+    Registry::default().build(&spec(selector), conditions).expect("the selector needs no parameter")
+}
+
+/// One pass as `tisp run` makes it, with latency sampling. Returns the number accepted.
 pub fn run(policy: &Policy, trace: &Arc<Trace>, trial: u64) -> u64 {
     let outcome = Replay { policy, trace, seed: SEED, monitor: &Default::default() }.pass(
         trial,

@@ -14,7 +14,7 @@ const QUEUE_PIECES: usize = 8;
 pub fn contests() -> Vec<Contest> {
     let workloads = ["scatter:n=1e6,t=2", "timeline:n=1e6"];
     let pipelines = workloads.map(|workload| {
-        let names = ["bare loop", "queued and sampled"];
+        let names = ["bare loop", "tisp run"];
         Contest::new("pipeline", workload, suite::requests_in(workload), names, move || {
             pipeline(workload)
         })

@@ -5,10 +5,13 @@ use std::sync::Arc;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use tisp_core::{Batch, Tick, Trace};
+use tisp_select::Conditions;
+use tisp_store::Backend;
 
 use crate::{Contest, Implementation, peers, suite};
 
 const NAMES: [&str; 3] = ["tisp", peers::BRIE_TREE, "BTreeMap"];
+const KERNEL_WORKLOAD: &str = "scatter:n=1e6,t=2";
 const SKEWED_REQUESTS: u64 = 1_000_000;
 /// The contests with this many segments take longer than all others together.
 const LARGE_SEGMENTS: u64 = 4_000_000;
@@ -17,7 +20,26 @@ pub fn contests() -> Vec<Contest> {
     let narrow = suite::WORKLOADS.map(|workload| generated("suite", workload, ""));
     let wide = suite::WORKLOADS.map(|workload| generated("wide", workload, suite::WIDE));
     let skewed = [skewed("log-uniform starts", log_uniform), skewed("64 clusters", clustered)];
-    narrow.into_iter().chain(wide).chain(skewed).collect()
+    let kernels = ["", suite::WIDE].map(kernels);
+    narrow.into_iter().chain(wide).chain(skewed).chain(kernels).collect()
+}
+
+/// The best kernel that the processor has, beside the portable one.
+fn kernels(suffix: &str) -> Contest {
+    let workload = format!("{KERNEL_WORKLOAD}{suffix}");
+    let case = if suffix.is_empty() { KERNEL_WORKLOAD } else { "the same, wide" };
+    let backends = [Backend::best(), Backend::Portable];
+    let names = [format!("best ({})", backends[0].name()), "portable".into()];
+    Contest::new("kernels", case, suite::requests_in(&workload), names, move || {
+        let trace = suite::trace(&workload);
+        let (expected, _) = peers::brie_tree(&trace.requests);
+        let with_backend = |backend| {
+            let conditions = Conditions { backend, ..Conditions::of(&trace.requests) };
+            let (greedy, trace) = (suite::policy_under("greedy", &conditions), trace.clone());
+            Implementation::new(expected, move || suite::run(&greedy, &trace, 0))
+        };
+        backends.map(with_backend).into()
+    })
 }
 
 /// The row for `workload`, which is generated with the parameters of `suffix` too.
