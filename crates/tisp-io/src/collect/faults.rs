@@ -32,7 +32,7 @@ impl Collector {
             self.failed.first.take_if(|(earliest, _)| rank < *earliest);
             self.failed.first.get_or_insert((rank, fault));
         } else {
-            if !self.is_fork && self.reading.skips.iter().all(|skip| skip.reason != reason) {
+            if !self.is_fork() && self.reading.skips.iter().all(|skip| skip.reason != reason) {
                 let file = if self.files.len() > 1 {
                     format!("{}, ", file.display())
                 } else {

@@ -2,6 +2,7 @@
 
 mod faults;
 mod grouping;
+mod kept;
 mod rates;
 mod scale;
 mod tally;
@@ -9,11 +10,12 @@ mod varied_demands;
 
 use std::path::{Path, PathBuf};
 
-use tisp_core::{Id, Message, Segment, TimeUnit, Trace, Units, message, setting};
+use tisp_core::{Id, Message, Segment, Tick, TimeUnit, Trace, Units, message, setting};
 
 use self::{faults::FailedRows, rates::Rates};
 pub use self::{
     grouping::{Given, Grouping, OVERLAPS, Requests},
+    kept::{KeptRows, ScaledRow},
     scale::are_valid as are_valid_units,
     tally::Tally,
 };
@@ -44,8 +46,8 @@ pub struct Collector {
     /// What the rows so far need. A stream may have chosen finer `units`.
     needed_units: Units,
     is_stream: bool,
-    /// Whether it counts rows that are read apart, for another collector.
-    is_fork: bool,
+    /// Present if it takes rows that are read apart, for another collector.
+    kept: Option<KeptRows>,
     /// Whether a piece has been handed over, which fixes the units.
     has_given_piece: bool,
     /// Rows so far, valid or not. It numbers those without an id.
@@ -75,7 +77,7 @@ impl Collector {
             units: Units::default(),
             needed_units: Units::default(),
             is_stream,
-            is_fork: false,
+            kept: None,
             has_given_piece: false,
             row_count: 0,
             segments: Vec::new(),
@@ -138,20 +140,36 @@ impl Collector {
         self.is_stream
     }
 
+    /// Whether the first request has been added. A fork takes that for granted.
+    pub fn is_under_way(&self) -> bool {
+        self.is_fork() || !self.requests.is_untouched()
+    }
+
     /// Says what times count. Only a call before the first request has an effect.
     pub fn set_time_unit(&mut self, unit: TimeUnit) {
-        if self.requests.is_untouched() {
+        if !self.is_under_way() {
             (self.units.time, self.needed_units.time) = (unit, unit);
         }
     }
 
     /// Adds a row, or changes nothing and says what is wrong with it.
     pub fn push(&mut self, row: &Row<'_>) -> Result<()> {
+        let given = self.scale(row)?;
+        if self.segments.is_empty() {
+            return Ok(());
+        }
+        self.requests.add(row.id, row.grouping, &self.segments, given)
+    }
+
+    /// Puts `row` in the units of the trace, which become finer if it needs that. Those of its spans
+    /// that have a length go to `segments`.
+    #[inline]
+    fn scale<'a>(&mut self, row: &Row<'a>) -> Result<Given<'a, Tick, u64>> {
         let units = scale::units_for(row, self.units, self.options.decimals)?;
         let given = scale::convert(row, units, &mut self.segments)?;
         if self.segments.is_empty() {
             self.reading.count_skip("zero length");
-            return Ok(());
+            return Ok(given);
         }
         self.needed_units = match self.needed_units == self.units {
             true => units,
@@ -160,14 +178,13 @@ impl Collector {
         if units != self.units {
             self.change_units(units)?;
         }
-        self.requests.add(row.id, row.grouping, &self.segments, given)?;
         for _ in self.segments.len()..row.spans.len() {
             self.reading.count_skip("zero length");
         }
         if self.options.decimals.is_some_and(|decimals| scale::most_places(row) > decimals) {
             self.reading.count_merges("rows rounded by --decimals", 1);
         }
-        Ok(())
+        Ok(given)
     }
 
     fn change_units(&mut self, units: Units) -> Result<()> {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::Collector;
+use super::{Collector, KeptRows};
 use crate::{Count, Reading};
 
 /// What a fork has counted and said. Each text is only a hash here, since it has to be one that the
@@ -18,13 +18,15 @@ pub struct Tally {
 }
 
 impl Collector {
-    /// A collector that only counts.
+    /// A collector that only counts rows and keeps them.
     pub fn fork(&self) -> Self {
-        Self { is_fork: true, ..Self::new(&self.options, false) }
+        let Self { units, needed_units, .. } = *self;
+        let kept = Some(KeptRows::default());
+        Self { units, needed_units, kept, ..Self::new(&self.options, false) }
     }
 
     pub fn is_fork(&self) -> bool {
-        self.is_fork
+        self.kept.is_some()
     }
 
     pub fn tally(&self) -> Tally {

@@ -71,7 +71,7 @@ impl RepeatedFiles {
 
     /// Whether it has yet to see the first rows of the current file.
     pub fn needs_rows(&self) -> bool {
-        self.first.len() < END_ROWS
+        self.forwarded.is_none() && self.first.len() < END_ROWS
     }
 
     /// Takes the hash of the latest row.

@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 use super::{
     RequestRoles,
     cmcd::Cmcd,
-    target::{Content, Target},
+    target::{Content, Target, UrlPath},
     timing::{Timing, seconds_in},
 };
 use crate::{
@@ -181,16 +181,14 @@ impl RequestColumns {
         self.url.map(cell).unwrap_or_default()
     }
 
-    /// `request` is the cell of the URL.
-    pub(super) fn outcome(&self, request: &str, cell: Cell<'_, '_>) -> Outcome {
+    /// `method` is the one in the cell of the URL, if that has any.
+    pub(super) fn outcome(&self, method: &str, cell: Cell<'_, '_>) -> Outcome {
         // A cell that names no method at all is no reason to lose a download.
         let is_get = |method: &str| {
             method.eq_ignore_ascii_case("GET")
                 || !method.starts_with(|c: char| c.is_ascii_alphabetic())
         };
-        if !is_get(method_and_url(request).0)
-            || !self.method.is_none_or(|column| is_get(&cell(column)))
-        {
+        if !is_get(method) || !self.method.is_none_or(|column| is_get(&cell(column))) {
             return Outcome::Other;
         }
         match self.status.map(cell).as_deref().map(str::as_bytes) {
@@ -202,8 +200,8 @@ impl RequestColumns {
         }
     }
 
-    pub(super) fn content(&self, url: &str, cell: Cell<'_, '_>) -> Content {
-        match (Content::of_url(url), self.media_type) {
+    pub(super) fn content(&self, path: &UrlPath<'_>, cell: Cell<'_, '_>) -> Content {
+        match (Content::of_path(path), self.media_type) {
             (_, Some(column)) if self.url.is_none() => Content::of_type(&cell(column)),
             (Content::Unknown, Some(column)) => Content::of_type(&cell(column)),
             (content, _) => content,
@@ -218,7 +216,7 @@ impl RequestColumns {
 
     pub(super) fn hit(
         &self,
-        url: &str,
+        (url, path): (&str, &UrlPath<'_>),
         content: Content,
         is_refused: bool,
         cell: Cell<'_, '_>,
@@ -233,7 +231,7 @@ impl RequestColumns {
             viewer: viewer
                 .ok_or_else(|| Fault::row("empty cell", "nothing in the row names its viewer"))?,
             content,
-            target: Target::of(url),
+            target: Target::of(path),
             is_refused,
             bytes: self.bytes(cell),
             seconds_taken: taken.and_then(|(column, (_, unit))| seconds_in(&cell(column), *unit)),

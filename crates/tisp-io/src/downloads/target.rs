@@ -20,17 +20,64 @@ pub enum Content {
     Unknown,
 }
 
+/// The path of a URL, without its host and its query.
+#[derive(Clone, Copy)]
+pub struct UrlPath<'a> {
+    whole: &'a str,
+    folder: &'a str,
+    /// The last part, before and after its last point.
+    name: &'a str,
+    ending: &'a str,
+}
+
+impl<'a> UrlPath<'a> {
+    #[inline]
+    pub fn of(url: &'a str) -> Self {
+        // icecast-kh escapes the whole URL.
+        let query = if url.starts_with('%') {
+            url.find("%3F")
+        } else {
+            memchr2(b'?', b';', url.as_bytes())
+        };
+        let path = &url[..query.unwrap_or(url.len())];
+        let whole = match path.strip_prefix("https://").or_else(|| path.strip_prefix("http://")) {
+            Some(with_host) => with_host.find('/').map_or("", |at| &with_host[at..]),
+            None => path,
+        };
+        let (folder, last) = split_at_last(whole, b'/').unwrap_or(("", whole));
+        let (name, ending) = split_at_last(last, b'.').unwrap_or((last, ""));
+        Self { whole, folder, name, ending }
+    }
+
+    /// The ending, such as `bin`, if it is plain enough to be shown in a message.
+    pub fn shown_ending(self) -> Option<&'a str> {
+        let is_plain = self.ending.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        Some(self.ending).filter(|ending| is_plain && (1..=5).contains(&ending.len()))
+    }
+}
+
+/// What is sought lies a few bytes from the end, where a plain loop beats a vector search.
+#[inline]
+fn split_at_last(text: &str, sought: u8) -> Option<(&str, &str)> {
+    text.bytes().rposition(|byte| byte == sought).map(|at| (&text[..at], &text[at + 1..]))
+}
+
 impl Content {
     pub fn of_url(url: &str) -> Self {
-        let path = path_of(url);
+        Self::of_path(&UrlPath::of(url))
+    }
+
+    #[inline]
+    pub fn of_path(&UrlPath { whole: path, ending, .. }: &UrlPath<'_>) -> Self {
         // Smooth Streaming names its segments so, with no ending.
         if path.ends_with(')') && path.contains("/Fragments(") {
             return Self::Segment { is_video: true };
         }
-        let (ending, mut lower) = (name_and_ending(path).1.as_bytes(), [0; 8]);
+        let mut lower = [0; 8];
         let Some(lower) = lower.get_mut(..ending.len()) else { return Self::Unknown };
-        lower.copy_from_slice(ending);
-        lower.make_ascii_lowercase();
+        for (lower, byte) in lower.iter_mut().zip(ending.bytes()) {
+            *lower = byte.to_ascii_lowercase();
+        }
         match &*lower {
             b"ts" | b"m2ts" | b"cmfv" | b"ismv" => Self::Segment { is_video: true },
             // Sound is among these, and has a far lower rate.
@@ -90,10 +137,8 @@ pub struct Target {
 }
 
 impl Target {
-    pub fn of(url: &str) -> Self {
-        let path = path_of(url);
-        let (name, _) = name_and_ending(path);
-        let folder = &path[..last_of(path, |byte| byte == b'/').unwrap_or(0)];
+    #[inline]
+    pub fn of(&UrlPath { whole: path, folder, name, .. }: &UrlPath<'_>) -> Self {
         // The sum of all numbers in the name rises whichever of them counts the segments.
         let (mut sum, mut number, mut letters) = (0_u64, 0_u64, 0_u64);
         for byte in name.bytes() {
@@ -111,41 +156,4 @@ impl Target {
                 .then_some(sum.wrapping_add(number)),
         }
     }
-}
-
-/// `url` without its host and its query.
-fn path_of(url: &str) -> &str {
-    // icecast-kh escapes the whole URL.
-    let query =
-        if url.starts_with('%') { url.find("%3F") } else { memchr2(b'?', b';', url.as_bytes()) };
-    let path = &url[..query.unwrap_or(url.len())];
-    match path.strip_prefix("https://").or_else(|| path.strip_prefix("http://")) {
-        Some(with_host) => with_host.find('/').map_or("", |at| &with_host[at..]),
-        None => path,
-    }
-}
-
-/// The last part of `path`, before and after its last point.
-fn name_and_ending(path: &str) -> (&str, &str) {
-    let after = |at: Option<usize>| at.map_or(0, |at| at + 1);
-    match last_of(path, |byte| matches!(byte, b'.' | b'/')) {
-        Some(point) if path.as_bytes()[point] == b'.' => {
-            (&path[after(last_of(&path[..point], |byte| byte == b'/'))..point], &path[point + 1..])
-        }
-        slash => (&path[after(slash)..], ""),
-    }
-}
-
-/// What is sought lies a few bytes from the end, where a plain loop beats a vector search.
-#[inline]
-fn last_of(text: &str, is_sought: impl Fn(u8) -> bool) -> Option<usize> {
-    text.bytes().rposition(is_sought)
-}
-
-/// The ending of `url`, such as `.bin`, if it is plain enough to be shown in a message.
-pub fn shown_ending(url: &str) -> Option<&str> {
-    let (_, ending) = name_and_ending(path_of(url));
-    Some(ending).filter(|ending| {
-        (1..=5).contains(&ending.len()) && ending.bytes().all(|byte| byte.is_ascii_alphanumeric())
-    })
 }

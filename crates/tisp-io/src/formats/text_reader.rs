@@ -123,7 +123,7 @@ impl Fork {
         sink.begin_file(Path::new(""));
         parser.parse(&mut lines, &mut table, &mut sink).ok()?;
         let has_ended_cleanly = lines.rest().is_empty() && parser.fork().is_some();
-        table.into_part(&sink).filter(|_| has_ended_cleanly)
+        table.into_part(sink).filter(|_| has_ended_cleanly)
     }
 }
 

@@ -78,7 +78,7 @@ impl Reader {
             self.advance().ok()?;
         }
         self.table.settle(&mut self.sink).ok()?;
-        self.table.into_part(&self.sink)
+        self.table.into_part(self.sink).filter(|part| part.viewings.is_empty())
     }
 
     fn step(&mut self) -> Result<Option<Trace>> {

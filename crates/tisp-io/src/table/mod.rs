@@ -132,10 +132,14 @@ impl Table {
 
     /// The roles of `header`, if its rows can go to the collector without being read as text.
     pub fn quick_row(&self, header: &Header, sink: &Collector) -> Option<QuickRow> {
-        let is_needed = !self.sample.is_empty()
-            || self.repeated_files.as_ref().is_some_and(RepeatedFiles::needs_rows);
-        let columns = header.columns().filter(|_| !is_needed)?;
+        let columns = header.columns().filter(|_| !self.needs_rows())?;
         self.reader.quick_row(columns, sink)
+    }
+
+    /// Whether it has yet to see the first rows of the current file.
+    fn needs_rows(&self) -> bool {
+        !self.sample.is_empty()
+            || self.repeated_files.as_ref().is_some_and(RepeatedFiles::needs_rows)
     }
 
     /// Ends the sample with its file, unless it is of a web server, whose next file may say more.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Sample, Table, rows::RowsPart};
 use crate::{
-    collect::{Collector, Tally},
+    collect::{Collector, KeptRows, Tally},
     doubts::RepeatedFiles,
     error::Result,
 };
@@ -16,13 +16,16 @@ pub struct Part {
     tally: Tally,
     row_hashes: Vec<u64>,
     rows: RowsPart,
+    /// Another machine is given only downloads, since viewings are as large as the trace.
+    #[serde(skip)]
+    pub viewings: KeptRows,
 }
 
 impl Part {
     /// Whether `sink` has already said all that there is to say of these rows, but for the counts.
     /// If not, they must be read in their turn, so that it is said in its place.
     pub fn is_expected_by(&self, sink: &Collector) -> bool {
-        sink.expects(&self.tally)
+        sink.expects(&self.tally) && sink.can_add(&self.viewings)
     }
 }
 
@@ -35,7 +38,7 @@ impl Table {
     /// A table for later rows under the headers that have roles, if those can be read apart.
     pub fn fork(&self) -> Option<Self> {
         Some(Self {
-            reader: self.reader.fork().filter(|_| self.is_settled())?,
+            reader: self.reader.fork().filter(|_| self.is_settled() && !self.needs_rows())?,
             sample: Sample::default(),
             // So any other header begins a sample, which leaves the fork unsettled.
             understood: FxHashMap::default(),
@@ -58,7 +61,7 @@ impl Table {
     }
 
     /// What a fork has read. `None` if it met something that later rows may depend on.
-    pub fn into_part(self, sink: &Collector) -> Option<Part> {
+    pub fn into_part(self, sink: Collector) -> Option<Part> {
         if !self.is_settled() || sink.has_failed() || !sink.requests.is_untouched() {
             return None;
         }
@@ -66,13 +69,15 @@ impl Table {
             tally: sink.tally(),
             row_hashes: self.repeated_files.map_or(Vec::new(), RepeatedFiles::into_forwarded),
             rows: self.reader.into_part()?,
+            viewings: sink.into_kept(),
         })
     }
 
     /// Takes the rows of `part` as the next. `sink` must expect it.
     pub fn add_part(&mut self, part: Part, sink: &mut Collector) -> Result<()> {
         let rows_before = sink.row_count;
-        self.reader.add_part(part.rows, sink)?;
+        self.reader.add_part(part.rows)?;
+        sink.add_kept(&part.viewings)?;
         sink.add_tally(rows_before, &part.tally);
         if let Some(repeated_files) = &mut self.repeated_files {
             part.row_hashes.into_iter().for_each(|hash| repeated_files.check_row(hash, sink));

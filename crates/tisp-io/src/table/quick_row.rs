@@ -8,7 +8,8 @@ use tisp_core::{Id, MAX_DEMAND, Segment, Tick, Units};
 use super::{Columns, Role, columns::Column};
 use crate::{
     NumberUnit,
-    collect::{Collector, Given, Grouping},
+    collect::{Collector, Given, Grouping, ScaledRow},
+    error::Place,
     values::{Times, trim, typed::Value},
 };
 
@@ -94,7 +95,12 @@ impl QuickRow {
 
     /// Adds the row that has `value` in each column. `None` if it is left to the general path.
     #[inline(always)]
-    pub fn add<'a>(&self, value: impl Fn(usize) -> Value<'a>, sink: &mut Collector) -> Option<()> {
+    pub fn add<'a>(
+        &self,
+        place: Place,
+        value: impl Fn(usize) -> Value<'a>,
+        sink: &mut Collector,
+    ) -> Option<()> {
         let amount = |index| match value(index) {
             Value::Signed(amount) => u64::try_from(amount).ok(),
             _ => None,
@@ -124,9 +130,11 @@ impl QuickRow {
             }
             None => (Id::Number(sink.row_count + 1), Grouping::Alone),
         };
-        sink.requests.add(id, grouping, &[Segment::new(start, end)?], given).ok()?;
+        let segments = &[Segment::new(start, end)?];
         sink.row_count += 1;
-        Some(())
+        let outcome = sink.add_at(place, ScaledRow { id, grouping, segments, given, bytes: None });
+        // The general path counts a row that fails, and says why it does.
+        outcome.inspect_err(|_| sink.row_count -= 1).ok()
     }
 
     #[inline(always)]

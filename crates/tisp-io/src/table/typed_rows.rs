@@ -53,9 +53,10 @@ impl TypedRows {
         sink: &mut Collector,
     ) -> Result<()> {
         self.row_count += 1;
+        let place = Place::Row(self.row_count);
         let value =
             |column: usize| values.get(self.columns[column].0).copied().unwrap_or(Value::Missing);
-        if self.quick.as_ref().and_then(|row| row.add(value, sink)).is_some() {
+        if self.quick.as_ref().and_then(|row| row.add(place, value, sink)).is_some() {
             return Ok(());
         }
         for (&column, value) in self.given.iter().zip(values) {
@@ -66,7 +67,6 @@ impl TypedRows {
         let cell = |column| {
             Cow::Borrowed(self.columns.get(column).map_or("", |(_, text): &(_, String)| trim(text)))
         };
-        let place = Place::Row(self.row_count);
         let outcome = table.push(&self.header, Record::new(place, &cell), sink);
         self.quick = table.quick_row(&self.header, sink);
         sink.tolerate(place, outcome)

@@ -4,7 +4,7 @@ use jiff::{
     SignedDuration, Span, Timestamp,
     civil::{Date, DateTime, Time},
     fmt::strtime,
-    tz::{AmbiguousOffset, TimeZone},
+    tz::{AmbiguousOffset, Offset, TimeZone},
 };
 
 use tisp_core::{message, setting};
@@ -313,8 +313,8 @@ pub fn iso_moment(text: &str) -> Option<Value<'static>> {
         Zone::Offset(seconds) => Some(seconds),
         _ => None,
     };
-    let seconds = date(year, month, day)?.duration_since(EPOCH.date()).as_secs()
-        + i64::from(written.second_of_day - offset.unwrap_or(0));
+    let midnight = Offset::UTC.to_timestamp(date(year, month, day)?.into()).ok()?;
+    let seconds = midnight.as_second() + i64::from(written.second_of_day - offset.unwrap_or(0));
     let missing_places = 9_usize.checked_sub(written.fraction.len())?;
     let digits = written.fraction.bytes().fold(0, |sum, digit| 10 * sum + i64::from(digit - b'0'));
     let nanos = digits * 10_i64.pow(missing_places as u32);

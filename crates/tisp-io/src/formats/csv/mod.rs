@@ -46,8 +46,8 @@ struct Body {
     is_in_other_table: bool,
     /// The fast path, as it stood after the latest row that did not take it.
     quick: Option<QuickRow>,
-    /// How many more rows of the latest text took it than did not. One thread reads those best.
-    quick_lead: i64,
+    /// How many more rows of the latest text were plain than were not. One thread reads those best.
+    plain_lead: i64,
 }
 
 impl Csv {
@@ -85,7 +85,7 @@ impl Csv {
             is_attendance,
             is_in_other_table: false,
             quick: None,
-            quick_lead: 0,
+            plain_lead: 0,
         }))
     }
 }
@@ -116,9 +116,9 @@ impl Parser for Csv {
 
     fn fork(&self) -> Option<Box<dyn Parser>> {
         let body = self.body.clone().filter(|body| {
-            body.rows_have_hash.is_some() && !body.is_attendance && body.quick_lead <= 0
+            body.rows_have_hash.is_some() && !body.is_attendance && body.plain_lead <= 0
         })?;
-        Some(Box::new(Self { body: Some(Body { quick: None, ..body }), ..*self }))
+        Some(Box::new(Self { body: Some(body), ..*self }))
     }
 }
 
@@ -130,13 +130,15 @@ impl Body {
         sink: &mut Collector,
     ) -> Result<()> {
         let mut fields = Vec::new();
-        self.quick_lead = 0;
+        self.plain_lead = 0;
         self.find_quick_row(table, sink);
         loop {
-            if let Some(plain) = self.quick.and_then(|roles| PlainRows::new(&self.layout, roles)) {
+            if let Some(roles) = self.quick.filter(|_| !sink.is_fork())
+                && let Some(plain) = PlainRows::new(&self.layout, roles)
+            {
                 let rows_before = sink.row_count;
                 plain.parse(lines, sink);
-                self.quick_lead += (sink.row_count - rows_before).cast_signed();
+                self.plain_lead += (sink.row_count - rows_before).cast_signed();
             }
             let place = lines.place();
             if self.pass_comment(lines, sink) {
@@ -243,12 +245,11 @@ impl Body {
         let text =
             |index: usize| fields.get(index).map_or("", |field| without_formula_guard(field));
         let value = |index| Value::of_text(text(index));
-        if self.quick.as_ref().and_then(|row| row.add(value, sink)).is_some() {
-            self.quick_lead += 1;
+        self.plain_lead -= 1;
+        if self.quick.as_ref().and_then(|row| row.add(place, value, sink)).is_some() {
             return Ok(());
         }
         let outcome = table.push(header, Record::new(place, &|index| text(index).into()), sink);
-        self.quick_lead -= 1;
         self.find_quick_row(table, sink);
         outcome
     }

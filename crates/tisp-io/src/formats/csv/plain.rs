@@ -40,15 +40,13 @@ impl PlainRows {
             while self.parse_standard_block(lines, sink) {}
             return;
         }
-        let (bytes, mut values) = (lines.rest().as_bytes(), [0; MAX_FIELDS]);
-        let (mut position, mut rows) = (0, 0);
+        let mut values = [0; MAX_FIELDS];
         while let Some(length) =
-            read_row(&bytes[position..], self.separator, &mut values[..self.width])
-            && self.row.add(|index| Value::Signed(values[index]), sink).is_some()
+            read_row(lines.rest().as_bytes(), self.separator, &mut values[..self.width])
+            && self.row.add(lines.place(), |index| Value::Signed(values[index]), sink).is_some()
         {
-            (position, rows) = (position + length, rows + 1);
+            lines.advance(length, 1);
         }
-        lines.advance(position, rows);
     }
 
     /// Takes rows of `id,start,end`, first reading a block and then grouping it, since each loop

@@ -1,6 +1,7 @@
 //! Apache Parquet. Only the columns in use are decoded.
 
 mod arrow_schema;
+mod batches;
 mod meaning;
 mod rows;
 
@@ -13,13 +14,13 @@ use std::{
 
 use parquet::{
     basic::ConvertedType,
-    column::reader::ColumnReader,
     errors::ParquetError,
     file::reader::{FileReader, SerializedFileReader},
     schema::types::{ColumnDescPtr, ColumnDescriptor},
 };
 
 use self::{
+    batches::{Batch, Batches},
     meaning::{Meaning, moment},
     rows::{Rows, Values},
 };
@@ -32,15 +33,12 @@ use crate::{
     values::typed::Value,
 };
 
-const BATCH_ROWS: usize = 8192;
-
 pub struct ParquetReader {
-    file: Box<dyn FileReader>,
+    batches: Batches,
+    /// The batch that was decoded while the one before it was read.
+    next_batch: Option<Result<Batch>>,
     /// The columns that are read, by position: all for the sample, and then those in use.
     used: Vec<(usize, ColumnDescPtr, Meaning)>,
-    /// Their readers in the current row group.
-    readers: Vec<ColumnReader>,
-    next_group: usize,
     rows: TypedRows,
 }
 
@@ -84,54 +82,48 @@ impl ParquetReader {
         let readable: Vec<_> = (0..names.len()).filter(|index| !is_list(index)).collect();
         let used = readable.iter().copied().map(described).collect();
         table.announce(&header, sink)?;
-        let rows = TypedRows::new(header, readable);
-        Ok(Self { file, used, readers: Vec::new(), next_group: 0, rows })
-    }
-
-    /// The next rows, column by column. `None` at the end.
-    fn next_batch(&mut self) -> Result<Option<Vec<Rows>>, ParquetError> {
-        loop {
-            let read = |reader| rows::read(reader, BATCH_ROWS);
-            let batch = self.readers.iter_mut().map(read).collect::<Result<Vec<_>, _>>()?;
-            if batch.iter().any(|column| column.count != batch[0].count) {
-                return Err(ParquetError::General("its columns differ in length".into()));
-            } else if batch.iter().any(|column| column.count > 0) {
-                return Ok(Some(batch));
-            } else if self.next_group == self.file.num_row_groups() {
-                return Ok(None);
-            }
-            let group = self.file.get_row_group(self.next_group)?;
-            self.readers = self
-                .used
-                .iter()
-                .map(|&(index, ..)| group.get_column_reader(index))
-                .collect::<Result<_, _>>()?;
-            self.next_group += 1;
-        }
+        let rows = TypedRows::new(header, readable.clone());
+        Ok(Self { batches: Batches::new(file, readable), next_batch: None, used, rows })
     }
 }
 
 impl RowReader for ParquetReader {
     fn advance(&mut self, table: &mut Table, sink: &mut Collector) -> Result<bool> {
-        let Some(batch) = guarded(|| self.next_batch())? else {
+        let Self { batches, next_batch, used, rows } = self;
+        let mut decode = || guarded(|| batches.decode_next());
+        let batch = next_batch.take().unwrap_or_else(&mut decode)?;
+        if batch.is_empty() {
             return Ok(false);
-        };
-        let mut columns: Vec<_> = (batch.iter().zip(&self.used))
-            .map(|(rows, (_, column, meaning))| values_of(rows, column, *meaning))
-            .collect();
-        let mut values = Vec::new();
-        for _ in 0..batch[0].count {
-            values.clear();
-            values.extend(columns.iter_mut().map(|column| column.next().unwrap_or(Value::Missing)));
-            self.rows.push(&values, table, sink)?;
         }
-        drop(columns);
-        let needed = self.rows.narrow();
-        let mut is_needed = self.used.iter().map(|(index, ..)| needed.contains(index));
-        self.readers.retain(|_| is_needed.next() == Some(true));
-        self.used.retain(|(index, ..)| needed.contains(index));
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| *next_batch = Some(decode()));
+            push_rows(&batch, used, rows, table, sink)
+        })?;
+        let needed = rows.narrow();
+        batches.retain_columns(needed);
+        used.retain(|(index, ..)| needed.contains(index));
         Ok(true)
     }
+}
+
+fn push_rows(
+    batch: &Batch,
+    used: &[(usize, ColumnDescPtr, Meaning)],
+    rows: &mut TypedRows,
+    table: &mut Table,
+    sink: &mut Collector,
+) -> Result<()> {
+    let mut columns: Vec<_> = (used.iter())
+        .map(|(index, column, meaning)| values_of(&batch[index], column, *meaning))
+        .collect();
+    let mut values = vec![Value::Missing; columns.len()];
+    for _ in 0..batch.values().next().map_or(0, |column| column.count) {
+        for (value, column) in values.iter_mut().zip(&mut columns) {
+            *value = column.next().unwrap_or(Value::Missing);
+        }
+        rows.push(&values, table, sink)?;
+    }
+    Ok(())
 }
 
 /// Runs the `parquet` crate, which panics on some damaged files.

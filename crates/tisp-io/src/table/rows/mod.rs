@@ -7,7 +7,6 @@ use std::{mem, sync::Arc};
 use rustc_hash::FxHashMap;
 use tisp_core::{Id, Message, message, setting};
 
-use self::fork::KeptViewings;
 pub use self::fork::RowsPart;
 use super::{
     Cell, Columns, Filter, QuickRow, Record, Role, Values, cells::Cells, events::EventLog,
@@ -56,8 +55,6 @@ pub struct RowReader {
     has_rates: bool,
     /// Present if it reads rows apart from the rest: what was known of the times when it began.
     times_at_fork: Option<TimesState>,
-    /// Present if its viewings are for another reader to add.
-    kept_viewings: Option<KeptViewings>,
 }
 
 impl RowReader {
@@ -82,7 +79,6 @@ impl RowReader {
             sampled_spans: None,
             has_rates: false,
             times_at_fork: None,
-            kept_viewings: None,
         }
     }
 
@@ -127,7 +123,7 @@ impl RowReader {
 
     /// The fast path for rows with these columns, if they can take it now.
     pub fn quick_row(&self, columns: &Columns, sink: &Collector) -> Option<QuickRow> {
-        let is_under_way = !sink.requests.is_untouched() && self.waiting.is_empty();
+        let is_under_way = sink.is_under_way() && self.waiting.is_empty();
         is_under_way.then(|| QuickRow::of(columns, &self.times, sink.units()))?
     }
 
@@ -355,20 +351,8 @@ impl RowReader {
                 values.blank_among(&[Role::Arrival, Role::Weight, Role::Resource, Role::Predicted]);
         }
         self.has_valid_row = true;
-        let row = Row { id, grouping, spans: &self.spans, given };
-        match &mut self.kept_viewings {
-            Some(kept) => kept.keep(cells, &row, bytes),
-            None => self.add_viewing(&row, bytes, sink)?,
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn add_viewing(&self, row: &Row<'_>, bytes: Option<u64>, sink: &mut Collector) -> Result<()> {
         sink.set_time_unit(self.times.unit());
-        sink.push(row)?;
-        bytes.inspect(|&bytes| sink.rates.add_bytes(row.id, bytes));
-        Ok(())
+        sink.push_at(cells.place, &Row { id, grouping, spans: &self.spans, given }, bytes)
     }
 
     /// Says how values have been read so far.
