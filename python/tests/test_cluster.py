@@ -141,5 +141,5 @@ def test_a_sweep_gives_the_cells_of_one_process(client: Client) -> None:
 
     script = Path(__file__).parents[2] / "tools/dask_sweep.py"
     command = [sys.executable, str(script), "--json", "tool.json", "grid.toml", "--shards", "2"]
-    subprocess.run([*command, "--scheduler", client.cluster.scheduler_address], check=True)
+    subprocess.run([*command, "--scheduler", client.scheduler_info()["address"]], check=True)
     assert counts_and_ratios("tool.csv") == counts_and_ratios("one.csv")
