@@ -150,7 +150,8 @@ fn sorted_events(requests: &Batch, indices: &[u32]) -> Vec<Event> {
     }
     places.iter_mut().fold(0, |before, place| before + mem::replace(place, before));
 
-    let mut events = vec![Event(0); event_count];
+    // Fresh memory is slow to touch, so all cores do that.
+    let mut events: Vec<_> = rayon::iter::repeat_n(Event(0), event_count).collect();
     let mut deal = |event: Event| {
         let place = &mut places[stretch(event.time())];
         events[*place] = event;

@@ -13,12 +13,12 @@ pub struct Cmcd {
 }
 
 impl Cmcd {
-    /// Takes in the `CMCD=…` of a URL or a query, if it has one.
+    /// Takes in the `CMCD=…` of a query, if it has one.
     #[inline]
-    pub fn read_query(&mut self, url: &str) {
-        let mut equals = memchr::memchr_iter(b'=', url.as_bytes());
-        if let Some(at) = equals.find(|&at| url[..at].ends_with("CMCD")) {
-            self.read_pairs(url[at + 1..].split(['&', ' ']).next().unwrap_or_default());
+    pub fn read_query(&mut self, query: &str) {
+        let mut equals = memchr::memchr_iter(b'=', query.as_bytes());
+        if let Some(at) = equals.find(|&at| query[..at].ends_with("CMCD")) {
+            self.read_pairs(query[at + 1..].split(['&', ' ']).next().unwrap_or_default());
         }
     }
 

@@ -102,7 +102,7 @@ impl Gathered {
         Self { only_lists: true, ..Self::default() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(
         &mut self,
         viewer: Viewer,

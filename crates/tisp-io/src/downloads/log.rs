@@ -8,7 +8,7 @@ use super::{
     pace::Pace,
     request::{Outcome, method_and_url},
     run::{Amounts, Payload, Run},
-    target::{Content, UrlPath},
+    target::{Content, Url},
     viewings::{Audience, Span},
 };
 use crate::{
@@ -117,8 +117,8 @@ impl DownloadLog {
     ) -> Result<Option<Hit>> {
         let request = columns.url(cell);
         let (method, url) = method_and_url(&request);
-        let (outcome, path) = (columns.outcome(method, cell), UrlPath::of(url));
-        let content = match columns.content(&path, cell) {
+        let (outcome, url) = (columns.outcome(method, cell), Url::of(url));
+        let content = match columns.content(&url, cell) {
             Content::Page if columns.is_media_given => Content::File { is_video: false },
             Content::Unknown
                 if columns.is_media_given || columns.are_connections || sink.options.hits =>
@@ -132,19 +132,19 @@ impl DownloadLog {
             (Outcome::Refused, _) => true,
             (Outcome::Served, Content::Playlist) => columns.is_media_given,
             (Outcome::Served, Content::Page | Content::Unknown) => {
-                self.weigh_other(path, content, columns.bytes(cell))
+                self.weigh_other(url, content, columns.bytes(cell))
             }
             (Outcome::Served, _) => true,
         };
         if is_wanted {
-            return columns.hit((url, &path), content, outcome == Outcome::Refused, cell).map(Some);
+            return columns.hit(&url, content, outcome == Outcome::Refused, cell).map(Some);
         }
         sink.reading.count_skip(if columns.are_connections { "not a listener" } else { NOT_MEDIA });
         Ok(None)
     }
 
     /// Counts the bytes of what is not named as media, and says whether it may be media all the same.
-    fn weigh_other(&mut self, path: UrlPath<'_>, content: Content, bytes: Option<u64>) -> bool {
+    fn weigh_other(&mut self, url: Url<'_>, content: Content, bytes: Option<u64>) -> bool {
         let least = if content == Content::Page {
             LARGEST_USUAL_PAGE_BYTES
         } else {
@@ -152,7 +152,7 @@ impl DownloadLog {
         };
         let Some(bytes) = bytes.filter(|&bytes| bytes >= least) else { return false };
         let evidence = &mut self.gathered.evidence;
-        evidence.count_bytes(path.shown_ending().unwrap_or_default(), bytes);
+        evidence.count_bytes(url.shown_ending().unwrap_or_default(), bytes);
         if content == Content::Page {
             evidence.large_page_bytes = evidence.large_page_bytes.saturating_add(bytes);
         }

@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 use super::{
     RequestRoles,
     cmcd::Cmcd,
-    target::{Content, Target, UrlPath},
+    target::{Content, Target, Url},
     timing::{Timing, seconds_in},
 };
 use crate::{
@@ -200,8 +200,8 @@ impl RequestColumns {
         }
     }
 
-    pub(super) fn content(&self, path: &UrlPath<'_>, cell: Cell<'_, '_>) -> Content {
-        match (Content::of_path(path), self.media_type) {
+    pub(super) fn content(&self, url: &Url<'_>, cell: Cell<'_, '_>) -> Content {
+        match (Content::named_by(url), self.media_type) {
             (_, Some(column)) if self.url.is_none() => Content::of_type(&cell(column)),
             (Content::Unknown, Some(column)) => Content::of_type(&cell(column)),
             (content, _) => content,
@@ -216,13 +216,13 @@ impl RequestColumns {
 
     pub(super) fn hit(
         &self,
-        (url, path): (&str, &UrlPath<'_>),
+        url: &Url<'_>,
         content: Content,
         is_refused: bool,
         cell: Cell<'_, '_>,
     ) -> Result<Hit> {
         let mut cmcd = Cmcd::default();
-        cmcd.read_query(url);
+        cmcd.read_query(url.query);
         self.query.inspect(|&column| cmcd.read_query(&cell(column)));
         self.cmcd.iter().for_each(|&column| cmcd.read_pairs(&cell(column)));
         let viewer = self.viewer(cmcd.session.filter(|_| !self.is_viewer_given), cell);
@@ -231,7 +231,7 @@ impl RequestColumns {
             viewer: viewer
                 .ok_or_else(|| Fault::row("empty cell", "nothing in the row names its viewer"))?,
             content,
-            target: Target::of(path),
+            target: Target::of(url),
             is_refused,
             bytes: self.bytes(cell),
             seconds_taken: taken.and_then(|(column, (_, unit))| seconds_in(&cell(column), *unit)),

@@ -20,17 +20,18 @@ pub enum Content {
     Unknown,
 }
 
-/// The path of a URL, without its host and its query.
+/// The parts of a URL, without its host.
 #[derive(Clone, Copy)]
-pub struct UrlPath<'a> {
-    whole: &'a str,
+pub struct Url<'a> {
+    path: &'a str,
     folder: &'a str,
-    /// The last part, before and after its last point.
+    /// The last part of the path, before and after its last point.
     name: &'a str,
     ending: &'a str,
+    pub query: &'a str,
 }
 
-impl<'a> UrlPath<'a> {
+impl<'a> Url<'a> {
     #[inline]
     pub fn of(url: &'a str) -> Self {
         // icecast-kh escapes the whole URL.
@@ -39,14 +40,14 @@ impl<'a> UrlPath<'a> {
         } else {
             memchr2(b'?', b';', url.as_bytes())
         };
-        let path = &url[..query.unwrap_or(url.len())];
-        let whole = match path.strip_prefix("https://").or_else(|| path.strip_prefix("http://")) {
+        let (path, query) = url.split_at(query.unwrap_or(url.len()));
+        let path = match path.strip_prefix("https://").or_else(|| path.strip_prefix("http://")) {
             Some(with_host) => with_host.find('/').map_or("", |at| &with_host[at..]),
             None => path,
         };
-        let (folder, last) = split_at_last(whole, b'/').unwrap_or(("", whole));
+        let (folder, last) = split_at_last(path, b'/').unwrap_or(("", path));
         let (name, ending) = split_at_last(last, b'.').unwrap_or((last, ""));
-        Self { whole, folder, name, ending }
+        Self { path, folder, name, ending, query }
     }
 
     /// The ending, such as `bin`, if it is plain enough to be shown in a message.
@@ -64,11 +65,11 @@ fn split_at_last(text: &str, sought: u8) -> Option<(&str, &str)> {
 
 impl Content {
     pub fn of_url(url: &str) -> Self {
-        Self::of_path(&UrlPath::of(url))
+        Self::named_by(&Url::of(url))
     }
 
     #[inline]
-    pub fn of_path(&UrlPath { whole: path, ending, .. }: &UrlPath<'_>) -> Self {
+    pub fn named_by(&Url { path, ending, .. }: &Url<'_>) -> Self {
         // Smooth Streaming names its segments so, with no ending.
         if path.ends_with(')') && path.contains("/Fragments(") {
             return Self::Segment { is_video: true };
@@ -138,7 +139,7 @@ pub struct Target {
 
 impl Target {
     #[inline]
-    pub fn of(&UrlPath { whole: path, folder, name, .. }: &UrlPath<'_>) -> Self {
+    pub fn of(&Url { path, folder, name, .. }: &Url<'_>) -> Self {
         // The sum of all numbers in the name rises whichever of them counts the segments.
         let (mut sum, mut number, mut letters) = (0_u64, 0_u64, 0_u64);
         for byte in name.bytes() {

@@ -4,6 +4,7 @@ mod bytes;
 mod compression;
 mod decode;
 mod files;
+mod search;
 mod tar;
 mod text;
 mod zip;
@@ -20,6 +21,7 @@ pub use self::{
     bytes::Bytes,
     decode::encoding_named,
     files::{Content, Files, files_in},
+    search::find_near,
     text::{Lines, Piece, Text},
 };
 

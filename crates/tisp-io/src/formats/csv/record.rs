@@ -5,11 +5,11 @@
 
 use std::borrow::Cow;
 
-use memchr::{memchr, memchr_iter, memchr3};
+use memchr::{memchr, memchr3};
 
 use crate::{
     error::{Fault, Result},
-    input::Lines,
+    input::{Lines, find_near},
     limits::MAX_COLUMNS,
     values::trim,
 };
@@ -31,11 +31,14 @@ pub fn split<'a>(
     if separator == SPACES {
         split_at_spaces(line, fields);
     } else if memchr(b'"', line.as_bytes()).is_none() {
-        let mut start = 0;
-        for end in memchr_iter(separator, line.as_bytes()).take(MAX_COLUMNS).chain([line.len()]) {
-            fields.push(trim(&line[start..end]).into());
-            start = end + 1;
+        let mut rest = line;
+        while fields.len() < MAX_COLUMNS
+            && let Some(end) = find_near(separator, rest.as_bytes())
+        {
+            fields.push(trim(&rest[..end]).into());
+            rest = &rest[end + 1..];
         }
+        fields.push(trim(rest).into());
     } else {
         match split_quoted(lines.rest(), separator, fields) {
             Some(length) if length < lines.rest().len() || lines.at_end() => {

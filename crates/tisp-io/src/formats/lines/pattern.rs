@@ -3,9 +3,12 @@
 //! A pattern is text with `$name` for each field. A field runs up to the text that follows it in the
 //! pattern, and nothing is tried twice, so matching takes one pass over the line.
 
-use memchr::{memchr, memchr_iter, memrchr};
+use memchr::memchr_iter;
 
-use crate::values::{is_address, is_date};
+use crate::{
+    input::find_near,
+    values::{is_address, is_date},
+};
 
 /// The name of a field that is no column.
 const UNNAMED: &str = "_";
@@ -101,7 +104,7 @@ impl Pattern {
     /// match, the error is the part of it from which it does not.
     pub fn split<'a>(&self, line: &'a str, cells: &mut Vec<&'a str>) -> Result<&'a str, &'a str> {
         cells.clear();
-        if !begins_with(line.as_bytes(), &self.opening) {
+        if !begins_with(line.as_bytes(), self.opening.as_bytes()) {
             return Err(line);
         }
         let mut rest = &line[self.opening.len()..];
@@ -128,34 +131,39 @@ impl Field {
     /// The length of its value, which `text` begins with and `then` follows.
     fn length_in(&self, text: &str) -> Option<usize> {
         let bytes = text.as_bytes();
-        let Some(&first) = self.then.as_bytes().first() else {
+        let Some((&first, others)) = self.then.as_bytes().split_first() else {
             let is_phrase = matches!(self.kind, Kind::Prose | Kind::Request);
-            let ends = |&at: &usize| !is_phrase && !self.continues_past(text, at);
+            let ends = |&at: &usize| !is_phrase && !self.continues_past(bytes, at);
             return Some(memchr_iter(b' ', bytes).find(ends).unwrap_or(text.len()));
         };
-        memchr_iter(first, bytes).find(|&at| {
-            begins_with(&bytes[at..], &self.then)
+        let mut at = 0;
+        loop {
+            at += find_near(first, &bytes[at..])?;
+            let is_end = begins_with(&bytes[at + 1..], others)
                 && match first {
-                    b'"' => {
-                        is_unescaped(bytes, at) && (self.then.len() > 1 || ends_word(bytes, at))
-                    }
-                    b' ' => !self.continues_past(text, at),
+                    b'"' => is_unescaped(bytes, at) && (!others.is_empty() || ends_word(bytes, at)),
+                    b' ' => !self.continues_past(bytes, at),
                     _ => true,
-                }
-        })
+                };
+            if is_end {
+                return Some(at);
+            }
+            at += 1;
+        }
     }
 
     /// Whether the space at `at` is inside the value: in a list, or before a zone such as `+0100`.
-    fn continues_past(&self, text: &str, at: usize) -> bool {
-        let (before, after) = text.split_at(at);
-        match (self.kind, after.as_bytes()) {
-            (Kind::Client, _) => before.ends_with(','),
+    #[inline(always)]
+    fn continues_past(&self, bytes: &[u8], at: usize) -> bool {
+        let (before, after) = bytes.split_at(at);
+        match (self.kind, after) {
+            (Kind::Client, _) => before.last() == Some(&b','),
             (Kind::Time, [_, b'+' | b'-', zone @ ..]) => {
                 zone.iter().take_while(|byte| byte.is_ascii_digit()).count() == 4
             }
             (Kind::Request, _) => {
-                let is_method = before.bytes().all(|byte| byte.is_ascii_uppercase());
-                (is_method && !before.is_empty()) || after.starts_with(" HTTP/")
+                let is_method = before.iter().all(u8::is_ascii_uppercase);
+                (is_method && !before.is_empty()) || after.starts_with(b" HTTP/")
             }
             _ => false,
         }
@@ -164,8 +172,13 @@ impl Field {
 
 /// `starts_with` calls the C library, which costs more than comparing the few bytes of a pattern.
 #[inline]
-fn begins_with(bytes: &[u8], start: &str) -> bool {
-    bytes.len() >= start.len() && start.bytes().zip(bytes).all(|(expected, &byte)| expected == byte)
+fn begins_with(bytes: &[u8], start: &[u8]) -> bool {
+    match (start, bytes) {
+        ([], _) => true,
+        ([one], [first, ..]) => one == first,
+        ([one, two], [first, second, ..]) => (one, two) == (first, second),
+        _ => bytes.starts_with(start),
+    }
 }
 
 /// Whether the quote at `at` is not Apache's `\"`.
@@ -180,10 +193,12 @@ pub fn ends_word(bytes: &[u8], at: usize) -> bool {
 
 fn method_and_path(request: &str) -> [&str; 2] {
     let bytes = request.as_bytes();
-    let (Some(first), Some(last)) = (memchr(b' ', bytes), memrchr(b' ', bytes)) else {
+    let (Some(first), Some(last)) =
+        (find_near(b' ', bytes), bytes.iter().rposition(|&byte| byte == b' '))
+    else {
         return escaped_method_and_path(request);
     };
-    let has_protocol = first < last && begins_with(&bytes[last + 1..], "HTTP");
+    let has_protocol = first < last && bytes[last + 1..].starts_with(b"HTTP");
     [&request[..first], &request[first + 1..if has_protocol { last } else { bytes.len() }]]
 }
 

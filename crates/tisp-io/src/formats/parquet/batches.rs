@@ -12,8 +12,8 @@ use parquet::{
 
 use super::rows::{self, Rows};
 
-/// Few enough that a batch stays in the second-level cache.
-const BATCH_ROWS: usize = 8192;
+/// Over all columns. A batch must be worth waking another thread for.
+const BATCH_VALUES: usize = 1 << 18;
 
 /// The same rows of each column, by its position. It is empty at the end of the file.
 pub type Batch = BTreeMap<usize, Rows>;
@@ -38,9 +38,10 @@ impl Batches {
     }
 
     pub fn decode_next(&mut self) -> Result<Batch> {
+        let batch_rows = BATCH_VALUES.div_ceil(self.columns.len().max(1));
         loop {
             let batch = (self.readers.iter_mut())
-                .map(|(&column, reader)| Ok((column, rows::read(reader, BATCH_ROWS)?)))
+                .map(|(&column, reader)| Ok((column, rows::read(reader, batch_rows)?)))
                 .collect::<Result<Batch>>()?;
             let counts = || batch.values().map(|rows| rows.count);
             if counts().min() != counts().max() {
