@@ -133,7 +133,8 @@ def counts_and_ratios(path: str) -> list[dict[str, str]]:
 
 def test_a_sweep_gives_the_cells_of_one_process(client: Client) -> None:
     Path("grid.toml").write_text(SWEEP, encoding="utf-8")
-    assert len(tisp.sweep("grid.toml", csv="one.csv").table()) == 48
+    tisp.sweep("grid.toml", csv="one.csv")
+    assert len(counts_and_ratios("one.csv")) == 48
     deadly = Deadly(client)
     tisp.sweep("grid.toml", client=deadly, shards=5, csv="dask.csv")
     assert deadly.mark.exists()

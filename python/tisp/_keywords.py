@@ -142,6 +142,7 @@ class Stats(Reading, total=False):
 class Sweep(General, total=False):
     csv: Path | None
     shard: str | None
+    strict: bool
     journal: Path | None
 
 
