@@ -7,8 +7,10 @@ use crate::{
     Coins, Conditions, Decision, Offer, ProofCase, Selector, offer::Stores, resource::Resource,
 };
 
+/// Requests decided between two rounds of prefetching.
+const GROUP_REQUESTS: usize = 4;
 /// How far ahead blocks are fetched: about one memory latency of work. Hints go twice as far.
-const LOOK_AHEAD_SEGMENTS: usize = 24;
+const LOOK_AHEAD_SEGMENTS: usize = 16;
 
 /// A selector with the stores of one resource.
 ///
@@ -106,7 +108,7 @@ impl<S: Selector> Piece<'_, S> {
         for ((fate, request), index) in
             self.accepted.iter_mut().zip(batch.iter_from(self.first)).zip(self.first..)
         {
-            if stores.wants_prefetch() || marks.wants_prefetch() {
+            if index % GROUP_REQUESTS == 0 && (stores.wants_prefetch() || marks.wants_prefetch()) {
                 match stores {
                     Stores::Exclusive(..) => look_ahead(&stores, marks, batch, index),
                     _ => look_ahead_by_call(stores.reborrow(), marks, batch, index),
@@ -121,12 +123,11 @@ impl<S: Selector> Piece<'_, S> {
     }
 }
 
-/// Prefetches the stores' blocks for segments that come later. It takes as many as the request at
-/// `index` has: that keeps pace with the decisions, and more at once would stall the processor. No
-/// selector can see it.
+/// Prefetches the stores' blocks for segments that come later. It takes as many as the group of
+/// requests from `first` has, and so keeps pace with the decisions. No selector can see it.
 #[inline(always)]
-fn look_ahead(stores: &Stores<'_>, marks: &SegmentSet, batch: &Batch, index: usize) {
-    let Some(&[from, to]) = batch.offsets()[index..].first_chunk() else { return };
+fn look_ahead(stores: &Stores<'_>, marks: &SegmentSet, batch: &Batch, first: usize) {
+    let Some(&[from, .., to]) = batch.offsets().get(first..=first + GROUP_REQUESTS) else { return };
     let ahead =
         |by: usize| batch.segments().get(from as usize + by..to as usize + by).unwrap_or_default();
     let (soon, later) = (ahead(LOOK_AHEAD_SEGMENTS), ahead(2 * LOOK_AHEAD_SEGMENTS));
@@ -140,6 +141,6 @@ fn look_ahead(stores: &Stores<'_>, marks: &SegmentSet, batch: &Batch, index: usi
 
 /// The same out of line, for the loops that do not inline their stores.
 #[inline(never)]
-fn look_ahead_by_call(stores: Stores<'_>, marks: &SegmentSet, batch: &Batch, index: usize) {
-    look_ahead(&stores, marks, batch, index);
+fn look_ahead_by_call(stores: Stores<'_>, marks: &SegmentSet, batch: &Batch, first: usize) {
+    look_ahead(&stores, marks, batch, first);
 }
