@@ -50,7 +50,7 @@ impl RowReader {
         let is_whole = self.are_rows_independent() && self.open_rows.is_empty();
         let downloads = self.downloads.map(DownloadLog::into_gathered).transpose().ok()?;
         (is_whole && self.times_at_fork == Some(self.times.state()))
-            .then(|| RowsPart { downloads, segment_rows: self.segment_rows })
+            .then_some(RowsPart { downloads, segment_rows: self.segment_rows })
     }
 
     pub fn add_part(&mut self, part: RowsPart) -> Result<()> {
