@@ -46,8 +46,8 @@ struct Body {
     is_in_other_table: bool,
     /// The fast path, as it stood after the latest row that did not take it.
     quick: Option<QuickRow>,
-    /// How many more rows of the latest text were plain than were not. One thread reads those best.
-    plain_lead: i64,
+    /// Whether the latest text had rows of only whole numbers. One thread reads those best.
+    has_plain_rows: bool,
 }
 
 impl Csv {
@@ -85,7 +85,7 @@ impl Csv {
             is_attendance,
             is_in_other_table: false,
             quick: None,
-            plain_lead: 0,
+            has_plain_rows: false,
         }))
     }
 }
@@ -116,7 +116,7 @@ impl Parser for Csv {
 
     fn fork(&self) -> Option<Box<dyn Parser>> {
         let body = self.body.clone().filter(|body| {
-            body.rows_have_hash.is_some() && !body.is_attendance && body.plain_lead <= 0
+            body.rows_have_hash.is_some() && !body.is_attendance && !body.has_plain_rows
         })?;
         Some(Box::new(Self { body: Some(body), ..*self }))
     }
@@ -130,7 +130,7 @@ impl Body {
         sink: &mut Collector,
     ) -> Result<()> {
         let mut fields = Vec::new();
-        self.plain_lead = 0;
+        self.has_plain_rows = false;
         self.find_quick_row(table, sink);
         loop {
             if let Some(roles) = self.quick.filter(|_| !sink.is_fork())
@@ -138,7 +138,7 @@ impl Body {
             {
                 let rows_before = sink.row_count;
                 plain.parse(lines, sink);
-                self.plain_lead += (sink.row_count - rows_before).cast_signed();
+                self.has_plain_rows |= sink.row_count > rows_before;
             }
             let place = lines.place();
             if self.pass_comment(lines, sink) {
@@ -245,7 +245,6 @@ impl Body {
         let text =
             |index: usize| fields.get(index).map_or("", |field| without_formula_guard(field));
         let value = |index| Value::of_text(text(index));
-        self.plain_lead -= 1;
         if self.quick.as_ref().and_then(|row| row.add(place, value, sink)).is_some() {
             return Ok(());
         }
