@@ -21,8 +21,10 @@ const BATCH_DOWNLOADS: usize = 64;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Gathered {
-    /// By a hash of the viewer and the resource.
-    histories: FxHashMap<u64, History>,
+    histories: Vec<History>,
+    /// The place of each, by a hash of the viewer and the resource.
+    #[serde(skip)]
+    places: FxHashMap<u64, usize>,
     /// The latest downloads, which are not yet in the histories.
     #[serde(skip)]
     listed: Vec<Listed>,
@@ -110,8 +112,7 @@ impl Gathered {
         download: Download,
         gap_nanos: u64,
     ) -> Result<()> {
-        let key =
-            resource.map_or(viewer.key, |name| xxh3_64_with_seed(name.as_bytes(), viewer.key));
+        let key = key_of(viewer, resource);
         self.listed.push(Listed { key, viewer, resource: resource.map(Into::into), download });
         if self.listed.len() < BATCH_DOWNLOADS || self.only_lists {
             return Ok(());
@@ -125,29 +126,41 @@ impl Gathered {
             return Ok(());
         }
         let mut listed = mem::take(&mut self.listed);
+        let places: Vec<_> = listed.iter_mut().map(|listed| self.place_for(listed)).collect();
         // A viewer's last run has left the cache since the last download. Loading all of them first
         // lets the processor wait for many at once.
-        for Listed { key, .. } in &listed {
-            let last_run = self.histories.get(key).and_then(|history| history.pieces.0.back());
+        for &place in &places {
+            let last_run = self.histories[place].pieces.0.back();
             black_box(
                 last_run.map(|run| (run.last_nanos, run.numbered_segments(), run.payload.bytes)),
             );
         }
-        listed.drain(..).for_each(|listed| self.sort_in(listed, gap_nanos));
+        for (listed, place) in listed.drain(..).zip(places) {
+            self.sort_in(place, listed.download, gap_nanos);
+        }
         self.listed = listed;
         limits::check_trace(self.held)
     }
 
+    /// The place of the history that `listed` belongs in, which is begun if there is none.
     #[inline]
-    fn sort_in(&mut self, Listed { key, viewer, resource, download }: Listed, gap_nanos: u64) {
-        let history = self.histories.entry(key).or_insert_with(|| History {
-            viewer,
-            resource,
-            pieces: Runs::default(),
-            unnamed: Runs::default(),
-            refused: Runs::default(),
-            transfers: Vec::new(),
-        });
+    fn place_for(&mut self, listed: &mut Listed) -> usize {
+        *self.places.entry(listed.key).or_insert_with(|| {
+            self.histories.push(History {
+                viewer: listed.viewer,
+                resource: listed.resource.take(),
+                pieces: Runs::default(),
+                unnamed: Runs::default(),
+                refused: Runs::default(),
+                transfers: Vec::new(),
+            });
+            self.histories.len() - 1
+        })
+    }
+
+    #[inline]
+    fn sort_in(&mut self, place: usize, download: Download, gap_nanos: u64) {
+        let history = &mut self.histories[place];
         let change = match download {
             Download::Piece(run) => history.pieces.add(run, gap_nanos),
             Download::Unnamed(run) => history.unnamed.add(run, gap_nanos),
@@ -165,9 +178,7 @@ impl Gathered {
         self.evidence.append(&later.evidence);
         self.sort_listed(gap_nanos)?;
         self.listed = later.listed;
-        for History { viewer, resource, pieces, unnamed, refused, transfers } in
-            later.histories.into_values()
-        {
+        for History { viewer, resource, pieces, unnamed, refused, transfers } in later.histories {
             (pieces.0.into_iter().map(Download::Piece))
                 .chain(unnamed.0.into_iter().map(Download::Unnamed))
                 .chain(refused.0.into_iter().map(Download::Refused))
@@ -181,10 +192,15 @@ impl Gathered {
 
     /// The histories are in order of their hashes, so that no tie depends on the order of the rows.
     pub fn into_histories(self) -> (Vec<History>, Evidence) {
-        let mut histories: Vec<_> = self.histories.into_iter().collect();
-        histories.sort_unstable_by_key(|&(key, _)| key);
-        (histories.into_iter().map(|(_, history)| history).collect(), self.evidence)
+        let mut histories = self.histories;
+        histories.sort_by_cached_key(|it| key_of(it.viewer, it.resource.as_deref()));
+        (histories, self.evidence)
     }
+}
+
+#[inline]
+fn key_of(viewer: Viewer, resource: Option<&str>) -> u64 {
+    resource.map_or(viewer.key, |name| xxh3_64_with_seed(name.as_bytes(), viewer.key))
 }
 
 impl Evidence {

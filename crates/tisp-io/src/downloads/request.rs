@@ -208,6 +208,7 @@ impl RequestColumns {
         }
     }
 
+    #[inline]
     pub(super) fn bytes(&self, cell: Cell<'_, '_>) -> Option<u64> {
         let text = cell(self.bytes?);
         // A data frame with gaps writes whole numbers as `12.0`.

@@ -23,7 +23,7 @@ impl<'a> Cells<'a> {
     /// No cells yet. It is too large to be moved for each row, so it is filled in place.
     #[inline(always)]
     pub fn new(place: Place, number: u64) -> Self {
-        Self { place, number, by_role: [const { None }; Role::ALL.len()], spans: None, hit: None }
+        Self { place, number, by_role: Default::default(), spans: None, hit: None }
     }
 
     #[inline]

@@ -121,6 +121,7 @@ impl<'a> Values<'a, '_> {
         text.map(|text| self.parse(Role::Duration, text)).transpose()
     }
 
+    #[inline]
     pub fn given(&mut self) -> Result<Given<'a, Decimal, Decimal>> {
         let cells = self.cells;
         let filled = |role| cells.get(role).filter(|text| !text.is_empty());

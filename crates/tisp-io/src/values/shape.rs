@@ -66,10 +66,12 @@ pub fn is_address(text: &str) -> bool {
 }
 
 /// The first address in a list such as `192.0.2.1:4711, 10.0.0.1`, without its port.
+#[inline]
 pub fn first_address(text: &str) -> Option<IpAddr> {
-    if let Ok(alone) = text.parse::<Ipv4Addr>() {
-        return Some(alone.into());
-    }
+    text.parse::<Ipv4Addr>().map_or_else(|_| first_of_any_form(text), |alone| Some(alone.into()))
+}
+
+fn first_of_any_form(text: &str) -> Option<IpAddr> {
     let first = text.split(',').next()?.trim_ascii();
     let with_port = || first.parse::<SocketAddr>().ok().map(|socket| socket.ip());
     // HAProxy writes a port after an IPv6 address with no brackets.
