@@ -105,10 +105,6 @@ impl QuickRow {
             Value::Signed(amount) => u64::try_from(amount).ok(),
             _ => None,
         };
-        let name = |index| match value(index) {
-            Value::Text(text) if !text.is_empty() && trim(text).len() == text.len() => Some(text),
-            _ => None,
-        };
         let start = self.point(value(self.start))?;
         let end = match self.has_duration {
             true => start.checked_add(self.length(value(self.end_or_duration))?)?,
@@ -120,12 +116,17 @@ impl QuickRow {
             demand: if_played(self.demand, |index| {
                 amount(index).filter(|demand| (1..=MAX_DEMAND).contains(demand))
             })?,
-            resource: if_played(self.resource, |index| name(index).filter(|name| name.is_ascii()))?,
+            resource: if_played(self.resource, |index| {
+                as_name(value(index)).filter(|name| name.is_ascii())
+            })?,
             ..Given::default()
         };
         let (id, grouping) = match self.id {
             Some(index) => {
-                let id = amount(index).map(Id::Number).or_else(|| name(index).map(Id::parse))?;
+                let id = match value(index) {
+                    Value::Signed(number) => Id::Number(number.try_into().ok()?),
+                    other => Id::parse(as_name(other)?),
+                };
                 (id, Grouping::ById)
             }
             None => (Id::Number(sink.row_count + 1), Grouping::Alone),
@@ -178,6 +179,14 @@ impl DateTicks {
     #[inline(always)]
     fn ticks(self, nanos: i64) -> Option<Tick> {
         (nanos % self.tick_nanos == 0).then_some(nanos / self.tick_nanos)
+    }
+}
+
+#[inline(always)]
+fn as_name(value: Value<'_>) -> Option<&str> {
+    match value {
+        Value::Text(text) if !text.is_empty() && trim(text).len() == text.len() => Some(text),
+        _ => None,
     }
 }
 

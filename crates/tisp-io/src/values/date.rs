@@ -307,6 +307,9 @@ impl Dates {
 #[inline]
 pub fn iso_moment(text: &str) -> Option<Value<'static>> {
     use DateField::{Short, Year};
+    /// By the number of digits in the fraction of a second.
+    const NANOS_PER_LAST_DIGIT: [i64; 10] =
+        [0, 100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1_000, 100, 10, 1];
     let written = date_syntax::parse_iso(text)?;
     let [Year(year), Short(month), Short(day)] = written.parts else { return None };
     let offset = match written.zone {
@@ -315,9 +318,9 @@ pub fn iso_moment(text: &str) -> Option<Value<'static>> {
     };
     let midnight = Offset::UTC.to_timestamp(date(year, month, day)?.into()).ok()?;
     let seconds = midnight.as_second() + i64::from(written.second_of_day - offset.unwrap_or(0));
-    let missing_places = 9_usize.checked_sub(written.fraction.len())?;
+    let nanos_per_digit = NANOS_PER_LAST_DIGIT.get(written.fraction.len())?;
     let digits = written.fraction.bytes().fold(0, |sum, digit| 10 * sum + i64::from(digit - b'0'));
-    let nanos = digits * 10_i64.pow(missing_places as u32);
+    let nanos = digits * nanos_per_digit;
     let nanos_from_1970 = i128::from(seconds) * 1_000_000_000 + i128::from(nanos);
     Some(Value::Moment { nanos_from_1970, is_utc: offset.is_some() })
 }
@@ -331,6 +334,7 @@ fn offset_named(zone: &TimeZone, local: DateTime, abbreviation: &str) -> Option<
     })
 }
 
+#[inline(always)]
 fn date(year: i16, month: i16, day: i16) -> Option<Date> {
     Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()
 }

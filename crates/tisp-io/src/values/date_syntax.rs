@@ -235,12 +235,12 @@ impl<'a> Cursor<'a> {
         digits.parse().ok().filter(|_| digits.as_bytes()[0].is_ascii_digit())
     }
 
-    #[inline]
+    #[inline(always)]
     fn digits(&mut self) -> &'a str {
         self.take_while(u8::is_ascii_digit)
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_while(&mut self, wanted: impl Fn(&u8) -> bool) -> &'a str {
         let (taken, rest) = self.0.split_at(self.0.bytes().take_while(wanted).count());
         self.0 = rest;
