@@ -1,6 +1,6 @@
 //! What is kept of the downloads while a log is read. That of any two stretches of it can be joined.
 
-use std::{collections::BTreeMap, hint::black_box, mem};
+use std::{collections::BTreeMap, mem};
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use super::{
     Hit,
     request::Viewer,
-    run::{Payload, Run, Runs},
+    run::{Fetch, Payload, Run, Runs},
     sketch::Sketch,
     timing::{Side, StampOrder, Timing},
     viewings::Span,
@@ -37,18 +37,16 @@ pub struct Gathered {
 }
 
 struct Listed {
-    /// That of its history.
-    key: u64,
     viewer: Viewer,
     resource: Option<Box<str>>,
     download: Download,
 }
 
-/// One download, or a run of them, by the list of a [`History`] that it belongs in.
+/// One download, by the list of a [`History`] that it belongs in.
 pub enum Download {
-    Piece(Run),
-    Unnamed(Run),
-    Refused(Run),
+    Piece(Fetch),
+    Unnamed(Fetch),
+    Refused(Fetch),
     Long(Transfer),
 }
 
@@ -112,8 +110,7 @@ impl Gathered {
         download: Download,
         gap_nanos: u64,
     ) -> Result<()> {
-        let key = key_of(viewer, resource);
-        self.listed.push(Listed { key, viewer, resource: resource.map(Into::into), download });
+        self.listed.push(Listed { viewer, resource: resource.map(Into::into), download });
         if self.listed.len() < BATCH_DOWNLOADS || self.only_lists {
             return Ok(());
         }
@@ -126,67 +123,40 @@ impl Gathered {
             return Ok(());
         }
         let mut listed = mem::take(&mut self.listed);
-        let places: Vec<_> = listed.iter_mut().map(|listed| self.place_for(listed)).collect();
+        let place_of = |listed: &mut Listed| self.place_for(listed.viewer, listed.resource.take());
+        let places: Vec<_> = listed.iter_mut().map(place_of).collect();
         // A viewer's last run has left the cache since the last download. Loading all of them first
         // lets the processor wait for many at once.
-        for &place in &places {
-            let last_run = self.histories[place].pieces.0.back();
-            black_box(
-                last_run.map(|run| (run.last_nanos, run.numbered_segments(), run.payload.bytes)),
-            );
-        }
-        for (listed, place) in listed.drain(..).zip(places) {
-            self.sort_in(place, listed.download, gap_nanos);
+        let last_run = |&place: &usize| self.histories[place].pieces.0.back();
+        places.iter().filter_map(last_run).for_each(Run::preload);
+        for (Listed { download, .. }, place) in listed.drain(..).zip(places) {
+            let change = self.histories[place].add(download, gap_nanos);
+            self.held = self.held.saturating_add_signed(change);
         }
         self.listed = listed;
         limits::check_trace(self.held)
     }
 
-    /// The place of the history that `listed` belongs in, which is begun if there is none.
-    #[inline]
-    fn place_for(&mut self, listed: &mut Listed) -> usize {
-        *self.places.entry(listed.key).or_insert_with(|| {
-            self.histories.push(History {
-                viewer: listed.viewer,
-                resource: listed.resource.take(),
-                pieces: Runs::default(),
-                unnamed: Runs::default(),
-                refused: Runs::default(),
-                transfers: Vec::new(),
-            });
+    /// The place of a viewer's history of a resource, which is begun if there is none.
+    #[inline(always)]
+    fn place_for(&mut self, viewer: Viewer, resource: Option<Box<str>>) -> usize {
+        *self.places.entry(key_of(viewer, resource.as_deref())).or_insert_with(|| {
+            let (pieces, unnamed, refused, transfers) = Default::default();
+            self.histories.push(History { viewer, resource, pieces, unnamed, refused, transfers });
             self.histories.len() - 1
         })
-    }
-
-    #[inline]
-    fn sort_in(&mut self, place: usize, download: Download, gap_nanos: u64) {
-        let history = &mut self.histories[place];
-        let change = match download {
-            Download::Piece(run) => history.pieces.add(run, gap_nanos),
-            Download::Unnamed(run) => history.unnamed.add(run, gap_nanos),
-            Download::Refused(run) => history.refused.add(run, gap_nanos),
-            Download::Long(transfer) => {
-                history.transfers.push(transfer);
-                1
-            }
-        };
-        self.held = self.held.saturating_add_signed(change);
     }
 
     /// Adds what was gathered from the rows that follow.
     pub fn append(&mut self, later: Self, gap_nanos: u64) -> Result<()> {
         self.evidence.append(&later.evidence);
         self.sort_listed(gap_nanos)?;
-        self.listed = later.listed;
-        for History { viewer, resource, pieces, unnamed, refused, transfers } in later.histories {
-            (pieces.0.into_iter().map(Download::Piece))
-                .chain(unnamed.0.into_iter().map(Download::Unnamed))
-                .chain(refused.0.into_iter().map(Download::Refused))
-                .chain(transfers.into_iter().map(Download::Long))
-                .try_for_each(|download| {
-                    self.add(viewer, resource.as_deref(), download, gap_nanos)
-                })?;
+        for mut history in later.histories {
+            let place = self.place_for(history.viewer, history.resource.take());
+            let change = self.histories[place].append(history, gap_nanos);
+            self.held = self.held.saturating_add_signed(change);
         }
+        self.listed = later.listed;
         self.sort_listed(gap_nanos)
     }
 
@@ -198,13 +168,44 @@ impl Gathered {
     }
 }
 
+impl History {
+    /// Gives the change in the number of its runs and transfers.
+    #[inline(always)]
+    fn add(&mut self, download: Download, gap_nanos: u64) -> isize {
+        let (runs, fetch) = match download {
+            Download::Piece(fetch) => (&mut self.pieces, fetch),
+            Download::Unnamed(fetch) => (&mut self.unnamed, fetch),
+            Download::Refused(fetch) => (&mut self.refused, fetch),
+            Download::Long(transfer) => {
+                self.transfers.push(transfer);
+                return 1;
+            }
+        };
+        runs.add(Run::of(fetch), gap_nanos)
+    }
+
+    /// The same for all that is in `later`.
+    fn append(&mut self, later: Self, gap_nanos: u64) -> isize {
+        let mut change = later.transfers.len().cast_signed();
+        self.transfers.extend(later.transfers);
+        for (runs, later) in [
+            (&mut self.pieces, later.pieces),
+            (&mut self.unnamed, later.unnamed),
+            (&mut self.refused, later.refused),
+        ] {
+            later.0.into_iter().for_each(|run| change += runs.add(run, gap_nanos));
+        }
+        change
+    }
+}
+
 #[inline]
 fn key_of(viewer: Viewer, resource: Option<&str>) -> u64 {
     resource.map_or(viewer.key, |name| xxh3_64_with_seed(name.as_bytes(), viewer.key))
 }
 
 impl Evidence {
-    #[inline]
+    #[inline(always)]
     pub fn count_piece(&mut self, hit: &Hit) {
         self.paths.add(hit.target.path);
         self.streams.add(hit.target.stream);
@@ -218,8 +219,12 @@ impl Evidence {
         const MAX_ENDINGS: usize = 100;
         if let Some(total) = self.bytes_by_ending.get_mut(ending) {
             *total = total.saturating_add(bytes);
-        } else if self.bytes_by_ending.len() < MAX_ENDINGS {
-            self.bytes_by_ending.insert(ending.into(), bytes);
+            return;
+        }
+        // Keeping the first in the alphabet gives the same ones in any order of the rows.
+        self.bytes_by_ending.insert(ending.into(), bytes);
+        if self.bytes_by_ending.len() > MAX_ENDINGS {
+            self.bytes_by_ending.pop_last();
         }
     }
 

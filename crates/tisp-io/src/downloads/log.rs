@@ -7,7 +7,7 @@ use super::{
     gathered::{Download, Gathered, Transfer},
     pace::Pace,
     request::{Outcome, method_and_url},
-    run::{Amounts, Payload, Run},
+    run::{Amounts, Fetch, Payload},
     target::{Content, Url},
     viewings::{Audience, Span},
 };
@@ -109,10 +109,10 @@ impl DownloadLog {
 
     /// The request in a row, unless it has nothing to do with viewings. Such a row is counted.
     #[inline]
-    pub fn screen(
+    pub fn screen<'a>(
         &mut self,
         columns: &RequestColumns,
-        cell: Cell<'_, '_>,
+        cell: impl Cell<'a>,
         sink: &mut Collector,
     ) -> Result<Option<Hit>> {
         let request = columns.url(cell);
@@ -193,8 +193,8 @@ impl DownloadLog {
         };
         let Some(taken_nanos) = taken_nanos.filter(|&nanos| nanos >= long_nanos && !hit.is_refused)
         else {
-            let run = Run::of(hit, stamp_nanos, taken_nanos, payload);
-            return self.add_short(hit, run, resource, sink);
+            let fetch = Fetch::of(hit, stamp_nanos, taken_nanos, payload);
+            return self.add_short(hit, fetch, resource, sink);
         };
         let path = Some(hit.target.path).filter(|_| !columns.are_connections);
         let transfer =
@@ -213,10 +213,11 @@ impl DownloadLog {
         Ok(())
     }
 
+    #[inline(always)]
     fn add_short(
         &mut self,
         hit: &Hit,
-        run: Run,
+        fetch: Fetch,
         resource: Option<&str>,
         sink: &mut Collector,
     ) -> Result<()> {
@@ -227,9 +228,9 @@ impl DownloadLog {
         }
         let download = match hit.content {
             _ if sink.is_stream() => return Ok(()),
-            _ if hit.is_refused => Download::Refused(run),
-            Content::Unknown => Download::Unnamed(run),
-            _ => Download::Piece(run),
+            _ if hit.is_refused => Download::Refused(fetch),
+            Content::Unknown => Download::Unnamed(fetch),
+            _ => Download::Piece(fetch),
         };
         self.gathered.add(hit.viewer, resource, download, self.lengths.gap)
     }

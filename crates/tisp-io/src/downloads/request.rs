@@ -177,17 +177,12 @@ impl RequestColumns {
         single.into_iter().flatten().chain(self.telling.iter().chain(&self.cmcd).copied())
     }
 
-    pub(super) fn url<'a>(&self, cell: Cell<'_, 'a>) -> std::borrow::Cow<'a, str> {
+    pub(super) fn url<'a>(&self, cell: impl Cell<'a>) -> std::borrow::Cow<'a, str> {
         self.url.map(cell).unwrap_or_default()
     }
 
     /// `method` is the one in the cell of the URL, if that has any.
-    pub(super) fn outcome(&self, method: &str, cell: Cell<'_, '_>) -> Outcome {
-        // A cell that names no method at all is no reason to lose a download.
-        let is_get = |method: &str| {
-            method.eq_ignore_ascii_case("GET")
-                || !method.starts_with(|c: char| c.is_ascii_alphabetic())
-        };
+    pub(super) fn outcome<'a>(&self, method: &str, cell: impl Cell<'a>) -> Outcome {
         if !is_get(method) || !self.method.is_none_or(|column| is_get(&cell(column))) {
             return Outcome::Other;
         }
@@ -200,7 +195,7 @@ impl RequestColumns {
         }
     }
 
-    pub(super) fn content(&self, url: &Url<'_>, cell: Cell<'_, '_>) -> Content {
+    pub(super) fn content<'a>(&self, url: &Url<'_>, cell: impl Cell<'a>) -> Content {
         match (Content::named_by(url), self.media_type) {
             (_, Some(column)) if self.url.is_none() => Content::of_type(&cell(column)),
             (Content::Unknown, Some(column)) => Content::of_type(&cell(column)),
@@ -208,22 +203,24 @@ impl RequestColumns {
         }
     }
 
-    #[inline]
-    pub(super) fn bytes(&self, cell: Cell<'_, '_>) -> Option<u64> {
+    #[inline(always)]
+    pub(super) fn bytes<'a>(&self, cell: impl Cell<'a>) -> Option<u64> {
         let text = cell(self.bytes?);
         // A data frame with gaps writes whole numbers as `12.0`.
         text.strip_suffix(".0").unwrap_or(&text).parse().ok().filter(|&bytes| bytes > 0)
     }
 
-    pub(super) fn hit(
+    pub(super) fn hit<'a>(
         &self,
         url: &Url<'_>,
         content: Content,
         is_refused: bool,
-        cell: Cell<'_, '_>,
+        cell: impl Cell<'a>,
     ) -> Result<Hit> {
         let mut cmcd = Cmcd::default();
-        cmcd.read_query(url.query);
+        if !url.query.is_empty() {
+            cmcd.read_query(url.query);
+        }
         self.query.inspect(|&column| cmcd.read_query(&cell(column)));
         self.cmcd.iter().for_each(|&column| cmcd.read_pairs(&cell(column)));
         let viewer = self.viewer(cmcd.session.filter(|_| !self.is_viewer_given), cell);
@@ -241,7 +238,7 @@ impl RequestColumns {
     }
 
     /// `None` if all the cells that could tell are empty.
-    fn viewer(&self, cmcd_session: Option<u64>, cell: Cell<'_, '_>) -> Option<Viewer> {
+    fn viewer<'a>(&self, cmcd_session: Option<u64>, cell: impl Cell<'a>) -> Option<Viewer> {
         let address = self.address.map(cell).unwrap_or_default();
         let parsed = first_address(&address);
         let client = match parsed {
@@ -281,12 +278,20 @@ impl RequestColumns {
 }
 
 /// The method and the URL in a cell that may hold a whole request, as in `GET /a.ts HTTP/1.1`.
+#[inline(always)]
 pub fn method_and_url(text: &str) -> (&str, &str) {
-    if !text.starts_with(|c: char| c.is_ascii_uppercase()) {
+    if !text.as_bytes().first().is_some_and(u8::is_ascii_uppercase) {
         return ("", text);
     }
     let mut words = text.split(' ');
     words.next().zip(words.next()).unwrap_or(("", text))
+}
+
+/// A cell that names no method at all is no reason to lose a download.
+#[inline(always)]
+fn is_get(method: &str) -> bool {
+    !method.as_bytes().first().is_some_and(u8::is_ascii_alphabetic)
+        || method.eq_ignore_ascii_case("GET")
 }
 
 fn hash_of(address: IpAddr) -> u64 {

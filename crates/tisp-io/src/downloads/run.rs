@@ -3,7 +3,7 @@
 //! Two runs join to the same run in whichever order their downloads came, so files and rows may be in
 //! any order.
 
-use std::collections::VecDeque;
+use std::{collections::VecDeque, hint::black_box};
 
 use serde::{Deserialize, Serialize};
 
@@ -39,6 +39,7 @@ impl Amounts {
         self.0.as_deref().copied().unwrap_or_default()
     }
 
+    #[inline(always)]
     pub fn raise_to(&mut self, other: &Self) {
         if let Some(other) = &other.0 {
             let [weight, demand] = self.weight_and_demand();
@@ -71,7 +72,26 @@ impl Payload {
     }
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+/// What a run needs of one short download.
+pub struct Fetch {
+    stamp_nanos: i64,
+    taken_nanos: Option<i64>,
+    payload: Payload,
+    content: Content,
+    path: u64,
+    number_class: Option<u8>,
+}
+
+impl Fetch {
+    #[inline(always)]
+    pub fn of(hit: &Hit, stamp_nanos: i64, taken_nanos: Option<i64>, payload: Payload) -> Self {
+        let (content, path) = (hit.content, hit.target.path);
+        let number_class = hit.target.number.map(|number| (number % NUMBER_CLASSES) as u8);
+        Self { stamp_nanos, taken_nanos, payload, content, path, number_class }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
 pub struct Run {
     pub first_nanos: i64,
     pub last_nanos: i64,
@@ -88,38 +108,44 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn of(hit: &Hit, stamp_nanos: i64, taken_nanos: Option<i64>, payload: Payload) -> Self {
+    #[inline(always)]
+    pub fn of(fetch: Fetch) -> Self {
         let mut paths = Sketch::default();
         // A live player asks for its playlist again and again.
-        if hit.content != Content::Playlist {
-            paths.add(hit.target.path);
+        if fetch.content != Content::Playlist {
+            paths.add(fetch.path);
         }
         Self {
-            first_nanos: stamp_nanos,
-            last_nanos: stamp_nanos,
-            payload,
-            longest_nanos: taken_nanos,
-            has_segments: matches!(hit.content, Content::Segment { .. }),
+            first_nanos: fetch.stamp_nanos,
+            last_nanos: fetch.stamp_nanos,
+            payload: fetch.payload,
+            longest_nanos: fetch.taken_nanos,
+            has_segments: matches!(fetch.content, Content::Segment { .. }),
             recent_seconds: 1,
-            numbers: hit.target.number.map_or(0, |number| 1 << (number % NUMBER_CLASSES)),
+            numbers: fetch.number_class.map_or(0, |class| 1 << class),
             paths,
         }
     }
 
+    #[inline(always)]
     fn absorb(&mut self, other: &Self) {
-        let last_nanos = self.last_nanos.max(other.last_nanos);
-        let aged = |run: &Self| {
-            let seconds =
-                last_nanos.div_euclid(SECOND_NANOS) - run.last_nanos.div_euclid(SECOND_NANOS);
-            run.recent_seconds.unbounded_shl(seconds.try_into().unwrap_or(u32::MAX))
-        };
-        self.recent_seconds = aged(self) | aged(other);
-        (self.first_nanos, self.last_nanos) = (self.first_nanos.min(other.first_nanos), last_nanos);
+        let (earlier, later) =
+            if self.last_nanos <= other.last_nanos { (&*self, other) } else { (other, &*self) };
+        let second_of = |run: &Self| run.last_nanos.div_euclid(SECOND_NANOS);
+        let age = (second_of(later) - second_of(earlier)).try_into().unwrap_or(u32::MAX);
+        self.recent_seconds = later.recent_seconds | earlier.recent_seconds.unbounded_shl(age);
+        self.first_nanos = self.first_nanos.min(other.first_nanos);
+        self.last_nanos = self.last_nanos.max(other.last_nanos);
         self.payload.add(&other.payload);
         self.longest_nanos = self.longest_nanos.max(other.longest_nanos);
         self.has_segments |= other.has_segments;
         self.numbers |= other.numbers;
         self.paths.merge(&other.paths);
+    }
+
+    /// Brings it into the cache, by reading fields from all over it.
+    pub fn preload(&self) {
+        black_box(self.last_nanos as u64 ^ self.numbers as u64 ^ self.payload.bytes);
     }
 
     pub fn span_seconds(&self) -> f64 {
@@ -173,14 +199,18 @@ pub struct Runs(pub VecDeque<Run>);
 
 impl Runs {
     /// Adds a run, which joins all that are near it, and gives the change in their number.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, run: Run, gap_nanos: u64) -> isize {
         let runs = &mut self.0;
         let is_before =
             |a: &Run, b: &Run| a.last_nanos.saturating_add_unsigned(gap_nanos) < b.first_nanos;
-        let place = match runs.back() {
+        let place = match runs.back_mut() {
             Some(last) if is_before(last, &run) => runs.len(),
-            Some(last) if last.first_nanos <= run.first_nanos => runs.len() - 1,
+            // The usual case: a viewer goes on.
+            Some(last) if last.first_nanos <= run.first_nanos => {
+                last.absorb(&run);
+                return 0;
+            }
             _ => runs.partition_point(|known| is_before(known, &run)),
         };
         if runs.get(place).is_none_or(|next| is_before(&run, next)) {

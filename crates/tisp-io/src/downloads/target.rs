@@ -1,7 +1,8 @@
 //! What a URL says of the thing that was downloaded.
 
-use memchr::memchr2;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use crate::input::find_near;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Content {
@@ -32,13 +33,13 @@ pub struct Url<'a> {
 }
 
 impl<'a> Url<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn of(url: &'a str) -> Self {
         // icecast-kh escapes the whole URL.
         let query = if url.starts_with('%') {
             url.find("%3F")
         } else {
-            memchr2(b'?', b';', url.as_bytes())
+            find_near([b'?', b';'], url.as_bytes(), 0)
         };
         let (path, query) = url.split_at(query.unwrap_or(url.len()));
         let path = match path.strip_prefix("https://").or_else(|| path.strip_prefix("http://")) {
@@ -138,7 +139,7 @@ pub struct Target {
 }
 
 impl Target {
-    #[inline]
+    #[inline(always)]
     pub fn of(&Url { path, folder, name, .. }: &Url<'_>) -> Self {
         // The sum of all numbers in the name rises whichever of them counts the segments.
         let (mut sum, mut number, mut letters) = (0_u64, 0_u64, 0_u64);

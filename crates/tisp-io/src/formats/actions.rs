@@ -51,7 +51,7 @@ impl Parser for Actions {
                 let message = "an event has a time, a client, an object and an action";
                 return Err(Fault::row("wrong number of fields", message));
             }
-            table.push(&self.header, Record::new(place, &|index| fields[index].into()), sink)
+            table.push(&self.header, Record::new(place, |index: usize| fields[index].into()), sink)
         })
     }
 }

@@ -99,7 +99,7 @@ impl W3c {
                 .into(),
         };
         let header = self.header.as_ref().expect("the row has as many fields as a header");
-        table.push(header, Record { line: Some(line), ..Record::new(place, &cell) }, sink)
+        table.push(header, Record { line: Some(line), ..Record::new(place, cell) }, sink)
     }
 }
 

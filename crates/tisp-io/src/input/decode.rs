@@ -90,7 +90,7 @@ impl Decoder {
     fn decode_as_utf8(&mut self, bytes: &[u8], is_last: bool, text: &mut String) -> Result<usize> {
         let whole_bytes = if is_last { bytes.len() } else { bytes.len() - unfinished_bytes(bytes) };
         let whole = &bytes[..whole_bytes];
-        if let Ok(valid) = str::from_utf8(whole) {
+        if let Ok(valid) = simdutf8::basic::from_utf8(whole) {
             self.has_shown_utf8 = self.has_shown_utf8 || !valid.is_ascii();
             text.push_str(valid);
         } else if self.has_shown_utf8 || is_mostly_utf8(whole) {

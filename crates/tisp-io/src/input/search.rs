@@ -1,22 +1,30 @@
-//! Finding a byte that is usually near, as the end of a field is.
+//! Finding a byte that is near, as the end of a field or a line is.
 
-/// The first place of `byte` in `bytes`. The first four words are searched here, since a call to
-/// `memchr` takes longer than that.
+use wide::u8x16;
+
+const BLOCK_BYTES: usize = 16;
+
+/// The first place in `bytes`, at or after `from`, that has one of `sought`. Over such short
+/// distances, a call to `memchr` takes longer than the search.
 #[inline(always)]
-pub fn find_near(byte: u8, bytes: &[u8]) -> Option<usize> {
-    const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
-    let (words, _) = bytes.as_chunks();
-    let mut passed = 0;
-    for &word in words.iter().take(4) {
-        let differences = u64::from_le_bytes(word) ^ (EACH_BYTE * u64::from(byte));
-        // A byte of zero borrows, which sets its top bit and can only spoil the bytes after it.
-        let zeros = differences.wrapping_sub(EACH_BYTE) & !differences & (EACH_BYTE << 7);
-        if zeros != 0 {
-            return Some(passed + zeros.trailing_zeros() as usize / 8);
+pub fn find_near<const N: usize>(sought: [u8; N], bytes: &[u8], from: usize) -> Option<usize> {
+    let matches_in = |block: &[u8; BLOCK_BYTES]| {
+        let equal = sought.map(|byte| u8x16::from_array(*block).simd_eq(u8x16::splat(byte)));
+        equal.into_iter().fold(u8x16::ZERO, |any, one| any | one).to_bitmask()
+    };
+    let Some(last_block) = bytes.last_chunk() else {
+        return (from..bytes.len()).find(|&at| sought.iter().any(|&byte| byte == bytes[at]));
+    };
+    let (mut at, last_start) = (from, bytes.len() - BLOCK_BYTES);
+    while at < last_start {
+        match matches_in(bytes[at..].first_chunk()?) {
+            0 => at += BLOCK_BYTES,
+            matches => return Some(at + matches.trailing_zeros() as usize),
         }
-        passed += 8;
     }
-    memchr::memchr(byte, &bytes[passed..]).map(|at| passed + at)
+    // The last block overlaps what has been searched.
+    let matches = matches_in(last_block) >> (at - last_start);
+    (matches != 0).then(|| at + matches.trailing_zeros() as usize)
 }
 
 #[cfg(test)]
@@ -25,14 +33,15 @@ mod tests {
 
     #[test]
     fn it_finds_what_a_plain_loop_finds() {
-        // Neighbours of the sought byte, and those with the top bit, are what borrowing could confuse.
-        let alphabet = b" !\x1f\xa0\xa1\0\xffabcdefghijklm";
+        let alphabet = b" ,\xa0\0\xffabcdefghijklmnopqrstuvwxyz";
         let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
         for _ in 0..10_000 {
-            let length = random.random_range(0..60);
+            let length = random.random_range(0..70);
             let bytes: Vec<_> =
                 (0..length).map(|_| *alphabet.choose(&mut random).unwrap()).collect();
-            assert_eq!(super::find_near(b' ', &bytes), bytes.iter().position(|&byte| byte == b' '));
+            let from = random.random_range(0..=length);
+            let expected = (from..length).find(|&at| matches!(bytes[at], b' ' | b','));
+            assert_eq!(super::find_near([b' ', b','], &bytes, from), expected);
         }
     }
 }

@@ -3,11 +3,11 @@
 use std::{collections::VecDeque, io::Read, mem};
 
 use encoding_rs::Encoding;
-use memchr::{memchr, memchr_iter, memchr2, memchr2_iter, memrchr};
+use memchr::{memchr, memchr_iter, memchr2_iter, memrchr};
 
 use tisp_core::{message, setting};
 
-use super::{Bytes, bytes::CHUNK_BYTES, decode::Decoder};
+use super::{Bytes, bytes::CHUNK_BYTES, decode::Decoder, find_near};
 use crate::{
     Reading,
     error::{Fault, Place, Result},
@@ -191,8 +191,9 @@ impl<'a> Lines<'a> {
 impl<'a> Iterator for Lines<'a> {
     type Item = (Place, &'a str);
 
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        let (length, end_bytes) = match memchr2(b'\n', b'\r', self.rest.as_bytes()) {
+        let (length, end_bytes) = match find_near([b'\n', b'\r'], self.rest.as_bytes(), 0) {
             Some(length) => (length, 1 + usize::from(self.rest[length..].starts_with("\r\n"))),
             None if self.at_end && !self.rest.is_empty() => (self.rest.len(), 0),
             None => return None,

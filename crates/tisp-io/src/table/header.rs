@@ -69,20 +69,24 @@ impl Header {
 }
 
 /// Gives the text in a column of one row, trimmed. It is empty if the row has no such column.
-pub type Cell<'f, 'a> = &'f dyn Fn(usize) -> Cow<'a, str>;
+///
+/// The way of a row is compiled for each format, since a call for each cell would slow it by a tenth.
+pub trait Cell<'a>: Fn(usize) -> Cow<'a, str> + Copy {}
+
+impl<'a, F: Fn(usize) -> Cow<'a, str> + Copy> Cell<'a> for F {}
 
 /// One row.
-pub struct Record<'f, 'a> {
+pub struct Record<'a, C> {
     pub place: Place,
-    pub cell: Cell<'f, 'a>,
+    pub cell: C,
     /// Starts and ends, if the row holds all the segments of its request.
-    pub spans: Option<Vec<[Cow<'a, str>; 2]>>,
+    pub spans: Option<&'a [[Cow<'a, str>; 2]]>,
     /// The line that a server wrote, which tells the row from others more quickly than its cells do.
     pub line: Option<&'a str>,
 }
 
-impl<'f, 'a> Record<'f, 'a> {
-    pub fn new(place: Place, cell: Cell<'f, 'a>) -> Self {
+impl<'a, C: Cell<'a>> Record<'a, C> {
+    pub fn new(place: Place, cell: C) -> Self {
         Self { place, cell, spans: None, line: None }
     }
 

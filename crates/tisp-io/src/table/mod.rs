@@ -63,11 +63,12 @@ pub struct Table {
 /// decide. This is for finding a table in a file, and the whole sample then has the last word.
 pub fn try_columns(
     header: &Arc<Header>,
-    first_row: Option<Cell<'_, '_>>,
+    first_row: Option<&[Cow<'_, str>]>,
     options: &ReadOptions,
 ) -> Result<Columns> {
     let (mut sample, options) = (Sample::default(), header.options.as_ref().unwrap_or(options));
-    if let Some(cell) = first_row {
+    if let Some(cells) = first_row {
+        let cell = |column| cells.get(column).cloned().unwrap_or_default();
         sample.hold(header, Record::new(Place::Row(1), cell), 1);
     }
     Columns::new(header, &Understanding::of(header, &sample.survey(header), options), options)
@@ -110,10 +111,10 @@ impl Table {
 
     /// Takes a row. An error is about this row, unless it names another place.
     #[inline]
-    pub fn push(
+    pub fn push<'a>(
         &mut self,
         header: &Arc<Header>,
-        record: Record<'_, '_>,
+        record: Record<'a, impl Cell<'a>>,
         sink: &mut Collector,
     ) -> Result<()> {
         if header.columns.get().is_none() && !self.understood.contains_key(&header.family) {
@@ -169,7 +170,7 @@ impl Table {
         self.reader.record_spans(true);
         for row in &sample.rows {
             let cell = |column| Cow::Borrowed(sample.cell(row, column));
-            let record = Record { spans: row.spans.clone(), ..Record::new(row.place, &cell) };
+            let record = Record { spans: row.spans.as_deref(), ..Record::new(row.place, cell) };
             self.read(&row.header, record, row.number, sink)
                 .or_else(|fault| sink.fail_row(row.number, row.place, fault))
                 .map_err(|fault| sink.fail_before(row.number, fault))?;
@@ -185,10 +186,10 @@ impl Table {
     }
 
     #[inline]
-    fn read(
+    fn read<'a>(
         &mut self,
         header: &Header,
-        record: Record<'_, '_>,
+        record: Record<'a, impl Cell<'a>>,
         number: u64,
         sink: &mut Collector,
     ) -> Result<()> {
@@ -222,10 +223,10 @@ impl Table {
 
     /// For a row whose own header lacks what a viewing needs, as a JSON object may.
     #[cold]
-    fn refuse_row(
+    fn refuse_row<'a>(
         &mut self,
         header: &Header,
-        cell: Cell<'_, '_>,
+        cell: impl Cell<'a>,
         fault: Fault,
         sink: &mut Collector,
     ) -> Result<()> {

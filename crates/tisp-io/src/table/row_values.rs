@@ -104,6 +104,7 @@ impl<'a> Values<'a, '_> {
     }
 
     /// `None` if the cell is empty, or there is no such column.
+    #[inline(always)]
     pub fn bytes(&mut self) -> Result<Option<u64>> {
         let Some(text) = self.cells.get(Role::Bytes).filter(|text| !matches!(*text, "" | "-"))
         else {
@@ -121,7 +122,7 @@ impl<'a> Values<'a, '_> {
         text.map(|text| self.parse(Role::Duration, text)).transpose()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn given(&mut self) -> Result<Given<'a, Decimal, Decimal>> {
         let cells = self.cells;
         let filled = |role| cells.get(role).filter(|text| !text.is_empty());
@@ -154,6 +155,7 @@ impl<'a> Values<'a, '_> {
     }
 
     /// The name of the first of these columns whose cell is empty.
+    #[inline]
     pub fn blank_among(&self, roles: &[Role]) -> Option<&'a str> {
         let role = roles.iter().find(|&&role| self.cells.get(role) == Some(""))?;
         Some(&self.columns[*role].name)

@@ -4,7 +4,7 @@ use std::{borrow::Cow, cell::OnceCell, sync::Arc};
 
 use rustc_hash::FxHashMap;
 
-use super::{Header, Record, names::Name};
+use super::{Cell, Header, Record, cells::copy_spans, names::Name};
 use crate::{error::Place, values::Shape};
 
 /// A sample ends at either limit. It should reach well past the robots at the top of a night's log.
@@ -44,13 +44,17 @@ impl Sample {
         self.rows.len() >= MAX_ROWS || self.text.len() + size_of_val(&*self.ends) >= MAX_BYTES
     }
 
-    pub fn hold(&mut self, header: &Arc<Header>, record: Record<'_, '_>, number: u64) {
-        let to_owned = |span: [Cow<'_, str>; 2]| span.map(|text| text.into_owned().into());
+    pub fn hold<'a>(
+        &mut self,
+        header: &Arc<Header>,
+        record: Record<'a, impl Cell<'a>>,
+        number: u64,
+    ) {
         self.rows.push(HeldRow {
             header: Arc::clone(header),
             place: record.place,
             number,
-            spans: record.spans.map(|spans| spans.into_iter().map(to_owned).collect()),
+            spans: record.spans.map(copy_spans),
             first_cell: self.ends.len(),
         });
         for column in 0..header.names.len() {

@@ -67,7 +67,7 @@ impl TypedRows {
         let cell = |column| {
             Cow::Borrowed(self.columns.get(column).map_or("", |(_, text): &(_, String)| trim(text)))
         };
-        let outcome = table.push(&self.header, Record::new(place, &cell), sink);
+        let outcome = table.push(&self.header, Record::new(place, cell), sink);
         self.quick = table.quick_row(&self.header, sink);
         sink.tolerate(place, outcome)
     }

@@ -45,11 +45,8 @@ impl Layout {
         first_row: Option<&[Cow<'_, str>]>,
         options: &ReadOptions,
     ) -> Result<Self> {
-        let cell = |column: usize| {
-            first_row.and_then(|row| row.get(column)).map_or("", |field| field).into()
-        };
         let header = Arc::new(header);
-        let columns = try_columns(&header, first_row.map(|_| &cell as _), options)?.into();
+        let columns = try_columns(&header, first_row, options)?.into();
         Ok(Self { separator, header, columns, title_lines: 0 })
     }
 }

@@ -248,7 +248,7 @@ impl Body {
         if self.quick.as_ref().and_then(|row| row.add(place, value, sink)).is_some() {
             return Ok(());
         }
-        let outcome = table.push(header, Record::new(place, &|index| text(index).into()), sink);
+        let outcome = table.push(header, Record::new(place, |index| text(index).into()), sink);
         self.find_quick_row(table, sink);
         outcome
     }

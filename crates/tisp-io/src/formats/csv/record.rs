@@ -30,15 +30,15 @@ pub fn split<'a>(
     let Some((_, line)) = after.next() else { return Ok(false) };
     if separator == SPACES {
         split_at_spaces(line, fields);
-    } else if memchr(b'"', line.as_bytes()).is_none() {
-        let mut rest = line;
+    } else if find_near([b'"'], line.as_bytes(), 0).is_none() {
+        let mut start = 0;
         while fields.len() < MAX_COLUMNS
-            && let Some(end) = find_near(separator, rest.as_bytes())
+            && let Some(end) = find_near([separator], line.as_bytes(), start)
         {
-            fields.push(trim(&rest[..end]).into());
-            rest = &rest[end + 1..];
+            fields.push(trim(&line[start..end]).into());
+            start = end + 1;
         }
-        fields.push(trim(rest).into());
+        fields.push(trim(&line[start..]).into());
     } else {
         match split_quoted(lines.rest(), separator, fields) {
             Some(length) if length < lines.rest().len() || lines.at_end() => {

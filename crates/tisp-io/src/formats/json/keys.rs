@@ -40,14 +40,15 @@ impl Headers {
         let header = self.known.entry(key).or_insert_with(|| header_of(row, &sink.options));
         let cell = |column: usize| row.cell(header, column);
         let spans = row.segments.map(object::spans).transpose()?;
-        table.push(header, Record { spans, ..Record::new(place, &cell) }, sink)
+        table.push(header, Record { spans: spans.as_deref(), ..Record::new(place, cell) }, sink)
     }
 }
 
 /// Whether `row` has what a viewing, an event or a download needs.
 pub fn is_usable(row: &Row<'_>, options: &ReadOptions) -> bool {
     let header = header_of(row, options);
-    try_columns(&header, Some(&|column| row.cell(&header, column)), options).is_ok()
+    let cells: Vec<_> = (0..header.names.len()).map(|column| row.cell(&header, column)).collect();
+    try_columns(&header, Some(&cells), options).is_ok()
 }
 
 fn header_of(row: &Row<'_>, options: &ReadOptions) -> Arc<Header> {

@@ -79,26 +79,19 @@ impl LineLog {
     }
 
     /// Fills `cells`, and gives the layout that matches and the text after it.
+    #[inline(always)]
     fn split<'a>(&mut self, line: &'a str, cells: &mut Vec<&'a str>) -> Option<(usize, &'a str)> {
-        let mut attempt = |index: usize, words: usize| {
-            let Layout { pattern, product } = &self.layouts[index];
-            let (prefix, text) = split_after_words(line, words)?;
-            // The user's pattern may match almost anything, so its prefix must end as a tag does.
-            let is_prefix = words == 0
-                || (!prefix.contains(['\t', '"', ';', '#', '{', ','])
-                    && (product.is_some() || prefix.ends_with([':', '|'])));
-            is_prefix.then(|| pattern.split(text, cells).ok()).flatten()
-        };
         if let Some((index, words)) = self.usual
-            && let Some(rest) = attempt(index, words)
+            && let Some(rest) = self.layouts[index].split(line, words, cells)
         {
             return Some((index, rest));
         }
         let layouts = 0..self.layouts.len();
         let mut tries = (0..=MAX_PREFIX_WORDS)
             .flat_map(|words| layouts.clone().map(move |index| (index, words)));
-        let (index, words, rest) =
-            tries.find_map(|(index, words)| Some((index, words, attempt(index, words)?)))?;
+        let (index, words, rest) = tries.find_map(|(index, words)| {
+            Some((index, words, self.layouts[index].split(line, words, cells)?))
+        })?;
         if self.usual.is_none_or(|(usual, _)| index <= usual) {
             self.usual = Some((index, words));
         }
@@ -123,7 +116,7 @@ impl LineLog {
             None | Some(&"-") => Cow::Borrowed(""),
             Some(text) => Cow::Borrowed(trim(text)),
         };
-        table.push(header, Record { line: Some(line), ..Record::new(place, &cell) }, sink)
+        table.push(header, Record { line: Some(line), ..Record::new(place, cell) }, sink)
     }
 
     /// Counts junk, such as a scanner leaves. A damaged line about a viewing is an error.
@@ -144,6 +137,17 @@ impl LineLog {
 }
 
 impl Layout {
+    /// Fills `cells` if `line` matches after its first `words`, and gives the text after them.
+    #[inline(always)]
+    fn split<'a>(&self, line: &'a str, words: usize, cells: &mut Vec<&'a str>) -> Option<&'a str> {
+        let (prefix, text) = split_after_words(line, words)?;
+        // The user's pattern may match almost anything, so its prefix must end as a tag does.
+        let is_prefix = words == 0
+            || (!prefix.contains(['\t', '"', ';', '#', '{', ','])
+                && (self.product.is_some() || prefix.ends_with([':', '|'])));
+        if is_prefix { self.pattern.split(text, cells).ok() } else { None }
+    }
+
     fn header(&self, trailing: &Trailing) -> Arc<Header> {
         let in_pattern = &self.pattern.names;
         let unless_taken = |name| if in_pattern.contains(&name) { String::new() } else { name };

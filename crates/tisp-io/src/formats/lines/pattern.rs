@@ -3,8 +3,6 @@
 //! A pattern is text with `$name` for each field. A field runs up to the text that follows it in the
 //! pattern, and nothing is tried twice, so matching takes one pass over the line.
 
-use memchr::memchr_iter;
-
 use crate::{
     input::find_near,
     values::{is_address, is_date},
@@ -15,7 +13,7 @@ const UNNAMED: &str = "_";
 
 pub struct Pattern {
     /// The text before the first field.
-    opening: String,
+    opening: Literal,
     fields: Vec<Field>,
     /// The columns, in the order in which [`split`](Self::split) gives their cells.
     pub names: Vec<String>,
@@ -25,7 +23,16 @@ struct Field {
     kind: Kind,
     is_column: bool,
     /// The text between it and the next field.
-    then: String,
+    then: Literal,
+}
+
+/// Text that stands in each line as it does in the pattern.
+struct Literal {
+    text: String,
+    /// If it fits in a word: its bytes, and a mask for them.
+    word: Option<(u64, u64)>,
+    /// Whether it ends in a space, which more may follow.
+    is_padded: bool,
 }
 
 /// What a field's name says of its values. It keeps a pattern from matching other logs' lines.
@@ -61,20 +68,22 @@ impl Kind {
         }
     }
 
+    #[inline(always)]
     fn fits(self, value: &str) -> bool {
-        let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-        match self {
-            Self::Text | Self::Prose | Self::Request => true,
-            Self::Client if value.bytes().any(|byte| matches!(byte, b' ' | b':')) => {
+        let is_digits = |bytes: &[u8]| bytes.iter().all(u8::is_ascii_digit);
+        match (self, value.as_bytes()) {
+            (Self::Text | Self::Prose | Self::Request, _) => true,
+            (Self::Client, bytes) if bytes.iter().any(|byte| matches!(byte, b' ' | b':')) => {
                 is_address(value) || value == "unix:"
             }
             // A host name or a hash, but not the month with which syslog begins a line.
-            Self::Client => value.len() != 3 && !value.starts_with('<'),
-            Self::Host => !value.contains(' ') && !value.ends_with(['|', ':']),
-            Self::Date => is_date(value),
-            Self::Time => value.starts_with(|c: char| c.is_ascii_digit()),
-            Self::Status => value.len() <= 3 && is_digits(value.trim_start_matches('-')),
-            Self::Count => is_digits(value.trim_start_matches(['-', '+'])),
+            (Self::Client, bytes) => !matches!(bytes, [_, _, _] | [b'<', ..]),
+            (Self::Host, _) => !value.contains(' ') && !value.ends_with(['|', ':']),
+            (Self::Date, _) => is_date(value),
+            (Self::Time, bytes) => bytes.first().is_some_and(u8::is_ascii_digit),
+            (Self::Status, [_, _, _, _, ..]) => false,
+            (Self::Status, [b'-', digits @ ..] | digits) => is_digits(digits),
+            (Self::Count, [b'-' | b'+', digits @ ..] | digits) => is_digits(digits),
         }
     }
 }
@@ -83,7 +92,8 @@ impl Pattern {
     /// The error says what is wrong with `text`.
     pub fn parse(text: &str) -> Result<Self, &'static str> {
         let (opening, variables) = variables_in(text.trim())?;
-        let mut pattern = Self { opening, fields: Vec::new(), names: Vec::new() };
+        let mut pattern =
+            Self { opening: Literal::new(opening), fields: Vec::new(), names: Vec::new() };
         for (name, then) in variables {
             let kind = Kind::of(name);
             let columns = if kind == Kind::Request { &["method", "path"][..] } else { &[name] };
@@ -92,7 +102,7 @@ impl Pattern {
             if is_column {
                 pattern.names.extend(columns.iter().map(|&column| column.into()));
             }
-            pattern.fields.push(Field { kind, is_column, then });
+            pattern.fields.push(Field { kind, is_column, then: Literal::new(then) });
         }
         if pattern.names.is_empty() {
             return Err("it names no field; write each as $name, or as Apache's %h");
@@ -104,45 +114,48 @@ impl Pattern {
     /// match, the error is the part of it from which it does not.
     pub fn split<'a>(&self, line: &'a str, cells: &mut Vec<&'a str>) -> Result<&'a str, &'a str> {
         cells.clear();
-        if !begins_with(line.as_bytes(), self.opening.as_bytes()) {
+        if !self.opening.is_at(line.as_bytes(), 0) {
             return Err(line);
         }
-        let mut rest = &line[self.opening.len()..];
+        let mut start = self.opening.text.len();
         for field in &self.fields {
-            let (value, after) = rest.split_at(field.length_in(rest).ok_or(rest)?);
+            let Some(end) = field.end_in(line.as_bytes(), start) else {
+                return Err(&line[start..]);
+            };
+            let value = &line[start..end];
             if !field.kind.fits(value) {
-                return Err(rest);
-            }
-            rest = &after[field.then.len()..];
-            if field.then.ends_with(' ') {
-                rest = rest.trim_ascii_start();
+                return Err(&line[start..]);
             }
             match field.kind {
                 _ if !field.is_column => {}
                 Kind::Request => cells.extend(method_and_path(value)),
                 _ => cells.push(value),
             }
+            start = end + field.then.text.len();
+            while field.then.is_padded && matches!(line.as_bytes().get(start), Some(b' ' | b'\t')) {
+                start += 1;
+            }
         }
-        Ok(rest)
+        Ok(&line[start..])
     }
 }
 
 impl Field {
-    /// The length of its value, which `text` begins with and `then` follows.
-    fn length_in(&self, text: &str) -> Option<usize> {
-        let bytes = text.as_bytes();
-        let Some((&first, others)) = self.then.as_bytes().split_first() else {
-            let is_phrase = matches!(self.kind, Kind::Prose | Kind::Request);
-            let ends = |&at: &usize| !is_phrase && !self.continues_past(bytes, at);
-            return Some(memchr_iter(b' ', bytes).find(ends).unwrap_or(text.len()));
+    /// Where in `line` its value ends and `then` follows, if it begins at `start`.
+    #[inline(always)]
+    fn end_in(&self, line: &[u8], start: usize) -> Option<usize> {
+        let Some(first) = self.then.text.bytes().next() else {
+            return Some(self.last_end_in(line, start));
         };
-        let mut at = 0;
+        let mut at = start;
         loop {
-            at += find_near(first, &bytes[at..])?;
-            let is_end = begins_with(&bytes[at + 1..], others)
+            at = find_near([first], line, at)?;
+            let is_end = self.then.is_at(line, at)
                 && match first {
-                    b'"' => is_unescaped(bytes, at) && (!others.is_empty() || ends_word(bytes, at)),
-                    b' ' => !self.continues_past(bytes, at),
+                    b'"' => {
+                        is_unescaped(line, at) && (self.then.text.len() > 1 || ends_word(line, at))
+                    }
+                    b' ' => !self.continues_past(&line[start..], at - start),
                     _ => true,
                 };
             if is_end {
@@ -150,6 +163,13 @@ impl Field {
             }
             at += 1;
         }
+    }
+
+    /// The same for the last field of a pattern, if no text follows it.
+    fn last_end_in(&self, line: &[u8], start: usize) -> usize {
+        let (rest, is_phrase) = (&line[start..], matches!(self.kind, Kind::Prose | Kind::Request));
+        let ends = |&at: &usize| !is_phrase && !self.continues_past(rest, at);
+        start + memchr::memchr_iter(b' ', rest).find(ends).unwrap_or(rest.len())
     }
 
     /// Whether the space at `at` is inside the value: in a list, or before a zone such as `+0100`.
@@ -170,18 +190,27 @@ impl Field {
     }
 }
 
-/// `starts_with` calls the C library, which costs more than comparing the few bytes of a pattern.
-#[inline]
-fn begins_with(bytes: &[u8], start: &[u8]) -> bool {
-    match (start, bytes) {
-        ([], _) => true,
-        ([one], [first, ..]) => one == first,
-        ([one, two], [first, second, ..]) => (one, two) == (first, second),
-        _ => bytes.starts_with(start),
+impl Literal {
+    fn new(text: String) -> Self {
+        let as_word =
+            |bytes: &[u8]| bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte));
+        let mask = [u8::MAX; 8].get(..text.len()).map(as_word);
+        let word = mask.map(|mask| (as_word(text.as_bytes()), mask));
+        Self { word, is_padded: text.ends_with(' '), text }
+    }
+
+    /// `starts_with` calls the C library, which costs more than comparing a word.
+    #[inline(always)]
+    fn is_at(&self, line: &[u8], at: usize) -> bool {
+        match (self.word, line[at..].first_chunk()) {
+            (Some((word, mask)), Some(&ahead)) => u64::from_le_bytes(ahead) & mask == word,
+            _ => line[at..].starts_with(self.text.as_bytes()),
+        }
     }
 }
 
 /// Whether the quote at `at` is not Apache's `\"`.
+#[inline(always)]
 pub fn is_unescaped(bytes: &[u8], at: usize) -> bool {
     bytes[..at].iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 0
 }
@@ -191,18 +220,19 @@ pub fn ends_word(bytes: &[u8], at: usize) -> bool {
     bytes.get(at + 1).is_none_or(|&next| next == b' ')
 }
 
+#[inline(always)]
 fn method_and_path(request: &str) -> [&str; 2] {
-    let bytes = request.as_bytes();
-    let (Some(first), Some(last)) =
-        (find_near(b' ', bytes), bytes.iter().rposition(|&byte| byte == b' '))
-    else {
+    let Some(first_space) = find_near([b' '], request.as_bytes(), 0) else {
         return escaped_method_and_path(request);
     };
-    let has_protocol = first < last && bytes[last + 1..].starts_with(b"HTTP");
-    [&request[..first], &request[first + 1..if has_protocol { last } else { bytes.len() }]]
+    let (method, target) = (&request[..first_space], &request[first_space + 1..]);
+    let last_space = target.bytes().rposition(|byte| byte == b' ');
+    let before_protocol = last_space.filter(|&at| target.as_bytes()[at..].starts_with(b" HTTP"));
+    [method, before_protocol.map_or(target, |at| &target[..at])]
 }
 
-/// icecast-kh escapes the whole request.
+/// icecast-kh escapes the whole request. A search for three bytes is too slow for all other logs.
+#[cold]
 fn escaped_method_and_path(request: &str) -> [&str; 2] {
     let (method, target) = request.split_once("%20").unwrap_or((request, ""));
     let path = target.rsplit_once("%20").filter(|(_, protocol)| protocol.starts_with("HTTP"));

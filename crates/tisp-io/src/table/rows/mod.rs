@@ -1,31 +1,27 @@
 //! Reads each row by the roles of its columns, as a viewing, an event or a download.
 
 mod fork;
+mod other_columns;
+mod waiting;
 
 use std::{mem, sync::Arc};
 
-use rustc_hash::FxHashMap;
 use tisp_core::{Id, Message, message, setting};
 
 pub use self::fork::RowsPart;
 use super::{
-    Cell, Columns, Filter, QuickRow, Record, Role, Values, cells::Cells, events::EventLog,
+    Cell, Columns, Filter, QuickRow, Record, Role, Values,
+    cells::{Cells, KeptRow, Pseudonyms},
+    events::EventLog,
 };
 use crate::{
     Format, ReadOptions,
     collect::{Collector, Grouping, Row},
     doubts::{self, SampledSpan},
     downloads::{DownloadLog, is_segment},
-    error::{Fault, FaultKind, Result, quoted},
-    values::{Decimal, Times, TimesState, is_date},
+    error::{Fault, FaultKind, Result},
+    values::{Decimal, Times, TimesState},
 };
-
-/// The most rows that wait for an ambiguous value to be settled.
-const MAX_WAITING_ROWS: usize = 5_000_000;
-const MAX_WAITING_STREAM_ROWS: usize = 100_000;
-
-/// A row that is kept for later, with the roles to read it by.
-type KeptRow = (Cells<'static>, Arc<Columns>);
 
 pub struct RowReader {
     times: Times,
@@ -39,8 +35,7 @@ pub struct RowReader {
     downloads: Option<DownloadLog>,
     /// Rows without an end. They wait for the end of the log.
     open_rows: Vec<KeptRow>,
-    /// The number that stands for each address or user agent, by its hash.
-    pseudonyms: FxHashMap<u128, usize>,
+    pseudonyms: Pseudonyms,
     /// Advice on other columns that would fit, for when a row ends before it starts.
     other_reading: Option<Message>,
     /// For times of day, how to give them the dates in a column that is not used.
@@ -71,7 +66,7 @@ impl RowReader {
             events: EventLog::default(),
             downloads: None,
             open_rows: Vec::new(),
-            pseudonyms: FxHashMap::default(),
+            pseudonyms: Pseudonyms::default(),
             other_reading: None,
             advice_on_date: None,
             segment_rows: 0,
@@ -133,11 +128,11 @@ impl RowReader {
     }
 
     /// Whether a row meets these conditions. One that does not is counted.
-    #[inline]
-    pub fn passes(
+    #[inline(always)]
+    pub fn passes<'a>(
         &mut self,
         filters: &[Filter],
-        cell: Cell<'_, '_>,
+        cell: impl Cell<'a>,
         sink: &mut Collector,
     ) -> Result<bool> {
         for filter in filters {
@@ -150,10 +145,10 @@ impl RowReader {
     }
 
     /// Reads the row with this `number`, or keeps it for later.
-    pub fn read(
+    pub fn read<'a>(
         &mut self,
         columns: &Arc<Columns>,
-        record: Record<'_, '_>,
+        record: Record<'a, impl Cell<'a>>,
         number: u64,
         sink: &mut Collector,
     ) -> Result<()> {
@@ -161,81 +156,26 @@ impl RowReader {
         if !self.passes(&columns.filters, cell, sink)? {
             return Ok(());
         }
-        let mut cells = Cells::new(place, number);
+        let mut hit = None;
         if let (Some(requests), Some(downloads)) = (&columns.requests, &mut self.downloads) {
-            let Some(hit) = downloads.screen(requests, cell, sink)? else { return Ok(()) };
-            cells.hit = Some(hit);
+            hit = downloads.screen(requests, cell, sink)?;
+            if hit.is_none() {
+                return Ok(());
+            }
         } else if !self.has_valid_row {
-            self.look_for_other_reading(columns, cell, sink);
+            let advice = other_columns::advice(columns, cell, sink);
+            self.other_reading = advice.or(self.other_reading.take());
         }
         self.segment_rows +=
             u64::from(columns.watched_urls.is_some_and(|url| is_segment(&cell(url))));
-        cells.fill(columns, cell);
-        cells.spans = spans;
-        self.hide_personal_data(&mut cells, columns);
-
-        let knowledge = self.times.knowledge();
-        if self.waiting.is_empty() {
-            self.deliver(&cells, columns, sink)?;
-        } else {
-            self.put_off(&cells, columns);
-        }
-        if self.times.knowledge() != knowledge {
-            self.release(sink)?;
-        }
-        let most = if sink.is_stream() { MAX_WAITING_STREAM_ROWS } else { MAX_WAITING_ROWS };
-        self.ambiguity.take_if(|_| self.waiting.len() > most).map_or(Ok(()), Err)
-    }
-
-    fn hide_personal_data(&mut self, cells: &mut Cells<'_>, columns: &Columns) {
-        for role in [Role::Id, Role::Resource].into_iter().filter(|&role| columns[role].is_personal)
-        {
-            if let Some(text) = cells.get(role).filter(|text| !text.is_empty()) {
-                let next = self.pseudonyms.len() + 1;
-                let number = *self.pseudonyms.entry(Id::Text(text).key()).or_insert(next);
-                cells.set(role, format!("client {number}"));
-            }
-        }
-    }
-
-    /// Notes a first row whose times are, or could be, times of day, beside unused columns of dates.
-    #[cold]
-    fn look_for_other_reading(
-        &mut self,
-        columns: &Columns,
-        cell: Cell<'_, '_>,
-        sink: &mut Collector,
-    ) {
-        let is_hour = |role| match columns[role].indices[..] {
-            [index] => cell(index).parse().is_ok_and(|hour: u8| hour <= 24),
-            _ => false,
-        };
-        let is_clock = |index: &usize| cell(*index).contains(':') && !is_date(&cell(*index));
-        if matches!(&columns[Role::Start].indices[..], [only] if is_clock(only)) {
-            self.other_reading = columns.advice_on_date();
-        }
-        if sink.options.start.is_some() || !is_hour(Role::Start) || !is_hour(Role::End) {
-            return;
-        }
-        let mut dates = columns.ignored.iter().filter(|(index, _)| is_date(&cell(*index)));
-        if let (Some((_, first)), Some((_, second))) = (dates.next(), dates.next()) {
-            let [start, end] = [Role::Start, Role::End].map(|role| quoted(&columns[role].name));
-            let advice = message!(
-                "{start} and {end} may be hours of the day, and ",
-                quoted(first),
-                " and ",
-                quoted(second),
-                " hold dates; name the columns of the times with ",
-                setting("start"),
-                " and ",
-                setting("end")
-            );
-            sink.reading.doubt(doubts::GUESSED_COLUMNS, &advice);
-            self.other_reading = Some(advice);
-        }
+        let (mut cells, mut made) = (Cells::new(place, number), Vec::new());
+        (cells.spans, cells.hit) = (spans, hit.as_ref());
+        cells.fill(columns, cell, &mut self.pseudonyms, &mut made);
+        self.deliver_in_turn(&cells, columns, sink)
     }
 
     /// Passes the row on, or makes it the first to wait.
+    #[inline(always)]
     fn deliver(
         &mut self,
         cells: &Cells<'_>,
@@ -262,31 +202,6 @@ impl RowReader {
         }
     }
 
-    /// Keeps a row until its spelling is settled, which its own values may help to do.
-    #[cold]
-    fn put_off(&mut self, cells: &Cells<'_>, columns: &Arc<Columns>) {
-        let is_number =
-            |role: &Role| role.holds_time() || matches!(role, Role::Weight | Role::Demand);
-        let values = Role::ALL.into_iter().filter(is_number).filter_map(|role| cells.get(role));
-        let nested = cells.spans.iter().flatten().flatten().map(|text| &**text);
-        values.chain(nested).for_each(|text| self.times.learn(text));
-        self.waiting.push((cells.to_owned(), Arc::clone(columns)));
-    }
-
-    /// Tries the waiting rows again.
-    fn release(&mut self, sink: &mut Collector) -> Result<()> {
-        self.ambiguity = None;
-        let mut rows = mem::take(&mut self.waiting).into_iter();
-        while let Some((cells, columns)) = rows.next() {
-            self.deliver(&cells, &columns, sink)?;
-            if !self.waiting.is_empty() {
-                self.waiting.extend(rows);
-                break;
-            }
-        }
-        Ok(())
-    }
-
     fn interpret(
         &mut self,
         cells: &Cells<'_>,
@@ -299,11 +214,11 @@ impl RowReader {
         }
         let mut values = Values { cells, columns, times: &mut self.times };
         self.spans.clear();
-        if let (Some(hit), Some(downloads)) = (&cells.hit, &mut self.downloads) {
+        if let (Some(hit), Some(downloads)) = (cells.hit, &mut self.downloads) {
             downloads.push(hit, &mut values, sink)?;
         } else if cells.get(Role::Event).is_some() {
             self.events.push(identify(cells, columns)?.0, &mut values, &sink.options)?;
-        } else if let Some(spans) = &cells.spans {
+        } else if let Some(spans) = cells.spans {
             for [start, end] in spans {
                 self.spans.push(values.between(start, end)?);
             }
@@ -323,7 +238,7 @@ impl RowReader {
                 }
                 Err(_) if values.is_open() && !sink.is_stream() => {
                     values.point(Role::Start)?;
-                    self.open_rows.push((cells.to_owned(), Arc::clone(columns)));
+                    self.open_rows.push(cells.keep(columns));
                 }
                 Err(fault) => return Err(fault),
             }
@@ -386,39 +301,10 @@ impl RowReader {
         sink.first_fault(Ok(()))?;
         sink.refuse_if_all_skipped()
     }
-
-    /// Ends the viewings that are still running at the latest time in the log.
-    fn close_open_rows(&mut self, sink: &mut Collector) -> Result<()> {
-        let rows = mem::take(&mut self.open_rows);
-        let mut starts = Vec::new();
-        for (cells, columns) in &rows {
-            starts.push(Values { cells, columns, times: &mut self.times }.point(Role::Start)?);
-        }
-        let Some(&last_start) = starts.iter().max() else { return Ok(()) };
-        let no_end = || {
-            Fault::file(message!("no row has an end; check ", setting("end")))
-                .in_column(&rows[0].1[Role::End].name)
-        };
-        let end = sink.last_end().ok_or_else(no_end)?.max(last_start);
-        let (open, all) = (rows.len(), sink.row_count);
-        sink.reading.count_merges("rows without an end, taken to last to the end of the log", open);
-        sink.reading.warn(message!(
-            "{open} of {all} rows have no end, and were taken to last to the end of the log; if they \
-             are not viewings that were still running, leave them out with ",
-            setting("where")
-        ));
-        sink.sorts_by_start = true;
-        for ((cells, columns), start) in rows.into_iter().zip(starts) {
-            self.spans = vec![(start, end)];
-            self.pass_on(&cells, &columns, sink)
-                .or_else(|fault| sink.fail_row(cells.number, cells.place, fault))?;
-        }
-        Ok(())
-    }
 }
 
 #[inline]
-fn identify<'a>(cells: &'a Cells<'_>, columns: &Columns) -> Result<(Id<'a>, Grouping)> {
+fn identify<'a>(cells: &Cells<'a>, columns: &Columns) -> Result<(Id<'a>, Grouping)> {
     match cells.get(Role::Id) {
         Some("") if !columns.product.is_some_and(|product| product.lacks_some_ids) => {
             Err(Fault::empty_cell(&columns[Role::Id].name))
