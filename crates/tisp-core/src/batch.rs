@@ -101,7 +101,9 @@ impl Batch {
             _ => self.segments.extend_from_slice(segments),
         }
         self.offsets.push(u32::try_from(self.segments.len()).expect("at most MAX_SEGMENTS"));
-        self.arrivals.extend(attributes.arrival);
+        if let Some(arrival) = attributes.arrival {
+            self.arrivals.push(arrival);
+        }
         push_unless_default(&mut self.weights, index, attributes.weight, 1);
         push_unless_default(&mut self.demands, index, attributes.demand, 1);
         push_unless_default(&mut self.resources, index, attributes.resource, 0);

@@ -8,6 +8,7 @@
 //!
 //! This crate is a part of `tisp`. Only what that crate re-exports is a stable interface.
 
+mod apart;
 mod collect;
 mod doubts;
 mod downloads;

@@ -18,28 +18,32 @@ pub const FREELY_UNPACKED_BYTES: u64 = 64 << 20;
 /// The text of a sheet, or a zip archive that is not a file of its own.
 pub const MAX_HELD_BYTES: u64 = 1 << 30;
 
-#[inline]
+#[inline(always)]
 pub fn check_request(segments: usize) -> Result<()> {
-    if segments <= MAX_SEGMENTS_PER_REQUEST {
-        return Ok(());
-    }
-    Err(Fault::file(message!(
+    if segments <= MAX_SEGMENTS_PER_REQUEST { Ok(()) } else { Err(request_too_long()) }
+}
+
+#[inline(always)]
+pub fn check_trace(segments: usize) -> Result<()> {
+    if segments <= Batch::MAX_SEGMENTS { Ok(()) } else { Err(trace_too_long()) }
+}
+
+#[cold]
+fn request_too_long() -> Fault {
+    Fault::file(message!(
         "a request has more than {MAX_SEGMENTS_PER_REQUEST} segments, which is the limit; check \
          that ",
         setting("id"),
         " names the right column"
-    )))
+    ))
 }
 
-#[inline]
-pub fn check_trace(segments: usize) -> Result<()> {
-    if segments <= Batch::MAX_SEGMENTS {
-        return Ok(());
-    }
-    Err(Fault::file(message!(
+#[cold]
+fn trace_too_long() -> Fault {
+    Fault::file(message!(
         "the trace has more than the ",
         Batch::MAX_SEGMENTS.to_string(),
         " segments that can be held in memory; use ",
         setting("stream")
-    )))
+    ))
 }

@@ -100,6 +100,14 @@ impl Reading {
         }
     }
 
+    /// Takes from the reading of a `later` file what is only ever said of the latest.
+    pub(crate) fn describe_as(&mut self, later: Self) {
+        (self.format, self.encoding) = (later.format, later.encoding.or(self.encoding));
+        if !later.columns.is_empty() {
+            self.ignored_columns = later.ignored_columns;
+        }
+    }
+
     /// Adds a doubt, unless there is one of its kind.
     pub(crate) fn doubt(&mut self, kind: &'static str, doubt: impl Into<Message>) {
         if self.doubts.iter().all(|known| known.kind() != Some(kind)) {

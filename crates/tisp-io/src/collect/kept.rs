@@ -20,6 +20,8 @@ pub struct ScaledRow<'a> {
 #[derive(Default)]
 pub struct KeptRows {
     rows: Vec<Kept>,
+    /// Of the rows that have any, in order.
+    details: Vec<Details>,
     /// Those of all the rows, one after another.
     segments: Vec<Segment>,
     text: String,
@@ -27,26 +29,32 @@ pub struct KeptRows {
     units: Units,
 }
 
-/// A [`ScaledRow`], with the places of its segments and its texts.
+/// What most [`ScaledRow`]s have. It is kept small, since another core may read it.
 struct Kept {
     place: Place,
     /// Among the rows of the fork, from 1.
     number: u64,
     id: KeptId,
     grouping: Grouping,
-    segments: Range<usize>,
+    segment_count: u32,
     arrival: Option<Tick>,
+    has_details: bool,
+}
+
+enum KeptId {
+    Number(u64),
+    Text(Range<usize>),
+}
+
+/// The rest of a row, with the places of its texts.
+#[derive(Default, PartialEq)]
+struct Details {
     weight: Option<u64>,
     demand: Option<u64>,
     predicted: Option<bool>,
     resource: Option<Range<usize>>,
     blank_column: Option<Range<usize>>,
     bytes: Option<u64>,
-}
-
-enum KeptId {
-    Number(u64),
-    Text(Range<usize>),
 }
 
 impl Collector {
@@ -87,9 +95,12 @@ impl Collector {
     /// Takes `kept` as the next rows.
     pub fn add_kept(&mut self, kept: &KeptRows) -> Result<()> {
         let rows_before = self.row_count;
+        let (mut segments, mut details) = (&kept.segments[..], kept.details.iter());
         for row in &kept.rows {
             self.row_count = rows_before + row.number;
-            self.add_at(row.place, kept.scaled(row, self.row_count))
+            let segments = segments.split_off(..row.segment_count as usize).unwrap_or_default();
+            let details = if row.has_details { details.next() } else { None };
+            self.add_at(row.place, kept.scaled(row, self.row_count, segments, details))
                 .or_else(|fault| self.fail_row(self.row_count, row.place, fault))?;
         }
         Ok(())
@@ -108,43 +119,47 @@ impl KeptRows {
             self.text.len() - text.len()..self.text.len()
         };
         let Given { arrival, weight, demand, predicted, resource, blank_column } = row.given;
-        self.rows.push(Kept {
-            place,
-            number,
-            id: match row.id {
-                Id::Number(number) => KeptId::Number(number),
-                Id::Text(text) => KeptId::Text(keep_text(text)),
-            },
-            grouping: row.grouping,
-            segments: self.segments.len()..self.segments.len() + row.segments.len(),
-            arrival,
-            weight,
-            demand,
-            predicted,
-            resource: resource.map(&mut keep_text),
-            blank_column: blank_column.map(keep_text),
-            bytes: row.bytes,
-        });
-        self.segments.extend_from_slice(row.segments);
+        let id = match row.id {
+            Id::Number(number) => KeptId::Number(number),
+            Id::Text(text) => KeptId::Text(keep_text(text)),
+        };
+        let (resource, blank_column) = (resource.map(&mut keep_text), blank_column.map(keep_text));
+        let details =
+            Details { weight, demand, predicted, resource, blank_column, bytes: row.bytes };
+        let has_details = details != Details::default();
+        if has_details {
+            self.details.push(details);
+        }
+        let (grouping, segment_count) = (row.grouping, row.segments.len() as u32);
+        self.rows.push(Kept { place, number, id, grouping, segment_count, arrival, has_details });
+        row.segments.iter().for_each(|&segment| self.segments.push(segment));
     }
 
     /// `number` is that of the row among all, which names a request that has no id.
     #[inline(always)]
-    fn scaled(&self, kept: &Kept, number: u64) -> ScaledRow<'_> {
+    fn scaled<'a>(
+        &'a self,
+        kept: &Kept,
+        number: u64,
+        segments: &'a [Segment],
+        details: Option<&Details>,
+    ) -> ScaledRow<'a> {
         let text = |range: &Range<usize>| &self.text[range.clone()];
-        let &Kept { grouping, arrival, weight, demand, predicted, bytes, .. } = kept;
-        let resource = kept.resource.as_ref().map(text);
-        let blank_column = kept.blank_column.as_ref().map(text);
-        ScaledRow {
-            id: match &kept.id {
-                _ if grouping == Grouping::Alone => Id::Number(number),
-                KeptId::Number(number) => Id::Number(*number),
-                KeptId::Text(range) => Id::Text(text(range)),
-            },
-            grouping,
-            segments: &self.segments[kept.segments.clone()],
-            given: Given { arrival, weight, demand, predicted, resource, blank_column },
-            bytes,
-        }
+        let id = match &kept.id {
+            _ if kept.grouping == Grouping::Alone => Id::Number(number),
+            KeptId::Number(number) => Id::Number(*number),
+            KeptId::Text(range) => Id::Text(text(range)),
+        };
+        let given = details.map_or(Given::default(), |details| Given {
+            weight: details.weight,
+            demand: details.demand,
+            predicted: details.predicted,
+            resource: details.resource.as_ref().map(text),
+            blank_column: details.blank_column.as_ref().map(text),
+            arrival: None,
+        });
+        let (given, bytes) =
+            (Given { arrival: kept.arrival, ..given }, details.and_then(|it| it.bytes));
+        ScaledRow { id, grouping: kept.grouping, segments, given, bytes }
     }
 }

@@ -41,14 +41,14 @@ pub struct RepeatedFiles {
 }
 
 impl RepeatedFiles {
-    /// Checks nothing, but keeps the hashes of up to `end_rows` from each end.
-    pub fn forwarding(end_rows: usize) -> Self {
-        Self { forwarded: Some((VecDeque::new(), end_rows)), ..Self::default() }
+    /// Checks nothing, but keeps the hash of every row.
+    pub fn forwarding_all() -> Self {
+        Self { forwarded: Some((VecDeque::new(), usize::MAX)), ..Self::default() }
     }
 
-    /// For a whole file. Its ends show a copy, or a backup that begins as an earlier one does.
+    /// Keeps only those at the ends, which show a copy, or a backup that begins as an earlier one does.
     pub fn forwarding_ends() -> Self {
-        Self::forwarding(END_ROWS)
+        Self { forwarded: Some((VecDeque::new(), END_ROWS)), ..Self::default() }
     }
 
     pub fn into_forwarded(self) -> Vec<u64> {

@@ -149,7 +149,7 @@ impl Gathered {
 
     /// Adds what was gathered from the rows that follow.
     pub fn append(&mut self, later: Self, gap_nanos: u64) -> Result<()> {
-        self.evidence.append(&later.evidence);
+        self.evidence.append(later.evidence);
         self.sort_listed(gap_nanos)?;
         for mut history in later.histories {
             let place = self.place_for(history.viewer, history.resource.take());
@@ -228,7 +228,7 @@ impl Evidence {
         }
     }
 
-    fn append(&mut self, later: &Self) {
+    fn append(&mut self, later: Self) {
         self.paths.merge(&later.paths);
         self.streams.merge(&later.streams);
         for (&millis, count) in &later.stated_segments {
@@ -238,6 +238,11 @@ impl Evidence {
         later.bytes_by_ending.iter().for_each(|(ending, &bytes)| self.count_bytes(ending, bytes));
         self.slow_transfers += later.slow_transfers;
         self.order.append(&later.order);
+        self.are_pieces_given |= later.are_pieces_given;
+        // Only rows with a header of their own have this.
+        if !later.timing.stamp.is_empty() {
+            (self.timing, self.url_name) = (later.timing, later.url_name);
+        }
     }
 
     /// Which end of a download is stamped, where no name says.

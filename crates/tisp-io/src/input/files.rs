@@ -87,12 +87,12 @@ impl Files {
 
     /// The size on disk of the files that are yet to be opened.
     pub fn size_bytes(&self) -> u64 {
-        self.paths.iter().filter_map(|path| path.metadata().ok()).map(|file| file.len()).sum()
+        self.upcoming().filter_map(|path| path.metadata().ok()).map(|file| file.len()).sum()
     }
 
     /// Whether another file may follow the current one.
     pub fn may_have_more(&self) -> bool {
-        self.archive.is_some() || !self.paths.is_empty()
+        self.is_in_archive() || !self.paths.is_empty()
     }
 
     fn list(&mut self, path: &Path, seen: &mut HashSet<PathBuf>) -> Result<()> {
@@ -124,15 +124,18 @@ impl Files {
         Ok(())
     }
 
-    /// Whether the last of the paths has been opened.
-    pub fn is_at_last(&self) -> bool {
-        self.paths.is_empty()
+    pub fn is_in_archive(&self) -> bool {
+        self.archive.is_some()
     }
 
-    /// Leaves only the last of the paths to be opened.
-    pub fn skip_to_last(&mut self) {
-        self.archive = None;
-        self.paths.drain(..self.paths.len().saturating_sub(1));
+    /// The paths that are yet to be opened.
+    pub fn upcoming(&self) -> impl Iterator<Item = &Path> {
+        self.paths.iter().map(PathBuf::as_path)
+    }
+
+    /// Takes the next of them as read.
+    pub fn pass_next(&mut self) {
+        self.current = self.paths.pop_front().unwrap_or_default();
     }
 
     /// `None` after the last file. It passes over a path that `was_read_elsewhere`.

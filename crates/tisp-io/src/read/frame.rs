@@ -86,7 +86,7 @@ fn push_rows(frame: &dyn Frame, sink: &mut Collector, monitor: &Monitor) -> Resu
             for row in first_row..rows.min(first_row + ROWS_BETWEEN_CHECKS) {
                 values.clear();
                 values.extend(columns.iter().map(|column| column(row)));
-                typed.push(&values, &mut table, sink)?;
+                typed.push(sink.row_count + 1, &values, &mut table, sink)?;
             }
             given = typed.narrow().to_vec();
         }

@@ -4,6 +4,7 @@ mod checks;
 pub mod frame;
 mod reader;
 pub mod shares;
+mod whole_files;
 
 use std::{
     path::{Path, PathBuf},
@@ -67,12 +68,8 @@ fn load_files(
     let rows = (files.size_bytes() / USUAL_ROW_BYTES).min(MAX_RESERVED_ROWS) as usize;
     let mut reader = Reader::new(files, options, false)?;
     reader.sink.requests.reserve(rows);
-    reader.shares = shares;
-    let mut finished = None;
-    while !reader.is_done() {
-        finished = reader.advance()?;
-        monitor.check().map_err(|_| Fault::file("reading was cancelled"))?;
-    }
+    (reader.shares, reader.monitor) = (shares, monitor.clone());
+    let finished = reader.read_to_end()?;
     let trace = arrange(finished, &mut reader.sink).map_err(|fault| reader.locate(fault))?;
     Ok((trace, reader.sink.reading))
 }

@@ -2,44 +2,46 @@
 
 use std::sync::Arc;
 
-use tisp_core::Trace;
+use tisp_core::{Monitor, Trace};
 
 use super::shares::{self, Shares};
 use crate::{
     Format, ReadOptions,
+    apart::Apart,
     collect::Collector,
     error::{Fault, Result},
     formats::{self, Input},
     input::{Content, Files},
-    table::{Part, Table},
+    table::Table,
 };
 
 pub struct Reader {
-    files: Files,
+    pub(super) files: Files,
     /// Absent after the end.
     input: Option<Input>,
-    table: Table,
+    pub(super) table: Table,
     pub sink: Collector,
     /// That of the first file that is not empty.
-    first_format: Option<Format>,
-    /// What others have read of the later files.
+    pub(super) first_format: Option<Format>,
+    pub(super) apart: Apart,
+    /// What other machines have read of the later files.
     pub shares: Option<Arc<dyn Shares>>,
+    pub monitor: Monitor,
 }
 
 impl Reader {
     /// It waits for enough of the first file to tell its format.
     pub fn new(files: Files, options: &ReadOptions, is_stream: bool) -> Result<Self> {
         let sink = Collector::new(options, is_stream);
-        let mut reader = Self {
-            files,
-            input: None,
-            table: Table::new(&sink)?,
-            sink,
-            first_format: None,
-            shares: None,
-        };
+        let mut reader = Self::before(files, Table::new(&sink)?, sink);
         reader.open_next().map_err(|fault| reader.locate(fault))?;
         Ok(reader)
+    }
+
+    /// One that has yet to open the first of `files`.
+    pub(super) fn before(files: Files, table: Table, sink: Collector) -> Self {
+        let (input, first_format, apart, shares, monitor) = Default::default();
+        Self { files, input, table, sink, first_format, apart, shares, monitor }
     }
 
     /// Names the current file, unless the fault has its own.
@@ -62,23 +64,14 @@ impl Reader {
         self.sink.first_fault(outcome).map_err(|fault| self.locate(fault))
     }
 
-    /// Reads the last file by itself, once the ones before it have shown how. `None` if it cannot be
-    /// read apart from them.
-    pub fn read_last_apart(mut self) -> Option<Part> {
-        while !self.table.is_settled() && !self.files.is_at_last() {
-            self.advance().ok()?;
-        }
-        if self.files.is_at_last() {
-            return None;
-        }
-        (self.table, self.sink) = (self.table.for_other_file()?, self.sink.fork());
-        self.files.skip_to_last();
-        self.open_next().ok().filter(|()| !self.is_done())?;
+    /// Reads all that is left, and gives the requests of a binary file.
+    pub fn read_to_end(&mut self) -> Result<Option<Trace>> {
+        let mut finished = None;
         while !self.is_done() {
-            self.advance().ok()?;
+            finished = self.advance()?;
+            self.monitor.check().map_err(|_| Fault::file("reading was cancelled"))?;
         }
-        self.table.settle(&mut self.sink).ok()?;
-        self.table.into_part(self.sink).filter(|part| part.viewings.is_empty())
+        Ok(finished)
     }
 
     fn step(&mut self) -> Result<Option<Trace>> {
@@ -97,6 +90,7 @@ impl Reader {
             if self.sink.has_failed() {
                 return Ok(None);
             }
+            self.read_files_apart()?;
             self.open_next()?;
             if self.is_done() && !self.sink.is_fork() {
                 self.table.finish(&mut self.sink)?;
@@ -105,7 +99,7 @@ impl Reader {
         Ok(finished)
     }
 
-    fn open_next(&mut self) -> Result<()> {
+    pub(super) fn open_next(&mut self) -> Result<()> {
         self.input = None;
         let content = loop {
             let next = self.files.open_next(|path| match &self.shares {

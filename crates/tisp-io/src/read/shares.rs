@@ -44,10 +44,5 @@ pub fn take(
     let part: Part = postcard::from_bytes(&bytes).map_err(|error| {
         Fault::file(format!("what a worker read of it is damaged ({error}); run it again"))
     })?;
-    if !part.is_expected_by(sink) {
-        return Ok(false);
-    }
-    sink.begin_file(path);
-    table.begin_file(true);
-    table.add_part(part, sink).map(|()| true)
+    table.add_file(path, part, sink)
 }

@@ -49,7 +49,7 @@ use crate::{
 pub struct Table {
     sample: Sample,
     /// By family of headers.
-    understood: FxHashMap<u64, Understanding>,
+    understood: FxHashMap<u64, Arc<Understanding>>,
     reader: RowReader,
     /// Present if the trace may have several files.
     repeated_files: Option<RepeatedFiles>,
@@ -161,7 +161,8 @@ impl Table {
             sample.headers.iter().map(|(header, _)| sample.survey(header)).collect();
         for ((header, next_row), survey) in sample.headers.iter().zip(&surveys) {
             let options = header.options.as_ref().unwrap_or(&sink.options);
-            self.understood.insert(header.family, Understanding::of(header, survey, options));
+            self.understood
+                .insert(header.family, Understanding::of(header, survey, options).into());
             if header.origin == Origin::Table {
                 self.give_roles(header, sink)
                     .map_err(|fault| sink.fail_before(*next_row, fault))?;

@@ -1,5 +1,7 @@
 //! Rows that are read apart from the rest, by another thread or on another machine.
 
+use std::path::Path;
+
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -22,10 +24,8 @@ pub struct Part {
 }
 
 impl Part {
-    /// Whether `sink` has already said all that there is to say of these rows, but for the counts.
-    /// If not, they must be read in their turn, so that it is said in its place.
-    pub fn is_expected_by(&self, sink: &Collector) -> bool {
-        sink.expects(&self.tally) && sink.can_add(&self.viewings)
+    fn is_expected_by(&self, sink: &Collector) -> bool {
+        !sink.has_failed() && sink.expects(&self.tally) && sink.can_add(&self.viewings)
     }
 }
 
@@ -42,22 +42,28 @@ impl Table {
             sample: Sample::default(),
             // So any other header begins a sample, which leaves the fork unsettled.
             understood: FxHashMap::default(),
-            repeated_files: self
-                .repeated_files
-                .as_ref()
-                .map(|_| RepeatedFiles::forwarding(usize::MAX)),
+            repeated_files: self.repeated_files.as_ref().map(|_| RepeatedFiles::forwarding_all()),
             has_columns: true,
             unseen_in_conditions: Vec::new(),
         })
     }
 
     /// A table for the whole of a later file, if the rows are downloads that can be read apart.
-    pub fn for_other_file(self) -> Option<Self> {
+    pub fn for_other_file(&self, repeated_files: RepeatedFiles) -> Option<Self> {
+        let is_ready = self.is_settled() && self.unseen_in_conditions.is_empty();
         Some(Self {
-            reader: self.reader.fork_for_downloads().filter(|_| self.is_settled())?,
-            repeated_files: Some(RepeatedFiles::forwarding_ends()),
-            ..self
+            reader: self.reader.fork_for_downloads().filter(|_| is_ready)?,
+            sample: Sample::default(),
+            understood: self.understood.clone(),
+            repeated_files: Some(repeated_files),
+            has_columns: true,
+            unseen_in_conditions: Vec::new(),
         })
+    }
+
+    /// How many families of headers it has understood, each from a sample.
+    pub fn family_count(&self) -> usize {
+        self.understood.len()
     }
 
     /// What a fork has read. `None` if it met something that later rows may depend on.
@@ -73,8 +79,12 @@ impl Table {
         })
     }
 
-    /// Takes the rows of `part` as the next. `sink` must expect it.
-    pub fn add_part(&mut self, part: Part, sink: &mut Collector) -> Result<()> {
+    /// Takes the rows of `part` as the next. It declines them unless `sink` has already said all that
+    /// there is to say of them but the counts, since that must be said in its place.
+    pub fn add_part(&mut self, part: Part, sink: &mut Collector) -> Result<bool> {
+        if !part.is_expected_by(sink) {
+            return Ok(false);
+        }
         let rows_before = sink.row_count;
         self.reader.add_part(part.rows)?;
         sink.add_kept(&part.viewings)?;
@@ -82,6 +92,16 @@ impl Table {
         if let Some(repeated_files) = &mut self.repeated_files {
             part.row_hashes.into_iter().for_each(|hash| repeated_files.check_row(hash, sink));
         }
-        Ok(())
+        Ok(true)
+    }
+
+    /// The same for a part that is all of the next file.
+    pub fn add_file(&mut self, path: &Path, part: Part, sink: &mut Collector) -> Result<bool> {
+        if !part.is_expected_by(sink) {
+            return Ok(false);
+        }
+        sink.begin_file(path);
+        self.begin_file(true);
+        self.add_part(part, sink).map_err(|fault| fault.in_file(path))
     }
 }

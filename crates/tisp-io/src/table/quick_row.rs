@@ -9,7 +9,7 @@ use super::{Columns, Role, columns::Column};
 use crate::{
     NumberUnit,
     collect::{Collector, Given, Grouping, ScaledRow},
-    error::Place,
+    error::{Place, Result},
     values::{Times, trim, typed::Value},
 };
 
@@ -100,7 +100,7 @@ impl QuickRow {
         place: Place,
         value: impl Fn(usize) -> Value<'a>,
         sink: &mut Collector,
-    ) -> Option<()> {
+    ) -> Option<Result<()>> {
         let amount = |index| match value(index) {
             Value::Signed(amount) => u64::try_from(amount).ok(),
             _ => None,
@@ -134,8 +134,7 @@ impl QuickRow {
         let segments = &[Segment::new(start, end)?];
         sink.row_count += 1;
         let outcome = sink.add_at(place, ScaledRow { id, grouping, segments, given, bytes: None });
-        // The general path counts a row that fails, and says why it does.
-        outcome.inspect_err(|_| sink.row_count -= 1).ok()
+        Some(outcome.or_else(|fault| sink.fail_row(sink.row_count, place, fault)))
     }
 
     #[inline(always)]

@@ -9,6 +9,7 @@ use crate::{
     values::{trim, typed::Value},
 };
 
+#[derive(Clone)]
 pub struct TypedRows {
     header: Arc<Header>,
     /// The columns that each row has values for, in order.
@@ -17,14 +18,12 @@ pub struct TypedRows {
     columns: Vec<(usize, String)>,
     /// Present while rows need not be turned into text.
     quick: Option<QuickRow>,
-    row_count: u64,
 }
 
 impl TypedRows {
     /// For rows that have values for the `given` columns of `header`.
     pub fn new(header: Arc<Header>, given: Vec<usize>) -> Self {
-        let mut rows =
-            Self { header, given: Vec::new(), columns: Vec::new(), quick: None, row_count: 0 };
+        let mut rows = Self { header, given: Vec::new(), columns: Vec::new(), quick: None };
         rows.set_given(given);
         rows
     }
@@ -45,20 +44,35 @@ impl TypedRows {
         &self.given
     }
 
-    /// Passes on the next row.
+    pub fn given(&self) -> &[usize] {
+        &self.given
+    }
+
+    /// Passes on the row with this `number` in its table, from 1.
+    #[inline(always)]
     pub fn push(
         &mut self,
+        number: u64,
         values: &[Value<'_>],
         table: &mut Table,
         sink: &mut Collector,
     ) -> Result<()> {
-        self.row_count += 1;
-        let place = Place::Row(self.row_count);
+        let place = Place::Row(number);
         let value =
             |column: usize| values.get(self.columns[column].0).copied().unwrap_or(Value::Missing);
-        if self.quick.as_ref().and_then(|row| row.add(place, value, sink)).is_some() {
-            return Ok(());
+        if let Some(outcome) = self.quick.as_ref().and_then(|row| row.add(place, value, sink)) {
+            return outcome;
         }
+        self.push_as_text(place, values, table, sink)
+    }
+
+    fn push_as_text(
+        &mut self,
+        place: Place,
+        values: &[Value<'_>],
+        table: &mut Table,
+        sink: &mut Collector,
+    ) -> Result<()> {
         for (&column, value) in self.given.iter().zip(values) {
             let text = &mut self.columns[column].1;
             text.clear();

@@ -4,7 +4,7 @@ use jiff::{
     SignedDuration, Span, Timestamp,
     civil::{Date, DateTime, Time},
     fmt::strtime,
-    tz::{AmbiguousOffset, Offset, TimeZone},
+    tz::{AmbiguousOffset, TimeZone},
 };
 
 use tisp_core::{message, setting};
@@ -175,19 +175,18 @@ impl Dates {
         let not_a_date =
             || Fault::row("not a time", format!("{} is not a date of the calendar", quoted(text)));
         let date = self.calendar_date(&written, text)?.ok_or_else(not_a_date)?;
-        let time_of_day = SignedDuration::from_secs(written.second_of_day.into());
         let offset = match written.zone {
             Zone::Offset(seconds) => {
                 self.repeat_seconds = 0;
                 seconds
             }
             zone => {
+                let time_of_day = SignedDuration::from_secs(written.second_of_day.into());
                 let local = date.to_datetime(Time::midnight()).checked_add(time_of_day);
                 self.offset_seconds(local.map_err(|_| not_a_date())?, zone)?
             }
         };
-        let seconds =
-            (date.duration_since(EPOCH.date()) + time_of_day).as_secs() - i64::from(offset);
+        let seconds = midnight_seconds(date) + i64::from(written.second_of_day - offset);
         let with_digit =
             |units: i128, digit: u8| units.checked_mul(10)?.checked_add(i128::from(digit - b'0'));
         let digits = written.fraction.trim_end_matches('0');
@@ -316,8 +315,8 @@ pub fn iso_moment(text: &str) -> Option<Value<'static>> {
         Zone::Offset(seconds) => Some(seconds),
         _ => None,
     };
-    let midnight = Offset::UTC.to_timestamp(date(year, month, day)?.into()).ok()?;
-    let seconds = midnight.as_second() + i64::from(written.second_of_day - offset.unwrap_or(0));
+    let seconds = midnight_seconds(date(year, month, day)?)
+        + i64::from(written.second_of_day - offset.unwrap_or(0));
     let nanos_per_digit = NANOS_PER_LAST_DIGIT.get(written.fraction.len())?;
     let digits = written.fraction.bytes().fold(0, |sum, digit| 10 * sum + i64::from(digit - b'0'));
     let nanos = digits * nanos_per_digit;
@@ -337,6 +336,12 @@ fn offset_named(zone: &TimeZone, local: DateTime, abbreviation: &str) -> Option<
 #[inline(always)]
 fn date(year: i16, month: i16, day: i16) -> Option<Date> {
     Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()
+}
+
+/// From 1970 to the start of `date`, in UTC.
+#[inline(always)]
+fn midnight_seconds(date: Date) -> i64 {
+    date.duration_since(EPOCH.date()).as_secs()
 }
 
 fn full_year(two_digits: i16) -> i16 {

@@ -60,25 +60,28 @@ pub fn parse(text: &str) -> Option<WrittenDate<'_>> {
 /// The usual layout, `2025-03-07T20:00:00.5Z`, whose digits stand at fixed places.
 #[inline(always)]
 pub fn parse_iso(text: &str) -> Option<WrittenDate<'_>> {
-    let (fixed, rest) = text.split_at_checked("2025-03-07T20:00:00".len())?;
-    let &[c0, c1, y0, y1, b'-', m0, m1, b'-', d0, d1, b'T' | b' ', ref clock @ ..] =
-        fixed.as_bytes()
-    else {
+    const LEAST: &[u8; 19] = b"0000-00-00 00:00:00";
+    const MOST: &[u8; 19] = b"9999-99-99T29:59:59";
+    let (fixed, rest) = text.split_at_checked(LEAST.len())?;
+    let fixed: &[u8; 19] = fixed.as_bytes().try_into().ok()?;
+    let digits: [u8; 19] = std::array::from_fn(|at| fixed[at].wrapping_sub(LEAST[at]));
+    // With no early exit, this becomes one comparison of vectors.
+    let fits = (0..LEAST.len()).fold(true, |fits, at| fits & (digits[at] <= MOST[at] - LEAST[at]));
+    let pair = |at: usize| 10 * i16::from(digits[at]) + i16::from(digits[at + 1]);
+    if !fits || !matches!(fixed[10], b'T' | b' ') || pair(11) > 23 {
         return None;
-    };
-    let &[h0, h1, b':', n0, n1, b':', s0, s1] = clock else { return None };
+    }
     let mut cursor = Cursor(rest.strip_prefix('.').unwrap_or(rest));
     let fraction = if cursor.0.len() < rest.len() { cursor.digits() } else { "" };
     Some(WrittenDate {
         parts: [
-            DateField::Year(100 * two_digits(c0, c1, 100)? + two_digits(y0, y1, 100)?),
-            DateField::Short(two_digits(m0, m1, 100)?),
-            DateField::Short(two_digits(d0, d1, 100)?),
+            DateField::Year(100 * pair(0) + pair(2)),
+            DateField::Short(pair(5)),
+            DateField::Short(pair(8)),
         ],
         separator: Some('-'),
         lacks_year: false,
-        second_of_day: i32::from(two_digits(h0, h1, 24)?) * 3600
-            + i32::from(two_digits(n0, n1, 60)? * 60 + two_digits(s0, s1, 60)?),
+        second_of_day: i32::from(pair(11)) * 3600 + i32::from(pair(14) * 60 + pair(17)),
         fraction,
         zone: match cursor.0.as_bytes() {
             [] => Zone::Unstated,
@@ -86,12 +89,6 @@ pub fn parse_iso(text: &str) -> Option<WrittenDate<'_>> {
             _ => Zone::Offset(cursor.offset().filter(|_| cursor.0.is_empty())?),
         },
     })
-}
-
-#[inline(always)]
-fn two_digits(tens: u8, ones: u8, limit: i16) -> Option<i16> {
-    let (tens, ones) = (i16::from(tens.wrapping_sub(b'0')), i16::from(ones.wrapping_sub(b'0')));
-    Some(10 * tens + ones).filter(|&value| ones < 10 && value < limit)
 }
 
 fn parse_any(text: &str) -> Option<WrittenDate<'_>> {

@@ -232,10 +232,10 @@ impl Requests {
         }
         let earlier = match grouping {
             Grouping::Alone => None,
-            _ => self
-                .seen
-                .first_position(id, is_whole.then_some(self.run_count))
-                .or_else(|| self.is_stream.then(|| self.seen_earlier.first_position(id, None))?),
+            _ => match self.seen.first_position(id, is_whole.then_some(self.run_count)) {
+                None if self.is_stream => self.seen_earlier.first_position(id, None),
+                recent => recent,
+            },
         };
         let attributes = match (earlier, given.blank_column) {
             (Some(first_run), _) => self.rejoin(first_run, given, id)?,
@@ -244,7 +244,10 @@ impl Requests {
                 arrival: given.arrival,
                 weight: given.weight.unwrap_or(self.defaults.weight),
                 demand: given.demand.unwrap_or(self.defaults.demand),
-                resource: given.resource.map_or(Ok(0), |name| self.resource_number(name))?,
+                resource: match given.resource {
+                    Some(name) => self.resource_number(name)?,
+                    None => 0,
+                },
                 predicted: given.predicted,
             },
         };
@@ -261,7 +264,7 @@ impl Requests {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn check_arrival(&self, arrival: Option<Tick>) -> Result<()> {
         let previous = self.open_attributes.arrival;
         if self.run_count > 0 && arrival.is_some() != previous.is_some() {

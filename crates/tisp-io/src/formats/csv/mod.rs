@@ -137,7 +137,7 @@ impl Body {
                 && let Some(plain) = PlainRows::new(&self.layout, roles)
             {
                 let rows_before = sink.row_count;
-                plain.parse(lines, sink);
+                plain.parse(lines, sink)?;
                 self.has_plain_rows |= sink.row_count > rows_before;
             }
             let place = lines.place();
@@ -245,8 +245,8 @@ impl Body {
         let text =
             |index: usize| fields.get(index).map_or("", |field| without_formula_guard(field));
         let value = |index| Value::of_text(text(index));
-        if self.quick.as_ref().and_then(|row| row.add(place, value, sink)).is_some() {
-            return Ok(());
+        if let Some(outcome) = self.quick.as_ref().and_then(|row| row.add(place, value, sink)) {
+            return outcome;
         }
         let outcome = table.push(header, Record::new(place, |index| text(index).into()), sink);
         self.find_quick_row(table, sink);

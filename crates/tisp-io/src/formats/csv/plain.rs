@@ -3,7 +3,9 @@
 use tisp_core::{Segment, Tick};
 
 use super::{header::Layout, record::SPACES};
-use crate::{collect::Collector, input::Lines, table::QuickRow, values::typed::Value};
+use crate::{
+    collect::Collector, error::Result, input::Lines, table::QuickRow, values::typed::Value,
+};
 
 /// The text ahead. Any `u8` position in it can be read as a word, so no bounds are checked.
 type Window = [u8; 256 + 8];
@@ -35,18 +37,21 @@ impl PlainRows {
     }
 
     /// Takes as many rows as it can.
-    pub fn parse(&self, lines: &mut Lines<'_>, sink: &mut Collector) {
+    pub fn parse(&self, lines: &mut Lines<'_>, sink: &mut Collector) -> Result<()> {
         if self.width == 3 && self.row == QuickRow::STANDARD {
             while self.parse_standard_block(lines, sink) {}
-            return;
+            return Ok(());
         }
         let mut values = [0; MAX_FIELDS];
         while let Some(length) =
             read_row(lines.rest().as_bytes(), self.separator, &mut values[..self.width])
-            && self.row.add(lines.place(), |index| Value::Signed(values[index]), sink).is_some()
+            && let Some(outcome) =
+                self.row.add(lines.place(), |index| Value::Signed(values[index]), sink)
         {
+            outcome?;
             lines.advance(length, 1);
         }
+        Ok(())
     }
 
     /// Takes rows of `id,start,end`, first reading a block and then grouping it, since each loop

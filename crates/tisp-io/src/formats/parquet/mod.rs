@@ -4,10 +4,13 @@ mod arrow_schema;
 mod batches;
 mod meaning;
 mod rows;
+mod shared_file;
 
 use std::{
+    collections::VecDeque,
     fs::File,
     io::Read,
+    iter,
     panic::{AssertUnwindSafe, catch_unwind},
     sync::Arc,
 };
@@ -20,12 +23,14 @@ use parquet::{
 };
 
 use self::{
-    batches::{Batch, Batches},
+    batches::{BATCH_ROWS, Batch, Batches},
     meaning::{Meaning, moment},
     rows::{Rows, Values},
+    shared_file::SharedFile,
 };
 use super::RowReader;
 use crate::{
+    apart::{Apart, Fork},
     collect::Collector,
     error::{Fault, Result, quoted},
     input::Bytes,
@@ -33,19 +38,24 @@ use crate::{
     values::typed::Value,
 };
 
+const FIRST_ROWS: usize = 16_384;
+/// Over all columns. It is enough to keep many threads busy.
+const VALUES_AT_ONCE: usize = 1 << 21;
+
 pub struct ParquetReader {
     batches: Batches,
-    /// The batch that was decoded while the one before it was read.
-    next_batch: Option<Result<Batch>>,
-    /// The columns that are read, by position: all for the sample, and then those in use.
-    used: Vec<(usize, ColumnDescPtr, Meaning)>,
+    /// Those that are yet to be read.
+    decoded: VecDeque<Result<Batch>>,
+    /// Each column.
+    described: Vec<(ColumnDescPtr, Meaning)>,
     rows: TypedRows,
+    apart: Apart,
 }
 
 impl ParquetReader {
     pub fn new(mut bytes: Bytes, table: &mut Table, sink: &mut Collector) -> Result<Self> {
         let file: Box<dyn FileReader> = if let Some(path) = &bytes.plain_file {
-            let file = File::open(path)?;
+            let file = SharedFile::new(File::open(path)?)?;
             guarded(|| Ok(Box::new(SerializedFileReader::new(file)?) as _))?
         } else {
             // The index is at the end of the file.
@@ -70,7 +80,7 @@ impl ParquetReader {
                 Some(nanos) => Meaning::TimeOfDay { nanos },
                 None => Meaning::of(&schema.column(index)),
             };
-            (index, schema.column(index), meaning)
+            (schema.column(index), meaning)
         };
         let is_list = |index: &usize| schema.column(*index).max_rep_level() > 0;
         if let Some(index) = columns.used_indices().into_iter().find(is_list) {
@@ -80,48 +90,62 @@ impl ParquetReader {
             )));
         }
         let readable: Vec<_> = (0..names.len()).filter(|index| !is_list(index)).collect();
-        let used = readable.iter().copied().map(described).collect();
+        let described = (0..names.len()).map(described).collect();
         table.announce(&header, sink)?;
-        let rows = TypedRows::new(header, readable.clone());
-        Ok(Self { batches: Batches::new(file, readable), next_batch: None, used, rows })
+        let (batches, rows) = (Batches::new(file), TypedRows::new(header, readable));
+        Ok(Self { batches, decoded: VecDeque::new(), described, rows, apart: Apart::default() })
     }
 }
 
 impl RowReader for ParquetReader {
     fn advance(&mut self, table: &mut Table, sink: &mut Collector) -> Result<bool> {
-        let Self { batches, next_batch, used, rows } = self;
-        let mut decode = || guarded(|| batches.decode_next());
-        let batch = next_batch.take().unwrap_or_else(&mut decode)?;
-        if batch.is_empty() {
-            return Ok(false);
+        let Self { batches, decoded, described, rows, apart } = self;
+        if decoded.is_empty() {
+            // The first rows need every column, for the sample, and later rows only those in use.
+            let (columns, most_rows) = match batches.has_begun() {
+                false => (rows.given(), FIRST_ROWS),
+                true => (rows.narrow(), usize::MAX),
+            };
+            let most_rows = most_rows.min(VALUES_AT_ONCE.div_ceil(columns.len().max(1)));
+            *decoded = batches.decode_next(columns, most_rows.div_ceil(BATCH_ROWS)).into();
         }
-        rayon::in_place_scope(|scope| {
-            scope.spawn(|_| *next_batch = Some(decode()));
-            push_rows(&batch, used, rows, table, sink)
-        })?;
-        let needed = rows.narrow();
-        batches.retain_columns(needed);
-        used.retain(|(index, ..)| needed.contains(index));
-        Ok(true)
+        if decoded.len() > 1
+            && apart.begin_step(sink)
+            && let Some(fork) = Fork::of(table, sink)
+        {
+            let read = |batch: &Result<Batch>| {
+                let batch = batch.as_ref().ok()?;
+                fork.read(|table, sink| push_rows(batch, described, &mut rows.clone(), table, sink))
+            };
+            let unread = apart.read(iter::from_fn(|| decoded.pop_front()), read, |part| {
+                table.add_part(part, sink)
+            })?;
+            unread.into_iter().rev().for_each(|batch| decoded.push_front(batch));
+            return Ok(true);
+        }
+        let Some(batch) = decoded.pop_front() else { return Ok(false) };
+        push_rows(&batch?, described, rows, table, sink).map(|()| true)
     }
 }
 
 fn push_rows(
     batch: &Batch,
-    used: &[(usize, ColumnDescPtr, Meaning)],
+    described: &[(ColumnDescPtr, Meaning)],
     rows: &mut TypedRows,
     table: &mut Table,
     sink: &mut Collector,
 ) -> Result<()> {
-    let mut columns: Vec<_> = (used.iter())
-        .map(|(index, column, meaning)| values_of(&batch[index], column, *meaning))
-        .collect();
+    let values_in = |index: &usize| {
+        let (column, meaning) = &described[*index];
+        values_of(&batch.columns[index], column, *meaning)
+    };
+    let mut columns: Vec<_> = rows.given().iter().map(values_in).collect();
     let mut values = vec![Value::Missing; columns.len()];
-    for _ in 0..batch.values().next().map_or(0, |column| column.count) {
+    for number in (batch.rows_before + 1..).take(batch.row_count) {
         for (value, column) in values.iter_mut().zip(&mut columns) {
             *value = column.next().unwrap_or(Value::Missing);
         }
-        rows.push(&values, table, sink)?;
+        rows.push(number, &values, table, sink)?;
     }
     Ok(())
 }
@@ -139,7 +163,7 @@ fn guarded<T>(read: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
     )))
 }
 
-/// The value in each of `rows`.
+/// The value in each of `rows`, and then missing ones.
 fn values_of<'a>(
     rows: &'a Rows,
     column: &ColumnDescriptor,
@@ -165,7 +189,7 @@ fn values_of<'a>(
         Values::FixedLenByteArray(all) => all.get(at).map(|value| meaning.of_bytes(value.data())),
     };
     let (full_level, mut places) = (column.max_def_level(), 0..);
-    (0..rows.count).map(move |row| match rows.levels.get(row) {
+    (0..).map(move |row| match rows.levels.get(row) {
         Some(&level) if level < full_level => Value::Missing,
         _ => places.next().and_then(value).unwrap_or(Value::Missing),
     })

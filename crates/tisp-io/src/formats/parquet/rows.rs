@@ -3,13 +3,11 @@
 use parquet::{
     column::reader::{ColumnReader, ColumnReaderImpl},
     data_type::{ByteArray, DataType, FixedLenByteArray, Int96},
-    errors::Result,
+    errors::{ParquetError, Result},
 };
 
 /// Some rows of one column.
 pub struct Rows {
-    /// How many there are.
-    pub count: usize,
     /// For each row, unless the column has no nulls. One below the column's highest is a null.
     pub levels: Vec<i16>,
     /// Of the rows that are not null.
@@ -28,10 +26,11 @@ pub enum Values {
     FixedLenByteArray(Vec<FixedLenByteArray>),
 }
 
-/// The next rows, up to `most_rows`. There are none at the end of the row group.
-pub fn read(reader: &mut ColumnReader, most_rows: usize) -> Result<Rows> {
+/// The next `count` rows. If they `are_last` in their row group, no more may follow.
+pub fn read(reader: &mut ColumnReader, count: usize, are_last: bool) -> Result<Rows> {
     use ColumnReader::*;
-    match reader {
+    let most_rows = count + usize::from(are_last);
+    let (found, rows) = match reader {
         BoolColumnReader(reader) => read_as(Values::Bool, reader, most_rows),
         Int32ColumnReader(reader) => read_as(Values::Int32, reader, most_rows),
         Int64ColumnReader(reader) => read_as(Values::Int64, reader, most_rows),
@@ -42,15 +41,18 @@ pub fn read(reader: &mut ColumnReader, most_rows: usize) -> Result<Rows> {
         FixedLenByteArrayColumnReader(reader) => {
             read_as(Values::FixedLenByteArray, reader, most_rows)
         }
-    }
+    }?;
+    let differs = || ParquetError::General("a column has another length than its row group".into());
+    if found == count { Ok(rows) } else { Err(differs()) }
 }
 
+/// Up to `most_rows`, and how many they are.
 fn read_as<T: DataType>(
     kind: fn(Vec<T::T>) -> Values,
     reader: &mut ColumnReaderImpl<T>,
     most_rows: usize,
-) -> Result<Rows> {
+) -> Result<(usize, Rows)> {
     let (mut levels, mut values) = (Vec::new(), Vec::new());
     let (count, ..) = reader.read_records(most_rows, Some(&mut levels), None, &mut values)?;
-    Ok(Rows { count, levels, values: kind(values) })
+    Ok((count, Rows { levels, values: kind(values) }))
 }
