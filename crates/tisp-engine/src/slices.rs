@@ -57,32 +57,42 @@ pub fn levels(
     let length = i128::from(ticks);
     let empty = |start| Level { start, count: 1, work: 0.0, covered_ticks: 0, peak: 0 };
     let (mut levels, mut open) = (Vec::new(), empty(first - (first - origin).rem_euclid(length)));
+    let mut room_ticks = (open.start + length - first) as u64;
     for (start, end, load) in timeline.stretches(accepted) {
-        let (mut from, end) = (i128::from(start), i128::from(end));
-        let real_load =
-            u64::try_from(load).map_or_else(|_| huge_as_float(load), |load| load as f64);
-        while from < end {
-            let to = end.min(open.start + length);
-            open.work += real_load * (to - from) as u64 as f64;
-            open.covered_ticks += (to - from) as u64;
-            open.peak = open.peak.max(load);
-            from = to;
-            if to == open.start + length {
-                levels.push(open);
-                // The whole slices that this stretch goes on to cover make one level.
-                let (count, work) = (((end - to) / length) as u64, real_load * ticks as f64);
-                let whole = Level { start: to, count, work, covered_ticks: ticks, peak: load };
-                levels.extend((count > 0).then_some(whole));
-                from += i128::from(count) * length;
-                open = empty(from);
-            }
+        let mut left_ticks = end.abs_diff(start);
+        if left_ticks >= room_ticks {
+            open.cover(room_ticks, load);
+            levels.push(open);
+            // The whole slices that this stretch goes on to cover make one level.
+            let count = (left_ticks - room_ticks) / ticks;
+            let mut whole = Level { count, ..empty(open.start + length) };
+            whole.cover(ticks, load);
+            levels.extend((count > 0).then_some(whole));
+            open = empty(whole.start + i128::from(count) * length);
+            (left_ticks, room_ticks) = ((left_ticks - room_ticks) % ticks, ticks);
+        }
+        if left_ticks > 0 {
+            open.cover(left_ticks, load);
+            room_ticks -= left_ticks;
         }
     }
     levels.extend((open.covered_ticks > 0).then_some(open));
     levels
 }
 
-/// Converting a `u128` is many times as slow as converting a `u64`. If this were inlined, the compiler
+impl Level {
+    /// Takes in that `load` lasts for `ticks` more of each slice.
+    #[inline(always)]
+    fn cover(&mut self, ticks: u64, load: u128) {
+        let real_load =
+            i64::try_from(load).map_or_else(|_| huge_as_float(load), |load| load as f64);
+        self.work += real_load * ticks as f64;
+        self.covered_ticks += ticks;
+        self.peak = self.peak.max(load);
+    }
+}
+
+/// Converting a `u128` is many times as slow as converting an `i64`. If this were inlined, the compiler
 /// would do both for every load, to save a branch.
 #[cold]
 #[inline(never)]

@@ -89,9 +89,11 @@ impl Timeline {
         if !requests.iter().map(|request| request.start()).is_sorted() {
             indices.sort_by_cached_key(|index| request_at(index).start());
         }
-        let events = sorted_events(requests, &indices);
-        let demands =
-            indices.iter().map(|index| request_at(index).demand().cast_signed()).collect();
+        let demand_at = |index| request_at(index).demand().cast_signed();
+        let (events, demands) = rayon::join(
+            || sorted_events(requests, &indices),
+            || indices.iter().map(demand_at).collect(),
+        );
         let timeline = Self { peak: Peak::default(), events, indices, demands };
         Self { peak: timeline.find_peak(), ..timeline }
     }
@@ -143,7 +145,7 @@ fn sorted_events(requests: &Batch, indices: &[u32]) -> Vec<Event> {
     let stretch = |time: Tick| (time.abs_diff(first) >> stretch_bits) as usize;
 
     // For each stretch, first the count of its events, and then the place of the next.
-    let mut places = vec![0; stretch(last) + 1];
+    let mut places = vec![0_u32; stretch(last) + 1];
     for segment in requests.segments() {
         places[stretch(segment.start())] += 1;
         places[stretch(segment.end())] += 1;
@@ -154,7 +156,7 @@ fn sorted_events(requests: &Batch, indices: &[u32]) -> Vec<Event> {
     let mut events: Vec<_> = rayon::iter::repeat_n(Event(0), event_count).collect();
     let mut deal = |event: Event| {
         let place = &mut places[stretch(event.time())];
-        events[*place] = event;
+        events[*place as usize] = event;
         *place += 1;
     };
     for (&index, rank) in indices.iter().zip(0..) {

@@ -11,10 +11,9 @@ use std::{
     sync::{
         Mutex,
         atomic::{AtomicBool, Ordering::Relaxed},
+        mpsc,
     },
 };
-
-use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use crate::{
     collect::Collector,
@@ -47,16 +46,20 @@ impl Apart {
         &mut self,
         mut stretches: impl Iterator<Item = Stretch> + Send,
         read: impl Fn(&Stretch) -> Option<Done> + Sync,
-        mut add: impl FnMut(Done) -> Result<bool> + Send,
+        mut add: impl FnMut(Done) -> Result<bool>,
     ) -> Result<Vec<Stretch>> {
         let has_stopped = AtomicBool::new(false);
         let next = || if has_stopped.load(Relaxed) { None } else { stretches.next() };
         let (mut added_count, mut unread, mut outcome) = (0, Vec::new(), Ok(true));
         map_in_order(
-            iter::from_fn(next).fuse(),
-            |stretch| (read(&stretch), stretch),
+            iter::from_fn(next),
+            |stretch| {
+                let done = read(&stretch);
+                has_stopped.fetch_or(done.is_none(), Relaxed);
+                (done, stretch)
+            },
             |(done, stretch)| {
-                if !has_stopped.load(Relaxed) {
+                if matches!(outcome, Ok(true)) {
                     outcome = done.map_or(Ok(false), &mut add);
                 }
                 if matches!(outcome, Ok(true)) {
@@ -100,19 +103,34 @@ impl Fork {
 }
 
 /// Does `work` on all threads, and gives the results to `take` in the order of `items`.
-fn map_in_order<Item: Send, Done: Send>(
+///
+/// The calling thread takes them all, so that what they go into stays in its cache. It works on
+/// items only when there is nothing to take.
+fn map_in_order<Item, Done: Send>(
     items: impl Iterator<Item = Item> + Send,
     work: impl Fn(Item) -> Done + Sync,
-    take: impl FnMut(Done) + Send,
+    mut take: impl FnMut(Done),
 ) {
-    let queue = Mutex::new((0, BTreeMap::new(), take));
-    items.enumerate().par_bridge().for_each(|(place, item)| {
-        let done = work(item);
-        let (next, waiting, take) = &mut *queue.lock().expect("another thread has panicked");
+    let items = Mutex::new(items.fuse().enumerate());
+    let work_on_next = || {
+        let (place, item) = items.lock().expect("another thread has panicked").next()?;
+        Some((place, work(item)))
+    };
+    let (mut next_place, mut waiting) = (0, BTreeMap::new());
+    let mut take_in_turn = |(place, done)| {
         waiting.insert(place, done);
-        while let Some(done) = waiting.remove(next) {
+        while let Some(done) = waiting.remove(&next_place) {
             take(done);
-            *next += 1;
+            next_place += 1;
         }
+    };
+    let (sender, receiver) = mpsc::channel();
+    rayon::in_place_scope(|scope| {
+        for _ in 1..rayon::current_num_threads() {
+            scope.spawn(|_| iter::from_fn(work_on_next).for_each(|done| _ = sender.send(done)));
+        }
+        iter::from_fn(|| receiver.try_recv().ok().or_else(work_on_next))
+            .for_each(&mut take_in_turn);
     });
+    receiver.try_iter().for_each(take_in_turn);
 }

@@ -47,7 +47,6 @@ enum KeptId {
 }
 
 /// The rest of a row, with the places of its texts.
-#[derive(Default, PartialEq)]
 struct Details {
     weight: Option<u64>,
     demand: Option<u64>,
@@ -123,16 +122,18 @@ impl KeptRows {
             Id::Number(number) => KeptId::Number(number),
             Id::Text(text) => KeptId::Text(keep_text(text)),
         };
-        let (resource, blank_column) = (resource.map(&mut keep_text), blank_column.map(keep_text));
-        let details =
-            Details { weight, demand, predicted, resource, blank_column, bytes: row.bytes };
-        let has_details = details != Details::default();
+        let has_details = weight.or(demand).or(row.bytes).is_some()
+            || predicted.is_some()
+            || resource.or(blank_column).is_some();
         if has_details {
-            self.details.push(details);
+            let (resource, blank_column) =
+                (resource.map(&mut keep_text), blank_column.map(keep_text));
+            let bytes = row.bytes;
+            self.details.push(Details { weight, demand, predicted, resource, blank_column, bytes });
         }
         let (grouping, segment_count) = (row.grouping, row.segments.len() as u32);
         self.rows.push(Kept { place, number, id, grouping, segment_count, arrival, has_details });
-        row.segments.iter().for_each(|&segment| self.segments.push(segment));
+        self.segments.extend_from_slice(row.segments);
     }
 
     /// `number` is that of the row among all, which names a request that has no id.

@@ -15,7 +15,7 @@ pub struct TypedRows {
     /// The columns that each row has values for, in order.
     given: Vec<usize>,
     /// By column: its place among those, and room for its text.
-    columns: Vec<(usize, String)>,
+    columns: Vec<(Option<usize>, String)>,
     /// Present while rows need not be turned into text.
     quick: Option<QuickRow>,
 }
@@ -29,7 +29,7 @@ impl TypedRows {
     }
 
     fn set_given(&mut self, given: Vec<usize>) {
-        let place = |column| (given.partition_point(|&other| other < column), String::new());
+        let place = |column| (given.binary_search(&column).ok(), String::new());
         self.columns = (0..self.header.names.len()).map(place).collect();
         self.given = given;
     }
@@ -58,9 +58,15 @@ impl TypedRows {
         sink: &mut Collector,
     ) -> Result<()> {
         let place = Place::Row(number);
-        let value =
-            |column: usize| values.get(self.columns[column].0).copied().unwrap_or(Value::Missing);
-        if let Some(outcome) = self.quick.as_ref().and_then(|row| row.add(place, value, sink)) {
+        let outcome = self.quick.as_ref().and_then(|row| {
+            row.add(
+                place,
+                #[inline(always)]
+                |column| self.columns[column].0.map_or(Value::Missing, |place| values[place]),
+                sink,
+            )
+        });
+        if let Some(outcome) = outcome {
             return outcome;
         }
         self.push_as_text(place, values, table, sink)

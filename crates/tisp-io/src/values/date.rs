@@ -4,7 +4,7 @@ use jiff::{
     SignedDuration, Span, Timestamp,
     civil::{Date, DateTime, Time},
     fmt::strtime,
-    tz::{AmbiguousOffset, TimeZone},
+    tz::{AmbiguousOffset, Offset, TimeZone},
 };
 
 use tisp_core::{message, setting};
@@ -341,7 +341,11 @@ fn date(year: i16, month: i16, day: i16) -> Option<Date> {
 /// From 1970 to the start of `date`, in UTC.
 #[inline(always)]
 fn midnight_seconds(date: Date) -> i64 {
-    date.duration_since(EPOCH.date()).as_secs()
+    // A timestamp is much quicker to get, but the last days of the calendar have none.
+    match Offset::UTC.to_timestamp(date.into()) {
+        Ok(midnight) => midnight.as_second(),
+        Err(_) => date.duration_since(EPOCH.date()).as_secs(),
+    }
 }
 
 fn full_year(two_digits: i16) -> i16 {

@@ -22,11 +22,17 @@ const SHOWN_NAME_CHARS: usize = 40;
 /// The result of `tisp stats`.
 pub fn body(input: &crate::Trace) -> Body {
     let crate::Trace { name, data: trace, reading, is_from_file, .. } = input;
-    let (totals, timelines) =
-        rayon::join(|| Totals::of(&trace.requests), || Timelines::of(&trace.requests));
-    let peak = timelines.peak();
-    let (loads, measures) =
-        rayon::join(|| loads(input, &timelines), || measures(trace, &totals, peak.demand));
+    let measure = || {
+        let totals = Totals::of(&trace.requests);
+        (measures(trace, &totals), totals)
+    };
+    let find_loads = || {
+        let timelines = Timelines::of(&trace.requests);
+        (timelines.peak(), loads(input, &timelines))
+    };
+    let ((peak, loads), (measures, totals)) = rayon::join(find_loads, measure);
+    let peak_demand =
+        shows_demands(trace).then(|| Amount::fixed(peak.demand, trace.units.demand_places));
     let (load, resources) = loads.unzip();
     Body::Stats(StatsReport {
         trace: TraceSummary {
@@ -35,7 +41,7 @@ pub fn body(input: &crate::Trace) -> Body {
         },
         order: input.order(),
         reading: input.reading_summary(),
-        measures,
+        measures: measures.map(|measures| Measures { peak_demand, ..measures }),
         load,
         by_resource: resources.into_iter().flatten().map(|(_, load)| load).collect(),
     })
@@ -75,7 +81,8 @@ fn reading_summary(reading: Reading) -> ReadingSummary {
     }
 }
 
-fn measures(trace: &Trace, totals: &Totals, peak_demand: u128) -> Option<Measures> {
+/// All but the peak demand, which takes sorting.
+fn measures(trace: &Trace, totals: &Totals) -> Option<Measures> {
     let Trace { requests, units, .. } = trace;
     let ((first_start, last_end), (shortest, longest)) = (totals.span?, totals.length_range?);
     let length = |ticks: u64| Amount::fixed(ticks.into(), units.time.places);
@@ -90,7 +97,7 @@ fn measures(trace: &Trace, totals: &Totals, peak_demand: u128) -> Option<Measure
         delta: longest as f64 / shortest as f64,
         total_weight: shows_weights(trace)
             .then(|| Amount::fixed(totals.weight, units.weight_places)),
-        peak_demand: shows_demands(trace).then(|| Amount::fixed(peak_demand, units.demand_places)),
+        peak_demand: None,
         resources: requests.iter().map(|request| u64::from(request.resource()) + 1).max()?,
         first_requests: (0..requests.len().min(SHOWN_REQUESTS))
             .map(|index| describe(trace, index))

@@ -40,7 +40,7 @@ use crate::{
 
 const FIRST_ROWS: usize = 16_384;
 /// Over all columns. It is enough to keep many threads busy.
-const VALUES_AT_ONCE: usize = 1 << 21;
+const VALUES_AT_ONCE: usize = 1 << 20;
 
 pub struct ParquetReader {
     batches: Batches,
