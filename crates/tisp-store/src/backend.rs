@@ -108,15 +108,47 @@ macro_rules! dispatch {
 }
 pub(crate) use dispatch;
 
+/// The cache that a prefetch fills.
+#[derive(Clone, Copy)]
+pub(crate) enum Cache {
+    First,
+    /// It can wait for more lines at once, which counts when they come from main memory.
+    Second,
+}
+
 /// Asks for the cache line that holds `place`. It changes nothing but timing.
 #[inline(always)]
 pub(crate) fn prefetch<T>(place: &T) {
+    prefetch_into(Cache::First, place);
+}
+
+/// The same for a chosen `cache`.
+#[inline(always)]
+pub(crate) fn prefetch_into<T>(cache: Cache, place: &T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE, and a prefetch reads nothing.
     unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(place).cast());
+        use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
+        let address = std::ptr::from_ref(place).cast();
+        match cache {
+            Cache::First => _mm_prefetch::<_MM_HINT_T0>(address),
+            Cache::Second => _mm_prefetch::<_MM_HINT_T1>(address),
+        }
     }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = place;
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: every 64-bit Arm processor has this instruction, which reads and writes nothing.
+    unsafe {
+        use std::arch::asm;
+        let address = std::ptr::from_ref(place);
+        match cache {
+            Cache::First => {
+                asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly))
+            }
+            Cache::Second => {
+                asm!("prfm pldl2keep, [{}]", in(reg) address, options(nostack, readonly))
+            }
+        }
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    let _ = (cache, place);
 }

@@ -6,7 +6,10 @@ use super::{
     kernel,
     lane::{Lane, with_lane},
 };
-use crate::{Backend, backend::prefetch};
+use crate::{
+    Backend,
+    backend::{Cache, prefetch_into},
+};
 
 /// The segments within `[low, high)`, as sorted pairs of lanes: start, end, start, end …
 ///
@@ -143,10 +146,10 @@ impl<const WORDS: usize> Block<WORDS> {
     }
 
     #[inline(always)]
-    pub fn prefetch(&self) {
+    pub fn prefetch(&self, cache: Cache) {
         // The first cache line holds the range and six words, and each other one eight.
-        prefetch(&self.low);
-        self.words.iter().skip(6).step_by(8).for_each(prefetch);
+        prefetch_into(cache, &self.low);
+        self.words.iter().skip(6).step_by(8).for_each(|word| prefetch_into(cache, word));
     }
 
     #[inline(always)]

@@ -8,6 +8,7 @@ use super::{
     blocks::{BlockId, Blocks},
     hints::Hints,
 };
+use crate::backend::prefetch;
 
 /// How far to the right of a wrong hint a block is looked for, before the index is asked.
 const MAX_STEPS_FROM_HINT: usize = 3;
@@ -50,6 +51,12 @@ impl Directory {
 
     pub fn next(&self, id: BlockId) -> BlockId {
         self.next[id as usize]
+    }
+
+    /// Fetches the link from `id`, which a split of it will change.
+    #[inline(always)]
+    pub fn prefetch_next(&self, id: BlockId) {
+        prefetch(&self.next[id as usize]);
     }
 
     /// The block that holds `time`.

@@ -3,7 +3,7 @@
 use tisp_core::Tick;
 
 use super::{blocks::BlockId, regions::Regions};
-use crate::backend::prefetch;
+use crate::backend::{Cache, prefetch_into};
 
 /// With this many cells for each block, a block of typical span begins and ends with a cell, so its
 /// hints are always right. Each cell costs four bytes.
@@ -99,9 +99,9 @@ impl Hints {
 
     /// With regions it does nothing, since finding the cell costs more than fetching it.
     #[inline(always)]
-    pub fn prefetch(&self, time: Tick) {
+    pub fn prefetch(&self, cache: Cache, time: Tick) {
         if let Some(cell) = self.table.get(self.wrapped(time >> self.cell_bits)) {
-            prefetch(cell);
+            prefetch_into(cache, cell);
         }
     }
 

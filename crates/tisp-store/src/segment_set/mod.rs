@@ -23,10 +23,13 @@ use self::{
     blocks::{BlockId, Blocks},
     directory::Directory,
 };
-use crate::Backend;
+use crate::{Backend, backend::Cache};
 
 /// Below this many blocks the set stays in the second-level cache, and prefetching only costs.
 const MIN_BLOCKS_TO_PREFETCH: usize = 1024;
+/// From this many blocks (12 MB), most come from main memory. Prefetching them into the second-level
+/// cache is then up to 1.9 times as fast as into the first, and for fewer it is a tenth slower.
+const MIN_BLOCKS_IN_MEMORY: usize = 1 << 16;
 /// The hints of this many segments are kept between a check and an insertion. A request with more
 /// looks them up again.
 const KEPT_HINTS: usize = 8;
@@ -208,9 +211,24 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
         {
             return;
         }
+        match self.directory.block_count() {
+            ..MIN_BLOCKS_IN_MEMORY => self.prefetch_into(Cache::First, soon, later),
+            _ => self.prefetch_from_memory(soon, later),
+        }
+    }
+
+    /// Out of line, since a second copy in the deciding loop slows smaller sets.
+    #[cold]
+    #[inline(never)]
+    fn prefetch_from_memory(&self, soon: &[Segment], later: &[Segment]) {
+        self.prefetch_into(Cache::Second, soon, later);
+    }
+
+    #[inline(always)]
+    fn prefetch_into(&self, cache: Cache, soon: &[Segment], later: &[Segment]) {
         for (index, soon) in soon.iter().enumerate() {
-            self.directory.hints.prefetch(later.get(index).unwrap_or(soon).start());
-            self.blocks[self.directory.hints.get(soon.start())].prefetch();
+            self.directory.hints.prefetch(cache, later.get(index).unwrap_or(soon).start());
+            self.blocks[self.directory.hints.get(soon.start())].prefetch(cache);
         }
     }
 
@@ -308,6 +326,7 @@ impl<const WORDS: usize> SegmentSet<WORDS> {
 
     /// Halves a block in which a segment that starts at `incoming` found no room.
     fn split(&mut self, id: BlockId, incoming: Tick) {
+        self.directory.prefetch_next(id);
         let right_id = self.backend.enable(
             #[inline(always)]
             || {
