@@ -1,6 +1,9 @@
 //! Every contest, under criterion.
 
-use std::{env, time::Duration};
+use std::{
+    env,
+    time::{Duration, Instant},
+};
 
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
 
@@ -11,8 +14,8 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 const SAMPLES: u32 = 10;
 const SHORTEST_MEASUREMENT: Duration = Duration::from_secs(1);
 /// Criterion warns unless a sample has time for more than one run. It rounds this up to two, also
-/// if the runs are somewhat slower or faster than the one that was timed beforehand.
-const RUNS_PER_SAMPLE: f64 = 1.5;
+/// if the runs are much slower, or a little faster, than the one that was timed beforehand.
+const RUNS_PER_SAMPLE: f64 = 1.8;
 
 fn main() {
     let mut criterion = Criterion::default()
@@ -34,7 +37,10 @@ fn main() {
         let mut implementations = runs_all.then(|| contest.implementations());
         for (index, name) in contest.names.iter().enumerate() {
             if runs_all && let Some(prepared) = &mut implementations {
-                let fitted = prepared[index].time().mul_f64(RUNS_PER_SAMPLE) * SAMPLES;
+                // Criterion plans by the whole time of a run, with what is set up around it.
+                let began = Instant::now();
+                prepared[index].time();
+                let fitted = began.elapsed().mul_f64(RUNS_PER_SAMPLE) * SAMPLES;
                 group.measurement_time(fitted.max(SHORTEST_MEASUREMENT));
             }
             group.bench_function(BenchmarkId::new(&contest.case, name), |bencher| {

@@ -29,6 +29,7 @@ def sweep_on(
     if shards < 1:
         raise Error("shards= must be at least 1", "setting")
     for_merge = {key: value for key, value in keywords.items() if key not in SHARD_KEYWORDS}
+    # A wrong keyword is refused now, and not after all the shards have run.
     _words.flag_words("merge", {key: for_merge[key] for key in for_merge if key != "progress"})
     # A worker runs one shard on each of its own threads.
     for_shards = {"seed": keywords.get("seed"), "threads": keywords.get("threads") or 1}

@@ -259,3 +259,24 @@ impl Transfer {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Evidence;
+
+    #[test]
+    fn the_endings_that_are_counted_do_not_depend_on_where_a_log_is_cut() {
+        let of = |numbers: &[u64]| {
+            let mut evidence = Evidence::default();
+            numbers.iter().for_each(|&n| evidence.count_bytes(&format!("e{n:03}"), n));
+            evidence
+        };
+        let numbers: Vec<_> = (0..150).rev().cycle().take(300).collect();
+        let expected = (0..100).map(|n| (format!("e{n:03}"), 2 * n)).collect();
+        for cut in [0, 30, 200] {
+            let mut evidence = of(&numbers[..cut]);
+            evidence.append(of(&numbers[cut..]));
+            assert_eq!(evidence.bytes_by_ending, expected, "{cut}");
+        }
+    }
+}

@@ -1,36 +1,17 @@
 //! Folders, archives and workbooks.
 
-use std::{
-    fs,
-    io::{Cursor, Write},
-};
+use std::{fs, io::Write};
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use zip::{ZipWriter, write::SimpleFileOptions};
 
 use crate::support::{
-    assert_mentions, assert_reads, assert_refused, pieces, read_path, show, with_file,
+    assert_mentions, assert_reads, assert_refused, gzip, pieces, read_path, show, with_file, zip,
 };
 
 const FIRST: &str = "id,start,end\na,0,5\nb,1,2\n";
 const SECOND: &str = "end;id;start\n9;b;7\n8;c;7\n";
 const JOINED: &str = "a[0,5) b[1,2)[7,9) c[7,8)";
-
-fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), Default::default());
-    encoder.write_all(bytes.as_ref()).unwrap();
-    encoder.finish().unwrap()
-}
-
-fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
-    let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, content) in files {
-        writer.start_file(*name, SimpleFileOptions::default()).unwrap();
-        writer.write_all(content).unwrap();
-    }
-    writer.finish().unwrap().into_inner()
-}
 
 fn tar_entry(kind: char, name: &str, content: &[u8]) -> Vec<u8> {
     let mut entry = vec![0; 512];

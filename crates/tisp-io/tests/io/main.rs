@@ -14,6 +14,7 @@ mod parquet;
 mod parts;
 mod real_traces;
 mod reshaping;
+mod rows;
 mod servers;
 mod streams;
 mod support;

@@ -7,14 +7,17 @@ use std::{
     sync::{Arc, Mutex},
 };
 
+use parquet::{
+    data_type::Int64Type, file::writer::SerializedFileWriter, schema::parser::parse_message_type,
+};
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use tisp_core::{Monitor, Trace};
 use tisp_io::{Reading, Shares};
 
 use crate::{
-    support::{options, with_file},
-    timetable::{Download, ISO, Line, Viewer, log, time, ts, viewers},
+    support::{doubts, gzip, options, with_file, zip},
+    timetable::{BROWSER, Download, ISO, Line, Viewer, log, time, ts, viewers},
 };
 
 type Outcome = Result<(Trace, Reading), String>;
@@ -127,6 +130,95 @@ fn the_number_of_threads_changes_no_result_and_no_error() {
     assert!(read >= 10 && refused >= 10, "{read} were read and {refused} refused");
 }
 
+/// Makes a file of a folder from the lines that are its share of a log.
+type Content = fn(&str) -> Vec<u8>;
+
+const CONTENTS: [Content; 11] = [
+    |_| Vec::new(),
+    |_| gzip(""),
+    |_| b"junk\n".into(),
+    |text| gzip(text),
+    |text| gzip(text)[..1000].into(),
+    |text| zstd::encode_all(text.as_bytes(), 1).unwrap(),
+    |text| zip(&[("a.log", text.as_bytes()), ("readme.md", b"")]),
+    |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    |text| text.replace(BROWSER, "").into(),
+    |text| text.replace('\n', " upstream=7\n").into(),
+    |text| format!("{text}\n{}", LOGS[0].3[2]).into(),
+];
+
+#[test]
+fn files_on_several_threads_are_read_as_in_turn() {
+    let text = log(downloads(1), Download::timed_nginx);
+    let lines = Vec::from_iter(text.lines());
+    let (first, rest) = lines.split_at(11_000);
+    let (mut read, mut refused, mut copies) = (0, 0, 0);
+    for seed in 0..24 {
+        let (mut random, folder) = (Random::seed_from_u64(seed), tempfile::tempdir().unwrap());
+        let mut texts: Vec<_> = rest.chunks(1000).map(|lines| lines.join("\n")).collect();
+        if seed % 4 == 0 {
+            // It ends in the middle of the next file.
+            texts[6] = rest[6000..7500].join("\n");
+        }
+        let mut files: Vec<_> = texts.iter().map(|text| text.as_bytes().to_vec()).collect();
+        for content in [seed as usize % CONTENTS.len(), random.random_range(0..CONTENTS.len())] {
+            let place = random.random_range(8..files.len());
+            files[place] = CONTENTS[content](&texts[place]);
+        }
+        for (number, content) in [first.join("\n").into()].iter().chain(&files).enumerate() {
+            fs::write(folder.path().join(format!("{number:02}.log")), content).unwrap();
+        }
+        let flags = format!("--skip-invalid {}", seed >= 12);
+        let [one, three] =
+            [1, 3].map(|threads| load(&[folder.path().into()], &flags, threads, None));
+        *(if one.is_ok() { &mut read } else { &mut refused }) += 1;
+        copies += one.iter().filter(|(_, it)| doubts(it).contains(&"repeated-rows")).count();
+        assert!(one == three, "seed {seed}: {:?}", [one, three].map(|it| it.map(|(_, it)| it)));
+    }
+    assert!(read >= 10 && refused >= 3 && copies >= 3, "{read}, {refused}, {copies}");
+}
+
+/// The `rows` of `id,start,end`, in row groups of `group_rows`.
+fn parquet_of(rows: &[[Option<i64>; 3]], group_rows: usize) -> Vec<u8> {
+    let schema = "message log { optional int64 id; optional int64 start; optional int64 end; }";
+    let schema = parse_message_type(schema).unwrap().into();
+    let mut writer = SerializedFileWriter::new(Vec::new(), schema, Arc::default()).unwrap();
+    for rows in rows.chunks(group_rows) {
+        let mut group = writer.next_row_group().unwrap();
+        for column in 0..3 {
+            let values: Vec<_> = rows.iter().filter_map(|row| row[column]).collect();
+            let levels: Vec<_> = rows.iter().map(|row| row[column].is_some().into()).collect();
+            let mut chunk = group.next_column().unwrap().unwrap();
+            chunk.typed::<Int64Type>().write_batch(&values, Some(&levels), None).unwrap();
+            chunk.close().unwrap();
+        }
+        group.close().unwrap();
+    }
+    writer.into_inner().unwrap()
+}
+
+#[test]
+fn row_groups_of_any_size_are_read_as_their_csv_is() {
+    let mut rows: Vec<_> =
+        (0..40_000).map(|row| [row / 3, 5 * row, 5 * row + 4].map(Some)).collect();
+    (rows[25_000][1], rows[30_000][2], rows[35_000][0]) = (None, Some(0), Some(7));
+    let cell = |value: Option<i64>| value.map_or(String::new(), |value| value.to_string());
+    let csv: String = rows.iter().map(|row| row.map(cell).join(",") + "\n").collect();
+    let read = |content: &[u8], flags, threads| {
+        with_file("log", content, |path| load(&[path.into()], flags, threads, None))
+    };
+    let (expected, _) =
+        read(format!("id,start,end\n{csv}").as_bytes(), "--skip-invalid", 1).unwrap();
+    for group_rows in [100, 2048, 7001, 40_000] {
+        let file = parquet_of(&rows, group_rows);
+        let [one, three] = [1, 3].map(|threads| read(&file, "--skip-invalid", threads).unwrap());
+        assert!(one.0 == expected && one == three, "groups of {group_rows}");
+        for threads in [1, 3] {
+            assert!(read(&file, "", threads).unwrap_err().contains("row 25001"));
+        }
+    }
+}
+
 /// Shares that were read beforehand.
 #[derive(Debug)]
 struct Cluster(Mutex<HashMap<PathBuf, Vec<u8>>>);
@@ -188,7 +280,7 @@ fn a_file_with_a_fault_or_a_copy_is_noticed_as_in_one_process() {
         alone
     };
     fs::copy(&paths[2], &paths[3]).unwrap();
-    assert!(crate::support::doubts(&alike("").unwrap().1).contains(&"repeated-rows"));
+    assert!(doubts(&alike("").unwrap().1).contains(&"repeated-rows"));
     for path in &paths[3..] {
         fs::write(path, fs::read_to_string(path).unwrap() + "\n" + LOGS[0].3[1]).unwrap();
     }

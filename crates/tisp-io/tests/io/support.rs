@@ -2,11 +2,13 @@
 
 use std::{
     fs,
+    io::{Cursor, Write},
     path::{Path, PathBuf},
 };
 
 use tisp_core::{Message, Source, Trace, format_fixed};
 use tisp_io::{ReadError, ReadOptions, Reading};
+use zip::{ZipWriter, write::SimpleFileOptions};
 
 /// Options from settings that are written as on the command line, which is short.
 pub fn options(settings: &str) -> ReadOptions {
@@ -119,4 +121,25 @@ pub fn fixture(name: &str) -> PathBuf {
 /// The kinds of the doubts about a reading.
 pub fn doubts(reading: &Reading) -> Vec<&'static str> {
     reading.doubts.iter().filter_map(Message::kind).collect()
+}
+
+/// The demand of each request, and their unit.
+pub fn demands(text: impl AsRef<[u8]>, flags: &str) -> (Vec<u64>, Option<&'static str>) {
+    let (trace, reading) = read(text, flags);
+    (trace.requests.iter().map(|request| request.demand()).collect(), reading.demand_unit)
+}
+
+pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+    encoder.write_all(bytes.as_ref()).unwrap();
+    encoder.finish().unwrap()
+}
+
+pub fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, content) in files {
+        writer.start_file(*name, SimpleFileOptions::default()).unwrap();
+        writer.write_all(content).unwrap();
+    }
+    writer.finish().unwrap().into_inner()
 }
