@@ -30,6 +30,9 @@ struct FileFork {
     monitor: Monitor,
 }
 
+/// The part that is all of a file, and the account of reading it. An empty file has neither.
+type FileRows = Option<(Part, Reading)>;
+
 impl Reader {
     /// Reads the next files on all cores, up to the first that must be read in turn.
     pub(super) fn read_files_apart(&mut self) -> Result<()> {
@@ -42,9 +45,9 @@ impl Reader {
             return Ok(());
         }
         let Self { files, table, sink, apart, .. } = self;
-        let add = |content: Option<(Part, Reading)>| {
+        let add = |rows: FileRows| {
             let path = files.upcoming().next().expect("it was listed");
-            if let Some((part, reading)) = content {
+            if let Some((part, reading)) = rows {
                 if !table.add_file(path, part, sink)? {
                     return Ok(false);
                 }
@@ -99,9 +102,9 @@ impl Reader {
 }
 
 impl FileFork {
-    /// The part of a file and the account of it, unless it is empty. The outer `None` says that it
-    /// must be read in turn, as an archive must, or a file whose rows need a sample of their own.
-    fn read(&self, path: &Path) -> Option<Option<(Part, Reading)>> {
+    /// `None` if the file must be read in turn, as an archive must, or one whose rows need a sample of
+    /// their own.
+    fn read(&self, path: &Path) -> Option<FileRows> {
         let mut reader = self.open(path, RepeatedFiles::forwarding_all())?;
         if reader.files.is_in_archive() || !reader.sink.reading.passed_over.is_empty() {
             return None;

@@ -38,6 +38,7 @@ use crate::{
     values::typed::Value,
 };
 
+/// More than a sample holds.
 const FIRST_ROWS: usize = 16_384;
 /// Over all columns. It is enough to keep many threads busy.
 const VALUES_AT_ONCE: usize = 1 << 20;
@@ -123,8 +124,12 @@ impl RowReader for ParquetReader {
             unread.into_iter().rev().for_each(|batch| decoded.push_front(batch));
             return Ok(true);
         }
-        let Some(batch) = decoded.pop_front() else { return Ok(false) };
-        push_rows(&batch?, described, rows, table, sink).map(|()| true)
+        // A stream takes its decimal places from its first step, so that should see many rows.
+        let batch_count = if sink.is_stream() { decoded.len() } else { decoded.len().min(1) };
+        for batch in decoded.drain(..batch_count) {
+            push_rows(&batch?, described, rows, table, sink)?;
+        }
+        Ok(batch_count > 0)
     }
 }
 
