@@ -102,6 +102,10 @@ impl Batch {
         }
         self.offsets.push(u32::try_from(self.segments.len()).expect("at most MAX_SEGMENTS"));
         if let Some(arrival) = attributes.arrival {
+            if index == 0 {
+                // All requests will have one, so the room that was made for them applies.
+                self.arrivals.reserve(self.offsets.capacity());
+            }
             self.arrivals.push(arrival);
         }
         push_unless_default(&mut self.weights, index, attributes.weight, 1);

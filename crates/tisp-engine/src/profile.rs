@@ -73,7 +73,33 @@ pub fn count_lengths(requests: &Batch, edges: &[u64]) -> Vec<u64> {
 
 /// The median length of a segment; of two, the longer.
 pub fn median_length(requests: &Batch) -> Option<u64> {
-    let mut lengths: Vec<_> = requests.segments().iter().map(|segment| segment.length()).collect();
-    let middle = lengths.len() / 2;
-    (!lengths.is_empty()).then(|| *lengths.select_nth_unstable(middle).1)
+    // Lengths are first counted in narrow bands, so that only those of one band are copied.
+    let band_of = |length: u64| ((length as f32).to_bits() >> 16) as usize;
+    let lengths = || requests.segments().iter().map(|segment| segment.length());
+    let mut counts = vec![0; band_of(u64::MAX) + 1];
+    lengths().for_each(|length| counts[band_of(length)] += 1);
+    let (mut band, mut rank) = (0, requests.segments().len() / 2);
+    while rank >= *counts.get(band)? {
+        (band, rank) = (band + 1, rank - counts[band]);
+    }
+    let mut in_band: Vec<_> = lengths().filter(|&length| band_of(length) == band).collect();
+    Some(*in_band.select_nth_unstable(rank).1)
+}
+
+#[cfg(test)]
+mod tests {
+    use tisp_core::{Batch, Tick};
+
+    #[test]
+    fn the_median_length_is_the_middle_of_the_sorted_ones() {
+        // Neighbours share a band, and the sizes span all bands.
+        let length = |n: u64| (u64::MAX - n * 7919 % 1000) >> (n % 5 * (n % 16));
+        for count in 0..300 {
+            let mut lengths: Vec<_> = (0..count).map(length).collect();
+            let bounds = |&length| [(Tick::MIN, Tick::MIN.wrapping_add_unsigned(length))];
+            let requests = Batch::from_bounds(lengths.iter().map(bounds));
+            lengths.sort_unstable();
+            assert_eq!(super::median_length(&requests), lengths.get(lengths.len() / 2).copied());
+        }
+    }
 }

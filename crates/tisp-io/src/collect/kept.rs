@@ -7,6 +7,9 @@ use tisp_core::{Id, Segment, Tick, Units};
 use super::{Collector, Given, Grouping, Row};
 use crate::error::{Place, Result};
 
+/// In one piece of a text or one batch of Parquet.
+const USUAL_ROWS: usize = 2048;
+
 /// A row of a table, with its values in whole units of the trace.
 pub struct ScaledRow<'a> {
     pub id: Id<'a>,
@@ -113,6 +116,10 @@ impl KeptRows {
 
     #[inline(always)]
     fn keep(&mut self, place: Place, number: u64, row: ScaledRow<'_>) {
+        if self.rows.is_empty() {
+            self.rows.reserve(USUAL_ROWS);
+            self.segments.reserve(USUAL_ROWS);
+        }
         let mut keep_text = |text: &str| {
             self.text += text;
             self.text.len() - text.len()..self.text.len()
@@ -133,7 +140,10 @@ impl KeptRows {
         }
         let (grouping, segment_count) = (row.grouping, row.segments.len() as u32);
         self.rows.push(Kept { place, number, id, grouping, segment_count, arrival, has_details });
-        self.segments.extend_from_slice(row.segments);
+        match row.segments {
+            [only] => self.segments.push(*only),
+            several => self.segments.extend_from_slice(several),
+        }
     }
 
     /// `number` is that of the row among all, which names a request that has no id.

@@ -18,6 +18,7 @@ use crate::{error::Result, limits};
 
 /// So many downloads are sorted into their histories at once.
 const BATCH_DOWNLOADS: usize = 64;
+const USUAL_PIECE_DOWNLOADS: usize = 1024;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Gathered {
@@ -99,7 +100,11 @@ pub struct Evidence {
 
 impl Gathered {
     pub fn listing() -> Self {
-        Self { only_lists: true, ..Self::default() }
+        Self {
+            only_lists: true,
+            listed: Vec::with_capacity(USUAL_PIECE_DOWNLOADS),
+            ..Self::default()
+        }
     }
 
     #[inline(always)]

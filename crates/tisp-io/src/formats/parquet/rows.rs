@@ -52,7 +52,7 @@ fn read_as<T: DataType>(
     reader: &mut ColumnReaderImpl<T>,
     most_rows: usize,
 ) -> Result<(usize, Rows)> {
-    let (mut levels, mut values) = (Vec::new(), Vec::new());
+    let (mut levels, mut values) = (Vec::with_capacity(most_rows), Vec::with_capacity(most_rows));
     let (count, ..) = reader.read_records(most_rows, Some(&mut levels), None, &mut values)?;
     Ok((count, Rows { levels, values: kind(values) }))
 }
