@@ -149,7 +149,9 @@ impl<const WORDS: usize> Block<WORDS> {
     pub fn prefetch(&self, cache: Cache) {
         // The first cache line holds the range and six words, and each other one eight.
         prefetch_into(cache, &self.low);
-        self.words.iter().skip(6).step_by(8).for_each(|word| prefetch_into(cache, word));
+        for line in 1..(WORDS + 2) / 8 {
+            prefetch_into(cache, &self.words[8 * line - 2]);
+        }
     }
 
     #[inline(always)]
