@@ -8,7 +8,7 @@ use crate::{
 };
 
 /// Requests decided between two rounds of prefetching.
-const GROUP_REQUESTS: usize = 4;
+const GROUP_REQUESTS: usize = 2;
 /// How far ahead blocks are fetched: about one memory latency of work. Hints go twice as far.
 const LOOK_AHEAD_SEGMENTS: usize = 16;
 
