@@ -16,6 +16,8 @@ pub struct Event(u128);
 
 /// The mean is one to two times this. Sorting so few takes hardly longer than reading them.
 const EVENTS_PER_STRETCH: usize = 4;
+/// Fewer are not worth a thread.
+const MIN_WINDOW_STRETCHES: usize = 1 << 12;
 const LOW_31_BITS: u32 = u32::MAX >> 1;
 
 impl Event {
@@ -154,18 +156,34 @@ fn sorted_events(requests: &Batch, indices: &[u32]) -> Vec<Event> {
 
     // Fresh memory is slow to touch, so all cores do that.
     let mut events: Vec<_> = rayon::iter::repeat_n(Event(0), event_count).collect();
-    let mut deal = |event: Event| {
-        let place = &mut places[stretch(event.time())];
-        events[*place as usize] = event;
-        *place += 1;
-    };
-    for (&index, rank) in indices.iter().zip(0..) {
-        let segments = requests.request(index as usize).segments();
-        for (number, segment) in segments.iter().enumerate() {
-            deal(Event::new(segment.start(), true, rank, number > 0, number));
-            deal(Event::new(segment.end(), false, rank, number + 1 < segments.len(), number));
-        }
+    // Each thread deals the events of one window of time.
+    let window_stretches =
+        places.len().div_ceil(rayon::current_num_threads()).max(MIN_WINDOW_STRETCHES);
+    let (mut windows, mut earlier) = (Vec::new(), &mut events[..]);
+    for (number, places) in places.chunks_mut(window_stretches).enumerate().rev() {
+        let events = earlier.split_off_mut(places[0] as usize..).expect("places rise");
+        windows.push((number * window_stretches, places, events));
     }
+    windows.into_par_iter().for_each(|(first_stretch, places, events)| {
+        let (window, first_place) = (first_stretch..first_stretch + places.len(), places[0]);
+        let ranked = indices.iter().map(|&index| requests.request(index as usize)).zip(0..);
+        let near = ranked
+            .take_while(|(request, _)| stretch(request.start()) < window.end)
+            .filter(|(request, _)| stretch(request.end()) >= window.start);
+        let mut deal = |event: Event| {
+            if let Some(place) = places.get_mut(stretch(event.time()).wrapping_sub(first_stretch)) {
+                events[(*place - first_place) as usize] = event;
+                *place += 1;
+            }
+        };
+        for (request, rank) in near {
+            let segments = request.segments();
+            for (number, segment) in segments.iter().enumerate() {
+                deal(Event::new(segment.start(), true, rank, number > 0, number));
+                deal(Event::new(segment.end(), false, rank, number + 1 < segments.len(), number));
+            }
+        }
+    });
     events
         .par_chunk_by_mut(|one, next| stretch(one.time()) == stretch(next.time()))
         .for_each(<[Event]>::sort_unstable);
@@ -207,5 +225,32 @@ impl<'a> Timelines<'a> {
         let peaks = || self.each.iter().map(|timeline| timeline.peak);
         let highest = peaks().rev().max_by_key(|peak| peak.demand).unwrap_or_default();
         Peak { depth: peaks().map(|peak| peak.depth).max().unwrap_or(0), ..highest }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn events_are_those_of_a_plain_sort_on_any_number_of_threads() {
+        // Out of order, with pauses, and with some that last through every window.
+        let bounds = |n: i64| {
+            let start = n * 7919 % 100_000;
+            [(start, start + 1 + n % 9), (start + 10, start + 11 + n % 101 / 100 * 90_000)]
+        };
+        let requests = Batch::from_bounds((0..30_000).map(bounds));
+        for threads in [1, 3] {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let Timeline { events, indices, .. } = pool.install(|| Timeline::of(&requests));
+            let mut expected = Vec::new();
+            for (rank, &index) in indices.iter().enumerate() {
+                for (start, end) in bounds(index.into()) {
+                    expected.extend([(start, true, rank), (end, false, rank)]);
+                }
+            }
+            expected.sort_unstable();
+            assert!(events.iter().map(|it| (it.time(), it.is_start(), it.rank())).eq(expected));
+        }
     }
 }

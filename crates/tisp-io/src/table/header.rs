@@ -7,7 +7,7 @@ use std::{
 };
 
 use rustc_hash::FxBuildHasher;
-use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::{Columns, products::Product};
 use crate::{ReadOptions, error::Place};
@@ -94,6 +94,6 @@ impl<'a, C: Cell<'a>> Record<'a, C> {
     pub fn hash(&self, header: &Header) -> u64 {
         let with_cell = |hash, column| xxh3_64_with_seed((self.cell)(column).as_bytes(), hash);
         let of_cells = || (0..header.names.len()).fold(0, with_cell);
-        self.line.map_or_else(of_cells, |line| xxh3_64(line.as_bytes()))
+        self.line.map_or_else(of_cells, |line| FxBuildHasher.hash_one(line))
     }
 }
