@@ -35,7 +35,7 @@ def main() -> None:
     parser.add_argument("--tisp", type=Path, default=ROOT / "target/release/tisp")
     parser.add_argument("--duckdb", default="duckdb", help="DuckDB's command-line program")
     parser.add_argument("--workload", default="vod:n=1e6,load=1000")
-    parser.add_argument("--rounds", type=int, default=9, help="the median of each counts")
+    parser.add_argument("--rounds", type=int, default=15, help="the median of each counts")
     args = parser.parse_args()
 
     print("| From | `tisp stats` | DuckDB | Share of DuckDB's time |")

@@ -70,7 +70,7 @@ impl Header {
 
 /// Gives the text in a column of one row, trimmed. It is empty if the row has no such column.
 ///
-/// The way of a row is compiled for each format, since a call for each cell would slow it by a tenth.
+/// The way of a row is compiled for each format, which spares a call for each cell.
 pub trait Cell<'a>: Fn(usize) -> Cow<'a, str> + Copy {}
 
 impl<'a, F: Fn(usize) -> Cow<'a, str> + Copy> Cell<'a> for F {}
