@@ -44,6 +44,7 @@ impl TypedRows {
         &self.given
     }
 
+    #[cfg(feature = "parquet")]
     pub fn given(&self) -> &[usize] {
         &self.given
     }
