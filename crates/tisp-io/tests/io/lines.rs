@@ -167,3 +167,12 @@ fn a_damaged_pattern_or_line_never_panics_and_spoils_only_its_own_viewing() {
     }
     assert!(read > 50 && refused > 50, "{read} and {refused}");
 }
+
+#[test]
+fn a_status_of_dashes_is_a_request_that_was_not_served() {
+    let text = sample(Download::timed_nginx);
+    let unserved = text.lines().next().unwrap().replace("\" 200 ", "\" --- ");
+    assert!(unserved.contains("---"));
+    let trace = read_as("main", &format!("{text}{unserved}\n"), options("")).unwrap();
+    assert_is_timetable(&trace, &viewers(1), "---");
+}

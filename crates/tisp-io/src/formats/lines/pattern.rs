@@ -70,7 +70,7 @@ impl Kind {
 
     #[inline(always)]
     fn fits(self, value: &str) -> bool {
-        let is_digits = |bytes: &[u8]| bytes.iter().all(u8::is_ascii_digit);
+        let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
         match (self, value.as_bytes()) {
             (Self::Text | Self::Prose | Self::Request, _) => true,
             (Self::Client, bytes) if bytes.iter().any(|byte| matches!(byte, b' ' | b':')) => {
@@ -81,9 +81,8 @@ impl Kind {
             (Self::Host, _) => !value.contains(' ') && !value.ends_with(['|', ':']),
             (Self::Date, _) => is_date(value),
             (Self::Time, bytes) => bytes.first().is_some_and(u8::is_ascii_digit),
-            (Self::Status, [_, _, _, _, ..]) => false,
-            (Self::Status, [b'-', digits @ ..] | digits) => is_digits(digits),
-            (Self::Count, [b'-' | b'+', digits @ ..] | digits) => is_digits(digits),
+            (Self::Status, _) => value.len() <= 3 && is_digits(value.trim_start_matches('-')),
+            (Self::Count, _) => is_digits(value.trim_start_matches(['-', '+'])),
         }
     }
 }
@@ -132,7 +131,9 @@ impl Pattern {
                 _ => cells.push(value),
             }
             start = end + field.then.text.len();
-            while field.then.is_padded && matches!(line.as_bytes().get(start), Some(b' ' | b'\t')) {
+            while field.then.is_padded
+                && line.as_bytes().get(start).is_some_and(u8::is_ascii_whitespace)
+            {
                 start += 1;
             }
         }
